@@ -1,0 +1,88 @@
+package anytime
+
+import (
+	"context"
+	"math"
+	"time"
+)
+
+// Limits say what a method may use.
+type Limits struct {
+	Deadline time.Time // zero: none
+	Work     int64     // in units of about one job timed; zero: no limit
+	Seed     uint64
+	Threads  int   // at least 1
+	Memory   int64 // bytes for tables that grow with the search; zero: no limit
+}
+
+// Run is one goroutine's view of a search: a shared Board and its own meter.
+type Run struct {
+	*Board
+	Limits
+
+	done    <-chan struct{}
+	parent  *Run
+	spent   int64
+	checked int64
+	stopped bool
+}
+
+// checkEvery is how much work may pass between looks at the clock.
+const checkEvery = 4096
+
+// Start begins a search with an empty Board.
+func Start(ctx context.Context, limits Limits) *Run {
+	limits.Threads = max(limits.Threads, 1)
+	if limits.Work == 0 {
+		limits.Work = math.MaxInt64
+	}
+	if limits.Memory == 0 {
+		limits.Memory = math.MaxInt64
+	}
+	return &Run{Board: NewBoard(), Limits: limits, done: ctx.Done()}
+}
+
+// Spend counts work and reports whether the method may go on. It is cheap enough for an inner loop.
+func (r *Run) Spend(work int) bool {
+	r.spent += int64(work)
+	if r.spent-r.checked >= checkEvery {
+		return !r.Over()
+	}
+	return !r.stopped
+}
+
+// Over reports whether the search is cancelled, proven, or out of time or work.
+func (r *Run) Over() bool {
+	if r.parent != nil {
+		r.parent.spent += r.spent - r.checked
+		r.stopped = r.stopped || r.parent.Over()
+	} else {
+		select {
+		case <-r.done:
+			r.stopped = true
+		default:
+			r.stopped = r.stopped || !r.Deadline.IsZero() && !time.Now().Before(r.Deadline)
+		}
+	}
+	r.checked = r.spent
+	r.stopped = r.stopped || r.spent >= r.Work || r.Proven()
+	return r.stopped
+}
+
+// Spent is the work counted so far.
+func (r *Run) Spent() int64 { return r.spent }
+
+// Part is a stage of r on the same goroutine, which ends with r or after the given
+// work. Its board is r.Board for the same instance, or a new one for a subproblem.
+func (r *Run) Part(board *Board, work int64) *Run {
+	part := &Run{Board: board, Limits: r.Limits, done: r.done, parent: r}
+	part.Work = work
+	return part
+}
+
+// Fork is a run for another goroutine, with the same Board, deadline and work left, and its own seed.
+func (r *Run) Fork(index int) *Run {
+	fork := &Run{Board: r.Board, Limits: r.Limits, done: r.done}
+	fork.Work, fork.Threads, fork.Seed = r.Work-r.spent, 1, r.Seed+uint64(index)*0x9e3779b97f4a7c15
+	return fork
+}

@@ -1,0 +1,87 @@
+// Package shop is the timing kernel: the one place that turns a job order into
+// times and a cost.
+//
+// After any prefix of an order, the future depends only on the jobs left and on
+// a State, and a later State is never better. Every search and proof rests on this.
+package shop
+
+import "math"
+
+// Time is an instant or a length, in the instance's own unit.
+type Time int64
+
+// Cost is an objective value, in the instance's own unit.
+type Cost int64
+
+const (
+	// Never is later than any plan, and safe to add a duration to.
+	Never Time = math.MaxInt64 / 4
+	// Infinite is above the cost of any order, and safe to add such a cost to.
+	Infinite Cost = math.MaxInt64 / 2
+)
+
+// Transfer is the rule between the two machines.
+type Transfer uint8
+
+// The transfer rules.
+const (
+	Buffer Transfer = iota
+	NoWait
+	Blocking
+)
+
+// Job is comparable: two equal values are interchangeable in any order.
+// P1 or P2 may be zero. Release and Due may be negative.
+type Job struct {
+	P1, P2  Time
+	Release Time
+	Due     Time // Never if lateness costs nothing
+	Flow    Cost // per unit of time from release to end
+	Late    Cost // per unit of time past Due
+}
+
+// Cost is what the job adds to the objective if it ends on machine 2 at end.
+func (j *Job) Cost(end Time) Cost {
+	return j.Flow*Cost(end-j.Release) + j.Late*Cost(max(0, end-j.Due))
+}
+
+// State is when each machine comes free.
+type State struct{ Free1, Free2 Time }
+
+// Instance is a problem in whole numbers. It is read-only once built, so
+// goroutines share it, and a copy with other Jobs or Ready is a subproblem.
+type Instance struct {
+	Jobs     []Job
+	Transfer Transfer
+	Ready    State // never negative
+	Makespan Cost  // per unit of time until the last job ends
+	// Calendar1 and Calendar2 are nil for a machine that never stops.
+	// Under NoWait they hold no breaks, only maintenance.
+	Calendar1, Calendar2 *Calendar
+}
+
+// HasStops reports whether either machine ever stops.
+func (in *Instance) HasStops() bool { return in.Calendar1 != nil || in.Calendar2 != nil }
+
+// Cost is the objective value of running the given jobs in that order.
+func (in *Instance) Cost(order []int) Cost {
+	if len(order) == 0 {
+		return 0
+	}
+	state, cost := in.Ready, Cost(0)
+	for _, j := range order {
+		job := &in.Jobs[j]
+		state = in.Step(state, job)
+		cost += job.Cost(state.Free2)
+	}
+	return cost + in.Makespan*Cost(state.Free2)
+}
+
+// Identity is the order in which the jobs were given.
+func (in *Instance) Identity() []int {
+	order := make([]int, len(in.Jobs))
+	for j := range order {
+		order[j] = j
+	}
+	return order
+}

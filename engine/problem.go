@@ -1,0 +1,115 @@
+// Package engine plans a two-machine production cell.
+//
+// Every job runs on machine 1 and then on machine 2, in the same order on both.
+// Describe the work as a [Problem] and call [Solve]. The package does no I/O.
+package engine
+
+import "time"
+
+// Time counts milliseconds: a length, or an instant measured from the problem's time zero.
+type Time int64
+
+// Units of Time.
+const (
+	Millisecond Time = 1
+	Second           = 1000 * Millisecond
+	Minute           = 60 * Second
+	Hour             = 60 * Minute
+	Day              = 24 * Hour
+)
+
+// Seconds is t as a number of seconds.
+func (t Time) Seconds() float64 { return float64(t) / float64(Second) }
+
+// The limits of a problem.
+const (
+	MaxJobs      = 10_000
+	MaxWindows   = 1_000
+	MaxIDBytes   = 128
+	MaxOperation = 30 * Day
+)
+
+// Transfer is the rule between the two machines. The empty value is Buffer.
+type Transfer string
+
+// The transfer rules.
+const (
+	// Buffer lets a job wait between the machines as long as needed.
+	Buffer Transfer = "buffer"
+	// NoWait starts a job on machine 2 the moment machine 1 ends it.
+	NoWait Transfer = "no-wait"
+	// Blocking keeps a job on machine 1 until machine 2 takes it, and never during machine 1's maintenance.
+	Blocking Transfer = "blocking"
+)
+
+// Objective weighs what a plan costs. With C a job's end on machine 2, in seconds:
+//
+//	cost = FlowTime·Σ weight·(C − release) + Makespan·max C + Tardiness·Σ weight·max(0, C − due)
+//
+// The zero value stands for FlowTime 1 and Tardiness 10. All weights count to six decimals.
+type Objective struct {
+	FlowTime, Makespan, Tardiness float64
+}
+
+// Job is one piece of work. One of P1 and P2 may be zero.
+type Job struct {
+	ID      string
+	P1, P2  Time     // its time on each machine
+	Release Time     // the earliest start
+	Due     *Time    // nil: never late
+	Weight  *float64 // nil: 1
+}
+
+// WindowKind is what a window does to an operation. The empty value is Maintenance.
+type WindowKind string
+
+// The kinds of window.
+const (
+	// Maintenance is overlapped by no operation.
+	Maintenance WindowKind = "maintenance"
+	// Break pauses work, which resumes after it. Under NoWait it acts as Maintenance.
+	Break WindowKind = "break"
+)
+
+// Window is a time in which a machine does no work. It recurs if Cron is set, is
+// movable if Within is set, and is otherwise fixed at Start. Windows may overlap.
+type Window struct {
+	ID       string // optional
+	Machine  int    // 1 or 2; 0 is both
+	Kind     WindowKind
+	Start    Time // for a movable window, the place to begin searching from, if it is in range
+	Duration Time
+
+	Cron string // five fields, in the time zone of Calendar.Start
+	Skip []Time // starts of the occurrences of Cron that do not happen
+
+	Within *Span // Solve places the window wholly inside it
+}
+
+// End is when a fixed window is over.
+func (w Window) End() Time { return w.Start + w.Duration }
+
+// Span is the range of time [Start, End).
+type Span struct{ Start, End Time }
+
+// Calendar says when the machines stop.
+type Calendar struct {
+	// Start is time zero, and its Location is the cell's time zone.
+	// Only Cron, Hours and Holidays need it.
+	Start   time.Time
+	Windows []Window
+	// Hours are the working hours, such as "Mon-Thu 06:00-22:00, Fri 06:00-16:30".
+	// All other time is a break. Empty: around the clock.
+	Hours string
+	// Holidays are days that are shut: "2027-05-01", or "2027-12-24..2027-12-31".
+	Holidays []string
+}
+
+// Problem is the work to plan.
+type Problem struct {
+	Jobs      []Job
+	Transfer  Transfer
+	Objective Objective
+	Ready     [2]Time // when each machine comes free; not negative
+	Calendar
+}

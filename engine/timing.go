@@ -1,0 +1,68 @@
+package engine
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"example.com/tandem/engine/internal/shop"
+)
+
+// plan times a complete order and has the result verified.
+func (c *compiled) plan(order []int, bound shop.Cost) (*Plan, error) {
+	plan := &Plan{Jobs: make([]Slot, len(order))}
+	state := c.Ready
+	var end Time
+	var flow, late, completion float64
+	for i, j := range order {
+		slot := c.Place(state, &c.Jobs[j])
+		state = c.After(slot)
+		job := &c.problem.Jobs[j]
+		end = Time(slot.End2) * c.tick
+		plan.Jobs[i] = Slot{job.ID, Time(slot.Start1) * c.tick, Time(slot.End1) * c.tick, Time(slot.Start2) * c.tick, end}
+		weight := float64(steps(job.weight())) / weightSteps
+		flow += weight * float64(end-job.Release)
+		completion += weight * float64(end)
+		if job.Due != nil {
+			late += weight * float64(max(0, end-*job.Due))
+		}
+	}
+	const second = float64(Second)
+	plan.FlowTime, plan.Tardiness, plan.TotalCompletion = tidy(flow/second), tidy(late/second), tidy(completion/second)
+	plan.Makespan = end.Seconds()
+	o := c.problem.objective()
+	plan.Cost = tidy((float64(steps(o.FlowTime))*flow + float64(steps(o.Makespan))*float64(end) + float64(steps(o.Tardiness))*late) / weightSteps / second)
+
+	cost := c.Cost(order)
+	if bound > cost {
+		return nil, fmt.Errorf("engine fault: a lower bound of %g is above a plan that costs %g", c.worth(bound), plan.Cost)
+	}
+	plan.LowerBound = min(plan.Cost, c.worth(bound))
+	if plan.Optimal = bound == cost && !c.coarse; plan.Optimal {
+		plan.LowerBound = plan.Cost
+	}
+	for _, w := range c.problem.Windows {
+		if w.Start < end && w.End() > 0 {
+			w.Kind = cmp.Or(w.Kind, Maintenance)
+			plan.Windows = append(plan.Windows, w)
+		}
+	}
+	slices.SortStableFunc(plan.Windows, func(a, b Window) int { return cmp.Compare(a.Start, b.Start) })
+	if err := verify(c.problem, plan); err != nil {
+		return nil, fmt.Errorf("engine fault: the plan failed verification: %w", err)
+	}
+	return plan, nil
+}
+
+// worth is a cost in the problem's own terms.
+func (c *compiled) worth(cost shop.Cost) float64 { return tidy(float64(cost) * c.price) }
+
+// tidy drops the last digits' rounding noise, so that 0.7 × 3 prints as 2.1.
+func tidy(x float64) float64 {
+	if x == 0 || x >= 1e11 {
+		return x
+	}
+	scale := math.Pow10(13 - int(math.Floor(math.Log10(math.Abs(x)))))
+	return math.Round(x*scale) / scale
+}
