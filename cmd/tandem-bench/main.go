@@ -1,0 +1,21 @@
+// Command tandem-bench measures Tandem. It is not shipped.
+package main
+
+import (
+	"context"
+	"os"
+	"os/signal"
+
+	"github.com/alecthomas/kong"
+)
+
+type commands struct {
+	Solve solveCommand `cmd:"" help:"Run one method on a problem set, a line for each case."`
+}
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	defer stop()
+	command := kong.Parse(&commands{}, kong.Description("Measure Tandem."), kong.BindTo(ctx, (*context.Context)(nil)))
+	command.FatalIfErrorf(command.Run())
+}
