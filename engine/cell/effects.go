@@ -1,0 +1,204 @@
+package cell
+
+import "example.com/tandem/engine"
+
+// Effects is what the caller of Step must do. It commits Changes first: nothing else
+// may leave before they are on disk. If that fails, it drops the rest, and opens the
+// cell anew from what is stored.
+type Effects struct {
+	Changes []Record
+	Replies []Reply // one for each event, in their order
+	Orders  []Order // new and repeated ones, to be sent in this order
+	Queries []Query
+	Notices []Notice
+	// Snapshot is set if the plan or the state may have changed.
+	Snapshot *Snapshot
+	// Search asks for Snapshot.Search, in place of the search that is running.
+	Search bool
+	// Wake is how soon to call Step again, with no event if none comes. Zero: no need.
+	Wake engine.Time
+}
+
+// Record is one stored value. In Effects.Changes, a nil Value deletes the key.
+type Record struct {
+	Key   string
+	Value []byte
+}
+
+// Order tells a machine to start an operation now.
+type Order struct {
+	Number   uint64
+	Machine  int
+	Job      string
+	Duration engine.Time
+	Data     []byte // the job's Data.Raw
+	Repeat   bool   // it may have gone out before
+}
+
+// Query asks a machine to repeat its last report, which may have been lost. It never starts work.
+type Query struct {
+	Machine int    `json:"machine"`
+	Order   uint64 `json:"order"`
+}
+
+// Reply answers an event. If Error is set, nothing has changed.
+type Reply struct {
+	Error       *Error       `json:"error,omitempty"`
+	Duplicate   bool         `json:"duplicate,omitempty"` // it had all been done before
+	Jobs        []JobStatus  `json:"jobs,omitempty"`
+	Window      *Stop        `json:"window,omitempty"`    // the window, or its next occurrence
+	Conflicts   []Conflict   `json:"conflicts,omitempty"` // orders already out that it overlaps
+	Explanation *Explanation `json:"explanation,omitempty"`
+	Quote       *Quote       `json:"quote,omitempty"`
+	*Suggestion
+}
+
+// Error says why an event was refused.
+type Error struct {
+	Code    ErrorCode `json:"code"`
+	Field   string    `json:"field"`
+	Message string    `json:"message"`
+}
+
+func (e *Error) Error() string { return e.Message }
+
+// ErrorCode is the kind of a refusal.
+type ErrorCode string
+
+// The cell's error codes. Adapters have more of their own.
+const (
+	CodeInvalid     ErrorCode = "invalid"
+	CodeConflict    ErrorCode = "conflict"    // the id is known, with other content
+	CodeNotFound    ErrorCode = "not_found"   // no such job, window or order
+	CodeTooLate     ErrorCode = "too_late"    // the job has started or ended
+	CodeUnplannable ErrorCode = "unplannable" // the job fits between no windows
+	CodeLimit       ErrorCode = "limit"
+)
+
+// JobState is how far a job has come.
+type JobState string
+
+// The states of a job. The last three are final.
+const (
+	JobWaiting   JobState = "waiting"
+	JobHeld      JobState = "held"
+	JobUnplanned JobState = "unplanned"
+	JobOn1       JobState = "machine1"
+	JobBetween   JobState = "between"
+	JobOn2       JobState = "machine2"
+	JobDone      JobState = "done"
+	JobScrapped  JobState = "scrapped"
+	JobCancelled JobState = "cancelled"
+)
+
+// JobStatus is a job in a reply.
+type JobStatus struct {
+	ID        string   `json:"id"`
+	State     JobState `json:"state"`
+	End2      Instant  `json:"end2,omitempty"` // forecast, or actual once it is done
+	Late      float64  `json:"late,omitempty"` // seconds past due
+	Duplicate bool     `json:"duplicate,omitempty"`
+}
+
+// Conflict is an operation under way that is forecast to run into a new window.
+type Conflict struct {
+	Machine int     `json:"machine"`
+	Order   uint64  `json:"order,omitempty"` // absent for a no-wait job that is still on machine 1
+	Job     string  `json:"job"`
+	End     Instant `json:"end"`
+}
+
+// Explanation accounts for a job's time from arrival to end: Work and the Causes add up to it.
+type Explanation struct {
+	JobStatus
+	Arrived     Instant `json:"arrived"`
+	Due         Instant `json:"due,omitempty"`
+	WorkMinutes float64 `json:"work_minutes"`
+	Causes      []Cause `json:"causes"` // the largest first
+	Summary     string  `json:"summary"`
+}
+
+// Cause is one thing that a job loses time to.
+type Cause struct {
+	// Kind is release, window, breakdown, jobs_ahead, pause, hold, overrun or waiting.
+	Kind    string   `json:"kind"`
+	Machine int      `json:"machine,omitempty"`
+	Window  string   `json:"window,omitempty"`
+	Jobs    []string `json:"jobs,omitempty"` // the first few of those ahead
+	Minutes float64  `json:"minutes"`
+	Text    string   `json:"text"`
+}
+
+// Quote is what new jobs would do to the others.
+type Quote struct {
+	AddedCost float64 `json:"added_cost"`
+	Delayed   int     `json:"delayed"` // how many jobs would end later
+	Delays    []Delay `json:"delays"`  // the worst of them, those made late first
+}
+
+// Delay is what one job would lose.
+type Delay struct {
+	ID       string  `json:"id"`
+	Seconds  float64 `json:"seconds"`
+	MadeLate bool    `json:"made_late,omitempty"`
+}
+
+// Suggestion prices the places of a window.
+type Suggestion struct {
+	Options []Option     `json:"options"` // the best first
+	Curve   []CurvePoint `json:"curve"`   // by start
+}
+
+// Option is one place for a window.
+type Option struct {
+	Start       Instant  `json:"start"`
+	End         Instant  `json:"end"`
+	AddedCost   float64  `json:"added_cost"`
+	FinishDelay float64  `json:"finish_delay"` // seconds added to the end of all work
+	MadeLate    []string `json:"made_late"`
+}
+
+// CurvePoint is the added cost of one start.
+type CurvePoint struct {
+	Start     Instant `json:"start"`
+	AddedCost float64 `json:"added_cost"`
+}
+
+// Notice is something that people or programs may want to know.
+type Notice struct {
+	Time    Instant    `json:"time"`
+	Kind    NoticeKind `json:"event"`
+	Job     string     `json:"job,omitempty"`
+	Machine int        `json:"machine,omitempty"`
+	Order   uint64     `json:"order,omitempty"`
+	Window  string     `json:"window,omitempty"`
+	Message string     `json:"message"`
+}
+
+// NoticeKind names a notice.
+type NoticeKind string
+
+// The cell's notices. The daemon has more of its own.
+const (
+	NoticeJobDone         NoticeKind = "job_done"
+	NoticeJobScrapped     NoticeKind = "job_scrapped"
+	NoticeJobCancelled    NoticeKind = "job_cancelled"
+	NoticeJobAtRisk       NoticeKind = "job_at_risk"
+	NoticeJobUnplanned    NoticeKind = "job_unplanned"
+	NoticeLongestWait     NoticeKind = "longest_wait"
+	NoticeOperationFailed NoticeKind = "operation_failed"
+	NoticeOverrun         NoticeKind = "overrun"
+	NoticeOrderUnanswered NoticeKind = "order_unanswered"
+	NoticeOrderForgotten  NoticeKind = "order_forgotten"
+	NoticeOrderResolved   NoticeKind = "order_resolved"
+	NoticeNoWaitBroken    NoticeKind = "no_wait_broken"
+	NoticeMachineDown     NoticeKind = "machine_down"
+	NoticeMachineUp       NoticeKind = "machine_up"
+	NoticeLinkLost        NoticeKind = "link_lost"
+	NoticeLinkRestored    NoticeKind = "link_restored"
+	NoticeWindowFixed     NoticeKind = "window_fixed"
+	NoticePaused          NoticeKind = "paused"
+	NoticeResumed         NoticeKind = "resumed"
+	NoticeClockBehind     NoticeKind = "clock_behind"
+	NoticeClockStepped    NoticeKind = "clock_stepped"
+)

@@ -1,0 +1,147 @@
+package cell
+
+import "example.com/tandem/engine"
+
+// Event is something that Step takes: one of this package's requests, reports and results.
+// Repeating an event is harmless.
+type Event interface {
+	apply(c *Cell) Reply
+}
+
+// Job is a job as it was sent.
+type Job struct {
+	ID      string
+	P1, P2  engine.Time
+	Release Instant  // zero: on arrival
+	Due     Instant  // zero: none
+	Weight  *float64 // nil: 1
+	Data    Data
+}
+
+// Data is the sender's own object, which goes to the machines untouched.
+type Data struct {
+	Raw []byte // JSON or CBOR, as it came
+	// Digest is equal for equal content, whatever its encoding and key order.
+	// It is stored, so the way of computing it must never change.
+	Digest uint64
+}
+
+// Window is a stop as it was asked for. It has one of four forms, each with a Duration.
+type Window struct {
+	ID       string // empty: one is made from the content
+	Machine  int    // 1 or 2; 0 is both
+	Kind     engine.WindowKind
+	Duration engine.Time
+
+	Start Instant // fixed
+
+	Cron string // recurring
+
+	Earliest, Latest Instant // movable: it lies wholly between them
+
+	// By use: one machine stops before its running time or its count of jobs passes a limit.
+	EveryRunning engine.Time
+	EveryJobs    int
+}
+
+// AddJobs adds all of its jobs or none.
+type AddJobs struct{ Jobs []Job }
+
+// UpdateJob changes the fields that are not nil. A Due of zero takes the due date away.
+type UpdateJob struct {
+	ID           string
+	P1, P2       *engine.Time
+	Release, Due *Instant
+	Weight       *float64
+	Data         *Data
+	Hold, Next   *bool
+}
+
+// CancelJob drops a job that no machine is working on.
+type CancelJob struct{ ID string }
+
+// ExplainJob asks why a job ends, or ended, when it does. Nothing changes.
+type ExplainJob struct{ ID string }
+
+// AddWindow adds a window.
+type AddWindow struct{ Window Window }
+
+// CancelWindow drops a window, with all its occurrences.
+type CancelWindow struct{ ID string }
+
+// SkipWindow drops one occurrence of a recurring window: the one
+// in progress at Occurrence, or else the next to start on that day.
+type SkipWindow struct {
+	ID         string
+	Occurrence Instant
+}
+
+// MoveWindow fixes a window at Start. Of a recurring one, it moves only the given occurrence.
+type MoveWindow struct {
+	ID         string
+	Occurrence Instant
+	Start      Instant
+}
+
+// Pause stops the sending of orders.
+type Pause struct{}
+
+// Resume ends a pause. It also accepts a clock that is behind the stored state.
+type Resume struct{}
+
+// Outcome is an operator's word on an order that its machine never answered.
+type Outcome string
+
+// The outcomes.
+const (
+	OutcomeFinished Outcome = "finished"
+	OutcomeFailed   Outcome = "failed"
+	OutcomeRedo     Outcome = "redo" // the work was not done: order it again, under a new number
+)
+
+// ResolveOrder settles an open order by hand.
+type ResolveOrder struct {
+	Order   uint64
+	Outcome Outcome
+}
+
+// ReportState is what a machine says.
+type ReportState string
+
+// The first four states are about an order, the last two about the machine.
+const (
+	Accepted ReportState = "accepted"
+	Started  ReportState = "started"
+	Finished ReportState = "finished"
+	Failed   ReportState = "failed"
+	Down     ReportState = "down"
+	Up       ReportState = "up"
+)
+
+// Report comes from a machine. One that names an order already settled is passed over.
+type Report struct {
+	Machine int
+	State   ReportState
+	Order   uint64
+	Until   Instant // with Down: when the machine takes orders again; zero: when it says Up
+}
+
+// Holding says which order a controller had last, as it tells after a reset; zero is none.
+// If it has forgotten an order that it once named, that order waits for ResolveOrder.
+type Holding struct {
+	Machine int
+	Order   uint64
+}
+
+// Delivered says that a link has handed an order over. It matters only to a Timer machine.
+type Delivered struct{ Order uint64 }
+
+// Link says whether orders can reach a machine. None go out before its first Link with Up.
+type Link struct {
+	Machine int
+	Up      bool
+	Reason  string // why not
+}
+
+// StorageFault says that changes cannot be stored, so no order may go out. An empty Reason ends it.
+type StorageFault struct{ Reason string }

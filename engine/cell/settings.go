@@ -1,0 +1,46 @@
+package cell
+
+import (
+	"time"
+
+	"example.com/tandem/engine"
+)
+
+// Settings are a cell's rules. All lengths are on the Clock that Step is given.
+type Settings struct {
+	Transfer  engine.Transfer
+	Objective engine.Objective
+	Zone      *time.Location
+	Hours     string   // as in engine.Calendar
+	Holidays  []string // as in engine.Calendar
+	Windows   []Window
+
+	// Timer marks a machine that cannot report: its operation starts when
+	// the order is Delivered, and counts as finished when its time is up.
+	Timer [2]bool
+	// Redo repeats a failed operation, up to three attempts in all. Otherwise the job is scrapped.
+	Redo bool
+
+	SearchTime    engine.Time // how long the search runs after a change
+	Settle        engine.Time // how long an idle machine waits for it when new jobs arrive
+	Resend        engine.Time // between repeats of an order that no report has named
+	ReorderGain   float64     // the share of the cost that moving planned jobs must save
+	LongestWait   engine.Time // from a job's release to its start; zero: no limit
+	Notice        engine.Time // how long before its start a movable window is fixed
+	AssumedRepair engine.Time // what forecasts assume of a breakdown with no end
+}
+
+// DefaultSettings are those of a cell with no settings file, in UTC.
+func DefaultSettings() Settings {
+	return Settings{
+		Transfer:      engine.Buffer,
+		Zone:          time.UTC,
+		SearchTime:    engine.Second,
+		Settle:        100 * engine.Millisecond,
+		Resend:        2 * engine.Second,
+		ReorderGain:   0.005,
+		LongestWait:   7 * engine.Day,
+		Notice:        30 * engine.Minute,
+		AssumedRepair: engine.Hour,
+	}
+}

@@ -1,0 +1,109 @@
+package cell
+
+import "example.com/tandem/engine"
+
+// Plan is the forecast for all open jobs. Its figures are in seconds, with Start as time zero.
+type Plan struct {
+	Revision        uint64  `json:"revision"`
+	Start           Instant `json:"start"`
+	Cost            float64 `json:"cost"`
+	LowerBound      float64 `json:"lower_bound"`
+	Optimal         bool    `json:"optimal"` // given the work already started and the jobs that must go next
+	Method          string  `json:"method"`
+	Seconds         float64 `json:"seconds"`
+	FlowTime        float64 `json:"flow_time"`
+	Makespan        float64 `json:"makespan"`
+	Tardiness       float64 `json:"tardiness"`
+	TotalCompletion float64 `json:"total_completion"`
+	// Moved is how many planned jobs have changed places since the last request or report.
+	Moved       int          `json:"moved"`
+	Assumptions []string     `json:"assumptions,omitempty"` // what the forecast rests on
+	Windows     []Stop       `json:"windows"`               // in the plan's span, and at least a day ahead
+	Jobs        []PlannedJob `json:"jobs"`
+	Unplanned   []Unplanned  `json:"unplanned"`
+}
+
+// PlannedJob is a job's place in the plan. Times that are past are the actual ones.
+type PlannedJob struct {
+	ID     string   `json:"id"`
+	Start1 Instant  `json:"start1"`
+	End1   Instant  `json:"end1"`
+	Start2 Instant  `json:"start2"`
+	End2   Instant  `json:"end2"`
+	State  JobState `json:"state"`
+	Due    Instant  `json:"due,omitempty"`
+	Late   float64  `json:"late,omitempty"` // seconds past due
+	Next   bool     `json:"next,omitempty"` // a rush job
+}
+
+// Unplanned is an open job with no place in the plan.
+type Unplanned struct {
+	ID     string   `json:"id"`
+	State  JobState `json:"state"`
+	Reason string   `json:"reason"`
+}
+
+// Stop is one occurrence of a window.
+type Stop struct {
+	ID      string            `json:"id"`
+	Machine int               `json:"machine,omitempty"` // absent: both
+	Kind    engine.WindowKind `json:"kind"`
+	Start   Instant           `json:"start,omitempty"` // absent in a reply if maintenance by use is not yet in sight
+	End     Instant           `json:"end,omitempty"`
+	// Provisional says that Tandem may still move it.
+	Provisional bool `json:"provisional,omitempty"`
+}
+
+// State is what the cell is doing.
+type State struct {
+	Time     Instant         `json:"time"`
+	Timezone string          `json:"timezone"`
+	Transfer engine.Transfer `json:"transfer"`
+	Paused   bool            `json:"paused"`
+	OpenJobs int             `json:"open_jobs"`
+	LateJobs int             `json:"late_jobs"` // forecast
+	Machines [2]MachineState `json:"machines"`
+	Usage    []Usage         `json:"usage,omitempty"`
+}
+
+// MachineState is what one machine does, what comes next, and why it is idle.
+type MachineState struct {
+	Machine int `json:"machine"`
+	// Status is idle, ordered, running, overrun or down.
+	Status     string     `json:"status"`
+	Current    *Operation `json:"current,omitempty"`
+	Next       *Operation `json:"next,omitempty"`
+	Idle       *Idle      `json:"idle,omitempty"` // set whenever the machine is not working
+	Feedback   string     `json:"feedback"`       // reports or timer
+	LinkUp     bool       `json:"link_up"`
+	LinkReason string     `json:"link_reason,omitempty"`
+}
+
+// Operation is a job's stay on one machine.
+type Operation struct {
+	Order uint64  `json:"order,omitempty"`
+	Job   string  `json:"job"`
+	Start Instant `json:"start"`
+	End   Instant `json:"end"`
+	// Remaining is the seconds of work left, as of State.Time, in the current operation.
+	Remaining float64 `json:"remaining,omitempty"`
+}
+
+// Idle is why a machine is not working.
+type Idle struct {
+	// Code is no_jobs, paused, down, link, clock, storage, operator, window, gap,
+	// release, settling, blocked, no_wait or upstream.
+	Code   string  `json:"code"`
+	Reason string  `json:"reason"`
+	Until  Instant `json:"until,omitempty"`
+}
+
+// Usage is how near a machine is to its maintenance by use.
+type Usage struct {
+	Window       string  `json:"window"`
+	Machine      int     `json:"machine"`
+	Running      float64 `json:"running"` // seconds since the last one
+	EveryRunning float64 `json:"every_running,omitempty"`
+	Jobs         int     `json:"jobs"`
+	EveryJobs    int     `json:"every_jobs,omitempty"`
+}
