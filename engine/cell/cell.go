@@ -3,74 +3,188 @@
 package cell
 
 import (
-	"context"
+	"fmt"
+	"slices"
 
 	"example.com/tandem/engine"
 )
 
 // Cell is not safe for concurrent use: one loop owns it.
-type Cell struct{}
+type Cell struct {
+	world
+	timekeeper
+	conditions
+	history
+	storage
+	searches
 
-// Open restores a cell from its stored records; with none it is new. Order numbers
-// go on above both the stored ones and usedOrders. Call Step once straight after.
-func Open(settings Settings, records []Record, usedOrders uint64) (*Cell, error) { return &Cell{}, nil }
+	open map[string]*job
+	// version counts the changes that outdate a search.
+	version  uint64
+	snapshot *Snapshot
+	calls    [2]calls
+	noWait   string // the job whose broken no-wait rule has been announced
+
+	effects Effects
+}
 
 // Step applies events in their order, replans once, and says what must be done.
-func (c *Cell) Step(clock Clock, events ...Event) Effects { return Effects{} }
-
-// Validate returns an *Error for the first setting that is wrong.
-func (s Settings) Validate(now Instant) error { return nil }
-
-// Upcoming lists the first few occurrences of each window and break in the settings, by start.
-func (s Settings) Upcoming(now Instant, each int) ([]Stop, error) { return nil, nil }
-
-// Snapshot is the cell at one moment. It never changes, so any goroutine may use it.
-type Snapshot struct{}
-
-// Plan is the forecast.
-func (s *Snapshot) Plan() Plan { return Plan{} }
-
-// State is what the machines do.
-func (s *Snapshot) State() State { return State{} }
-
-// Settling is how much longer an idle machine waits for the search; zero if none does.
-func (s *Snapshot) Settling() engine.Time { return 0 }
-
-// Search looks for a better order. If ctx ends first, it returns its best so far. With
-// interim set the caller means to search on, from the result, which it passes as from.
-func (s *Snapshot) Search(ctx context.Context, options engine.Options, from *Improvement, interim bool) (*Improvement, error) {
-	return nil, nil
+func (c *Cell) Step(clock Clock, events ...Event) Effects {
+	c.effects = Effects{Replies: make([]Reply, len(events))}
+	version := c.version
+	c.readClock(clock)
+	c.passTime()
+	for i, event := range events {
+		c.effects.Replies[i] = event.apply(c)
+	}
+	f := c.replan()
+	c.chaseOrders(f)
+	c.warn(f)
+	c.publish(f, c.version != version)
+	c.completeReplies(f)
+	c.tidy()
+	c.effects.Changes = c.changes()
+	c.effects.Wake = c.nextWake(f)
+	effects := c.effects
+	c.effects = Effects{}
+	return effects
 }
 
-// Quote says when jobs would end and what they would delay.
-func (s *Snapshot) Quote(clock Clock, jobs []Job) Reply { return Reply{} }
-
-// Suggest prices the places of a movable window. If its ID is that of a known window, it prices
-// moving that one, or its given occurrence, and takes from it what the request leaves out.
-func (s *Snapshot) Suggest(ctx context.Context, clock Clock, window Window, occurrence Instant, options engine.Options) Reply {
-	return Reply{}
+// replan forecasts and acts in turn, until the forecast calls for nothing more.
+func (c *Cell) replan() *forecast {
+	for {
+		f := c.forecast(c.now)
+		c.order = f.order()
+		if c.behind {
+			return f
+		}
+		moved := c.place(f.placed)
+		if !c.fixMovable() && !moved && !c.beginMaintenanceByUse(f) && !c.rescueStarving(f) && !c.dispatch(f) {
+			return f
+		}
+		c.version++
+	}
 }
 
-// Improvement is the result of a search. Step takes it even if the cell has changed since.
-type Improvement struct{}
+// outdate marks a change that may make the plan cheaper, so that the last bound no longer holds.
+func (c *Cell) outdate() {
+	c.version++
+	c.proof = proof{}
+}
 
-// Proven says that searching on is of no use.
-func (i *Improvement) Proven() bool { return false }
+// disturb is outdate for a change from which moved jobs are counted anew.
+func (c *Cell) disturb() {
+	c.outdate()
+	if c.snapshot != nil {
+		c.baseline = c.snapshot.shown.rows
+	}
+}
 
-func (AddJobs) apply(*Cell) Reply      { return Reply{} }
-func (UpdateJob) apply(*Cell) Reply    { return Reply{} }
-func (CancelJob) apply(*Cell) Reply    { return Reply{} }
-func (ExplainJob) apply(*Cell) Reply   { return Reply{} }
-func (AddWindow) apply(*Cell) Reply    { return Reply{} }
-func (CancelWindow) apply(*Cell) Reply { return Reply{} }
-func (SkipWindow) apply(*Cell) Reply   { return Reply{} }
-func (MoveWindow) apply(*Cell) Reply   { return Reply{} }
-func (Pause) apply(*Cell) Reply        { return Reply{} }
-func (Resume) apply(*Cell) Reply       { return Reply{} }
-func (ResolveOrder) apply(*Cell) Reply { return Reply{} }
-func (Report) apply(*Cell) Reply       { return Reply{} }
-func (Holding) apply(*Cell) Reply      { return Reply{} }
-func (Delivered) apply(*Cell) Reply    { return Reply{} }
-func (Link) apply(*Cell) Reply         { return Reply{} }
-func (StorageFault) apply(*Cell) Reply { return Reply{} }
-func (*Improvement) apply(*Cell) Reply { return Reply{} }
+func (c *Cell) notify(notice Notice) {
+	notice.Time = c.now
+	c.effects.Notices = append(c.effects.Notices, notice)
+}
+
+// editJob replaces an open job by a changed copy.
+func (c *Cell) editJob(old *job, change func(*job)) *job {
+	edited := *old
+	change(&edited)
+	list := c.started
+	if old.Stage == JobWaiting {
+		list = c.waiting
+	}
+	list[slices.Index(list, old)] = &edited
+	c.open[old.ID] = &edited
+	put(c, jobKey+old.ID, &edited)
+	return &edited
+}
+
+// completeReplies adds what only the new forecast can tell.
+func (c *Cell) completeReplies(f *forecast) {
+	var rows map[string]row
+	status := func(id string) JobStatus {
+		if rows == nil {
+			rows = f.byID()
+		}
+		if j := c.open[id]; j != nil {
+			return j.status(rows)
+		}
+		return c.ended[id].status(id)
+	}
+	for i := range c.effects.Replies {
+		reply := &c.effects.Replies[i]
+		for k, asked := range reply.Jobs {
+			reply.Jobs[k] = status(asked.ID)
+			reply.Jobs[k].Duplicate = asked.Duplicate
+		}
+		if reply.Explanation != nil {
+			reply.Explanation = c.explain(f, status(reply.Explanation.ID))
+		}
+		if reply.Window != nil {
+			reply.Window, reply.Conflicts = c.describeWindow(f, reply.Window.ID)
+		}
+	}
+}
+
+func (j *job) status(rows map[string]row) JobStatus {
+	r, planned := rows[j.ID]
+	switch {
+	case planned:
+		return JobStatus{ID: j.ID, State: j.Stage, End2: r.end2, Late: j.lateBy(r.end2)}
+	case j.HeldFrom != 0:
+		return JobStatus{ID: j.ID, State: JobHeld}
+	}
+	return JobStatus{ID: j.ID, State: JobUnplanned}
+}
+
+// nextWake is the time to the next moment at which the cell may act by itself.
+func (c *Cell) nextWake(f *forecast) engine.Time {
+	var wake engine.Time
+	at := func(moment Instant) {
+		if wait := moment.Sub(c.now); wait > 0 && (wake == 0 || wait < wake) {
+			wake = wait
+		}
+	}
+	at(c.settleUntil)
+	for i, m := range c.Machines {
+		at(m.DownUntil)
+		if m.busy() {
+			at(f.opEnd[i])
+			at(f.dueEnd[i].Add(overrunGrace(m.Op.Duration)))
+			at(c.calls[i].next)
+		} else if r, found := f.next(i + 1); found {
+			at(r.on(i + 1).Start)
+		}
+	}
+	if queue := f.queue(); len(queue) > 0 && !c.machine(1).busy() {
+		at(queue[0].start1)
+	}
+	if j := c.blocker(); j != nil {
+		at(j.End1.Add(noWaitGrace))
+	}
+	for _, w := range c.windows {
+		if w.provisional() {
+			at(w.Start.Add(-c.settings.Notice))
+		} else if stop, inSight := f.nextByUse(w); inSight {
+			at(stop.Start)
+			at(stop.Start.Add(-c.settings.Notice))
+		}
+	}
+	switch {
+	case c.behind:
+		at(c.now.Add(engine.Second))
+	case len(f.rows) > 0:
+		at(c.now.Add(refreshEvery))
+	case len(c.windows) > 0 || c.settings.Hours != "" || len(c.settings.Holidays) > 0:
+		at(c.now.Add(calendarRefresh))
+	}
+	return wake
+}
+
+func refusal(code ErrorCode, field, message string) Reply {
+	return Reply{Error: &Error{Code: code, Field: field, Message: message}}
+}
+
+func unknown(kind, id string) Reply {
+	return refusal(CodeNotFound, "id", fmt.Sprintf("there is no %s %q", kind, id))
+}

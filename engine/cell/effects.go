@@ -196,6 +196,7 @@ const (
 	NoticeMachineUp       NoticeKind = "machine_up"
 	NoticeLinkLost        NoticeKind = "link_lost"
 	NoticeLinkRestored    NoticeKind = "link_restored"
+	NoticeWindowDue       NoticeKind = "window_due"
 	NoticeWindowFixed     NoticeKind = "window_fixed"
 	NoticePaused          NoticeKind = "paused"
 	NoticeResumed         NoticeKind = "resumed"

@@ -34,6 +34,7 @@ type Settings struct {
 func DefaultSettings() Settings {
 	return Settings{
 		Transfer:      engine.Buffer,
+		Objective:     engine.Objective{FlowTime: 1, Tardiness: 10},
 		Zone:          time.UTC,
 		SearchTime:    engine.Second,
 		Settle:        100 * engine.Millisecond,

@@ -1,0 +1,152 @@
+package cell
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"example.com/tandem/engine"
+)
+
+// searches is what the cell keeps of the searches beside it.
+type searches struct {
+	proof      proof
+	hint       []string // a better order that did not gain enough to be taken; the next search starts there
+	settled    uint64   // the latest version that a search has run its course on
+	searchedAt Instant
+	baseline   []row // the plan from which moved jobs are counted
+	revision   uint64
+}
+
+// proof is a lower bound on the whole cost. It stays valid as time passes
+// and orders go out, since both only take choices away.
+type proof struct {
+	bound   float64
+	asOf    Instant
+	version uint64
+	method  string
+	elapsed time.Duration
+}
+
+// Improvement is the result of a search. Step takes it even if the cell has changed since.
+type Improvement struct {
+	order  []string
+	places map[string]Instant
+	proof  proof
+	proven bool
+	final  bool
+}
+
+// Proven says that searching on is of no use.
+func (i *Improvement) Proven() bool { return i.proven }
+
+// Search looks for a better order. If ctx ends first, it returns its best so far. With
+// interim set the caller means to search on, from the result, which it passes as from.
+func (s *Snapshot) Search(ctx context.Context, options engine.Options, from *Improvement, interim bool) (*Improvement, error) {
+	problem := s.current.free
+	if options.Order = s.hint; len(s.hint) == 0 {
+		options.Order = s.order
+	}
+	result := &Improvement{proof: proof{asOf: s.current.now, version: s.version}}
+	if from != nil {
+		options.Order, problem.Windows = from.order, slices.Clone(problem.Windows)
+		for i, w := range problem.Windows {
+			if start, placed := from.places[w.ID]; placed && w.Within != nil {
+				problem.Windows[i].Start = start.Sub(s.current.now)
+			}
+		}
+		if from.proof.version == s.version && from.proof.asOf == s.current.now {
+			result.proof = from.proof
+		}
+	}
+	plan, err := engine.Solve(ctx, problem, options)
+	if err != nil {
+		return nil, err
+	}
+	result.order, result.places, result.proven = plan.Order(), placesIn(problem, plan), plan.Optimal
+	result.final = plan.Optimal || !interim && ctx.Err() == nil
+	result.proof.bound = max(result.proof.bound, s.current.fixedCost+plan.LowerBound)
+	result.proof.method, result.proof.elapsed = plan.Method, result.proof.elapsed+plan.Elapsed
+	return result, nil
+}
+
+func (i *Improvement) apply(c *Cell) Reply {
+	if i == nil {
+		return Reply{}
+	}
+	current := i.proof.version == c.version
+	c.consider(i)
+	if current {
+		c.proof = i.proof
+	}
+	if i.final {
+		c.settled = max(c.settled, i.proof.version)
+		if current {
+			c.settleUntil = 0
+		}
+	}
+	return Reply{}
+}
+
+// consider takes an improvement that is cheaper. To reorder planned jobs it must gain more than the threshold.
+func (c *Cell) consider(i *Improvement) {
+	candidate, earlier := c.clone(), false
+	candidate.order = i.order
+	changed := !slices.Equal(c.order[max(0, len(c.order)-len(i.order)):], i.order)
+	for k, w := range candidate.windows {
+		// A place within the notice is no longer on offer.
+		if start, placed := i.places[w.ID]; placed && w.provisional() && start != w.Start && start >= i.proof.asOf.Add(c.settings.Notice) && start >= c.now {
+			candidate.windows[k] = new(*w)
+			candidate.windows[k].Start, changed, earlier = start, true, earlier || start < w.Start
+		}
+	}
+	if c.hint = nil; !changed {
+		return
+	}
+	before, after := c.forecast(c.now), candidate.forecast(c.now)
+	gain, needed := before.cost-after.cost, noise(before.cost)
+	switch {
+	case len(after.rows) < len(before.rows):
+		return
+	case moves(before.rows, after.rows, c.fresh) > 0:
+		needed = max(needed, c.settings.ReorderGain*before.cost)
+	case earlier && moves(before.rows, after.rows, nil) == 0:
+		needed = -needed
+	}
+	if gain > needed || len(after.rows) > len(before.rows) {
+		c.order = after.order()
+		c.place(after.placed)
+	} else if gain > noise(before.cost) {
+		c.hint = after.order()
+	}
+}
+
+// noise is the rounding error of a cost.
+func noise(cost float64) float64 { return 1e-6 + 1e-12*cost }
+
+// fresh is true of a job whose place the search has had no time to choose. Moving it upsets nobody.
+func (c *Cell) fresh(j *job) bool {
+	return j.changed > c.settled && c.now.Sub(j.changedAt) < 2*c.settings.SearchTime
+}
+
+// moves is the fewest jobs to pick up and put elsewhere to turn one
+// order into another, counting only the jobs of both that are not exempt.
+func moves(before, after []row, exempt func(*job) bool) int {
+	place := make(map[string]int, len(before))
+	for i, r := range before {
+		place[r.ID] = i
+	}
+	count := 0
+	var tails []int // tails[k] is the lowest last place of a rising run of k+1 jobs
+	for _, r := range after {
+		if i, known := place[r.ID]; known && (exempt == nil || !exempt(r.job)) {
+			count++
+			if k, _ := slices.BinarySearch(tails, i); k < len(tails) {
+				tails[k] = i
+			} else {
+				tails = append(tails, i)
+			}
+		}
+	}
+	return count - len(tails)
+}

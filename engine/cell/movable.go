@@ -1,0 +1,113 @@
+package cell
+
+import (
+	"fmt"
+	"slices"
+
+	"example.com/tandem/engine"
+)
+
+// needsPlace is true of a movable window that is new, or whose start passed while the daemon was off.
+func (w *window) needsPlace(now Instant) bool { return w.provisional() && w.Start < now }
+
+// loosen is the forecast's calendar with the movable windows set free, as far as they can
+// move without meeting the work already timed or cutting the crew's notice short.
+func (w *world) loosen(f *forecast) engine.Calendar {
+	calendar := f.calendar
+	calendar.Windows = slices.Clone(calendar.Windows)
+	for _, movable := range w.windows {
+		if !movable.provisional() {
+			continue
+		}
+		from := max(movable.Earliest, f.readyFor(movable.Machine))
+		loose := movable.at(f.now)
+		if movable.needsPlace(f.now) {
+			from, loose.Start = min(from, movable.Latest.Add(-movable.Duration)), -engine.Day-movable.Duration
+		} else if movable.Start >= from {
+			from = max(from, min(movable.Start, f.now.Add(w.settings.Notice)))
+		} else {
+			continue
+		}
+		loose.Within = &engine.Span{Start: from.Sub(f.now), End: movable.Latest.Sub(f.now)}
+		calendar.Windows = append(dropWindow(calendar.Windows, movable.ID), loose)
+	}
+	return calendar
+}
+
+// readyFor is when the work timed so far leaves a machine, or both.
+func (f *forecast) readyFor(machine int) Instant {
+	if machine == 0 {
+		return max(f.ready[0], f.ready[1])
+	}
+	return f.ready[machine-1]
+}
+
+func dropWindow(windows []engine.Window, id string) []engine.Window {
+	return slices.DeleteFunc(windows, func(w engine.Window) bool { return w.ID == id })
+}
+
+func (w *world) takePlaces(f *forecast, plan *engine.Plan) {
+	f.placed = placesIn(f.free, plan)
+	for _, movable := range w.windows {
+		if start, placed := f.placed[movable.ID]; placed {
+			fixed := movable.at(f.now)
+			fixed.Start = start.Sub(f.now)
+			f.calendar.Windows = append(dropWindow(f.calendar.Windows, movable.ID), fixed)
+		}
+	}
+}
+
+// placesIn is where a plan puts its problem's movable windows.
+func placesIn(problem engine.Problem, plan *engine.Plan) map[string]Instant {
+	places := map[string]Instant{}
+	for _, loose := range problem.Windows {
+		if loose.Within == nil {
+			continue
+		}
+		if i := slices.IndexFunc(plan.Windows, func(w engine.Window) bool { return w.ID == loose.ID }); i >= 0 {
+			places[loose.ID] = InstantOf(problem.Start).Add(plan.Windows[i].Start)
+		}
+	}
+	return places
+}
+
+// place moves provisional windows, and reports whether any moved.
+func (c *Cell) place(places map[string]Instant) (moved bool) {
+	for _, w := range slices.Clone(c.windows) {
+		if start, placed := places[w.ID]; placed && w.provisional() && start != w.Start {
+			c.editWindow(w, func(w *window) { w.Start = start })
+			moved = true
+		}
+	}
+	return moved
+}
+
+// fixMovable fixes and announces the windows that are within their notice, or can wait no longer.
+func (c *Cell) fixMovable() (fixed bool) {
+	for _, w := range slices.Clone(c.windows) {
+		start, lastStart := w.Start, w.Latest.Add(-w.Duration)
+		if w.needsPlace(c.now) {
+			if lastStart >= c.now {
+				continue
+			}
+			start = lastStart
+		}
+		if w.provisional() && start <= c.now.Add(c.settings.Notice) {
+			c.announce(c.editWindow(w, func(w *window) { w.Start, w.Fixed = start, true }))
+			fixed = true
+		}
+	}
+	return fixed
+}
+
+func (c *Cell) announce(w *window) {
+	c.notify(Notice{Kind: NoticeWindowFixed, Window: w.ID, Machine: w.Machine,
+		Message: fmt.Sprintf("%s %q is fixed for %s, from %s to %s", w.Kind, w.ID, machines(w.Machine), c.local(w.Start), c.local(w.end()))})
+}
+
+func machines(number int) string {
+	if number == 0 {
+		return "both machines"
+	}
+	return fmt.Sprintf("machine %d", number)
+}
