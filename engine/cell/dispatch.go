@@ -83,7 +83,7 @@ type calls struct {
 
 const (
 	unansweredAfter = 15 // repeats
-	queryEvery      = 15 // times Settings.Resend
+	queryEvery      = 15 // times Settings.Resend, and ever less often as an overrun grows
 )
 
 // chaseOrders repeats the orders that no report has named, and asks after reports that may be lost.
@@ -105,7 +105,7 @@ func (c *Cell) chaseOrders(f *forecast) {
 			}
 			calls.next, ask = c.now.Add(c.settings.Resend), calls.reconnected || !wasWithheld
 		} else if ask {
-			calls.next = c.now.Add(queryEvery * c.settings.Resend)
+			calls.next = c.now.Add(max(queryEvery*c.settings.Resend, c.now.Sub(f.dueEnd[i])))
 		}
 		if calls.reconnected = false; ask && c.links[i].up && !c.settings.Timer[i] {
 			c.effects.Queries = append(c.effects.Queries, Query{number, m.Op.Number})
