@@ -1,0 +1,66 @@
+package main
+
+import (
+	"math/rand/v2"
+	"strconv"
+
+	"example.com/tandem/engine"
+)
+
+// draw is the source of one problem's numbers: the same seed and size give the same problem.
+type draw struct{ *rand.Rand }
+
+func newDraw(seed uint64, jobs int) draw { return draw{rand.New(rand.NewPCG(seed, uint64(jobs)))} }
+
+// seconds is uniform on the whole numbers from low to high.
+func (d draw) seconds(low, high int) engine.Time {
+	return engine.Time(low+d.IntN(high-low+1)) * engine.Second
+}
+
+func (d draw) jobs(count, longest, firstRelease, lastRelease int) []engine.Job {
+	jobs := make([]engine.Job, count)
+	for j := range jobs {
+		jobs[j] = engine.Job{ID: "J" + strconv.Itoa(j+1), P1: d.seconds(1, longest), P2: d.seconds(1, longest), Release: d.seconds(firstRelease, lastRelease)}
+	}
+	return jobs
+}
+
+// spreadJobs have times up to 100 s, and releases up to 100·R for the spread-th R of 1, 2, n and 2n.
+func (d draw) spreadJobs(count, spread int) []engine.Job {
+	return d.jobs(count, 100, 1, 100*[]int{1, 2, count, 2 * count}[spread-1])
+}
+
+// drawRelease follows Rakrouki and Ladhari. Subsets 1 to 4 are their A1 to A4.
+func drawRelease(seed uint64, jobs, subset int) engine.Problem {
+	return engine.Problem{Jobs: newDraw(seed, jobs).spreadJobs(jobs, subset), Objective: engine.Objective{FlowTime: 1}}
+}
+
+// drawBicriteria follows Chou and Lee. Flow time weighs alpha, and the makespan the rest.
+func drawBicriteria(seed uint64, jobs int, alpha float64) engine.Problem {
+	d := newDraw(seed, jobs)
+	return engine.Problem{
+		Jobs:      d.jobs(jobs, 25, 0, 10),
+		Ready:     [2]engine.Time{d.seconds(0, 10), d.seconds(0, 10)},
+		Objective: engine.Objective{FlowTime: alpha, Makespan: 1 - alpha},
+	}
+}
+
+// drawCompletion follows Detienne, Sadykov and Tanaka, whose longest time is 10 or 100.
+func drawCompletion(seed uint64, jobs, longest int) engine.Problem {
+	return engine.Problem{Jobs: newDraw(seed, jobs).jobs(jobs, longest, 0, 0), Objective: engine.Objective{FlowTime: 1}}
+}
+
+// drawNoWait follows Ben Chihaoui et al., groups 1 to 8. The windows' edges are rounded down to seconds.
+func drawNoWait(seed uint64, jobs, group int) engine.Problem {
+	p := engine.Problem{Jobs: newDraw(seed, jobs).spreadJobs(jobs, (group+1)/2), Transfer: engine.NoWait, Objective: engine.Objective{Makespan: 1}}
+	var work engine.Time
+	for _, job := range p.Jobs {
+		work += (job.P1 + job.P2) / engine.Second
+	}
+	start, mean := work/engine.Time(2+2*(group%2)), work/engine.Time(jobs)
+	p.Windows = []engine.Window{
+		{Machine: 1, Start: start * engine.Second, Duration: mean * engine.Second},
+		{Machine: 2, Start: (start + mean/4) * engine.Second, Duration: 5 * mean / 4 * engine.Second},
+	}
+	return p
+}
