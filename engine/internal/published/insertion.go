@@ -1,0 +1,88 @@
+package published
+
+import (
+	"slices"
+
+	"example.com/tandem/engine/internal/anytime"
+	"example.com/tandem/engine/internal/shop"
+)
+
+// sequence is a partial order that jobs are inserted into where they cost least.
+type sequence struct {
+	in    *shop.Instance
+	run   *anytime.Run
+	order []int
+	marks []mark // before each position, and after the last
+}
+
+// mark sums up the jobs before a position.
+type mark struct {
+	shop.State
+	flow    shop.Cost // their weight
+	starved shop.Time // how long machine 1 waited for their releases
+}
+
+func newSequence(in *shop.Instance, run *anytime.Run, start shop.State) *sequence {
+	return &sequence{in: in, run: run, marks: []mark{{State: start}}}
+}
+
+func (s *sequence) end() shop.State { return s.marks[len(s.order)].State }
+
+// insertAll is NEH: it inserts the jobs one by one.
+func (s *sequence) insertAll(jobs []int) []int {
+	for _, j := range jobs {
+		s.insert(j)
+	}
+	return s.order
+}
+
+// insert takes the last of the cheapest positions. Once the run is over it only appends.
+func (s *sequence) insert(j int) {
+	best, least := len(s.order), shop.Infinite
+	for at := len(s.order); at >= 0 && s.run.Spend(1); at-- {
+		if added := s.addedCost(&s.in.Jobs[j], at, least); added < least {
+			best, least = at, added
+		}
+	}
+	s.place(j, best)
+}
+
+func (s *sequence) place(j, at int) {
+	s.order, s.marks = slices.Insert(s.order, at, j), s.marks[:at+1]
+	m := s.marks[at]
+	for _, j := range s.order[at:] {
+		job := &s.in.Jobs[j]
+		m = mark{s.in.Step(m.State, job), m.flow + job.Flow, m.starved + max(0, job.Release-m.Free1)}
+		s.marks = append(s.marks, m)
+	}
+	s.run.Spend(len(s.order) - at)
+}
+
+// addedCost is what job costs at a position, or some value from toBeat up if it is no less than that.
+// An insertion only ever delays the jobs behind it, so the sum can stop once it is too high.
+func (s *sequence) addedCost(job *shop.Job, at int, toBeat shop.Cost) shop.Cost {
+	in, last := s.in, &s.marks[len(s.order)]
+	state := in.Step(s.marks[at].State, job)
+	added, steady := job.Cost(state.Free2), !in.HasStops()
+	for i := at; i < len(s.order); i++ {
+		old, certain := &s.marks[i], shop.Cost(0)
+		if steady {
+			// Without stops, only a wait for a release can absorb a delay of both machines.
+			lasting := min(state.Free1-old.Free1, state.Free2-old.Free2) - (last.starved - old.starved)
+			certain = shop.Cost(max(0, lasting)) * (last.flow - old.flow + in.Makespan)
+		}
+		if added+certain >= toBeat || state == old.State {
+			s.run.Spend(i - at)
+			return added + certain
+		}
+		next := &in.Jobs[s.order[i]]
+		if steady {
+			state = in.Transfer.Step(state, next)
+		} else {
+			state = in.Step(state, next)
+		}
+		added += next.Cost(state.Free2) - next.Cost(s.marks[i+1].Free2)
+	}
+	s.run.Spend(len(s.order) - at)
+	return added + in.Makespan*shop.Cost(state.Free2-last.Free2)
+}
