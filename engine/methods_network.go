@@ -1,3 +1,5 @@
 package engine
 
-var networkMethods = []method{}
+import "example.com/tandem/engine/internal/network"
+
+var networkMethods = []method{{name: network.Name, refuses: network.Refuses, run: network.Solve}}

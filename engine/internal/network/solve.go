@@ -1,0 +1,168 @@
+// Package network solves the two-machine problem of least total completion time by the
+// method of Detienne, Sadykov and Tanaka, and bounds every problem that relaxes to it.
+package network
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+
+	"example.com/tandem/engine/internal/anytime"
+	"example.com/tandem/engine/internal/shop"
+)
+
+// Name is the method's name on the board.
+const Name = "network-bb"
+
+// solver looks for an order of the model that is cheaper than its incumbent, until none can be.
+type solver struct {
+	*prices
+	in  *shop.Instance
+	run *anytime.Run
+
+	incumbent []int
+	best      int64     // its cost
+	seen      shop.Cost // the cost on the board when last looked at
+
+	graph graph
+	grain int // the bits that a surplus loses to become a length
+	tolls tolls
+	path  []int
+}
+
+// Solve raises the bound of any instance, and offers the orders that it meets. Given the
+// time, it proves the optimum unless Refuses objects. It runs on one thread, takes up better
+// orders from the board, and returns early when it has no more to give.
+func Solve(in *shop.Instance, run *anytime.Run) {
+	s := newSolver(in, run)
+	if s == nil {
+		return
+	}
+	s.improve(s.positions() / 4)
+	for _, stage := range s.stages() {
+		if !stage() {
+			return
+		}
+	}
+	s.finish()
+}
+
+// newSolver offers a first order and the quick bounds. It is nil if that is all to be done.
+func newSolver(in *shop.Instance, run *anytime.Run) *solver {
+	m := newModel(linearise(in))
+	s := &solver{prices: &prices{model: m}, in: in, run: run, best: math.MaxInt64, seen: shop.Infinite}
+	s.lookAtBoard()
+	s.offer(slices.Sorted(slices.Values(m.kindOf)))
+	run.Raise(VanDeVelde(in))
+	if s.prices = raisePriced(m, run); s.prices == nil || m.positions() > mostJobs {
+		return nil
+	}
+	return s
+}
+
+// stage is one step of the method. It leaves the graph measured and filtered, and reports whether there is more to do.
+type stage func() bool
+
+// stages build ever finer networks. Each one's tolls start the next, and its filter keeps the next small.
+func (s *solver) stages() []stage {
+	const coarsest, finest = 3, 9
+	var longest int64
+	for _, job := range s.kinds {
+		longest = max(longest, job.p1, job.p2)
+	}
+	octave := bits.Len64(uint64(longest))
+	stages := []stage{s.begin}
+	for digits := coarsest; digits <= min(octave+3, finest); digits += 2 {
+		stages = append(stages, func() bool { return s.adopt(s.split(grid{1 << octave, digits})) }, s.probe)
+	}
+	return append(stages, func() bool { return s.adopt(s.expand()) }, s.probe, s.tighten, s.ascend)
+}
+
+func (s *solver) begin() bool {
+	for s.mostSurplus()>>s.grain > int64(s.mostToll()) {
+		s.grain++
+	}
+	s.graph = s.seed()
+	return s.graph != nil && s.settle()
+}
+
+// adopt moves on to a finer graph. If that did not fit, the present one serves.
+func (s *solver) adopt(finer graph) bool {
+	if finer == nil {
+		return !s.run.Over()
+	}
+	s.graph = finer
+	return s.ascend()
+}
+
+// probe searches for a fraction of the work done so far, which is enough for an easy problem.
+func (s *solver) probe() bool {
+	return s.newSearch(nil, s.spareBytes()).deepen(s.run.Spent()/8) && s.settle()
+}
+
+func (s *solver) finish() {
+	half := s.spareBytes() / 2
+	s.newSearch(s.findDetours(half), half).deepen(math.MaxInt64)
+}
+
+func (s *solver) spareBytes() int64 {
+	_, _, bytes := s.graph.size()
+	return s.run.Memory - bytes
+}
+
+// offer takes a whole sequence.
+func (s *solver) offer(sequence []int) {
+	if cost := s.cost(sequence); cost <= s.best {
+		s.incumbent, s.best = append(s.incumbent[:0], sequence...), cost
+		order := s.order(sequence)
+		s.run.Offer(order, s.in.Cost(order), Name)
+	}
+}
+
+func (s *solver) lookAtBoard() {
+	if cost := s.run.Cost(); cost < s.seen {
+		order, _ := s.run.Best()
+		s.seen = cost
+		s.offer(s.sequence(order))
+	}
+}
+
+// mostSurplus is that of an order just cheaper than the incumbent.
+func (s *solver) mostSurplus() int64 { return (s.best-1)<<fineBits - s.floor }
+
+// mostToll also limits the length of a step.
+func (s *solver) mostToll() length { return longestPath / length(s.positions()) }
+
+// earnings are the tolls of a whole order.
+func (s *solver) earnings() (sum length) {
+	for _, kind := range s.kindOf {
+		sum += s.tolls[kind]
+	}
+	return sum
+}
+
+// value is the Lagrangian bound on the surplus, from a measured graph.
+func (s *solver) value() length { return s.graph.shortest() + s.earnings() }
+
+func (s *solver) target64() int64 { return max(-1, s.mostSurplus()>>s.grain) }
+func (s *solver) target() length  { return length(s.target64()) }
+
+// limit is the longest path that can be an order cheaper than the incumbent.
+func (s *solver) limit() length { return s.target() - s.earnings() }
+
+// raise records that no order cheaper than the incumbent has a path shorter than the given
+// one. It reports whether there may still be such an order.
+func (s *solver) raise(shortest length) bool {
+	if shortest > s.limit() {
+		s.run.Raise(s.instanceBound(s.best))
+		return false
+	}
+	s.run.Raise(s.instanceBound(s.bound(int64(shortest+s.earnings()) << s.grain)))
+	return true
+}
+
+// settle measures the graph, raises its bound and filters it. It reports whether there is more to do.
+func (s *solver) settle() bool {
+	s.lookAtBoard()
+	return s.graph.measure(&s.tolls, s.run) && s.raise(s.graph.shortest()) && s.graph.filter(&s.tolls, s.limit(), s.run)
+}

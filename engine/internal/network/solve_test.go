@@ -1,0 +1,161 @@
+package network
+
+import (
+	"context"
+	"slices"
+	"strings"
+	"testing"
+
+	"example.com/tandem/engine/internal/anytime"
+	"example.com/tandem/engine/internal/shop"
+	"example.com/tandem/engine/internal/shoptest"
+)
+
+func TestSolveBoundsEveryVariantAndProvesThoseItTakes(t *testing.T) {
+	taken := 0
+	for seed := range draws(3000) {
+		in, run := shoptest.Random(seeded(seed), 1+int(seed%7)), start(t, anytime.Limits{})
+		Solve(in, run)
+		if Refuses(in) != nil {
+			checkSound(t, in, run, shoptest.Optimum(in))
+			continue
+		}
+		checkProven(t, in, run, shoptest.Optimum(in))
+		taken++
+	}
+	if taken == 0 {
+		t.Error("every problem was refused")
+	}
+}
+
+func TestSolveProvesTheOptimum(t *testing.T) {
+	for seed := range draws(150) {
+		in, run := plain(seeded(seed), 10+int(seed%5)), start(t, anytime.Limits{})
+		if err := Refuses(in); err != nil {
+			t.Fatalf("%v: %s", err, shoptest.Describe(in))
+		}
+		Solve(in, run)
+		checkProven(t, in, run, optimumBySubsets(in))
+	}
+}
+
+// A wrong cut hides if the optimum has been found by other means. So this test builds the
+// networks with no search between them, from a poor order or from a cost just above the
+// optimum, where the filters are sharpest.
+func TestNoCutLosesTheOptimum(t *testing.T) {
+	for seed := range draws(1200) {
+		random := seeded(seed)
+		in := plain(random, 2+int(seed%10))
+		optimum := optimumBySubsets(in)
+		for _, sharp := range []bool{false, true} {
+			run := start(t, anytime.Limits{})
+			s := newSolver(in, run)
+			if s == nil || run.Proven() {
+				checkProven(t, in, run, optimum)
+				continue
+			}
+			if s.lookAtBoard(); sharp {
+				s.best = min(s.best, int64(optimum-s.offset)+1)
+			}
+			more := s.begin()
+			for cuts := random.IntN(6); more && cuts > 0; cuts-- {
+				more = randomCut(s, random.IntN(5), 1+random.IntN(9))
+			}
+			if more {
+				s.finish()
+			}
+			checkProven(t, in, run, optimum)
+		}
+	}
+}
+
+func randomCut(s *solver, cut, digits int) bool {
+	switch cut {
+	case 0:
+		s.graph = s.expand()
+	case 1:
+		return s.tighten()
+	case 2:
+		return s.ascend()
+	default:
+		s.graph = s.split(grid{int64(1) << digits, digits})
+	}
+	return s.settle()
+}
+
+func TestBoundsHoldWithEarlyReleases(t *testing.T) {
+	for seed := range draws(300) {
+		random := seeded(seed)
+		in, run := plain(random, 5+int(seed%6)), start(t, anytime.Limits{})
+		for j := range in.Jobs {
+			in.Jobs[j].Release = shop.Time(random.Int64N(1 + 3*int64(in.Jobs[0].P1+in.Jobs[0].P2)))
+		}
+		Solve(in, run)
+		checkSound(t, in, run, optimumBySubsets(in))
+	}
+}
+
+func TestBoundsHoldForHugeNumbers(t *testing.T) {
+	for seed := range draws(300) {
+		random := seeded(seed)
+		in, run := plain(random, 1+int(seed%7)), start(t, anytime.Limits{})
+		var span shop.Time
+		for j := range in.Jobs {
+			in.Jobs[j].P1 *= 701
+			in.Jobs[j].P2 *= 353
+			span += in.Jobs[j].P1 + in.Jobs[j].P2
+		}
+		weight := shop.Infinite / 32 / shop.Cost(span+in.Ready.Free1+in.Ready.Free2+3)
+		for j := range in.Jobs {
+			in.Jobs[j].Flow = weight + shop.Cost(random.IntN(2))
+		}
+		Solve(in, run)
+		optimum := shoptest.Optimum(in)
+		if checkSound(t, in, run, optimum); run.Bound() < optimum/100*99 {
+			t.Fatalf("bound %d far below the optimum %d: %s", run.Bound(), optimum, shoptest.Describe(in))
+		}
+	}
+}
+
+func TestLimitsNeverBringAFalseProof(t *testing.T) {
+	for seed := range draws(100) {
+		in := plain(seeded(seed), 12)
+		optimum := optimumBySubsets(in)
+		for _, limits := range []anytime.Limits{
+			{Memory: 1}, {Memory: 3000}, {Memory: 10_000}, {Memory: 30_000}, {Work: 1}, {Work: 20_000}, {Work: 60_000}, {Work: 100_000},
+		} {
+			run := start(t, limits)
+			Solve(in, run)
+			checkSound(t, in, run, optimum)
+		}
+	}
+}
+
+func TestSolveOffersAnOrderWhenCancelled(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	in, run := plain(seeded(1), 8), anytime.Start(ctx, anytime.Limits{})
+	Solve(in, run)
+	checkSound(t, in, run, shoptest.Optimum(in))
+}
+
+func TestRefusesSaysWhy(t *testing.T) {
+	for reason, change := range map[string]func(*shop.Instance){
+		"buffer":    func(in *shop.Instance) { in.Transfer = shop.Blocking },
+		"windows":   func(in *shop.Instance) { in.Calendar2 = shop.NewCalendar([]shop.Stop{{Start: 1, End: 2}}) },
+		"released":  func(in *shop.Instance) { in.Jobs[1].Release = 1 },
+		"weigh":     func(in *shop.Instance) { in.Jobs[1].Flow = 2 },
+		"due dates": func(in *shop.Instance) { in.Jobs[1].Due, in.Jobs[1].Late = 8, 1 },
+		"1000 jobs": func(in *shop.Instance) { in.Jobs = slices.Repeat(in.Jobs, 501) },
+		"digits":    func(in *shop.Instance) { in.Makespan = 1 << 50 },
+	} {
+		in := &shop.Instance{Jobs: []shop.Job{{P1: 3, P2: 4, Due: 1000, Flow: 1, Late: 1}, {P1: 5, P2: 1, Due: shop.Never, Flow: 1}}}
+		if err := Refuses(in); err != nil {
+			t.Fatal(err)
+		}
+		change(in)
+		if err := Refuses(in); err == nil || !strings.Contains(err.Error(), reason) {
+			t.Errorf("%s: %v", reason, err)
+		}
+	}
+}
