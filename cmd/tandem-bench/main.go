@@ -10,7 +10,8 @@ import (
 )
 
 type commands struct {
-	Solve solveCommand `cmd:"" help:"Run one method on a problem set, a line for each case."`
+	Solve  solveCommand  `cmd:"" help:"Run one method on a problem set, a line for each case."`
+	Tables tablesCommand `cmd:"" help:"Reproduce the papers' tables, with the published figures beside ours."`
 }
 
 func main() {

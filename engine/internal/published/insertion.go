@@ -18,8 +18,8 @@ type sequence struct {
 // mark sums up the jobs before a position.
 type mark struct {
 	shop.State
-	flow    shop.Cost // their weight
-	starved shop.Time // how long machine 1 waited for their releases
+	flow, late shop.Cost // their weights
+	starved    shop.Time // how long machine 1 waited for their releases
 }
 
 func newSequence(in *shop.Instance, run *anytime.Run, start shop.State) *sequence {
@@ -52,7 +52,7 @@ func (s *sequence) place(j, at int) {
 	m := s.marks[at]
 	for _, j := range s.order[at:] {
 		job := &s.in.Jobs[j]
-		m = mark{s.in.Step(m.State, job), m.flow + job.Flow, m.starved + max(0, job.Release-m.Free1)}
+		m = mark{s.in.Step(m.State, job), m.flow + job.Flow, m.late + job.Late, m.starved + max(0, job.Release-m.Free1)}
 		s.marks = append(s.marks, m)
 	}
 	s.run.Spend(len(s.order) - at)
@@ -65,13 +65,15 @@ func (s *sequence) addedCost(job *shop.Job, at int, toBeat shop.Cost) shop.Cost 
 	state := in.Step(s.marks[at].State, job)
 	added, steady := job.Cost(state.Free2), !in.HasStops()
 	for i := at; i < len(s.order); i++ {
-		old, certain := &s.marks[i], shop.Cost(0)
+		old := &s.marks[i]
+		certain, exact := shop.Cost(0), state == old.State
 		if steady {
 			// Without stops, only a wait for a release can absorb a delay of both machines.
-			lasting := min(state.Free1-old.Free1, state.Free2-old.Free2) - (last.starved - old.starved)
-			certain = shop.Cost(max(0, lasting)) * (last.flow - old.flow + in.Makespan)
+			delay1, delay2, slack := state.Free1-old.Free1, state.Free2-old.Free2, last.starved-old.starved
+			certain = shop.Cost(max(0, min(delay1, delay2)-slack)) * (last.flow - old.flow + in.Makespan)
+			exact = exact || delay1 == delay2 && slack == 0 && last.late == old.late
 		}
-		if added+certain >= toBeat || state == old.State {
+		if exact || added+certain >= toBeat {
 			s.run.Spend(i - at)
 			return added + certain
 		}
