@@ -2,6 +2,7 @@ package published
 
 import (
 	"slices"
+	"sort"
 
 	"example.com/tandem/engine/internal/anytime"
 	"example.com/tandem/engine/internal/shop"
@@ -20,6 +21,8 @@ type mark struct {
 	shop.State
 	flow, late shop.Cost // their weights
 	starved    shop.Time // how long machine 1 waited for their releases
+	idle       shop.Time // how long machine 2 waited for them
+	flowIdle   shop.Cost // each one's flow weight times the idle time up to its start
 }
 
 func newSequence(in *shop.Instance, run *anytime.Run, start shop.State) *sequence {
@@ -52,7 +55,10 @@ func (s *sequence) place(j, at int) {
 	m := s.marks[at]
 	for _, j := range s.order[at:] {
 		job := &s.in.Jobs[j]
-		m = mark{s.in.Step(m.State, job), m.flow + job.Flow, m.late + job.Late, m.starved + max(0, job.Release-m.Free1)}
+		next := s.in.Step(m.State, job)
+		m.starved += max(0, job.Release-m.Free1)
+		m.idle += next.Free2 - job.P2 - m.Free2
+		m.State, m.flow, m.late, m.flowIdle = next, m.flow+job.Flow, m.late+job.Late, m.flowIdle+job.Flow*shop.Cost(m.idle)
 		s.marks = append(s.marks, m)
 	}
 	s.run.Spend(len(s.order) - at)
@@ -67,11 +73,14 @@ func (s *sequence) addedCost(job *shop.Job, at int, toBeat shop.Cost) shop.Cost 
 	for i := at; i < len(s.order); i++ {
 		old := &s.marks[i]
 		certain, exact := shop.Cost(0), state == old.State
-		if steady {
+		if steady && !exact {
 			// Without stops, only a wait for a release can absorb a delay of both machines.
 			delay1, delay2, slack := state.Free1-old.Free1, state.Free2-old.Free2, last.starved-old.starved
 			certain = shop.Cost(max(0, min(delay1, delay2)-slack)) * (last.flow - old.flow + in.Makespan)
-			exact = exact || delay1 == delay2 && slack == 0 && last.late == old.late
+			exact = slack == 0 && last.late == old.late && (delay2 == delay1 || delay2 > delay1 && in.Transfer == shop.Buffer)
+			if exact && added+certain < toBeat {
+				certain += s.costOfBacklog(i, delay2-delay1)
+			}
 		}
 		if exact || added+certain >= toBeat {
 			s.run.Spend(i - at)
@@ -87,4 +96,14 @@ func (s *sequence) addedCost(job *shop.Job, at int, toBeat shop.Cost) shop.Cost 
 	}
 	s.run.Spend(len(s.order) - at)
 	return added + in.Makespan*shop.Cost(state.Free2-last.Free2)
+}
+
+// costOfBacklog prices extra work on machine 2 before a position. It delays
+// each later job by what that machine's idle time has not yet absorbed.
+func (s *sequence) costOfBacklog(at int, backlog shop.Time) shop.Cost {
+	marks := s.marks[at:]
+	absorbed := marks[0].idle + backlog
+	first, last := &marks[0], &marks[sort.Search(len(marks)-1, func(i int) bool { return marks[i+1].idle >= absorbed })]
+	cost := shop.Cost(absorbed)*(last.flow-first.flow) - (last.flowIdle - first.flowIdle)
+	return cost + s.in.Makespan*shop.Cost(max(0, absorbed-marks[len(marks)-1].idle))
 }
