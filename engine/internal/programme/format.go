@@ -44,21 +44,21 @@ func (m *model) terms(label string, total sum) {
 	fmt.Fprintf(m.out, " %s:", label)
 	total = slices.DeleteFunc(total, func(t term) bool { return t.factor == 0 })
 	if len(total) == 0 {
-		m.out.WriteString(" 0 one")
+		fmt.Fprint(m.out, " 0 one")
 	}
 	for i, t := range total {
 		if i > 0 && i%termsPerLine == 0 {
-			m.out.WriteString("\n  ")
+			fmt.Fprint(m.out, "\n  ")
 		}
 		if t.factor < 0 {
-			m.out.WriteString(" - ")
+			fmt.Fprint(m.out, " - ")
 		} else {
-			m.out.WriteString(" + ")
+			fmt.Fprint(m.out, " + ")
 		}
 		if size := math.Abs(t.factor); size != 1 {
-			m.out.WriteString(number(size) + " ")
+			fmt.Fprint(m.out, number(size) + " ")
 		}
-		m.out.WriteString(t.variable)
+		fmt.Fprint(m.out, t.variable)
 	}
 }
 

@@ -56,13 +56,13 @@ type model struct {
 func Write(w io.Writer, p *Problem) error {
 	m := model{Problem: p, out: bufio.NewWriter(w)}
 	m.findCommonWeights()
-	m.out.WriteString(legend)
+	fmt.Fprint(m.out, legend)
 	for i, job := range p.Jobs {
 		fmt.Fprintf(m.out, "\\ job %d: %q\n", i+1, job.ID)
 	}
-	m.out.WriteString("Minimize\n")
+	fmt.Fprint(m.out, "Minimize\n")
 	m.terms("cost", m.objective())
-	m.out.WriteString("\nSubject To\n")
+	fmt.Fprint(m.out, "\nSubject To\n")
 	for k := range p.Jobs {
 		m.assignment(k)
 		m.timing(k)
@@ -70,11 +70,11 @@ func Write(w io.Writer, p *Problem) error {
 	}
 	m.row("horizon", "<=", p.Horizon, plus(name("C", len(p.Jobs)-1)))
 	m.row("constant", "=", 1, plus("one"))
-	m.out.WriteString("Binary\n")
+	fmt.Fprint(m.out, "Binary\n")
 	for _, binary := range m.binaries {
 		fmt.Fprintln(m.out, "", binary)
 	}
-	m.out.WriteString("End\n")
+	fmt.Fprint(m.out, "End\n")
 	return m.out.Flush()
 }
 

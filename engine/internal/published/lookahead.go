@@ -8,7 +8,7 @@ import (
 	"example.com/tandem/engine/internal/shop"
 )
 
-// Backtracking on ties is exponential, so it has limits that 15 jobs do not reach.
+// Backtracking on ties is exponential, so it has limits.
 const (
 	backtrackingWork = 1 << 20
 	mostTies         = 16

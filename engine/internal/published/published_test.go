@@ -103,3 +103,38 @@ func TestPRTCTEndsWithP2(t *testing.T) {
 		t.Errorf("got %d and %d, want 19 and 23", starved, queued)
 	}
 }
+
+// plainLookahead is the cost that the paper's steps reach with no short cut and no limit.
+func plainLookahead(in *shop.Instance, order, left []int) shop.Cost {
+	if len(left) == 1 {
+		return in.Cost(slices.Concat(order, left))
+	}
+	state, weight := after(in, in.Ready, order), shop.Cost(len(left))+in.Makespan
+	indices := slices.Repeat([]shop.Cost{shop.Infinite}, len(left))
+	for at, a := range left {
+		for _, b := range slices.Concat(left[:at], left[at+1:]) {
+			first, second := after(in, state, []int{a}).Free2, after(in, state, []int{a, b}).Free2
+			indices[at] = min(indices[at], weight*shop.Cost(first-state.Free2)+(weight-1)*shop.Cost(second-first))
+		}
+	}
+	best := shop.Infinite
+	for at, index := range indices {
+		if index == slices.Min(indices) {
+			best = min(best, plainLookahead(in, slices.Concat(order, left[at:at+1]), slices.Concat(left[:at], left[at+1:])))
+		}
+	}
+	return best
+}
+
+func TestLookaheadMatchesThePlainSteps(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 3))
+	for range 500 {
+		in := shoptest.Random(random, 1+random.IntN(7))
+		for j := range in.Jobs {
+			in.Jobs[j].Flow = 1
+		}
+		if got, want := in.Cost(Lookahead(in, unlimited(t))), plainLookahead(in, nil, in.Identity()); got != want {
+			t.Fatalf("cost %d, want %d for %s", got, want, shoptest.Describe(in))
+		}
+	}
+}
