@@ -56,7 +56,7 @@ func (m *model) terms(label string, total sum) {
 			fmt.Fprint(m.out, " + ")
 		}
 		if size := math.Abs(t.factor); size != 1 {
-			fmt.Fprint(m.out, number(size) + " ")
+			fmt.Fprint(m.out, number(size)+" ")
 		}
 		fmt.Fprint(m.out, t.variable)
 	}
