@@ -1,0 +1,175 @@
+package firmwaresim
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"crypto/tls"
+	"encoding/json"
+	"fmt"
+	"sync/atomic"
+	"time"
+
+	paho "github.com/eclipse/paho.mqtt.golang"
+	"github.com/fxamacker/cbor/v2"
+
+	"example.com/tandem/engine/cell"
+)
+
+// MQTT says how machines reach their cell's broker.
+type MQTT struct {
+	Broker             string // such as tcp://127.0.0.1:1883
+	Prefix, Cell       string // default tandem/v1 and cell1
+	Username, Password string
+	TLS                *tls.Config
+	Machines           []int  // default: both
+	Ready              func() // called each time the machines have subscribed
+}
+
+// ServeMQTT connects machines to a broker, again and again if need be.
+// It returns the Verdict when ctx ends, or at the first wrong order.
+func (s *Shop) ServeMQTT(ctx context.Context, link MQTT) error {
+	machines, changed, err := s.attach(link.Machines)
+	if err != nil {
+		return err
+	}
+	var controllers []*mqttController
+	for _, m := range machines {
+		topic := fmt.Sprintf("%s/%s/machine/%d/", cmp.Or(link.Prefix, "tandem/v1"), cmp.Or(link.Cell, "cell1"), m.number)
+		controllers = append(controllers, &mqttController{machine: m, topic: topic, changed: changed})
+	}
+	for complaint := ""; ; {
+		err := s.mqttSession(ctx, link, controllers, changed)
+		if err == nil {
+			return s.Verdict()
+		}
+		if err.Error() != complaint {
+			complaint = err.Error()
+			s.options.Log.Warn("no link to the broker; trying again", "broker", link.Broker, "error", err)
+		}
+		if !s.pause(ctx, 200*time.Millisecond) {
+			return s.Verdict()
+		}
+	}
+}
+
+// pause reports whether to go on.
+func (s *Shop) pause(ctx context.Context, length time.Duration) bool {
+	select {
+	case <-time.After(length):
+		return true
+	case <-ctx.Done():
+	case <-s.fouled:
+	}
+	return false
+}
+
+// mqttSession serves one connection. Its session is clean, so that no order waits at the broker and comes stale.
+func (s *Shop) mqttSession(ctx context.Context, link MQTT, controllers []*mqttController, changed <-chan struct{}) error {
+	lost := make(chan error, 1)
+	client := paho.NewClient(paho.NewClientOptions().AddBroker(link.Broker).SetClientID("sim-" + rand.Text()[:12]).
+		SetUsername(link.Username).SetPassword(link.Password).SetTLSConfig(link.TLS).SetProtocolVersion(4).
+		SetAutoReconnect(false).SetConnectTimeout(brokerPatience).SetWriteTimeout(brokerPatience).SetKeepAlive(2 * brokerPatience).
+		SetConnectionLostHandler(func(_ paho.Client, err error) { lost <- err }))
+	defer client.Disconnect(100)
+	if err := await(ctx, client.Connect()); err != nil {
+		return err
+	}
+	for _, c := range controllers {
+		for name, handler := range map[string]paho.MessageHandler{"order": c.onOrder, "query": c.onQuery} {
+			if err := await(ctx, client.Subscribe(c.topic+name, 1, handler)); err != nil {
+				return err
+			}
+		}
+		c.repeat()
+	}
+	if link.Ready != nil {
+		link.Ready()
+	}
+	for {
+		select {
+		case <-changed:
+			for _, c := range controllers {
+				c.report(client)
+			}
+		case err := <-lost:
+			return fmt.Errorf("connection lost: %w", err)
+		case <-ctx.Done():
+			return nil
+		case <-s.fouled:
+			return nil
+		}
+	}
+}
+
+const brokerPatience = 5 * time.Second
+
+func await(ctx context.Context, token paho.Token) error {
+	ctx, cancel := context.WithTimeout(ctx, brokerPatience)
+	defer cancel()
+	select {
+	case <-token.Done():
+		return token.Error()
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+type mqttController struct {
+	machine *machine
+	topic   string
+	changed chan struct{}
+	again   atomic.Bool
+	told    status
+	wasDown bool
+}
+
+func (c *mqttController) onOrder(_ paho.Client, message paho.Message) {
+	var order struct {
+		Order    uint64  `json:"order"`
+		Job      string  `json:"job"`
+		Duration float64 `json:"duration"`
+	}
+	decode := cbor.Unmarshal
+	if json.Valid(message.Payload()) {
+		decode = json.Unmarshal
+	}
+	if err := decode(message.Payload(), &order); err != nil || order.Order == 0 || message.Retained() {
+		c.machine.shop.options.Log.Warn("passed over an unreadable or retained order", "topic", message.Topic(), "error", err)
+		return
+	}
+	c.machine.take(order.Order, order.Job, time.Duration(order.Duration*float64(time.Second)))
+	c.repeat()
+}
+
+func (c *mqttController) onQuery(paho.Client, paho.Message) { c.repeat() }
+
+func (c *mqttController) repeat() {
+	c.again.Store(true)
+	signal(c.changed)
+}
+
+type mqttReport struct {
+	Order uint64           `json:"order,omitempty"`
+	State cell.ReportState `json:"state"`
+	Until time.Time        `json:"until,omitzero"`
+}
+
+// report publishes what has changed, or all of it if it was asked for.
+func (c *mqttController) report(client paho.Client) {
+	publish := func(report mqttReport) {
+		payload, _ := json.Marshal(report)
+		client.Publish(c.topic+"report", 1, false, payload)
+	}
+	again, now := c.again.Swap(false), c.machine.status()
+	if !now.down && (c.told.down || again && c.wasDown) {
+		publish(mqttReport{State: cell.Up})
+	}
+	if now.down && (again || !c.told.down || !now.until.Equal(c.told.until)) {
+		publish(mqttReport{State: cell.Down, Until: now.until.UTC()})
+	}
+	if now.order != 0 && (again || now.order != c.told.order || now.state != c.told.state) {
+		publish(mqttReport{Order: now.order, State: now.state})
+	}
+	c.told, c.wasDown = now, c.wasDown || now.down
+}
