@@ -1,0 +1,216 @@
+package codec
+
+import (
+	"bytes"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"example.com/tandem/engine/cell"
+)
+
+// Decoder reads the messages of one cell.
+type Decoder struct {
+	Zone *time.Location // of local times; nil is UTC
+	// MaxDataCBOR, if set, is the most bytes that a job's data may take as CBOR on a serial line.
+	MaxDataCBOR int
+}
+
+// Request is a decoded request. One of Event, Quote and Suggest is set, unless it was refused.
+type Request struct {
+	Encoding Encoding
+	Event    cell.Event
+	Quote    []cell.Job
+	Suggest  *Suggest
+
+	ref []byte
+}
+
+// Suggest asks for the best places of a window, or of one occurrence of a known one.
+type Suggest struct {
+	Window     cell.Window
+	Occurrence cell.Instant
+}
+
+// CodeUnknownRequest refuses a path that is no request.
+const CodeUnknownRequest cell.ErrorCode = "unknown_request"
+
+const mostOrders = 1 << 53 // every JSON reader counts that far
+
+// requestForm is how one path is read.
+type requestForm struct {
+	noun   string
+	fields []string
+	read   func(*reader, *record, *Request)
+}
+
+func eventForm(noun string, fields []string, read func(*reader, *record) cell.Event) requestForm {
+	return requestForm{noun, with(fields, "ref"), func(r *reader, rec *record, q *Request) { q.Event = read(r, rec) }}
+}
+
+func (r *reader) neededID(rec *record) string { return r.id(r.need(rec.get("id"))) }
+
+var requestForms = map[string]requestForm{
+	"job/add": eventForm("job", with(jobFields, "jobs"), func(r *reader, rec *record) cell.Event {
+		return cell.AddJobs{Jobs: r.oneOrMany(rec)}
+	}),
+	"job/quote": {"job", with(jobFields, "jobs", "ref"), func(r *reader, rec *record, q *Request) {
+		q.Quote = r.oneOrMany(rec)
+	}},
+	"job/update": eventForm("job", with(jobFields, "hold", "next"), (*reader).update),
+	"job/cancel": eventForm("job", []string{"id"}, func(r *reader, rec *record) cell.Event {
+		return cell.CancelJob{ID: r.neededID(rec)}
+	}),
+	"job/explain": eventForm("job", []string{"id"}, func(r *reader, rec *record) cell.Event {
+		return cell.ExplainJob{ID: r.neededID(rec)}
+	}),
+	"window/add": eventForm("window", windowFields, func(r *reader, rec *record) cell.Event {
+		return cell.AddWindow{Window: r.completeWindow(rec)}
+	}),
+	"window/cancel": eventForm("window", []string{"id"}, func(r *reader, rec *record) cell.Event {
+		return cell.CancelWindow{ID: r.neededID(rec)}
+	}),
+	"window/skip": eventForm("window", []string{"id", "occurrence"}, func(r *reader, rec *record) cell.Event {
+		return cell.SkipWindow{ID: r.neededID(rec), Occurrence: r.instant(r.need(rec.get("occurrence")))}
+	}),
+	"window/move": eventForm("window", []string{"id", "occurrence", "start"}, func(r *reader, rec *record) cell.Event {
+		return cell.MoveWindow{ID: r.neededID(rec), Occurrence: r.instant(rec.get("occurrence")), Start: r.instant(r.need(rec.get("start")))}
+	}),
+	"window/suggest": {"window", with(windowFields, "occurrence", "ref"), func(r *reader, rec *record, q *Request) {
+		q.Suggest = &Suggest{r.window(rec), r.instant(rec.get("occurrence"))}
+	}},
+	"cell/pause":  eventForm("", nil, func(*reader, *record) cell.Event { return cell.Pause{} }),
+	"cell/resume": eventForm("", nil, func(*reader, *record) cell.Event { return cell.Resume{} }),
+	"order/resolve": eventForm("", []string{"order", "outcome"}, func(r *reader, rec *record) cell.Event {
+		return cell.ResolveOrder{
+			Order:   r.count(r.need(rec.get("order")), mostOrders),
+			Outcome: choice(r, r.need(rec.get("outcome")), cell.OutcomeFinished, cell.OutcomeFailed, cell.OutcomeRedo),
+		}
+	}),
+}
+
+// Paths lists the requests, such as "job/add".
+func Paths() []string { return slices.Sorted(maps.Keys(requestForms)) }
+
+// Request reads a payload sent to path. Even with an error, the result can Reply. It keeps no part of payload.
+func (d Decoder) Request(path string, payload []byte) (Request, *cell.Error) {
+	bare := Request{Encoding: Sniff(payload)}
+	root, err := parse(payload, MaxMessage)
+	if err != nil {
+		bare.ref = salvageRef(payload)
+		return bare, err
+	}
+	r := reader{Decoder: d}
+	if ref, _ := root.member("ref"); len(ref.raw) > maxRef {
+		r.failAs(cell.CodeLimit, field{name: "ref"}, "is longer than the limit of %d bytes", maxRef)
+	} else if ref.kind() != kindNull {
+		bare.ref = bytes.Clone(ref.raw)
+	}
+	form, known := requestForms[path]
+	if !known {
+		return bare, &cell.Error{Code: CodeUnknownRequest, Message: fmt.Sprintf("%q is not a request; %s", clip(path), Hint(path, Paths()))}
+	}
+	request, rec := bare, record{names: form.fields}
+	switch {
+	case root.kind() == kindList && slices.Contains(form.fields, "jobs"):
+		rec.values[slices.Index(form.fields, "jobs")] = root
+	case root.raw != nil || len(form.fields) > 1:
+		r.message(root, form.noun)
+		rec = r.record(field{value: root}, form.fields)
+	}
+	if form.read(&r, &rec, &request); r.err != nil {
+		return bare, r.err
+	}
+	return request, nil
+}
+
+// message refuses a payload that is no object, and makes it the owner of later errors.
+func (r *reader) message(root value, noun string) {
+	if root.raw == nil {
+		r.failAs(CodeMalformed, field{}, "the payload is empty")
+	} else if k := root.kind(); k != kindObject {
+		r.failAs(CodeMalformed, field{}, "the payload must be an object, not %v", k)
+	}
+	if _, batch := root.member("jobs"); !batch {
+		r.owner = owner{noun: noun, object: root}
+	}
+}
+
+func (r *reader) oneOrMany(rec *record) []cell.Job {
+	batch := rec.get("jobs")
+	if batch.absent() {
+		return []cell.Job{r.job(rec.get)}
+	}
+	for _, name := range jobFields {
+		if f := rec.get(name); !f.absent() {
+			r.fail(f, "stands beside jobs; put it into each job")
+		}
+	}
+	jobs := r.jobs(batch).jobs
+	if len(jobs) == 0 {
+		r.fail(batch, "the list is empty")
+	}
+	return jobs
+}
+
+func given[T any](f field, read func(field) T) *T {
+	if f.absent() {
+		return nil
+	}
+	return new(read(f))
+}
+
+func (r *reader) update(rec *record) cell.Event {
+	update := cell.UpdateJob{
+		ID:      r.neededID(rec),
+		P1:      given(rec.get("p1"), r.duration),
+		P2:      given(rec.get("p2"), r.duration),
+		Release: given(rec.get("release"), r.instant),
+		Weight:  r.number(rec.get("weight")),
+		Data:    given(rec.get("data"), r.data),
+		Hold:    r.flag(rec.get("hold")),
+		Next:    r.flag(rec.get("next")),
+	}
+	// Null means absent, as everywhere, so taking a due date away needs a word of its own.
+	if due := rec.get("due"); due.kind() == kindText && fold(due.text()) == "none" {
+		update.Due = new(cell.Instant(0))
+	} else {
+		update.Due = given(due, r.instant)
+	}
+	return update
+}
+
+// A machine may send its order back whole, with the state added.
+var reportFields = []string{"order", "state", "until", "machine", "job", "duration", "data", "ref"}
+
+// Report reads what a machine says.
+func (d Decoder) Report(machine int, payload []byte) (cell.Report, *cell.Error) {
+	root, err := parse(payload, MaxMessage)
+	if err != nil {
+		return cell.Report{}, err
+	}
+	r := reader{Decoder: d}
+	r.message(root, "")
+	rec := r.record(field{value: root}, reportFields)
+	report := cell.Report{
+		Machine: machine,
+		State:   choice(&r, r.need(rec.get("state")), cell.Accepted, cell.Started, cell.Finished, cell.Failed, cell.Down, cell.Up),
+		Order:   r.count(rec.get("order"), mostOrders),
+		Until:   r.instant(rec.get("until")),
+	}
+	if report.State != cell.Down && report.State != cell.Up {
+		r.need(rec.get("order"))
+	}
+	if named := r.machine(rec.get("machine")); named != 0 && named != machine {
+		r.fail(rec.get("machine"), "is %d, but the report came in for machine %d", named, machine)
+	}
+	return report, r.err
+}
+
+// Window reads one complete window, as the settings hold them.
+func (d Decoder) Window(payload []byte) (cell.Window, *cell.Error) {
+	request, err := d.Request("window/add", payload)
+	added, _ := request.Event.(cell.AddWindow)
+	return added.Window, err
+}
