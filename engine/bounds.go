@@ -2,7 +2,6 @@ package engine
 
 import (
 	"context"
-	"slices"
 	"time"
 
 	"example.com/tandem/engine/internal/anytime"
@@ -55,13 +54,11 @@ func ruleBound(rule func(*shop.Instance) ([]int, shop.Time)) func(bounding) shop
 // Bounds lists every lower bound that applies to p, in p's own cost. Each has the time, work and
 // memory of options to itself. One that runs out of them, or outlasts ctx, is weaker but still valid.
 func Bounds(ctx context.Context, p Problem, options Options) ([]Bound, error) {
-	if err := p.Validate(); err != nil || len(p.Jobs) == 0 {
+	t, err := prepare(p, nil)
+	if err != nil || len(t.Jobs) == 0 {
 		return nil, err
 	}
-	c, err := compileRelaxed(p)
-	if err != nil {
-		return nil, err
-	}
+	c := compile(&t.Problem) // without the movable windows: fewer stops never cost more
 	relaxation := onemachine.Relax(&c.Instance)
 	var bounds []Bound
 	for _, bound := range namedBounds {
@@ -71,19 +68,4 @@ func Bounds(ctx context.Context, p Problem, options Options) ([]Bound, error) {
 		}
 	}
 	return bounds, nil
-}
-
-// compileRelaxed leaves out the movable windows and those far in the future. Fewer stops never cost more.
-func compileRelaxed(p Problem) (*compiled, error) {
-	calendar := p.Calendar
-	calendar.Windows = slices.DeleteFunc(slices.Clone(p.Windows), func(w Window) bool { return w.Within != nil })
-	p.Calendar = Calendar{}
-	open := compile(&p)
-	// A cell that works a fifth of the time is through its jobs by then.
-	windows, err := calendar.Occurrences(Span{0, min(farthest, 5*Time(open.longestSpan())*open.tick+Day)})
-	if err != nil {
-		return nil, err
-	}
-	p.Windows = windows
-	return compile(&p), nil
 }

@@ -1,10 +1,8 @@
 package engine
 
 import (
-	"cmp"
 	"fmt"
 	"math"
-	"slices"
 
 	"example.com/tandem/engine/internal/shop"
 )
@@ -44,11 +42,10 @@ func (c *compiled) plan(order []int, bound shop.Cost) (*Plan, error) {
 	}
 	for _, w := range c.problem.Windows {
 		if w.Start < end && w.End() > 0 {
-			w.Kind = cmp.Or(w.Kind, Maintenance)
 			plan.Windows = append(plan.Windows, w)
 		}
 	}
-	slices.SortStableFunc(plan.Windows, func(a, b Window) int { return cmp.Compare(a.Start, b.Start) })
+	sortByStart(plan.Windows)
 	if err := verify(c.problem, plan); err != nil {
 		return nil, fmt.Errorf("engine fault: the plan failed verification: %w", err)
 	}

@@ -37,10 +37,17 @@ const (
 
 // Validate returns an *InputError for the first thing that is wrong with p.
 func (p *Problem) Validate() error {
-	if err := cmp.Or(p.checkRules(), p.checkJobs(), p.check()); err != nil {
+	if _, err := p.checked(); err != nil {
 		return err
 	}
 	return nil
+}
+
+func (p *Problem) checked() (*parsedCalendar, *InputError) {
+	if err := cmp.Or(p.checkRules(), p.checkJobs()); err != nil {
+		return nil, err
+	}
+	return p.parse()
 }
 
 func (p *Problem) checkRules() *InputError {

@@ -1,0 +1,157 @@
+package timetable
+
+import (
+	"errors"
+	"fmt"
+	"iter"
+	"math/bits"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/robfig/cron/v3"
+)
+
+// Cron is a checked cron expression.
+type Cron struct{ schedule *cron.SpecSchedule }
+
+var (
+	shorthands = map[string]string{
+		"@hourly": "0 * * * *", "@daily": "0 0 * * *", "@midnight": "0 0 * * *", "@weekly": "0 0 * * 0",
+		"@monthly": "0 0 1 * *", "@yearly": "0 0 1 1 *", "@annually": "0 0 1 1 *",
+	}
+	weekdayRange = regexp.MustCompile(`^(\w+)-(\w+)$`)
+	// leapYear begins a span in which every date comes up within the five years that the library searches.
+	leapYear = time.Date(2028, 1, 1, 0, 0, 0, 0, time.UTC)
+)
+
+// anyValue is the library's mark for a field that was given as a star.
+const anyValue = 1 << 63
+
+// ParseCron refuses an expression that is wrong, never occurs, or does not do what it seems to.
+func ParseCron(expression string) (Cron, error) {
+	if long, known := shorthands[strings.ToLower(strings.TrimSpace(expression))]; known {
+		expression = long
+	}
+	fields := strings.Fields(expression)
+	switch {
+	case strings.Contains(expression, "TZ="):
+		return Cron{}, errors.New("it takes no time zone; set timezone instead")
+	case strings.HasPrefix(expression, "@every"):
+		return Cron{}, errors.New(`@every would drift at each restart; name the times, as in "0 */8 * * *"`)
+	case len(fields) != 5:
+		return Cron{}, fmt.Errorf(`it has %d fields, not 5: minute, hour, day of month, month and weekday, as in "0 6 * * MON"`, len(fields))
+	case strings.ContainsAny(fields[2]+fields[4], "Ll#"):
+		return Cron{}, errors.New("L and # are not supported; add such windows by their dates")
+	}
+	fields[4] = unwrapWeekdays(fields[4])
+	parsed, err := cron.ParseStandard(strings.Join(fields, " "))
+	schedule, plain := parsed.(*cron.SpecSchedule)
+	if err != nil || !plain {
+		return Cron{}, fmt.Errorf("it cannot be read: %w", err)
+	}
+	schedule.Location = time.UTC
+	return Cron{schedule}, misleading(fields, schedule)
+}
+
+// unwrapWeekdays spells out what the library rejects: 7 for Sunday, and ranges over the week's end.
+func unwrapWeekdays(field string) string {
+	parts := strings.Split(field, ",")
+	for i, part := range parts {
+		ends := weekdayRange.FindStringSubmatch(part)
+		if ends == nil {
+			ends = []string{part, part, part}
+		}
+		first, known := cronWeekday(ends[1])
+		last, alsoKnown := cronWeekday(ends[2])
+		if !known || !alsoKnown {
+			continue
+		}
+		if last < first {
+			last += 7
+		}
+		var days []string
+		for d := first; d <= last; d++ {
+			days = append(days, strconv.Itoa(d%7))
+		}
+		parts[i] = strings.Join(days, ",")
+	}
+	return strings.Join(parts, ",")
+}
+
+func cronWeekday(text string) (int, bool) {
+	if number, err := strconv.Atoi(text); err == nil {
+		return number, 0 <= number && number <= 7
+	}
+	return weekdayNamed(text)
+}
+
+func misleading(fields []string, schedule *cron.SpecSchedule) error {
+	switch {
+	case schedule.Next(leapYear).IsZero():
+		return errors.New("that date never comes")
+	case schedule.Dom&anyValue == 0 && schedule.Dow&anyValue == 0:
+		return errors.New("with both a day of month and a weekday it occurs on either, not only on both; give one of them, or use two windows")
+	case bits.OnesCount64(schedule.Minute&^anyValue) == 60:
+		return fmt.Errorf(`it starts anew every minute; name the minute, as in "0 %s"`, strings.Join(fields[1:], " "))
+	}
+	for i, cycle := range []struct {
+		length      int
+		all         string
+		unit, whole string
+	}{{60, "0-59", "minutes", "hour"}, {24, "0-23", "hours", "day"}, {1, "1-31", "days", "month"}, {12, "1-12", "months", "year"}, {7, "0-6", "days", "week"}} {
+		for part := range strings.SplitSeq(fields[i], ",") {
+			values, text, _ := strings.Cut(part, "/")
+			endless := values == cycle.all || !strings.Contains(values, "-")
+			if step, err := strconv.Atoi(text); err == nil && endless && cycle.length%step != 0 {
+				return fmt.Errorf("%s starts anew each %s, so it is not every %d %s; list the values that you mean", part, cycle.whole, step, cycle.unit)
+			}
+		}
+	}
+	const first28 = 1<<29 - 1
+	if schedule.Dom&first28 == 0 && schedule.Month&anyValue != 0 {
+		return errors.New("not every month has that day; take one up to 28, or name the months")
+	}
+	return nil
+}
+
+// Starts yields the occurrences within a period, in the zone of its From.
+// Around a change of the clocks they may come out of order.
+func (c Cron) Starts(within Period) iter.Seq[time.Time] {
+	const widestChange = 3 * time.Hour
+	zone, last := within.From.Location(), wallTime(within.Until.In(within.From.Location())).Add(widestChange)
+	return func(yield func(time.Time) bool) {
+		var jumped []time.Time // moved forward, perhaps onto another occurrence
+		for wall := c.schedule.Next(wallTime(within.From).Add(-widestChange)); !wall.IsZero() && wall.Before(last); wall = c.schedule.Next(wall) {
+			start := InZone(wall, zone)
+			if slices.ContainsFunc(jumped, start.Equal) {
+				continue
+			}
+			if !wallTime(start).Equal(wall) {
+				jumped = append(jumped, start)
+			}
+			if !start.Before(within.From) && start.Before(within.Until) && !yield(start) {
+				return
+			}
+		}
+	}
+}
+
+// LeavesNoTime reports whether windows of the given length would run into each other for ever.
+func (c Cron) LeavesNoTime(length time.Duration) bool {
+	previous := c.schedule.Next(leapYear)
+	span := 8 * day
+	if c.schedule.Dom&c.schedule.Month&anyValue == 0 {
+		span = 400 * day
+	}
+	for end := previous.Add(span); previous.Before(end); {
+		next := c.schedule.Next(previous)
+		if next.IsZero() || next.Sub(previous) > length {
+			return false
+		}
+		previous = next
+	}
+	return true
+}

@@ -1,0 +1,37 @@
+// Package timetable reads what repeats by the wall clock: cron expressions, working hours and holidays.
+//
+// It reckons in wall time, held as UTC, and only then maps into the zone. That
+// gives each occurrence exactly once, whatever the clocks do.
+package timetable
+
+import (
+	"time"
+	_ "time/tzdata" // a bare device has no zone files
+)
+
+const day = 24 * time.Hour
+
+// Period is the time [From, Until).
+type Period struct{ From, Until time.Time }
+
+// wallTime is what the clocks of t's zone show, as UTC.
+func wallTime(t time.Time) time.Time { return t.UTC().Add(offset(t)) }
+
+func offset(t time.Time) time.Duration {
+	_, seconds := t.Zone()
+	return time.Duration(seconds) * time.Second
+}
+
+// InZone is the moment at which a zone's clocks show a wall time, given as UTC. Of a time that
+// they show twice the first counts, and one that they jump over moves forward by the jump.
+func InZone(wall time.Time, zone *time.Location) time.Time {
+	before, after := offset(wall.Add(-day).In(zone)), offset(wall.Add(day).In(zone))
+	first := wall.Add(-before).In(zone)
+	if before == after || offset(first) == before {
+		return first
+	}
+	if second := wall.Add(-after).In(zone); offset(second) == after {
+		return second
+	}
+	return first
+}
