@@ -41,21 +41,20 @@ func (m *machine) status() status {
 	return m.current
 }
 
-// take starts an order unless its number is known, and reports whether the machine now has it.
+// take starts an order unless its number is known.
 // A machine that is down takes none: by the end of the repair, "now" may be the wrong time.
-func (m *machine) take(order uint64, job string, duration time.Duration) bool {
+func (m *machine) take(order uint64, job string, duration time.Duration) {
 	m.shop.mu.Lock()
 	defer m.shop.mu.Unlock()
 	if m.known[order] || m.current.down {
-		return m.known[order]
+		return
 	}
 	if err := m.judge(job); err != nil {
 		m.shop.foul(fmt.Errorf("order %d told machine %d to start job %q %w", order, m.number, job, err))
-		return false
+		return
 	}
 	m.known[order] = true
 	m.start(&Run{Machine: m.number, Order: order, Job: job, Start: m.shop.now(), Work: duration})
-	return true
 }
 
 // judge lets machine 2 take a job that machine 1 has not seen, since its first operation

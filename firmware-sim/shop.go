@@ -48,6 +48,7 @@ type Shop struct {
 	machines [2]machine
 	runs     []*Run
 	fouls    []error
+	tally    Tally
 }
 
 // New makes two idle machines. ServeMQTT and ServeSerial connect them.

@@ -1,0 +1,67 @@
+package serial
+
+import (
+	"time"
+
+	"example.com/tandem/adapters/serial/frame"
+	"example.com/tandem/engine/cell"
+)
+
+// outbox gathers what a step has for the wire and for the cell.
+type outbox struct {
+	port   Port
+	bytes  []byte
+	events []cell.Event
+	free   time.Time // when the wire will have carried all that it was given
+}
+
+// send returns when the frame will have left.
+func (o *outbox) send(f frame.Frame) time.Time {
+	if now := time.Now(); o.free.Before(now) {
+		o.free = now
+	}
+	bytes := f.Bytes()
+	o.bytes, o.free = append(o.bytes, bytes...), o.free.Add(o.port.LineTime(len(bytes)))
+	return o.free
+}
+
+func (o *outbox) tell(event cell.Event) { o.events = append(o.events, event) }
+
+func (o *outbox) drain() ([]byte, []cell.Event) {
+	bytes, events := o.bytes, o.events
+	o.bytes, o.events = nil, nil
+	return bytes, events
+}
+
+// The first retry waits for the controller to think, and for a few of its frames to cross the wire.
+const (
+	turnaround  = 50 * time.Millisecond
+	answerBytes = 64
+)
+
+// attempt is a frame that is sent until it is answered. Nil is none.
+type attempt struct {
+	frame     frame.Frame
+	left, due time.Time
+	patience  time.Duration
+}
+
+// try sends the frame if it is due, and returns the time until it is due again.
+func (a *attempt) try(out *outbox) time.Duration {
+	if a == nil {
+		return frame.Pulse
+	}
+	if !time.Now().Before(a.due) {
+		a.patience = min(max(2*a.patience, turnaround+out.port.LineTime(answerBytes)), frame.Pulse)
+		a.left = out.send(a.frame)
+		a.due = a.left.Add(a.patience)
+	}
+	return time.Until(a.due)
+}
+
+// hurry repeats the frame as soon as its last copy has left.
+func (a *attempt) hurry() {
+	if a != nil {
+		a.due, a.patience = a.left, 0
+	}
+}
