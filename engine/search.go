@@ -1,9 +1,8 @@
 package engine
 
 import (
-	"slices"
-
 	"example.com/tandem/engine/internal/anytime"
+	"example.com/tandem/engine/internal/construct"
 )
 
 // solve runs the chosen method until run is over.
@@ -32,14 +31,5 @@ func (c *compiled) repair(ids []string) (*Plan, error) { return c.plan(c.complet
 
 // complete turns a list of ids into an order of all the jobs.
 func (c *compiled) complete(ids []string) []int {
-	order := c.indices(ids)
-	if len(order) == len(c.Jobs) {
-		return order
-	}
-	for j := range c.Jobs {
-		if !slices.Contains(order, j) {
-			order = append(order, j)
-		}
-	}
-	return order
+	return construct.Complete(&c.Instance, c.indices(ids))
 }

@@ -1,0 +1,115 @@
+// Package construct builds a good order at once, with bounded work and no clock.
+package construct
+
+import (
+	"cmp"
+	"slices"
+
+	"example.com/tandem/engine/internal/shop"
+)
+
+// Dispatch always starts the job that gives the most weight for the machine time that it takes up.
+// Waiting for a release or a window counts as time taken, and a job weighs more as it nears its due date.
+func Dispatch(in *shop.Instance) []int { return merge(in, nil, byArrival(in, in.Identity())) }
+
+func byArrival(in *shop.Instance, jobs []int) []int {
+	slices.SortFunc(jobs, func(i, j int) int { return cmp.Or(cmp.Compare(in.Jobs[i].Release, in.Jobs[j].Release), i-j) })
+	return jobs
+}
+
+type dispatcher struct {
+	in    *shop.Instance
+	state shop.State
+	share float64 // of machine 1 in the price of time
+	mean  float64 // a job's time at that price
+	bulk  float64 // the weight of a unit of work, which stands for the makespan
+}
+
+type candidate struct {
+	place    int // among the free jobs
+	priority float64
+}
+
+func newDispatcher(in *shop.Instance) *dispatcher {
+	var work1, work2 float64
+	for j := range in.Jobs {
+		work1, work2 = work1+float64(in.Jobs[j].P1), work2+float64(in.Jobs[j].P2)
+	}
+	d := &dispatcher{in: in, state: in.Ready, share: min(0.9, max(0.1, 0.5+2*(work1-work2)/(work1+work2+1)))}
+	work := d.share*work1 + (1-d.share)*work2 + 1
+	d.mean, d.bulk = work/float64(len(in.Jobs)), (float64(in.Makespan)+0.01)/work
+	return d
+}
+
+// merge dispatches the free jobs, which come in order of arrival, between those of chain, which keep their order.
+// It looks at all free jobs only now and then, to draw up a shortlist.
+func merge(in *shop.Instance, chain, free []int) []int {
+	d, order := newDispatcher(in), make([]int, 0, len(chain)+len(free))
+	turns := 4 + len(in.Jobs)/300
+	for shortlist := make([]candidate, 0, 2*turns+16); len(free) > 0; {
+		shortlist = d.draw(shortlist[:0], free)
+		for turn := 0; turn < turns && len(shortlist) > 0; turn++ {
+			best, highest := -1, -1.0
+			if len(chain) > 0 {
+				highest = d.priority(chain[0])
+			}
+			for k, c := range shortlist {
+				if priority := d.priority(free[c.place]); priority > highest {
+					best, highest = k, priority
+				}
+			}
+			if best < 0 {
+				order, chain = append(order, chain[0]), chain[1:]
+			} else {
+				place := shortlist[best].place
+				order, free[place] = append(order, free[place]), -1
+				shortlist = slices.Delete(shortlist, best, best+1)
+			}
+			d.state = in.Step(d.state, &in.Jobs[order[len(order)-1]])
+		}
+		free = slices.DeleteFunc(free, func(j int) bool { return j < 0 })
+	}
+	return append(order, chain...)
+}
+
+// draw fills the shortlist with the jobs that look best if no window is in the way.
+func (d *dispatcher) draw(shortlist []candidate, free []int) []candidate {
+	for place, j := range free {
+		job := &d.in.Jobs[j]
+		priority := d.weight(job) / (d.work(job) + float64(max(0, job.Release-d.state.Free1)))
+		if len(shortlist) == cap(shortlist) {
+			if priority <= shortlist[len(shortlist)-1].priority {
+				continue
+			}
+			shortlist = shortlist[:len(shortlist)-1]
+		}
+		at := len(shortlist)
+		for at > 0 && shortlist[at-1].priority < priority {
+			at--
+		}
+		shortlist = slices.Insert(shortlist, at, candidate{place, priority})
+	}
+	return shortlist
+}
+
+func (d *dispatcher) work(job *shop.Job) float64 {
+	return d.share*float64(job.P1) + (1-d.share)*float64(job.P2)
+}
+
+func (d *dispatcher) weight(job *shop.Job) float64 {
+	weight := float64(job.Flow) + d.bulk*d.work(job)
+	if job.Late > 0 {
+		const notice = 8 // jobs before its due date, a job has a quarter of its lateness weight
+		slack := float64(max(0, job.Due-max(d.state.Free2, d.state.Free1+job.P1)-job.P2)) / (notice * d.mean)
+		weight += float64(job.Late) / ((1 + slack) * (1 + slack))
+	}
+	return weight
+}
+
+func (d *dispatcher) priority(j int) float64 {
+	job := &d.in.Jobs[j]
+	after := d.in.Step(d.state, job)
+	taken := d.share*float64(after.Free1-d.state.Free1) + (1-d.share)*float64(after.Free2-d.state.Free2)
+	const idlePrice = 2 // idle time is lost to every job, while work has to be done some time
+	return d.weight(job) / (taken + idlePrice*(taken-d.work(job)))
+}
