@@ -1,0 +1,102 @@
+// Command tandem plans and runs a two-machine production cell.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/alecthomas/kong"
+
+	"example.com/tandem/cmd/internal/term"
+	"example.com/tandem/config"
+	"example.com/tandem/engine"
+	"example.com/tandem/engine/cell"
+)
+
+// commands each have a Run method, which may take a context.Context and a *console.
+type commands struct {
+	Init    initCommand    `cmd:"" help:"Write a commented settings file."`
+	Version versionCommand `cmd:"" help:"Print the version."`
+
+	ShowVersion kong.VersionFlag `name:"version" help:"Print the version."`
+}
+
+const (
+	exitDone = iota
+	exitFailed
+	exitBadInput
+)
+
+// badInput marks an error as the user's to mend.
+type badInput struct{ error }
+
+func (b badInput) Unwrap() error { return b.error }
+
+func badInputf(format string, args ...any) error { return badInput{fmt.Errorf(format, args...)} }
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+	os.Exit(run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+}
+
+func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	answered := false // by --help or --version
+	parser := kong.Must(&commands{},
+		kong.Name("tandem"),
+		kong.Description("Tandem plans and runs a two-machine production cell. To see it at work: tandem demo"),
+		kong.Writers(stdout, stderr),
+		kong.Exit(func(int) { answered = true }),
+		kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
+		kong.Vars{"version": versionLine()},
+		kong.BindTo(ctx, (*context.Context)(nil)),
+		kong.Bind(&console{stdin, stdout, stderr}))
+	if len(args) == 0 {
+		parser.Stdout = stderr
+		_, _ = parser.Parse([]string{"--help"})
+		return exitBadInput
+	}
+	if args[0] == "help" {
+		args = append(args[1:len(args):len(args)], "--help")
+	}
+	command, err := parser.Parse(args)
+	switch {
+	case answered:
+		return exitDone
+	case err != nil:
+		err = badInputf("%w (see %s --help)", err, commandLine(err))
+	default:
+		err = command.Run()
+	}
+	if err != nil {
+		fmt.Fprintln(stderr, "tandem:", term.Safe(err.Error()))
+	}
+	return exitStatus(err)
+}
+
+func commandLine(err error) string {
+	if parsing, ok := errors.AsType[*kong.ParseError](err); ok && parsing.Context != nil && parsing.Context.Selected() != nil {
+		return "tandem " + parsing.Context.Selected().Name
+	}
+	return "tandem"
+}
+
+func exitStatus(err error) int {
+	switch {
+	case err == nil:
+		return exitDone
+	case is[badInput](err), is[*engine.InputError](err), is[*cell.Error](err), is[*config.Error](err):
+		return exitBadInput
+	}
+	return exitFailed
+}
+
+func is[E error](err error) bool {
+	_, ok := errors.AsType[E](err)
+	return ok
+}

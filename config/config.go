@@ -1,0 +1,136 @@
+// Package config holds the daemon's settings, with their defaults and checks.
+package config
+
+import (
+	"cmp"
+	"crypto/tls"
+	"log/slog"
+	"os"
+	"path/filepath"
+
+	"example.com/tandem/adapters/codec"
+	"example.com/tandem/engine/cell"
+)
+
+// Config is a checked set of settings, with the defaults filled in.
+type Config struct {
+	File     string // where it came from; empty for the defaults
+	Cell     string
+	StateDir string
+	Settings cell.Settings
+	Solver   Solver
+	MQTT     MQTT
+	HTTP     HTTP
+	Machines [2]Machine
+	Store    Store
+	Log      Log
+}
+
+// Solver limits the search. Its times are in Config.Settings.
+type Solver struct {
+	Threads int   // 0: every core
+	Memory  int64 // bytes
+}
+
+// MQTT is the way to the broker.
+type MQTT struct {
+	Broker   string // a URL; empty: run the embedded broker on Listen
+	Listen   string
+	Prefix   string
+	ClientID string
+	Encoding codec.Encoding // of all that is not a reply
+	// Login is Tandem's own at an outside broker. The embedded broker demands it of every client.
+	Login
+	// TLS is nil unless ca, cert or key is set. For the embedded broker it is the server's side.
+	TLS *tls.Config
+}
+
+// HTTP serves the dashboard and the API.
+type HTTP struct {
+	Listen       string   // empty: off
+	AllowedHosts []string // host names that requests may use, beside localhost and IP addresses
+	Login
+}
+
+// Login is a user name with its password. The zero value is none.
+type Login struct {
+	Username string
+	Password Secret
+}
+
+// Link is how orders reach a machine.
+type Link string
+
+// The links.
+const (
+	LinkMQTT   Link = "mqtt"
+	LinkSerial Link = "serial"
+)
+
+// Machine is one machine's link. Its feedback is Config.Settings.Timer.
+type Machine struct {
+	Link     Link
+	Port     string
+	Baud     int
+	Parity   string // none, even or odd
+	DataBits int
+	StopBits int
+}
+
+// Store limits the state on disk.
+type Store struct {
+	MaxSize int64 // bytes
+}
+
+// Log is what goes to standard error.
+type Log struct {
+	Level  slog.Level
+	Format string // text or json
+}
+
+// Default is the configuration with no file.
+func Default() *Config {
+	c := defaults()
+	c.derive()
+	return c
+}
+
+func defaults() *Config {
+	machine := Machine{Link: LinkMQTT, Baud: 115200, Parity: "none", DataBits: 8, StopBits: 1}
+	c := &Config{
+		Cell:     "cell1",
+		Settings: cell.DefaultSettings(),
+		Solver:   Solver{Memory: 32e6},
+		MQTT:     MQTT{Listen: "127.0.0.1:1883", Prefix: "tandem/v1", Encoding: codec.JSON},
+		HTTP:     HTTP{Listen: "127.0.0.1:8080"},
+		Machines: [2]Machine{machine, machine},
+		Store:    Store{MaxSize: 256e6},
+		Log:      Log{Format: "text"},
+	}
+	c.Settings.Zone = SystemZone()
+	return c
+}
+
+// derive fills in the defaults that depend on the cell's name.
+func (c *Config) derive() {
+	c.MQTT.ClientID = cmp.Or(c.MQTT.ClientID, "tandem-"+c.Cell)
+	c.StateDir = cmp.Or(c.StateDir, defaultStateDir(c.Cell))
+}
+
+func defaultStateDir(cellName string) string {
+	if dir := os.Getenv("STATE_DIRECTORY"); dir != "" { // set by systemd
+		return filepath.SplitList(dir)[0]
+	}
+	base := os.Getenv("XDG_STATE_HOME")
+	if base == "" {
+		home, err := os.UserHomeDir()
+		if err != nil {
+			return filepath.Join("/var/lib/tandem", cellName)
+		}
+		base = filepath.Join(home, ".local", "state")
+	}
+	return filepath.Join(base, "tandem", cellName)
+}
+
+// Topic is what all of the cell's topics begin with, without the last slash.
+func (c *Config) Topic() string { return c.MQTT.Prefix + "/" + c.Cell }
