@@ -1,3 +1,5 @@
 package engine
 
-var exactMethods = []method{}
+import "example.com/tandem/engine/internal/exact"
+
+var exactMethods = []method{{name: exact.Name, run: exact.Solve}}

@@ -1,0 +1,169 @@
+package bound
+
+import (
+	"cmp"
+	"math/bits"
+	"slices"
+
+	"example.com/tandem/engine/internal/shop"
+)
+
+// MeanBusy keeps one machine, or the mean of both, and lets it interrupt jobs. A job ends at
+// least half its length after the mean of the moments at which it is worked on, and working on
+// the most weight per length minimises the weighted sum of those means. Lateness is replaced
+// by a line below it, whose slope each round fits to the ends of the round before.
+func MeanBusy(in *shop.Instance, rounds int) shop.Cost {
+	best := aloneCosts(in)
+	if !slices.ContainsFunc(in.Jobs, func(job shop.Job) bool { return job.Late > 0 }) {
+		rounds = 1
+		if !slices.ContainsFunc(in.Jobs, func(job shop.Job) bool { return job.Flow > 0 }) {
+			rounds = 0
+		}
+	}
+	if rounds > 0 {
+		for _, m := range machinesOf(in) {
+			best = max(best, m.fit(in.Jobs, rounds))
+		}
+	}
+	return best + makespanCost(in)
+}
+
+// task is a job on one machine.
+type task struct {
+	job                int
+	head, length, tail float64
+	weight             float64
+	left, moment       float64 // work to do; the integral of time over the work done
+}
+
+type machine struct {
+	tasks []task // by head
+	stops []shop.Stop
+}
+
+// machinesOf gives both machines, and one whose clock is the mean of theirs.
+// Jobs run in the same order on both, so they do not overlap on that one either.
+func machinesOf(in *shop.Instance) [3]machine {
+	machines := [3]machine{{stops: in.Calendar1.Stops()}, {stops: in.Calendar2.Stops()}, {}}
+	for j := range in.Jobs {
+		job := &in.Jobs[j]
+		slot := in.Place(in.Ready, job)
+		head1, head2, p1, p2 := float64(slot.Start1), float64(slot.Start2), float64(job.P1), float64(job.P2)
+		machines[0].tasks = append(machines[0].tasks, task{job: j, head: head1, length: p1, tail: p2})
+		machines[1].tasks = append(machines[1].tasks, task{job: j, head: head2, length: p2})
+		machines[2].tasks = append(machines[2].tasks, task{job: j, head: (head1 + head2) / 2, length: (p1 + p2) / 2, tail: p2 / 2})
+	}
+	for _, m := range machines {
+		slices.SortFunc(m.tasks, func(a, b task) int { return cmp.Compare(a.head, b.head) })
+	}
+	return machines
+}
+
+func (m *machine) fit(jobs []shop.Job, rounds int) (best shop.Cost) {
+	slopes := make([]float64, len(jobs)) // as a share of Late
+	for round := range rounds {
+		for k := range m.tasks {
+			job := &jobs[m.tasks[k].job]
+			m.tasks[k].weight = float64(job.Flow) + slopes[k]*float64(job.Late)
+		}
+		m.work()
+		var total estimate
+		for k := range m.tasks {
+			t := &m.tasks[k]
+			job, end := &jobs[t.job], t.end()
+			total.add(t.weight * end)
+			total.add(-float64(job.Flow) * float64(job.Release))
+			total.add(-slopes[k] * float64(job.Late) * float64(job.Due))
+			wanted := 0.0
+			if end > float64(job.Due) {
+				wanted = 1
+			}
+			slopes[k] += (wanted - slopes[k]) / float64(round+1)
+		}
+		best = max(best, total.bound())
+	}
+	return best
+}
+
+func (t *task) end() float64 {
+	if t.length == 0 {
+		return t.head + t.tail
+	}
+	return t.moment/t.length + t.length/2 + t.tail
+}
+
+// work always runs the densest task that has arrived. Times are halves of whole numbers, and so exact.
+func (m *machine) work() {
+	byDensity, rank := m.rank()
+	ready := newRankSet(len(m.tasks))
+	now, stops, next := 0.0, m.stops, 0
+	for next < len(m.tasks) || ready.size > 0 {
+		if ready.size == 0 {
+			now = max(now, m.tasks[next].head)
+		}
+		for ; len(stops) > 0 && float64(stops[0].Start) <= now; stops = stops[1:] {
+			now = max(now, float64(stops[0].End))
+		}
+		for ; next < len(m.tasks) && m.tasks[next].head <= now; next++ {
+			m.tasks[next].left, m.tasks[next].moment = m.tasks[next].length, 0
+			ready.add(rank[next])
+		}
+		t := &m.tasks[byDensity[ready.first()]]
+		span := t.left
+		if next < len(m.tasks) {
+			span = min(span, m.tasks[next].head-now)
+		}
+		if len(stops) > 0 {
+			span = min(span, float64(stops[0].Start)-now)
+		}
+		t.moment += span * (now + span/2)
+		now += span
+		if t.left -= span; t.left == 0 {
+			ready.removeFirst()
+		}
+	}
+}
+
+func (m *machine) rank() (byDensity, rank []int) {
+	density := make([]float64, len(m.tasks))
+	byDensity, rank = make([]int, len(m.tasks)), make([]int, len(m.tasks))
+	for k, t := range m.tasks {
+		byDensity[k] = k
+		if t.length > 0 {
+			density[k] = t.weight / t.length
+		}
+	}
+	slices.SortFunc(byDensity, func(a, b int) int { return cmp.Compare(density[b], density[a]) })
+	for r, k := range byDensity {
+		rank[k] = r
+	}
+	return byDensity, rank
+}
+
+// rankSet is a priority queue of distinct small numbers.
+type rankSet struct {
+	words []uint32
+	from  int // the words before it are empty
+	size  int
+}
+
+func newRankSet(limit int) *rankSet { return &rankSet{words: make([]uint32, limit/32+1)} }
+
+func (s *rankSet) add(rank int) {
+	s.words[rank/32] |= 1 << (rank % 32)
+	s.from = min(s.from, rank/32)
+	s.size++
+}
+
+func (s *rankSet) first() int {
+	for s.words[s.from] == 0 {
+		s.from++
+	}
+	return s.from*32 + bits.TrailingZeros32(s.words[s.from])
+}
+
+func (s *rankSet) removeFirst() {
+	rank := s.first()
+	s.words[rank/32] &^= 1 << (rank % 32)
+	s.size--
+}

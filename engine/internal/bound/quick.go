@@ -1,0 +1,54 @@
+// Package bound has lower bounds that know weights, due dates, release dates and stops.
+// Each is valid for any instance of at least one job.
+package bound
+
+import (
+	"math"
+
+	"example.com/tandem/engine/internal/classic"
+	"example.com/tandem/engine/internal/onemachine"
+	"example.com/tandem/engine/internal/shop"
+)
+
+// Quick takes O(n log n), and is always worth raising.
+func Quick(in *shop.Instance) shop.Cost {
+	const effort = 4000 // jobs times rounds
+	return MeanBusy(in, min(max(effort/len(in.Jobs), 2), 16))
+}
+
+// Alone charges each job as if it ran first, and adds a bound on the makespan.
+func Alone(in *shop.Instance) shop.Cost { return aloneCosts(in) + makespanCost(in) }
+
+func aloneCosts(in *shop.Instance) (total shop.Cost) {
+	for j := range in.Jobs {
+		total += in.Jobs[j].Cost(in.Step(in.Ready, &in.Jobs[j]).Free2)
+	}
+	return total
+}
+
+func makespanCost(in *shop.Instance) shop.Cost {
+	if in.Makespan == 0 {
+		return 0
+	}
+	rule := classic.GilmoreGomory
+	if in.Transfer == shop.Buffer {
+		rule = classic.Johnson
+	}
+	_, end := rule(in)
+	machines := onemachine.Relax(in)
+	return in.Makespan * shop.Cost(max(end, machines.Jackson(), machines.FirstCome()))
+}
+
+// estimate is a sum of floating-point terms that knows how wrong rounding may have made it.
+type estimate struct{ sum, magnitude float64 }
+
+func (e *estimate) add(term float64) {
+	e.sum += term
+	e.magnitude += math.Abs(term)
+}
+
+// bound is a whole cost that the true sum, rounded up, is not below.
+func (e *estimate) bound() shop.Cost {
+	const roundingError = 1e-10 // half a million roundings of 53 bits
+	return shop.Cost(math.Ceil(min(max(0, e.sum-roundingError*e.magnitude), float64(shop.Infinite/2))))
+}
