@@ -36,7 +36,8 @@ type owner struct {
 	noun   string
 	number int // in its list, from 1
 	object value
-	line   int // of a CSV row
+	line   int    // of a CSV row
+	id     string // of a CSV row
 }
 
 // field is a named value. A CSV cell is text with the unit of its column.
@@ -70,15 +71,22 @@ func (r *reader) lineOf(v value) int {
 	if r.owner.line > 0 || r.file == nil || v.raw == nil {
 		return r.owner.line
 	}
-	return lineAt(r.file, cap(r.file)-cap(v.raw)) // v.raw is a part of r.file
+	at := cap(r.file) - cap(v.raw)
+	if at < 0 || at >= len(r.file) || &r.file[at] != &v.raw[0] {
+		return 0 // it came from an option
+	}
+	return lineAt(r.file, at)
 }
 
 func (o owner) String() string {
 	if o.noun == "" {
 		return ""
 	}
-	if id, _ := o.object.member("id"); (id.kind() == kindText || id.kind() == kindNumber) && id.text() != "" {
-		return fmt.Sprintf("%s %q", o.noun, clip(id.text()))
+	if id, _ := o.object.member("id"); id.kind() == kindText || id.kind() == kindNumber {
+		o.id = id.text()
+	}
+	if o.id != "" {
+		return fmt.Sprintf("%s %q", o.noun, clip(o.id))
 	}
 	if o.number > 0 {
 		return fmt.Sprintf("%s %d", o.noun, o.number)

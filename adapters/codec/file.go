@@ -1,0 +1,176 @@
+package codec
+
+import (
+	"bytes"
+	"cmp"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"example.com/tandem/engine"
+	"example.com/tandem/engine/cell"
+)
+
+// FileOptions say what a file cannot. Text is as a user typed it, and overrules the file; empty text changes nothing.
+type FileOptions struct {
+	CSV
+	Now      time.Time      // time zero, unless a start is given; default the present
+	Zone     *time.Location // unless a time zone is given; default UTC
+	Settings *cell.Settings // a cell's rules, for all that the file and the options leave open
+
+	Start, Timezone, Transfer, Hours string
+	Objective                        string   // "flow_time=1,tardiness=10", or one name
+	Windows                          []string // further ones, such as "machine=2,start=1h,duration=45m"
+	Holidays                         []string // further ones
+}
+
+// File is a problem as it was read.
+type File struct {
+	Problem engine.Problem // its Start is set even if no date is used
+	Dated   bool           // it uses dates, so its plan shows them
+	Ignored []string       // such as `column "Notes"`
+}
+
+// JobList is the jobs of a file, for a running cell.
+type JobList struct {
+	Jobs    []cell.Job
+	Ignored []string
+}
+
+var (
+	problemFields    = []string{"jobs", "transfer", "objective", "ready", "windows", "hours", "holidays", "start", "timezone", "name", "$schema"}
+	objectiveFields  = []string{"flow_time", "makespan", "tardiness"}
+	fileWindowFields = with(windowFields, "skip")
+)
+
+// document is an open file: a problem, or the text of a CSV.
+type document struct {
+	record
+	csv []byte
+}
+
+func (r *reader) open(data []byte) document {
+	doc := document{record: record{names: problemFields}}
+	if len(data) > MaxFile {
+		r.err = tooLarge(MaxFile)
+		return doc
+	}
+	var root value
+	if Sniff(data) == CBOR {
+		root, r.err = parseCBOR(data)
+	} else if text, err := Text(data); err != nil {
+		r.err = malformed("%v", err)
+	} else if start := bytes.TrimLeft(text, blanks); len(start) == 0 {
+		r.err = malformed("the file is empty")
+	} else if !startsAsJSON.Match(start[:min(len(start), 256)]) {
+		doc.csv = text
+		return doc
+	} else {
+		r.file = text
+		root, r.err = parseJSON(text)
+	}
+	_, isJob := root.member("p1")
+	switch {
+	case r.err != nil:
+	case root.kind() == kindList:
+		doc.values[0] = root
+	case isJob:
+		doc.values[0], r.file = root.inList(), nil
+	default:
+		doc.record = r.record(field{value: root}, problemFields)
+		r.need(doc.get("jobs"))
+	}
+	return doc
+}
+
+var startsAsJSON = regexp.MustCompile(`^(?:\{|/[/*]|\[\s*(?:[{\[\]"\d]|$))`)
+
+func (v value) inList() value {
+	if v.cbor {
+		return value{append(appendHead(nil, majorList, 1), v.raw...), true}
+	}
+	return value{raw: slices.Concat([]byte("["), v.raw, []byte("]"))}
+}
+
+// either is the option if it is given, and else the file's field.
+func (d *document) either(name, text string) field {
+	if text != "" {
+		return option(name, text)
+	}
+	return d.get(name)
+}
+
+// setClock settles the zone and time zero, on which all other times rest.
+func (r *reader) setClock(doc *document, options *FileOptions) {
+	r.order = choice(r, option("dates", options.Dates), DayFirst, MonthFirst)
+	if f := doc.either("timezone", options.Timezone); !f.absent() {
+		zone, err := LoadZone(r.scalar(f, "text"))
+		r.check(f, err)
+		r.Zone = zone
+	}
+	r.Zone = cmp.Or(r.Zone, time.UTC)
+	r.zero = r.instant(doc.either("start", options.Start))
+	if r.dated = r.zero != 0; !r.dated {
+		r.zero = cell.InstantOf(cmp.Or(options.Now, time.Now()).Truncate(time.Second))
+	}
+}
+
+func (r *reader) documentJobs(doc *document, options CSV) (jobList, []string) {
+	switch {
+	case r.err != nil:
+	case doc.csv != nil:
+		return r.csvJobs(doc.csv, options)
+	case options.Unit != "" || len(options.Columns) > 0 || options.Decimal != "":
+		r.fail(field{}, "unit, column and decimal are options for CSV, which this file is not")
+	}
+	return r.jobs(doc.get("jobs")), nil
+}
+
+// JobList reads the jobs of a CSV, JSON or CBOR file. A time that is a small number or a duration counts from now.
+func (d Decoder) JobList(data []byte, options CSV, now time.Time) (JobList, *cell.Error) {
+	r := reader{Decoder: d, live: true}
+	doc := r.open(data)
+	r.setClock(&doc, &FileOptions{CSV: options, Now: now})
+	list, ignored := r.documentJobs(&doc, options)
+	if len(list.jobs) == 0 {
+		r.fail(field{name: "jobs"}, "the list is empty")
+	}
+	r.validate(&engine.Problem{Jobs: r.engineJobs(list.jobs)}, list.owners, nil, &doc)
+	for _, name := range []string{"transfer", "objective", "ready", "windows", "hours", "holidays"} {
+		if f := doc.get(name); !f.absent() && string(f.raw) != "[]" {
+			ignored = append(ignored, "the file's "+name)
+		}
+	}
+	return JobList{list.jobs, ignored}, r.err
+}
+
+// ReadProblem reads and checks a problem in JSON or CBOR, or a job list in CSV.
+func ReadProblem(data []byte, options FileOptions) (*File, *cell.Error) {
+	settings := cmp.Or(options.Settings, &cell.Settings{})
+	r := reader{Decoder: Decoder{Zone: cmp.Or(settings.Zone, options.Zone)}}
+	doc := r.open(data)
+	r.setClock(&doc, &options)
+	list, ignored := r.documentJobs(&doc, options.CSV)
+	p := engine.Problem{
+		Jobs:      r.engineJobs(list.jobs),
+		Transfer:  cmp.Or(choice(&r, doc.either("transfer", options.Transfer), engine.Buffer, engine.NoWait, engine.Blocking), settings.Transfer),
+		Objective: cmp.Or(r.objective(r.pairs("objective", options.Objective)), r.objective(doc.get("objective")), settings.Objective),
+		Ready:     r.ready(doc.get("ready")),
+	}
+	p.Start = r.zero.Time().In(cmp.Or(r.Zone, time.UTC))
+	p.Hours = cmp.Or(strings.Join(r.texts(doc.either("hours", options.Hours)), ", "), settings.Hours)
+	p.Holidays = slices.Concat(r.texts(doc.get("holidays")), options.Holidays, settings.Holidays)
+	windowOwners := r.addWindows(&p, doc.get("windows"), options.Windows)
+	for _, w := range settings.Windows {
+		if w.EveryRunning != 0 || w.EveryJobs != 0 {
+			ignored = append(ignored, "maintenance by use, which needs a running cell's counters")
+		} else if w.Latest == 0 || r.zero.Add(w.Duration) <= w.Latest {
+			p.Windows, r.dated = append(p.Windows, r.engineWindow(w)), true
+		}
+	}
+	if r.validate(&p, list.owners, windowOwners, &doc); r.err != nil {
+		return nil, r.err
+	}
+	return &File{p, r.dated || p.Hours != "" || len(p.Holidays) > 0, slices.Compact(ignored)}, nil
+}
