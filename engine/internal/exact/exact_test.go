@@ -58,3 +58,61 @@ func checkAgainstBruteForce(t *testing.T, solve solver, draw func(*rand.Rand) *s
 }
 
 func TestSolveAgreesWithBruteForce(t *testing.T) { checkAgainstBruteForce(t, Solve, anyInstance) }
+
+// noWaitInstance has up to six windows, often on both machines at about the same time.
+func noWaitInstance(random *rand.Rand) *shop.Instance {
+	in := anyInstance(random)
+	in.Makespan = shop.Cost(1 + random.IntN(3))
+	var work shop.Time
+	least := shop.Time(min(random.IntN(8), 1))
+	for j, job := range in.Jobs {
+		in.Jobs[j] = shop.Job{P1: max(job.P1, least), P2: max(job.P2, least), Release: job.Release, Due: shop.Never}
+		work += job.P1 + job.P2
+	}
+	if in.Transfer == shop.Blocking {
+		return in
+	}
+	upTo := func(limit shop.Time) shop.Time { return shop.Time(random.Int64N(int64(limit) + 1)) }
+	var stops [2][]shop.Stop
+	for range random.IntN(4) {
+		around, mean := upTo(work), work/shop.Time(len(in.Jobs))
+		for m := range stops {
+			if start := around + upTo(mean); random.IntN(4) > 0 {
+				stops[m] = append(stops[m], shop.Stop{Start: start, End: start + 1 + upTo(2*mean)})
+			}
+		}
+	}
+	in.Transfer, in.Calendar1, in.Calendar2 = shop.NoWait, shop.NewCalendar(stops[0]), shop.NewCalendar(stops[1])
+	return in
+}
+
+func TestNoWaitAgreesWithBruteForce(t *testing.T) { checkAgainstBruteForce(t, NoWait, noWaitInstance) }
+
+// A search can reach the optimum in spite of a wrong bound, so each is also checked on its own.
+func TestEstimatesAreLowerBounds(t *testing.T) {
+	for name, kind := range map[string]struct {
+		estimate func(*shop.Instance) estimator
+		draw     func(*rand.Rand) *shop.Instance
+	}{"general": {newGeneral, anyInstance}, "no-wait": {newNoWait, noWaitInstance}} {
+		random, met := rand.New(rand.NewPCG(3, 4)), 0
+		for round := range rounds(20_000) {
+			in := kind.draw(random)
+			if len(in.Jobs) == 1 {
+				continue
+			}
+			rest := *in
+			rest.Jobs, rest.Ready = in.Jobs[1:], in.Step(in.Ready, &in.Jobs[0])
+			e := kind.estimate(in)
+			e.focus(fullSet(len(in.Jobs)))
+			estimate, _ := e.after(move{0, rest.Ready}, shop.Infinite)
+			if optimum := shoptest.Optimum(&rest); estimate > optimum {
+				t.Fatalf("%s, round %d: %d is above %d: %s", name, round, estimate, optimum, shoptest.Describe(in))
+			} else if estimate == optimum && len(in.Jobs) > 3 {
+				met++
+			}
+		}
+		if met < rounds(1000) {
+			t.Errorf("%s met only %d optima", name, met)
+		}
+	}
+}
