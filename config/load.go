@@ -12,6 +12,7 @@ import (
 	"github.com/pelletier/go-toml/v2/unstable"
 
 	"example.com/tandem/adapters/codec"
+	"example.com/tandem/engine/cell"
 )
 
 // Example is a settings file that explains every setting, and changes none.
@@ -44,16 +45,42 @@ func (e *Error) Error() string {
 	return text + e.Cause
 }
 
-// Load reads and checks a settings file; an empty path gives the defaults. Every error is an *Error.
+// Load reads and checks a settings file; an empty path gives the defaults. Relative
+// paths in the file start at its directory. Every error is an *Error.
 func Load(path string) (*Config, error) {
 	if path == "" {
 		return Default(), nil
 	}
-	data, err := readSmall(path)
+	return (&source{path: path}).load()
+}
+
+// LoadRules is Load for planning alone. It needs no access to the passwords and certificates that the file names.
+func LoadRules(path string) (*cell.Settings, error) {
+	c, err := (&source{path: path, sealed: []string{"mqtt", "http"}}).load()
 	if err != nil {
-		return nil, &Error{File: path, Cause: err.Error() + "; tandem init writes a settings file"}
+		return nil, err
 	}
-	return Parse(path, data)
+	return &c.Settings, nil
+}
+
+// LoadHTTP is Load for a client of the cell's HTTP API. It needs no access to the broker's password and certificates.
+func LoadHTTP(path string) (*HTTP, error) {
+	if path == "" {
+		return &Default().HTTP, nil
+	}
+	c, err := (&source{path: path, sealed: []string{"mqtt"}}).load()
+	if err != nil {
+		return nil, err
+	}
+	return &c.HTTP, nil
+}
+
+func (s *source) load() (*Config, error) {
+	data, err := readSmall(s.path)
+	if err != nil {
+		return nil, &Error{File: s.path, Cause: err.Error() + "; tandem init writes a settings file"}
+	}
+	return s.parse(data)
 }
 
 func readSmall(path string) ([]byte, error) {
@@ -69,8 +96,8 @@ func readSmall(path string) ([]byte, error) {
 	return data, err
 }
 
-// Parse is Load for the content of the file at path. Relative paths in it start at that file's directory.
-func Parse(path string, data []byte) (*Config, error) {
+func (s *source) parse(data []byte) (*Config, error) {
+	path := s.path
 	text, err := codec.Text(data)
 	if err != nil {
 		return nil, &Error{File: path, Cause: err.Error()}
@@ -82,15 +109,18 @@ func Parse(path string, data []byte) (*Config, error) {
 	if err := toml.Unmarshal(text, &values); err != nil {
 		return nil, syntaxError(path, text, err)
 	}
-	file := &source{path: path, lines: keyLines(text)}
+	for _, table := range s.sealed {
+		delete(values, table)
+	}
+	s.lines = keyLines(text)
 	c := defaults()
 	c.File = path
-	file.root(values).read(c)
-	if c.derive(); file.err == nil {
-		file.check(c)
+	s.table("", values).read(c)
+	if c.derive(); s.err == nil {
+		s.check(c)
 	}
-	if file.err != nil {
-		return nil, file.err
+	if s.err != nil {
+		return nil, s.err
 	}
 	return c, nil
 }

@@ -17,6 +17,7 @@ import (
 // source is a settings file being read. It keeps its first error.
 type source struct {
 	path   string
+	sealed []string // tables to pass over
 	lines  map[string]int
 	tables []*table
 	err    *Error
@@ -43,8 +44,6 @@ type table struct {
 	values map[string]any
 	known  []string
 }
-
-func (s *source) root(values map[string]any) *table { return s.table("", values) }
 
 func (s *source) table(name string, values map[string]any) *table {
 	t := &table{source: s, name: name, values: values}

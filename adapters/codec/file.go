@@ -174,3 +174,11 @@ func ReadProblem(data []byte, options FileOptions) (*File, *cell.Error) {
 	}
 	return &File{p, r.dated || p.Hours != "" || len(p.Holidays) > 0, slices.Compact(ignored)}, nil
 }
+
+// ParseTime reads a time as the file would: a date, or a duration from its time zero. A date makes the file Dated.
+func (f *File) ParseTime(name, text string) (engine.Time, *cell.Error) {
+	r := reader{Decoder: Decoder{Zone: f.Problem.Start.Location()}, zero: f.At(0), live: true}
+	t := r.since(r.instant(option(name, text)))
+	f.Dated = f.Dated || r.dated
+	return t, r.err
+}

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 
+	"example.com/tandem/adapters/codec"
 	"example.com/tandem/engine"
 )
 
@@ -42,32 +43,9 @@ func loadCases(set string) ([]benchCase, error) {
 }
 
 func readProblem(text []byte) (engine.Problem, error) {
-	var file struct {
-		Transfer  engine.Transfer
-		Objective struct {
-			FlowTime            float64 `json:"flow_time"`
-			Makespan, Tardiness float64
-		}
-		Ready   [2]engine.Time
-		Jobs    []engine.Job
-		Windows []struct {
-			engine.Window
-			End engine.Time
-		}
+	file, refusal := codec.ReadProblem(text, codec.FileOptions{})
+	if refusal != nil {
+		return engine.Problem{}, refusal
 	}
-	err := json.Unmarshal(text, &file)
-	const s = engine.Second
-	p := engine.Problem{Transfer: file.Transfer, Objective: engine.Objective(file.Objective), Ready: [2]engine.Time{file.Ready[0] * s, file.Ready[1] * s}}
-	for _, job := range file.Jobs {
-		job.P1, job.P2, job.Release = job.P1*s, job.P2*s, job.Release*s
-		if job.Due != nil {
-			*job.Due *= s
-		}
-		p.Jobs = append(p.Jobs, job)
-	}
-	for _, w := range file.Windows {
-		w.Start, w.Duration = w.Start*s, (w.End-w.Start)*s
-		p.Windows = append(p.Windows, w.Window)
-	}
-	return p, err
+	return file.Problem, nil
 }

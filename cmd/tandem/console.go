@@ -12,3 +12,8 @@ type console struct {
 }
 
 func (c *console) printJSON(result any) error { return json.NewEncoder(c.stdout).Encode(result) }
+
+func (c *console) print(text string) error {
+	_, err := io.WriteString(c.stdout, text)
+	return err
+}

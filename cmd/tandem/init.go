@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 
@@ -24,8 +23,7 @@ type initCommand struct {
 
 func (i *initCommand) Run(out *console) error {
 	if i.File == "-" {
-		_, err := io.WriteString(out.stdout, config.Example)
-		return err
+		return out.print(config.Example)
 	}
 	mode := os.O_EXCL
 	if i.Force {

@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 
 	"github.com/alecthomas/kong"
@@ -20,6 +21,10 @@ import (
 
 // commands each have a Run method, which may take a context.Context and a *console.
 type commands struct {
+	Solve   solveCommand   `cmd:"" help:"Plan a problem file or a job list."`
+	Bounds  boundsCommand  `cmd:"" help:"Print every lower bound that applies to a problem."`
+	Export  exportCommand  `cmd:"" help:"Write a problem's integer programme, in LP format."`
+	Check   checkCommand   `cmd:"" help:"Check a settings file, and say what it means."`
 	Init    initCommand    `cmd:"" help:"Write a commented settings file."`
 	Version versionCommand `cmd:"" help:"Print the version."`
 
@@ -53,7 +58,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		kong.Writers(stdout, stderr),
 		kong.Exit(func(int) { answered = true }),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
-		kong.Vars{"version": versionLine()},
+		kong.Vars{"version": versionLine(), "methods": strings.Join(engine.Methods(), ", ")},
 		kong.BindTo(ctx, (*context.Context)(nil)),
 		kong.Bind(&console{stdin, stdout, stderr}))
 	if len(args) == 0 {

@@ -39,14 +39,14 @@ func (s Screen) Table(t *Table) string {
 	widths := map[int]int{}
 	for _, row := range t.rows {
 		for i, cell := range row {
-			widths[i] = max(widths[i], columns(cell))
+			widths[i] = max(widths[i], Columns(cell))
 		}
 	}
 	var out strings.Builder
 	for r, row := range t.rows {
 		line := ""
 		for i, cell := range row {
-			padding := strings.Repeat(" ", widths[i]-columns(cell))
+			padding := strings.Repeat(" ", widths[i]-Columns(cell))
 			if t.right[i] {
 				line += padding + cell + "  "
 			} else {

@@ -66,8 +66,8 @@ func Safe(text string) string {
 	return safe.String()
 }
 
-// columns is how wide safe text is on a terminal.
-func columns(text string) (count int) {
+// Columns is how wide safe text is on a terminal.
+func Columns(text string) (count int) {
 	for _, r := range text {
 		switch kind := width.LookupRune(r).Kind(); {
 		case unicode.Is(unicode.Mn, r):

@@ -1,0 +1,123 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"time"
+
+	"example.com/tandem/adapters/codec"
+	"example.com/tandem/cmd/internal/term"
+	"example.com/tandem/config"
+	"example.com/tandem/engine"
+)
+
+// csvFlags are a codec.CSV.
+type csvFlags struct {
+	Unit    string   `group:"Reading a CSV file" placeholder:"UNIT" help:"The unit of numbers whose heading has none: ms, s (default), min, h or d."`
+	Columns []string `group:"Reading a CSV file" name:"column" sep:"none" placeholder:"FIELD=HEADING" help:"Name a field's column, as in p1=Cutting. Repeatable."`
+	Dates   string   `group:"Reading a CSV file" placeholder:"dmy|mdy" help:"The order of day and month in 03/04/2027."`
+	Decimal string   `group:"Reading a CSV file" placeholder:"point|comma" help:"The decimal mark in 1.234 or 1,234."`
+}
+
+// problemFlags say what a file does not, or overrule it.
+type problemFlags struct {
+	Transfer  string   `group:"The cell" placeholder:"RULE" help:"buffer, no-wait or blocking."`
+	Objective string   `group:"The cell" placeholder:"WEIGHTS" help:"As in flow_time=1,tardiness=10, or just makespan."`
+	Window    []string `group:"The cell" sep:"none" placeholder:"KEY=VALUE,..." help:"Add a window, as in machine=2,start=4h,duration=45m. Repeatable."`
+	Hours     string   `group:"The cell" help:"Working hours, as in 'Mon-Fri 06:00-22:00'."`
+	Holiday   []string `group:"The cell" placeholder:"DATE" help:"Add a day, or FROM..TO, that is shut. Repeatable."`
+	Start     string   `group:"The cell" placeholder:"TIME" help:"Time zero, as a date and time. Default: now."`
+	Timezone  string   `group:"The cell" placeholder:"ZONE" help:"The zone of local times. Default: the system's."`
+	csvFlags
+}
+
+// problemFile is a command's FILE, with the flags for reading it.
+type problemFile struct {
+	File   string `arg:"" help:"A problem in JSON or CBOR, or a job list in CSV; - is standard input."`
+	Config string `group:"The cell" short:"c" placeholder:"FILE" help:"Take the cell's rules and windows from its settings file."`
+	problemFlags
+}
+
+func (p *problemFile) read(out *console) (*codec.File, error) {
+	return p.readFile(out, p.File, p.Config)
+}
+
+func (p *problemFlags) readFile(out *console, path, settingsPath string) (*codec.File, error) {
+	options := codec.FileOptions{
+		CSV: codec.CSV(p.csvFlags), Zone: config.SystemZone(), Start: p.Start, Timezone: p.Timezone,
+		Transfer: p.Transfer, Hours: p.Hours, Objective: p.Objective, Windows: p.Window, Holidays: p.Holiday,
+	}
+	if settingsPath != "" {
+		settings, err := config.LoadRules(settingsPath)
+		if err != nil {
+			return nil, err
+		}
+		options.Settings = settings
+	}
+	data, err := out.readInput(path)
+	if err != nil {
+		return nil, err
+	}
+	file, refusal := codec.ReadProblem(data, options)
+	if refusal != nil {
+		return nil, fmt.Errorf("%s: %w", inputName(path), refusal)
+	}
+	out.noteIgnored(path, file.Ignored)
+	return file, nil
+}
+
+func inputName(path string) string {
+	if path == "-" {
+		return "standard input"
+	}
+	return path
+}
+
+// readInput reads one byte past the codec's limit, which is enough for it to refuse.
+func (c *console) readInput(path string) ([]byte, error) {
+	input := c.stdin
+	if path != "-" {
+		file, err := os.Open(path)
+		if err != nil {
+			return nil, badInputf("%s: %w", path, errors.Unwrap(err))
+		}
+		defer file.Close()
+		input = file
+	}
+	data, err := io.ReadAll(io.LimitReader(input, codec.MaxFile+1))
+	if err != nil {
+		return nil, badInput{err}
+	}
+	return data, nil
+}
+
+func (c *console) noteIgnored(path string, ignored []string) {
+	if len(ignored) > 0 {
+		fmt.Fprintln(c.stderr, term.Safe("tandem: "+inputName(path)+": ignored: "+strings.Join(ignored, ", ")))
+	}
+}
+
+// searchFlags limit the engine.
+type searchFlags struct {
+	Time    string `default:"1s" help:"The time box, as in 200ms or 1m."`
+	Seed    uint64 `placeholder:"N" help:"The seed of the search."`
+	Threads uint16 `placeholder:"N" help:"How many threads may search. Default: every core."`
+	Memory  string `default:"2GB" help:"The most memory for search tables."`
+}
+
+func (s *searchFlags) options() (engine.Options, error) {
+	box, err := codec.ParseDuration(s.Time)
+	if err != nil {
+		return engine.Options{}, badInputf("--time: %w", err)
+	}
+	memory, err := config.ParseSize(s.Memory)
+	if err != nil {
+		return engine.Options{}, badInputf("--memory: %w", err)
+	}
+	// To the engine 0 is the default; to a user it is "the first plan".
+	limit := max(time.Nanosecond, time.Duration(min(box, 365*engine.Day))*time.Millisecond)
+	return engine.Options{Time: limit, Seed: s.Seed, Threads: min(int(s.Threads), 1024), Memory: memory}, nil
+}
