@@ -2,10 +2,12 @@ package engine
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"example.com/tandem/engine/internal/anytime"
 	"example.com/tandem/engine/internal/classic"
+	"example.com/tandem/engine/internal/network"
 	"example.com/tandem/engine/internal/onemachine"
 	"example.com/tandem/engine/internal/shop"
 )
@@ -36,6 +38,9 @@ var namedBounds = []struct {
 	{"nowait-lb2", unbufferedMakespan, func(b bounding) shop.Cost { return b.CostOfMakespan(b.Jackson()) }},
 	{"nowait-lb3", unbufferedMakespan, func(b bounding) shop.Cost { return b.CostOfMakespan(b.Carlier(b.run)) }},
 	{"nowait-lb5", unbufferedMakespan, func(b bounding) shop.Cost { return b.CostOfMakespan(b.Packed(b.run)) }},
+	{"van-de-velde", flowCountsAtAll, func(b bounding) shop.Cost { return network.VanDeVelde(b.in) }},
+	{"position-prices", flowCounts, raisedBound(network.RaisePriced)},
+	{"network", flowCounts, raisedBound(network.Solve)},
 	{"johnson", makespanCounts, ruleBound(classic.Johnson)},
 	{"gilmore-gomory", unbufferedMakespan, ruleBound(classic.GilmoreGomory)},
 }
@@ -43,6 +48,17 @@ var namedBounds = []struct {
 func flowCounts(in *shop.Instance) bool         { return onemachine.CommonFlowWeight(in) > 0 }
 func makespanCounts(in *shop.Instance) bool     { return in.Makespan > 0 }
 func unbufferedMakespan(in *shop.Instance) bool { return in.Makespan > 0 && in.Transfer != shop.Buffer }
+
+func flowCountsAtAll(in *shop.Instance) bool {
+	return slices.ContainsFunc(in.Jobs, func(job shop.Job) bool { return job.Flow > 0 })
+}
+
+func raisedBound(raise func(*shop.Instance, *anytime.Run)) func(bounding) shop.Cost {
+	return func(b bounding) shop.Cost {
+		raise(b.in, b.run)
+		return b.run.Bound()
+	}
+}
 
 func ruleBound(rule func(*shop.Instance) ([]int, shop.Time)) func(bounding) shop.Cost {
 	return func(b bounding) shop.Cost {

@@ -48,7 +48,7 @@ func (m *model) swapWins(position int, lag int64, first, second int) bool {
 }
 
 // reach is how far back endIsDominated looks.
-const reach = 6
+const reach = 4
 
 // endIsDominated reports whether sequence is beaten by moving its last job earlier, or a
 // recent job last. prefixes[i] is that of the first i jobs.

@@ -15,9 +15,9 @@ const (
 	// mostCost leaves room to count costs in fractions, and to sum prices.
 	mostCost = 1 << 48
 	// Releases hold back only the jobs in the first few positions, where they cost most.
-	heldPositions = 4
+	heldPositions = 12
 	// clockSteps is how finely the time on machine 1 is followed in those positions.
-	clockSteps = 32
+	clockSteps = 256
 )
 
 // model is the problem that the network solves: the weighted sum of ends by position.

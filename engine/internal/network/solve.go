@@ -24,10 +24,12 @@ type solver struct {
 	best      int64     // its cost
 	seen      shop.Cost // the cost on the board when last looked at
 
-	graph graph
-	grain int // the bits that a surplus loses to become a length
-	tolls tolls
-	path  []int
+	graph  graph
+	grain  int // the bits that a surplus loses to become a length
+	tolls  tolls
+	path   []int
+	proven length // no order cheaper than the incumbent has less surplus
+	stride length // how far a round of the search reaches past that
 }
 
 // Solve raises the bound of any instance, and offers the orders that it meets. Given the
@@ -73,9 +75,13 @@ func (s *solver) stages() []stage {
 	octave := bits.Len64(uint64(longest))
 	stages := []stage{s.begin}
 	for digits := coarsest; digits <= min(octave+3, finest); digits += 2 {
-		stages = append(stages, func() bool { return s.adopt(s.split(grid{1 << octave, digits})) }, s.probe)
+		stages = append(stages, func() bool { return s.adopt(s.split(grid{1 << octave, digits})) })
+		if digits == 5 {
+			stages = append(stages, func() bool { return s.probe(s.run.Spent() / 4) })
+		}
 	}
-	return append(stages, func() bool { return s.adopt(s.expand()) }, s.probe, s.tighten, s.ascend)
+	probe := func() bool { return s.probe(3 * s.run.Spent()) }
+	return append(stages, probe, func() bool { return s.adopt(s.expand()) }, probe, s.tighten, s.ascend)
 }
 
 func (s *solver) begin() bool {
@@ -95,15 +101,16 @@ func (s *solver) adopt(finer graph) bool {
 	return s.ascend()
 }
 
-// probe searches for a fraction of the work done so far, which is enough for an easy problem.
-func (s *solver) probe() bool {
-	return s.newSearch(nil, s.spareBytes()).deepen(s.run.Spent()/8) && s.settle()
+// probe looks for a better order, and then for a proof, with about the given work.
+func (s *solver) probe(work int64) bool {
+	const mostWidth = 1024
+	x := s.newSearch()
+	x.beam(int(min(s.run.Spent()/int64(s.positions())/(48*nodeWork)+1, mostWidth)))
+	s.improve(0)
+	return s.raise(s.graph.shortest()) && x.deepen(work) && s.settle()
 }
 
-func (s *solver) finish() {
-	half := s.spareBytes() / 2
-	s.newSearch(s.findDetours(half), half).deepen(math.MaxInt64)
-}
+func (s *solver) finish() { s.probe(math.MaxInt64) }
 
 func (s *solver) spareBytes() int64 {
 	_, _, bytes := s.graph.size()
@@ -144,8 +151,8 @@ func (s *solver) earnings() (sum length) {
 // value is the Lagrangian bound on the surplus, from a measured graph.
 func (s *solver) value() length { return s.graph.shortest() + s.earnings() }
 
-func (s *solver) target64() int64 { return max(-1, s.mostSurplus()>>s.grain) }
-func (s *solver) target() length  { return length(s.target64()) }
+// target is mostSurplus as a length.
+func (s *solver) target() length { return length(max(-1, s.mostSurplus()>>s.grain)) }
 
 // limit is the longest path that can be an order cheaper than the incumbent.
 func (s *solver) limit() length { return s.target() - s.earnings() }
@@ -153,11 +160,11 @@ func (s *solver) limit() length { return s.target() - s.earnings() }
 // raise records that no order cheaper than the incumbent has a path shorter than the given
 // one. It reports whether there may still be such an order.
 func (s *solver) raise(shortest length) bool {
-	if shortest > s.limit() {
+	if s.proven = max(s.proven, shortest+s.earnings()); s.proven > s.target() {
 		s.run.Raise(s.instanceBound(s.best))
 		return false
 	}
-	s.run.Raise(s.instanceBound(s.bound(int64(shortest+s.earnings()) << s.grain)))
+	s.run.Raise(s.instanceBound(s.bound(int64(s.proven) << s.grain)))
 	return true
 }
 

@@ -13,11 +13,11 @@ type ascent struct {
 	failures  int
 }
 
-var (
-	tuneAlpha  = 0.1
-	tuneRound  = 25
-	tuneStall  = 0.02
-	tuneStride = 0.1
+const (
+	firstStride   = 0.05 // of the step that would close the gap
+	newestShare   = 0.05 // of the latest subgradient in the direction
+	stepsInRound  = 25   // between filters
+	leastProgress = 0.01 // of the gap; a round that gains no more has stalled
 )
 
 // ascend raises the bound until it stalls, and filters the graph as it goes. It leaves the graph
@@ -26,14 +26,14 @@ func (s *solver) ascend() bool {
 	if !s.settle() {
 		return false
 	}
-	a := ascent{value: s.value(), stride: tuneStride, direction: s.subgradient(nil)}
+	a := ascent{value: s.value(), stride: firstStride, direction: s.subgradient(nil)}
 	for kind := range s.kinds {
 		a.best = append(a.best, float64(s.tolls[kind]))
 	}
 	var gradient []float64
 	for stalls := 0; stalls < 2; {
 		before := a.value
-		for range tuneRound {
+		for range stepsInRound {
 			tried := a.propose(s.target(), float64(s.mostToll()))
 			s.setTolls(tried)
 			if !s.graph.measure(&s.tolls, s.run) {
@@ -46,7 +46,7 @@ func (s *solver) ascend() bool {
 		if !s.settle() {
 			return false
 		}
-		if float64(a.value-before) <= tuneStall*float64(s.target()-before) {
+		if float64(a.value-before) <= leastProgress*float64(s.target()-before) {
 			stalls++
 		} else {
 			stalls = 0
@@ -98,7 +98,7 @@ func (a *ascent) learn(tried []float64, value length, gradient []float64) {
 		a.stride *= 0.66
 	}
 	for kind := range gradient {
-		a.direction[kind] += float64(tuneAlpha * (gradient[kind] - a.direction[kind]))
+		a.direction[kind] += float64(newestShare * (gradient[kind] - a.direction[kind]))
 	}
 }
 

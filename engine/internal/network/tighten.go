@@ -1,6 +1,9 @@
 package network
 
-import "slices"
+import (
+	"slices"
+	"unsafe"
+)
 
 // byUse holds the shortest paths that do not run one given kind, and that do.
 type byUse struct{ without, with length }
@@ -122,13 +125,14 @@ type detours struct {
 
 const longestDetour = 255
 
-// findDetours returns none if they do not fit in the given bytes, or if the run ends.
-func (s *solver) findDetours(bytes int64) *detours {
-	row := 2 * len(s.kinds)
-	if states, _, _ := s.graph.size(); states*int64(row+8) > bytes {
-		return nil
-	}
-	d := &detours{}
+func (s *solver) detourBytes() int64 {
+	states, _, _ := s.graph.size()
+	return states * (2*int64(len(s.kinds)) + int64(unsafe.Sizeof(byUse{})))
+}
+
+// findDetours returns nil if the run ends first.
+func (s *solver) findDetours() *detours {
+	d, row := &detours{}, 2*len(s.kinds)
 	for (s.limit()-s.graph.shortest())>>d.grain >= longestDetour {
 		d.grain++
 	}
