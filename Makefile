@@ -29,6 +29,9 @@ arm: ## Static binaries for ARMv6, ARMv7 and arm64, in bin/
 arm-test: ## The engine's tests for ARMv7, under qemu-user
 	GOOS=linux GOARCH=arm GOARM=7 go test -trimpath -short -exec qemu-arm ./engine/...
 
+bench-peers: ## CP-SAT and HiGHS beside Tandem, about 5 minutes; needs npm
+	$(BENCH) peers
+
 lint: $(GOLANGCI)
 	go vet -tags system ./...
 	go vet -tags nobroker ./cmd/tandem ./adapters/broker

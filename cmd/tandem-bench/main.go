@@ -11,6 +11,7 @@ import (
 
 type commands struct {
 	Solve  solveCommand  `cmd:"" help:"Run one method on a problem set, a line for each case."`
+	Peers  peersCommand  `cmd:"" help:"Run CP-SAT and HiGHS beside Tandem on the same problems. Needs npm."`
 	Tables tablesCommand `cmd:"" help:"Reproduce the papers' tables, with the published figures beside ours."`
 }
 
