@@ -33,7 +33,10 @@ type beam struct {
 	leastCut shop.Cost // the least bound cut in this pass
 }
 
-const widest = 1 << 22
+const (
+	widening = 4
+	widest   = 1 << 22
+)
 
 func newBeam(in *shop.Instance, run *anytime.Run, name string, rest estimator) *beam {
 	words := setWords(len(in.Jobs))
@@ -44,11 +47,19 @@ func newBeam(in *shop.Instance, run *anytime.Run, name string, rest estimator) *
 	}
 }
 
-// widthLimit is the widest pass that fits the memory.
-func widthLimit(jobs int, memory int64) int {
+// beamStages makes a wider pass at each stage, up to the widest that fits the memory.
+func beamStages(in *shop.Instance, memory int64, name string, rest estimator) stages {
 	// Two layers hold twice the width each, and a slice that grows leaves garbage behind.
-	perLabel := int64(2*2*(layerBytes+4*setWords(jobs))+8*jobs) * 3 / 2
-	return int(min(max(memory/perLabel, 1), widest))
+	perLabel := int64(2*2*(layerBytes+4*setWords(len(in.Jobs)))+8*len(in.Jobs)) * 3 / 2
+	width, limit := 0, int(min(max(memory/perLabel, 1), widest))
+	return func(run *anytime.Run) bool {
+		if width == limit {
+			return false
+		}
+		width = min(max(1, width*widening), limit)
+		newBeam(in, run, name, rest).pass(width)
+		return true
+	}
 }
 
 func (b *beam) pass(width int) {

@@ -69,11 +69,23 @@ func spacedOut(all []closure) (kept []closure) {
 
 func (c closure) precedes(next closure) bool { return c.leave+max(c.exit, next.entry) <= next.arrive }
 
-// closuresAfter drops the closures that a tour from start can no longer reach in time.
-func closuresAfter(closures []closure, start closure) []closure {
+// prefix is the city that a tour starts from.
+func prefix(state shop.State) closure {
+	return closure{leave: state.Free1, exit: max(0, state.Free2-state.Free1)}
+}
+
+// mostClosures keeps the work for one bound linear.
+const mostClosures = 64
+
+// closuresBetween keeps the closures that a tour can pass on its way from start to end.
+func closuresBetween(closures []closure, start, end closure) []closure {
 	first, _ := slices.BinarySearchFunc(closures, start.leave, func(c closure, t shop.Time) int { return cmp.Compare(c.arrive, t) })
 	for first < len(closures) && !start.precedes(closures[first]) {
 		first++
 	}
-	return closures[first:]
+	last := first
+	for last < min(len(closures), first+mostClosures) && closures[last].precedes(end) {
+		last++
+	}
+	return closures[first:last]
 }

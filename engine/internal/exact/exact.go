@@ -13,5 +13,7 @@ const Name = "exact"
 // Solve searches any instance on one thread. It returns with a proof, at the end of
 // the run, or when a wider search would not fit the run's memory.
 func Solve(in *shop.Instance, run *anytime.Run) {
-	solveInBlocks(in, run, Name, newGeneral)
+	solveInBlocks(in, run, Name, func(in *shop.Instance, memory int64) stages {
+		return beamStages(in, memory, Name, newGeneral(in))
+	})
 }

@@ -93,7 +93,7 @@ func TestEstimatesAreLowerBounds(t *testing.T) {
 	for name, kind := range map[string]struct {
 		estimate func(*shop.Instance) estimator
 		draw     func(*rand.Rand) *shop.Instance
-	}{"general": {newGeneral, anyInstance}, "no-wait": {newNoWait, noWaitInstance}} {
+	}{"general": {newGeneral, anyInstance}, "no-wait": {func(in *shop.Instance) estimator { return newNoWait(in) }, noWaitInstance}} {
 		random, met := rand.New(rand.NewPCG(3, 4)), 0
 		for round := range rounds(20_000) {
 			in := kind.draw(random)
@@ -115,4 +115,17 @@ func TestEstimatesAreLowerBounds(t *testing.T) {
 			t.Errorf("%s met only %d optima", name, met)
 		}
 	}
+}
+
+func TestDivesAloneAgreeWithBruteForce(t *testing.T) {
+	checkAgainstBruteForce(t, func(in *shop.Instance, run *anytime.Run) {
+		run.Offer(in.Identity(), in.Cost(in.Identity()), "given")
+		newPincer(in, run, run.Memory).search(run)
+	}, func(random *rand.Rand) *shop.Instance {
+		for {
+			if in := noWaitInstance(random); in.Transfer == shop.NoWait || !in.HasStops() {
+				return in
+			}
+		}
+	})
 }

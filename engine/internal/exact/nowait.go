@@ -24,8 +24,31 @@ func RefusesNoWait(in *shop.Instance) error {
 
 // NoWait is Solve for the makespan without a buffer, and much stronger there.
 func NoWait(in *shop.Instance, run *anytime.Run) {
-	solveInBlocks(in, run, NoWaitName, newNoWait)
+	solveInBlocks(in, run, NoWaitName, noWaitStages)
 }
+
+// noWaitStages follows each pass of the beam with dives, which go on once the beam has filled its memory.
+func noWaitStages(in *shop.Instance, memory int64) stages {
+	if in.Transfer == shop.Blocking && in.HasStops() { // that timing has no mirror image
+		return beamStages(in, memory, NoWaitName, newNoWait(in))
+	}
+	pass := beamStages(in, memory/2, NoWaitName, newNoWait(in))
+	var dives *pincer
+	var work int64
+	return func(run *anytime.Run) bool {
+		if pass(run) {
+			work = divesPerPass * run.Spent()
+		}
+		if dives == nil {
+			dives = newPincer(in, run, memory/2)
+		}
+		dives.search(run.Part(run.Board, work))
+		return true
+	}
+}
+
+// divesPerPass is how much more work the dives get than the beam.
+const divesPerPass = 8
 
 // noWait estimates the makespan by the tour, and by the jobs that have yet to arrive.
 type noWait struct {
@@ -33,7 +56,7 @@ type noWait struct {
 	byRelease ranked
 }
 
-func newNoWait(in *shop.Instance) estimator {
+func newNoWait(in *shop.Instance) *noWait {
 	return &noWait{newTour(in), ranked{all: sortedJobs(in, byRelease)}}
 }
 
@@ -43,20 +66,26 @@ func (w *noWait) focus(left jobSet) {
 }
 
 func (w *noWait) after(m move, enough shop.Cost) (shop.Cost, int) {
-	var known, work1, work2 shop.Time
+	state, known := w.arrivals(m.state, m.job)
+	end := w.end(state, m.job, known, shop.Time((enough-1)/max(w.in.Makespan, 1)+1))
+	return w.in.Makespan * shop.Cost(end), len(w.byRelease.left)
+}
+
+// arrivals moves state on to the first release of the jobs in focus but one,
+// and bounds their end by each machine's load from each later release on.
+func (w *noWait) arrivals(state shop.State, without int) (_ shop.State, end shop.Time) {
+	var work1, work2 shop.Time
 	first, shortest1, shortest2 := shop.Never, shop.Never, shop.Never
 	for _, j := range slices.Backward(w.byRelease.left) {
-		if j == m.job {
+		if j == without {
 			continue
 		}
 		job := &w.in.Jobs[j]
-		if first = job.Release; first <= m.state.Free1 {
-			break
+		if first = job.Release; first <= state.Free1 {
+			return state, end
 		}
 		work1, work2, shortest1, shortest2 = work1+job.P1, work2+job.P2, min(shortest1, job.P1), min(shortest2, job.P2)
-		known = max(known, first+max(work1+shortest2, shortest1+work2))
+		end = max(end, first+max(work1+shortest2, shortest1+work2))
 	}
-	state := shop.State{Free1: max(m.state.Free1, first), Free2: m.state.Free2}
-	end := w.end(state, m.job, known, shop.Time((enough-1)/max(w.in.Makespan, 1)+1))
-	return w.in.Makespan * shop.Cost(end), len(w.byRelease.left)
+	return shop.State{Free1: first, Free2: state.Free2}, end
 }

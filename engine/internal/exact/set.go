@@ -1,6 +1,9 @@
 package exact
 
-import "math/bits"
+import (
+	"math/bits"
+	"slices"
+)
 
 // jobSet has one bit for each job. Its words have 32 bits, which suits ARM.
 type jobSet []uint32
@@ -17,6 +20,8 @@ func fullSet(jobs int) jobSet {
 
 func (s jobSet) has(j int) bool { return s[j>>5]&(1<<(j&31)) != 0 }
 func (s jobSet) flip(j int)     { s[j>>5] ^= 1 << (j & 31) }
+
+func (s jobSet) empty() bool { return slices.Max(s) == 0 }
 
 // appendTo lists the jobs, ascending.
 func (s jobSet) appendTo(jobs []int) []int {

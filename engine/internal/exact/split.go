@@ -12,12 +12,12 @@ import (
 // splitter solves blocks of jobs apart. No job costs less for having others around it,
 // so the blocks' bounds add up, and where no block delays the next their orders do too.
 type splitter struct {
-	in       *shop.Instance
-	run      *anytime.Run
-	name     string
-	estimate func(*shop.Instance) estimator
-	jobs     []int // by release
-	blocks   []*block
+	in     *shop.Instance
+	run    *anytime.Run
+	name   string
+	plan   planner
+	jobs   []int // by release
+	blocks []*block
 }
 
 // block is the problem of jobs[from:to] on their own. Only the last one pays for the makespan.
@@ -25,13 +25,17 @@ type block struct {
 	shop.Instance
 	from, to int
 	board    *anytime.Board
-	width    int // of its latest pass
+	stage    stages
 }
 
-const widening = 4
+// stages runs the next and longer stage of a search at each call, and reports false once it has none.
+type stages func(*anytime.Run) bool
 
-func solveInBlocks(in *shop.Instance, run *anytime.Run, name string, estimate func(*shop.Instance) estimator) {
-	s := &splitter{in: in, run: run, name: name, estimate: estimate, jobs: sortedJobs(in, byRelease)}
+// planner sets up the search of one block.
+type planner func(in *shop.Instance, memory int64) stages
+
+func solveInBlocks(in *shop.Instance, run *anytime.Run, name string, plan planner) {
+	s := &splitter{in: in, run: run, name: name, plan: plan, jobs: sortedJobs(in, byRelease)}
 	run.Offer(s.jobs, in.Cost(s.jobs), name)
 	run.Raise(bound.Quick(in))
 	if run.Over() {
@@ -110,17 +114,17 @@ func (s *splitter) searchBlocks() (searched bool) {
 	return searched
 }
 
-// search makes the block's next pass, and reports false if it has none to make.
+// search runs the block's next stage, and reports false if it has none.
 func (s *splitter) search(b *block) bool {
-	limit := widthLimit(len(b.Jobs), s.run.Memory)
-	if b.width == limit || b.board.Proven() || s.run.Over() {
+	if b.board.Proven() || s.run.Over() {
 		return false
 	}
-	b.width = min(max(1, b.width*widening), limit)
+	if b.stage == nil {
+		b.stage = s.plan(&b.Instance, s.run.Memory)
+	}
 	part := s.run.Part(b.board, math.MaxInt64)
-	newBeam(&b.Instance, part, s.name, s.estimate(&b.Instance)).pass(b.width)
-	part.Over() // passes the last of its work on to the run
-	return true
+	defer part.Over() // passes the last of its work on to the run
+	return b.stage(part)
 }
 
 // combine reports the blocks' joint order and bound, and merges each solved

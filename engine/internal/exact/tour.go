@@ -32,9 +32,6 @@ type join struct {
 	a, b int32
 }
 
-// mostClosures keeps the work for one bound linear.
-const mostClosures = 64
-
 func newTour(in *shop.Instance) *tour {
 	t := &tour{in: in, closures: closuresOf(in), cycles: make([]int32, len(in.Jobs)+1+mostClosures)}
 	for j, job := range in.Jobs {
@@ -61,9 +58,8 @@ func gatesOf(kept, all []gate, left jobSet) []gate {
 
 // end improves on known, a bound on when the jobs in focus but one end after state. It may stop at enough.
 func (t *tour) end(state shop.State, without int, known, enough shop.Time) shop.Time {
-	start := closure{leave: state.Free1, exit: max(0, state.Free2-state.Free1)}
-	ahead := closuresAfter(t.closures, start)
-	ahead = ahead[:min(len(ahead), mostClosures)]
+	start := prefix(state)
+	ahead := closuresBetween(t.closures, start, closure{arrive: shop.Never})
 	// A closure is a city only once it is certain that a job comes after it.
 	for passed := -1; known < enough; {
 		surely := max(passed, 0)
@@ -74,14 +70,15 @@ func (t *tour) end(state shop.State, without int, known, enough shop.Time) shop.
 			break
 		}
 		passed = surely
-		known = max(known, t.through(start, ahead[:passed], int32(without), enough))
+		known = max(known, t.through(start, ahead[:passed], 0, int32(without), enough))
 	}
 	return known
 }
 
-func (t *tour) through(start closure, closures []closure, without int32, enough shop.Time) shop.Time {
+// through is when the shortest tour arrives at a last city with the given entry.
+func (t *tour) through(start closure, closures []closure, entry shop.Time, without int32, enough shop.Time) shop.Time {
 	// The start takes the number of the job that has gone.
-	t.entries = replaceGate(append(t.entries[:0], t.leftEntries...), gate{0, without})
+	t.entries = replaceGate(append(t.entries[:0], t.leftEntries...), gate{entry, without})
 	t.exits = replaceGate(append(t.exits[:0], t.leftExits...), gate{start.exit, without})
 	end := start.leave
 	for k, c := range closures {
@@ -91,8 +88,8 @@ func (t *tour) through(start closure, closures []closure, without int32, enough 
 	}
 	// Matching exits to entries by rank is the cheapest choice of successors.
 	exits := t.exits[:len(t.entries)]
-	for k, entry := range t.entries {
-		end += max(exits[k].length, entry.length)
+	for k, g := range t.entries {
+		end += max(exits[k].length, g.length)
 	}
 	if end >= enough {
 		return end
