@@ -1,13 +1,8 @@
 package engine
 
 import (
-	"example.com/tandem/engine/internal/anytime"
-	"example.com/tandem/engine/internal/shop"
+	"example.com/tandem/engine/internal/auto"
+	"example.com/tandem/engine/internal/search"
 )
 
-var searchMethods = []method{
-	{name: "auto", run: func(in *shop.Instance, run *anytime.Run) {
-		order := in.Identity()
-		run.Offer(order, in.Cost(order), "auto")
-	}},
-}
+var searchMethods = []method{{name: "auto", run: auto.Solve}, {name: search.Name, run: search.Solve}}

@@ -1,8 +1,12 @@
 package engine
 
 import (
+	"time"
+
 	"example.com/tandem/engine/internal/anytime"
+	"example.com/tandem/engine/internal/bound"
 	"example.com/tandem/engine/internal/construct"
+	"example.com/tandem/engine/internal/shop"
 )
 
 // solve runs the chosen method until run is over.
@@ -14,10 +18,14 @@ func (c *compiled) solve(run *anytime.Run, options *Options) (*Plan, error) {
 	if len(c.Jobs) == 0 {
 		return c.plan(nil, 0)
 	}
+	if options.Progress != nil {
+		defer c.report(run.Board, options.Progress)()
+	}
 	if len(options.Order) > 0 {
 		warm := c.complete(options.Order)
 		run.Offer(warm, c.Cost(warm), method.name)
 	}
+	run.Raise(bound.Quick(&c.Instance))
 	method.run(&c.Instance, run)
 	order, finder := run.Best()
 	plan, err := c.plan(order, run.Bound())
@@ -25,6 +33,27 @@ func (c *compiled) solve(run *anytime.Run, options *Options) (*Plan, error) {
 		plan.Method = finder
 	}
 	return plan, err
+}
+
+// report passes on the board's figures until stop is called. No call of progress outlasts stop.
+func (c *compiled) report(board *anytime.Board, progress func(cost, lowerBound float64)) (stop func()) {
+	ticker, done := time.NewTicker(100*time.Millisecond), make(chan struct{})
+	go func() {
+		for {
+			select {
+			case <-done:
+				return
+			case <-ticker.C:
+				if cost := board.Cost(); cost < shop.Infinite {
+					progress(c.worth(cost), c.worth(min(cost, board.Bound())))
+				}
+			}
+		}
+	}()
+	return func() {
+		ticker.Stop()
+		done <- struct{}{}
+	}
 }
 
 func (c *compiled) repair(ids []string) (*Plan, error) { return c.plan(c.complete(ids), 0) }

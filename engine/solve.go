@@ -9,6 +9,9 @@ import (
 // returns the best plan so far. Bad input, or a method that cannot handle p, is an *InputError.
 func Solve(ctx context.Context, p Problem, options Options) (*Plan, error) {
 	began := time.Now()
+	if err := options.check(); err != nil {
+		return nil, err
+	}
 	t, err := prepare(p, options.Order)
 	if err != nil {
 		return nil, err

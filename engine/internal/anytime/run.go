@@ -21,7 +21,9 @@ type Run struct {
 	Limits
 
 	done    <-chan struct{}
+	began   time.Time
 	parent  *Run
+	turn    *turn // set on the parts that Interleave makes
 	spent   int64
 	checked int64
 	stopped bool
@@ -39,7 +41,7 @@ func Start(ctx context.Context, limits Limits) *Run {
 	if limits.Memory == 0 {
 		limits.Memory = math.MaxInt64
 	}
-	return &Run{Board: NewBoard(), Limits: limits, done: ctx.Done()}
+	return &Run{Board: NewBoard(), Limits: limits, done: ctx.Done(), began: time.Now()}
 }
 
 // Spend counts work and reports whether the method may go on. It is cheap enough for an inner loop.
@@ -55,6 +57,9 @@ func (r *Run) Spend(work int) bool {
 func (r *Run) Over() bool {
 	if r.parent != nil {
 		r.parent.spent += r.spent - r.checked
+		if r.turn != nil && r.spent >= r.turn.until {
+			r.turn.pause(struct{}{})
+		}
 		r.stopped = r.stopped || r.parent.Over()
 	} else {
 		select {
@@ -72,6 +77,18 @@ func (r *Run) Over() bool {
 // Spent is the work counted so far.
 func (r *Run) Spent() int64 { return r.spent }
 
+// Used is the share of its time or work that is gone, whichever is greater. Without a deadline it reads no clock.
+func (r *Run) Used() float64 {
+	used := float64(r.spent) / float64(max(r.Work, 1))
+	if r.parent != nil {
+		return max(used, r.parent.Used())
+	}
+	if !r.Deadline.IsZero() {
+		return max(used, float64(time.Since(r.began))/float64(max(r.Deadline.Sub(r.began), 1)))
+	}
+	return used
+}
+
 // Part is a stage of r on the same goroutine, which ends with r or after the given
 // work. Its board is r.Board for the same instance, or a new one for a subproblem.
 func (r *Run) Part(board *Board, work int64) *Run {
@@ -82,7 +99,7 @@ func (r *Run) Part(board *Board, work int64) *Run {
 
 // Fork is a run for another goroutine, with the same Board, deadline and work left, and its own seed.
 func (r *Run) Fork(index int) *Run {
-	fork := &Run{Board: r.Board, Limits: r.Limits, done: r.done}
+	fork := &Run{Board: r.Board, Limits: r.Limits, done: r.done, began: time.Now()}
 	fork.Work, fork.Threads, fork.Seed = r.Work-r.spent, 1, r.Seed+uint64(index)*0x9e3779b97f4a7c15
 	return fork
 }

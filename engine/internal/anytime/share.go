@@ -1,0 +1,64 @@
+package anytime
+
+import (
+	"cmp"
+	"iter"
+	"math"
+	"slices"
+	"sync"
+)
+
+// Parallel calls do once for each of r's threads, and waits for them all. Thread 0 gets r itself.
+func (r *Run) Parallel(do func(thread int, run *Run)) {
+	var others sync.WaitGroup
+	for thread := 1; thread < r.Threads; thread++ {
+		fork := r.Fork(thread)
+		others.Go(func() { do(thread, fork) })
+	}
+	do(0, r)
+	others.Wait()
+}
+
+// Task is a method that shares a thread with others.
+type Task struct {
+	Share  int64 // of the work, against the other tasks'
+	Memory int64 // zero: all of the run's
+	Do     func(*Run)
+}
+
+// turn is a task under way, which pauses in Over once its run has spent up to until.
+type turn struct {
+	share  int64
+	until  int64
+	pause  func(struct{}) bool
+	resume func() (struct{}, bool)
+}
+
+// turnWork is the work between pauses: a fraction of a millisecond, and far more than a pause takes.
+const turnWork = 8 * checkEvery
+
+// Interleave runs tasks by turns until all have returned, the first one first. They need not be
+// resumable, since each is a coroutine. Turns go by work and not by the clock, so they repeat exactly.
+func (r *Run) Interleave(tasks ...Task) {
+	parts := make([]*Run, len(tasks))
+	for i, task := range tasks {
+		part := r.Part(r.Board, math.MaxInt64)
+		part.Memory, part.turn = cmp.Or(task.Memory, r.Memory), &turn{share: task.Share}
+		resume, stop := iter.Pull(func(pause func(struct{}) bool) {
+			part.turn.pause = pause
+			if !part.Over() {
+				task.Do(part)
+				part.Over() // passes the last of its work on to r
+			}
+		})
+		defer stop()
+		part.turn.resume, parts[i] = resume, part
+	}
+	for len(parts) > 0 {
+		next := slices.MinFunc(parts, func(a, b *Run) int { return cmp.Compare(a.spent*b.turn.share, b.spent*a.turn.share) })
+		next.turn.until = next.spent + turnWork
+		if _, going := next.turn.resume(); !going {
+			parts = slices.DeleteFunc(parts, func(part *Run) bool { return part == next })
+		}
+	}
+}

@@ -1,0 +1,82 @@
+package search
+
+import "example.com/tandem/engine/internal/shop"
+
+// move rearranges the positions in [from, to). The jobs in [from, left) trade places with
+// those in [right, to), and any between them stay between them.
+type move struct{ from, left, right, to int }
+
+// trial is the timing of a move under way.
+type trial struct {
+	moment
+	delta shop.Cost
+}
+
+// price is what a move adds to the cost. Once that is sure to be
+// above limit it gives up, and returns some value above limit.
+func (t *timeline) price(m move, limit shop.Cost) shop.Cost {
+	tr := trial{moment: t.entries[m.from].before}
+	t.walk(&tr, m.right, m.to, shop.Infinite)
+	if m.left < m.right {
+		t.walk(&tr, m.left, m.right, shop.Infinite)
+	}
+	t.walk(&tr, m.from, m.left, shop.Infinite)
+	if !t.walk(&tr, m.to, t.horizon, limit) {
+		return tr.delta
+	}
+	return tr.delta + t.beyond(tr.moment, t.horizon)
+}
+
+// walk times the jobs now in [from, to) next. It reports false if it stops because
+// the trial is above limit and no earlier than before, since later is never better.
+func (t *timeline) walk(tr *trial, from, to int, limit shop.Cost) bool {
+	state, next, delta, transfer := tr.State, tr.next, tr.delta, t.in.Transfer
+	clear1, clear2 := t.clearUntil(next)
+	entries := t.entries[from:to]
+	for i := range entries {
+		e := &entries[i]
+		if state == e.before.State {
+			tr.moment, tr.delta = t.entries[to].before, delta
+			t.steps += i
+			return true
+		}
+		if delta > limit && state.Free1 >= e.before.Free1 && state.Free2 >= e.before.Free2 {
+			tr.delta = delta
+			t.steps += i
+			return false
+		}
+		after := transfer.Step(state, &e.Job)
+		if after.Free1 > clear1 || after.Free2 > clear2 {
+			m := t.stepPastStop(moment{state, next}, &e.Job)
+			after, next = m.State, m.next
+			clear1, clear2 = t.clearUntil(next)
+		}
+		state = after
+		delta += e.Cost(state.Free2) - e.cost
+	}
+	tr.moment, tr.delta = moment{state, next}, delta
+	t.steps += len(entries)
+	return true
+}
+
+// beyond is what the jobs from a position on lose if they start from m: exactly at the end, else by their slopes.
+func (t *timeline) beyond(m moment, at int) shop.Cost {
+	old, slope := &t.entries[at].before, &t.slopes[at]
+	if at == t.size() {
+		return t.in.Makespan * shop.Cost(m.Free2-old.Free2)
+	}
+	return (slope[0]*shop.Cost(t.worked(0, m.Free1, m.next[0])-t.worked(0, old.Free1, old.next[0])) +
+		slope[1]*shop.Cost(t.worked(1, m.Free2, m.next[1])-t.worked(1, old.Free2, old.next[1]))) * pStretch >> 3
+}
+
+func (t *timeline) apply(m move) {
+	before := t.entries[m.from].before
+	old := t.spare[:m.to]
+	copy(old[m.from:], t.entries[m.from:])
+	at := m.from + copy(t.entries[m.from:], old[m.right:])
+	at += copy(t.entries[at:], old[m.left:m.right])
+	copy(t.entries[at:], old[m.from:m.left])
+	t.entries[m.from].before = before
+	t.steps += m.to - m.from
+	t.retime(m.from, m.to)
+}
