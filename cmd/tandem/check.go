@@ -125,6 +125,10 @@ func loginMeaning(login config.Login) string {
 func windowsMeaning(s cell.Settings) string {
 	parts := []string{fmt.Sprintf("%d in the settings; a movable one is fixed %s ahead", len(s.Windows), term.Duration(s.Notice))}
 	for _, w := range s.Windows {
+		if w.Latest != 0 {
+			parts = append(parts, fmt.Sprintf("%s is to be placed between %s and %s", cmp.Or(w.ID, term.Duration(w.Duration)),
+				clockText(w.Earliest, 0, s.Zone), clockText(w.Latest, 0, s.Zone)))
+		}
 		limits := slices.DeleteFunc([]string{
 			pick(w.EveryRunning > 0, term.Number(w.EveryRunning.Seconds()/3600)+" running hours", ""),
 			pick(w.EveryJobs > 0, term.Count(w.EveryJobs, "job"), ""),

@@ -93,7 +93,7 @@ func lateness(seconds float64) (term.Style, string) {
 	return term.Red, term.Seconds(seconds) + " late"
 }
 
-func machineName(machine int) string { return [...]string{"both", "1", "2"}[machine] }
+func machineName(machine int) string { return pick(machine == 0, "both", strconv.Itoa(machine)) }
 
 // timeWriter shows a file's times as dates, as seconds, or, in a long plan, as h:mm:ss from time zero.
 func timeWriter(file *codec.File, slots []engine.Slot) func(engine.Time) string {

@@ -1,0 +1,183 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"fmt"
+	"strings"
+	"time"
+
+	"example.com/tandem/cmd/internal/term"
+	"example.com/tandem/engine"
+	"example.com/tandem/engine/cell"
+)
+
+type statusCommand struct {
+	Job   string `arg:"" optional:"" help:"Explain why this job ends when it does."`
+	Watch bool   `short:"w" help:"Keep showing it, until Ctrl-C."`
+	All   bool   `help:"List every job, not only the first ten."`
+	JSON  bool   `help:"Print JSON; with --watch, a line for each change."`
+	remoteCell
+}
+
+func (*statusCommand) Help() string {
+	return `Examples:
+
+    tandem status --watch
+    tandem status J7 --url http://cell1:8080`
+}
+
+func (s *statusCommand) Run(ctx context.Context, out *console) error {
+	c, err := s.connect(out)
+	if err != nil {
+		return err
+	}
+	screen := term.Of(out.stdout)
+	text, err := s.look(ctx, c, screen)
+	if err != nil || !s.Watch {
+		return cmp.Or(out.print(text), err)
+	}
+	c.patience = 0 // a lost cell must show at once
+	for shown := ""; ; {
+		if text != shown {
+			if err := out.print(s.frame(screen, text)); err != nil {
+				return err
+			}
+		}
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-time.After(time.Second):
+		}
+		shown = text
+		if text, err = s.look(ctx, c, screen); ctx.Err() != nil {
+			return nil //nolint:nilerr // Ctrl-C is how a watch ends
+		} else if err != nil {
+			text = s.lost(screen, err)
+		}
+	}
+}
+
+func (s *statusCommand) frame(screen term.Screen, text string) string {
+	if s.JSON {
+		return text
+	}
+	return pick(screen.Live, "\x1b[H\x1b[2J"+text, text+"\n")
+}
+
+func (s *statusCommand) lost(screen term.Screen, err error) string {
+	if s.JSON {
+		line, _ := jsonLine(map[string]string{"error": err.Error()})
+		return line
+	}
+	return screen.Paint(term.Red, term.Safe(err.Error())) + "\n"
+}
+
+func jsonLine(result any) (string, error) {
+	line, err := json.Marshal(result)
+	return string(line) + "\n", err
+}
+
+func (s *statusCommand) look(ctx context.Context, c *client, screen term.Screen) (string, error) {
+	state, err := view[cell.State](ctx, c, "state")
+	if err != nil {
+		return "", err
+	}
+	zone := zoneOf(state)
+	at := func(t cell.Instant) string { return clockText(t, state.Time, zone) }
+	if s.Job != "" {
+		body, _ := json.Marshal(map[string]string{"id": s.Job})
+		reply, err := c.request(ctx, "job/explain", body)
+		switch {
+		case s.JSON && reply.text != nil:
+			return strings.TrimSpace(string(reply.text)) + "\n", err
+		case err != nil || reply.Explanation == nil:
+			return "", err
+		}
+		return explanationText(screen, reply.Explanation, at), nil
+	}
+	plan, err := view[cell.Plan](ctx, c, "plan")
+	switch {
+	case err != nil:
+		return "", err
+	case s.JSON:
+		return jsonLine(map[string]any{"state": state, "plan": plan})
+	}
+	return stateText(screen, state, at) + s.queueText(screen, plan, at), nil
+}
+
+func stateText(screen term.Screen, state cell.State, at func(cell.Instant) string) string {
+	text := fmt.Sprintf("As of %s (%s): %s, %d forecast late", at(state.Time), term.Safe(state.Timezone), term.Count(state.OpenJobs, "open job"), state.LateJobs)
+	if state.Paused {
+		text += ", " + screen.Paint(term.Yellow, "PAUSED")
+	}
+	table := term.NewTable("machine", "status", "next", "now")
+	for _, m := range state.Machines {
+		next, now := "-", []string{}
+		if m.Next != nil {
+			next = m.Next.Job + " at " + at(m.Next.Start)
+		}
+		if m.Current != nil {
+			now = append(now, fmt.Sprintf("%s until %s (order %d)", m.Current.Job, at(m.Current.End), m.Current.Order))
+		}
+		if m.Idle != nil {
+			now = append(now, m.Idle.Reason)
+		}
+		if !m.LinkUp && (m.Idle == nil || m.Idle.Code != "link") {
+			now = append(now, "no link: "+m.LinkReason)
+		}
+		trouble := !m.LinkUp || m.Status == "down" || m.Status == "overrun"
+		table.Styled(term.Style(pick(trouble, string(term.Red), "")), fmt.Sprint(m.Machine), m.Status, next, strings.Join(now, "; "))
+	}
+	return text + "\n\n" + screen.Table(table)
+}
+
+func (s *statusCommand) queueText(screen term.Screen, plan cell.Plan, at func(cell.Instant) string) (text string) {
+	list := func(noun string, count int, table *term.Table, row func(i int)) {
+		shown := count
+		if !s.All {
+			shown = min(count, 10)
+		}
+		for i := range shown {
+			row(i)
+		}
+		if count > 0 {
+			text += "\n" + screen.Table(table) + pick(shown < count, "and "+term.Count(count-shown, "more "+noun)+" (--all)\n", "")
+		}
+	}
+	jobs := term.NewTable("job", "state", "starts", "ends", "due", "")
+	list("job", len(plan.Jobs), jobs, func(i int) {
+		j := plan.Jobs[i]
+		style, note := lateness(j.Late)
+		jobs.Styled(style, j.ID, string(j.State)+pick(j.Next, ", rush", ""), at(j.Start1), at(j.End2), at(j.Due), note)
+	})
+	unplanned := term.NewTable("not planned", "reason")
+	list("job", len(plan.Unplanned), unplanned, func(i int) { unplanned.Row(plan.Unplanned[i].ID, plan.Unplanned[i].Reason) })
+	windows := term.NewTable("window", "kind", "machine", "start", "end", "")
+	list("window", len(plan.Windows), windows, func(i int) {
+		w := plan.Windows[i]
+		windows.Row(w.ID, string(w.Kind), machineName(w.Machine), at(w.Start), at(w.End), pick(w.Provisional, "may move", ""))
+	})
+	if len(plan.Jobs) > 0 {
+		text += fmt.Sprintf("\nThe plan ends at %s and costs %s (%s).\n", at(plan.Jobs[len(plan.Jobs)-1].End2), term.Number(plan.Cost),
+			quality(&engine.Plan{Cost: plan.Cost, LowerBound: plan.LowerBound, Optimal: plan.Optimal}))
+	}
+	for _, assumption := range plan.Assumptions {
+		text += "Note: " + term.Safe(assumption) + "\n"
+	}
+	return text
+}
+
+func explanationText(screen term.Screen, e *cell.Explanation, at func(cell.Instant) string) string {
+	text := term.Safe(e.Summary) + "\n"
+	if e.WorkMinutes == 0 && len(e.Causes) == 0 {
+		return text
+	}
+	table := term.NewTable(">time", "cause")
+	table.Row(term.Seconds(e.WorkMinutes*60), "its own work")
+	for _, cause := range e.Causes {
+		table.Row(term.Seconds(cause.Minutes*60), cause.Text)
+	}
+	return text + fmt.Sprintf("\nArrived %s, ends %s%s.\n\n", at(e.Arrived), at(e.End2), pick(e.Due != 0, ", due "+at(e.Due), "")) + screen.Table(table)
+}

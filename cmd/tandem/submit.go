@@ -1,0 +1,85 @@
+package main
+
+import (
+	"context"
+	"fmt"
+
+	"example.com/tandem/adapters/codec"
+	"example.com/tandem/cmd/internal/term"
+	"example.com/tandem/engine/cell"
+)
+
+type submitCommand struct {
+	File  string `arg:"" help:"Jobs in CSV, JSON or CBOR; - is standard input."`
+	Quote bool   `help:"Add nothing; ask when the jobs would end, and what they would delay."`
+	JSON  bool   `help:"Print the cell's reply as JSON."`
+	remoteCell
+	csvFlags
+}
+
+func (*submitCommand) Help() string {
+	return `All jobs are added, or none. Sending a file again adds no job twice.
+
+Examples:
+
+    tandem submit jobs.csv --unit min --config tandem.toml
+    echo '{"id": "J1", "p1": "5m", "p2": "8m"}' | tandem submit - --quote`
+}
+
+func (s *submitCommand) Run(ctx context.Context, out *console) error {
+	data, err := out.readInput(s.File)
+	if err != nil {
+		return err
+	}
+	c, err := s.connect(out)
+	if err != nil {
+		return err
+	}
+	state, err := view[cell.State](ctx, c, "state")
+	if err != nil {
+		return err
+	}
+	list, refusal := codec.Decoder{Zone: zoneOf(state)}.JobList(data, codec.CSV(s.csvFlags), state.Time.Time())
+	if refusal != nil {
+		return fmt.Errorf("%s: %w", inputName(s.File), refusal)
+	}
+	out.noteIgnored(s.File, list.Ignored)
+	body, err := codec.EncodeJobs(list.Jobs)
+	if err != nil {
+		return err
+	}
+	if len(body) > codec.MaxMessage {
+		return badInputf("%s: its jobs make a request larger than the limit of 4 MiB; send them in parts", inputName(s.File))
+	}
+	reply, err := c.request(ctx, pick(s.Quote, "job/quote", "job/add"), body)
+	if s.JSON {
+		return out.printAnswer(reply, err)
+	}
+	if err != nil {
+		return err
+	}
+	return out.print(submittedText(term.Of(out.stdout), reply.Reply, state))
+}
+
+func submittedText(screen term.Screen, reply cell.Reply, state cell.State) string {
+	jobs, known, zone := term.NewTable("job", "state", "ends", ""), 0, zoneOf(state)
+	for _, job := range reply.Jobs {
+		style, note := lateness(job.Late)
+		jobs.Styled(style, job.ID, string(job.State), clockText(job.End2, state.Time, zone), note)
+		if job.Duplicate {
+			known++
+		}
+	}
+	text := screen.Table(jobs) + "\n"
+	if reply.Quote == nil {
+		return text + term.Count(len(reply.Jobs)-known, "job") + " added" + pick(known > 0, fmt.Sprintf("; %d known already", known), "") + ".\n"
+	}
+	if len(reply.Quote.Delays) > 0 {
+		delays := term.NewTable("would delay", ">by", "")
+		for _, delay := range reply.Quote.Delays {
+			delays.Row(delay.ID, term.Seconds(delay.Seconds), pick(delay.MadeLate, "made late", ""))
+		}
+		text += screen.Table(delays) + "\n"
+	}
+	return text + fmt.Sprintf("Nothing is added. It would delay %s, and cost %s more.\n", term.Count(reply.Quote.Delayed, "job"), term.Number(reply.Quote.AddedCost))
+}
