@@ -1,0 +1,77 @@
+package store
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"example.com/tandem/engine/cell"
+)
+
+// Backup writes a checked copy of a directory's state to a new file. The daemon may be running.
+func Backup(dir, to string) error {
+	if _, err := os.Lstat(to); err == nil {
+		return fmt.Errorf("%s is there already; give a new name", to)
+	}
+	scratch := to + ".copy"
+	defer os.Remove(scratch)
+	// The daemon's lock shuts out readers, so this copies the raw file. The checksums show if a commit tore the copy.
+	for attempt := 1; ; attempt++ {
+		raw, err := os.ReadFile(filepath.Join(dir, stateName))
+		if err == nil {
+			err = os.WriteFile(scratch, raw, 0o600)
+		}
+		if err != nil {
+			return err
+		}
+		found, err := readFile(scratch)
+		if err == nil {
+			return writeFile(to, found)
+		}
+		if attempt == 30 || !errors.Is(err, errDamaged) {
+			return fmt.Errorf("%s: %w", filepath.Join(dir, stateName), err)
+		}
+		time.Sleep(time.Duration(attempt) * 5 * time.Millisecond)
+	}
+}
+
+// Restore puts a backup in place of a directory's state, and returns where it has kept
+// the old state, if there was any. The daemon must be stopped.
+func Restore(dir, from string) (kept string, err error) {
+	found, err := readFile(from)
+	if err == nil {
+		_, err = cell.Open(cell.DefaultSettings(), found.records, 0)
+	}
+	if err != nil {
+		return "", fmt.Errorf("%s is no usable backup: %w", from, err)
+	}
+	held, err := lock(dir)
+	defer held.Close()
+	if err != nil {
+		return "", fmt.Errorf("state directory %s: %w", dir, err)
+	}
+	if kept, err = keepAs(dir, "replaced"); errors.Is(err, fs.ErrNotExist) {
+		kept = ""
+	} else if err != nil {
+		return "", err
+	}
+	found.recovered = fmt.Sprintf("the state was restored from %s; work done since that backup is unknown", from)
+	if err := writeFile(filepath.Join(dir, stateName), found); err != nil {
+		return kept, err
+	}
+	return kept, handBack(dir)
+}
+
+// handBack gives the files to the directory's owner, so that the daemon can open what root has restored.
+func handBack(dir string) error {
+	var owner unix.Stat_t
+	if err := unix.Stat(dir, &owner); err != nil || os.Geteuid() != 0 {
+		return err
+	}
+	return errors.Join(os.Lchown(filepath.Join(dir, stateName), int(owner.Uid), int(owner.Gid)), os.Lchown(filepath.Join(dir, lockName), int(owner.Uid), int(owner.Gid)))
+}

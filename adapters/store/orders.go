@@ -1,0 +1,57 @@
+package store
+
+import (
+	"encoding/binary"
+	"errors"
+	"hash/crc32"
+	"os"
+	"path/filepath"
+	"time"
+)
+
+const (
+	orderBlock = 1000
+	// aboveAnyCount is more orders than a cell sends in its life.
+	aboveAnyCount = 1_700_000_000
+)
+
+// orderMark is a number that no order has been above, in a file of its own, which outlives damage to the store.
+type orderMark struct {
+	file    *os.File
+	ceiling uint64
+}
+
+// openOrderMark falls back on the clock if the mark is unreadable in a directory that has been in use.
+func openOrderMark(path string, used bool) (*orderMark, error) {
+	file, err := os.OpenFile(path, os.O_CREATE|os.O_RDWR, 0o600)
+	if err != nil {
+		return nil, err
+	}
+	mark, stored := &orderMark{file: file}, make([]byte, 12)
+	if _, err := file.ReadAt(stored, 0); err == nil && binary.LittleEndian.Uint32(stored[8:]) == crc32.ChecksumIEEE(stored[:8]) {
+		mark.ceiling = binary.LittleEndian.Uint64(stored)
+		return mark, nil
+	}
+	var ceiling uint64
+	if used {
+		ceiling = uint64(max(time.Now().Unix(), aboveAnyCount))
+	}
+	return mark, errors.Join(mark.set(ceiling), syncDir(filepath.Dir(path)))
+}
+
+func (m *orderMark) cover(order uint64) error {
+	if order <= m.ceiling {
+		return nil
+	}
+	return m.set(order - order%orderBlock + orderBlock)
+}
+
+// set writes in place, which needs no free space.
+func (m *orderMark) set(ceiling uint64) error {
+	stored := binary.LittleEndian.AppendUint64(nil, ceiling)
+	_, err := m.file.WriteAt(binary.LittleEndian.AppendUint32(stored, crc32.ChecksumIEEE(stored)), 0)
+	if err = errors.Join(err, m.file.Sync()); err == nil {
+		m.ceiling = ceiling
+	}
+	return err
+}

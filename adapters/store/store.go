@@ -1,0 +1,184 @@
+// Package store keeps a cell's records on disk, through power cuts, damage and a full disk.
+package store
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"time"
+
+	bolt "go.etcd.io/bbolt"
+	"golang.org/x/sys/unix"
+
+	"example.com/tandem/engine/cell"
+)
+
+const (
+	stateName   = "state.db"
+	ordersName  = "orders"
+	reserveName = "reserve"
+	lockName    = "lock"
+
+	// reserveBytes is given up when the disk fills, so that the work in hand can still be recorded.
+	reserveBytes = 256 << 10
+	// fileOverhead is about how much larger a file is than the records in it.
+	fileOverhead = 3
+)
+
+// Store is one state directory, held by one process. It is not safe for concurrent use.
+type Store struct {
+	dir       string
+	limit     int64
+	lock      *os.File
+	db        *bolt.DB
+	orders    *orderMark
+	tally     tally
+	recovered string
+	reserved  bool
+}
+
+// Open takes a state directory, creating it if need be. A damaged store is set aside, and
+// one from a newer release is refused untouched. New work is refused once the file nears limit bytes.
+func Open(dir string, limit int64) (*Store, error) {
+	s := &Store{dir: dir, limit: limit}
+	if err := s.open(); err != nil {
+		_ = s.Close()
+		return nil, fmt.Errorf("state directory %s: %w", dir, err)
+	}
+	return s, nil
+}
+
+func (s *Store) path(name string) string { return filepath.Join(s.dir, name) }
+
+func (s *Store) open() (err error) {
+	if s.lock, err = lock(s.dir); err != nil {
+		return err
+	}
+	found, err := readFile(s.path(stateName))
+	sound := err == nil
+	if errors.Is(err, errDamaged) {
+		found, err = s.setAside(err)
+	}
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("%s: %w", stateName, err)
+	}
+	if s.orders, err = openOrderMark(s.path(ordersName), len(found.records) > 0 || found.recovered != ""); err != nil {
+		return err
+	}
+	if len(found.records) == 0 && found.recovered == "" && s.orders.ceiling > 0 {
+		found.recovered = fmt.Sprintf("%s is gone, though orders have been sent from here; its jobs and windows are lost", s.path(stateName))
+	}
+	// A fresh copy gives back unused space, and sheds any damage that lies outside the records.
+	if err := writeFile(s.path(stateName), found); err != nil && !sound {
+		return err
+	}
+	s.tally, s.recovered = found.tally, found.recovered
+	return guarded(func() (err error) {
+		s.db, err = openWritable(s.path(stateName))
+		return err
+	})
+}
+
+func lock(dir string) (*os.File, error) {
+	if err := os.MkdirAll(dir, 0o750); err != nil {
+		return nil, err
+	}
+	file, err := os.OpenFile(filepath.Join(dir, lockName), os.O_CREATE|os.O_RDWR, 0o600)
+	if err != nil {
+		return nil, err
+	}
+	// A daemon that has just been killed may need a moment to let go.
+	for range 10 {
+		if err = unix.Flock(int(file.Fd()), unix.LOCK_EX|unix.LOCK_NB); !errors.Is(err, unix.EWOULDBLOCK) {
+			return file, err
+		}
+		time.Sleep(100 * time.Millisecond)
+	}
+	return file, errors.New("it is in use by another tandem; stop that one, or give each cell its own state_dir")
+}
+
+// keepAs gives the state file a second name that no other has.
+func keepAs(dir, label string) (string, error) {
+	for n := 1; ; n++ {
+		name := filepath.Join(dir, fmt.Sprintf("%s.%s-%d", stateName, label, n))
+		if _, err := os.Lstat(name); errors.Is(err, fs.ErrNotExist) {
+			return name, os.Rename(filepath.Join(dir, stateName), name)
+		}
+	}
+}
+
+func (s *Store) setAside(cause error) (contents, error) {
+	name, err := keepAs(s.dir, "damaged")
+	return contents{recovered: fmt.Sprintf("%s is %v. It is set aside as %s, and the cell starts without its jobs and windows", stateName, cause, name)}, err
+}
+
+// Recovered is empty unless state has been lost or restored since the last commit. It then
+// says what happened, and gives a number that no order from this directory has been above.
+func (s *Store) Recovered() (what string, usedOrders uint64) {
+	if s.recovered == "" {
+		return "", 0
+	}
+	return s.recovered, s.orders.ceiling
+}
+
+// Load reads all records.
+func (s *Store) Load() (records []cell.Record, err error) {
+	err = guarded(func() error {
+		found, err := read(s.db)
+		records, s.tally = found.records, found.tally
+		return err
+	})
+	return records, err
+}
+
+// Commit returns once the changes are on disk, and orders up to lastOrder may be sent.
+func (s *Store) Commit(changes []cell.Record, lastOrder uint64) error {
+	err := s.orders.cover(lastOrder)
+	if err == nil && len(changes) > 0 {
+		err = guarded(func() error {
+			t, err := write(s.db, s.tally, changes, "")
+			if err == nil {
+				s.tally, s.recovered = t, ""
+			}
+			return err
+		})
+	}
+	if err != nil {
+		s.reserved = false
+		_ = os.Remove(s.path(reserveName))
+	}
+	return err
+}
+
+// Room returns an error while new work must be refused for want of space.
+func (s *Store) Room() error {
+	if used := int64(s.tally.bytes) * fileOverhead; s.limit > 0 && used > s.limit {
+		return fmt.Errorf("the store has reached its size limit of %.3g MB", float64(s.limit)/1e6)
+	}
+	if info, err := os.Stat(s.path(reserveName)); s.reserved || err == nil && info.Size() == reserveBytes {
+		s.reserved = true
+		return nil
+	}
+	if err := os.WriteFile(s.path(reserveName), make([]byte, reserveBytes), 0o600); err != nil {
+		_ = os.Remove(s.path(reserveName))
+		return fmt.Errorf("the disk is full or failing: %w", err)
+	}
+	s.reserved = true
+	return nil
+}
+
+// Close lets go of the directory.
+func (s *Store) Close() (err error) {
+	if s.db != nil {
+		err = s.db.Close()
+	}
+	if s.orders != nil {
+		err = errors.Join(err, s.orders.file.Close())
+	}
+	if s.lock != nil {
+		err = errors.Join(err, s.lock.Close())
+	}
+	return err
+}
