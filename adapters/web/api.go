@@ -1,0 +1,135 @@
+package web
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"io"
+	"net/http"
+	"strconv"
+	"time"
+
+	"example.com/tandem/adapters/codec"
+	"example.com/tandem/engine/cell"
+)
+
+const bodyTimeout = 30 * time.Second
+
+// statuses has the error codes that are not 400.
+var statuses = map[cell.ErrorCode]int{
+	cell.CodeConflict: http.StatusConflict, cell.CodeTooLate: http.StatusConflict, cell.CodeUnplannable: http.StatusUnprocessableEntity,
+	cell.CodeNotFound: http.StatusNotFound, codec.CodeUnknownRequest: http.StatusNotFound, cell.CodeLimit: http.StatusRequestEntityTooLarge,
+	codeForbidden: http.StatusForbidden, codeUnauthorized: http.StatusUnauthorized, codeUnavailable: http.StatusServiceUnavailable,
+	"busy": http.StatusServiceUnavailable, "storage": http.StatusInsufficientStorage,
+}
+
+func answer(w http.ResponseWriter, request codec.Request, reply cell.Reply) {
+	w.Header().Set("Content-Type", "application/"+string(cmp.Or(request.Encoding, codec.JSON)))
+	if reply.Error != nil {
+		w.WriteHeader(cmp.Or(statuses[reply.Error.Code], http.StatusBadRequest))
+	}
+	_, _ = w.Write(request.Reply(reply))
+}
+
+// carryOut reads a body, has it decoded, and answers with the cell's reply.
+func (s *site) carryOut(w http.ResponseWriter, r *http.Request, decode func(body []byte) (codec.Request, []string, *cell.Error)) {
+	select {
+	case s.reading <- struct{}{}:
+	case <-r.Context().Done():
+		return
+	}
+	control := http.NewResponseController(w)
+	_ = control.SetReadDeadline(time.Now().Add(bodyTimeout))
+	// One byte past the limit is enough for the reader to refuse it.
+	body, err := io.ReadAll(io.LimitReader(r.Body, codec.MaxMessage+1))
+	request, notes, refused := decode(body)
+	<-s.reading
+	reply := cell.Reply{Error: refused}
+	if err != nil {
+		reply.Error = &cell.Error{Code: codec.CodeMalformed, Message: "the body was cut short: " + err.Error()}
+	} else if refused == nil {
+		if reply, err = s.cell.Request(r.Context(), request); err != nil {
+			reply.Error = &cell.Error{Code: codeUnavailable, Message: fmt.Sprintf("%v; send the request again", err)}
+		}
+	}
+	reply.Notes = notes
+	answer(w, request, reply)
+}
+
+func (s *site) request(w http.ResponseWriter, r *http.Request) {
+	s.carryOut(w, r, func(body []byte) (codec.Request, []string, *cell.Error) {
+		request, refused := s.Decoder.Request(r.PathValue("path"), body)
+		return request, nil, refused
+	})
+}
+
+func (s *site) report(w http.ResponseWriter, r *http.Request) {
+	s.carryOut(w, r, func(body []byte) (codec.Request, []string, *cell.Error) {
+		machine, _ := strconv.Atoi(r.PathValue("number"))
+		report, refused := s.Decoder.Report(machine, body)
+		return codec.Request{Encoding: codec.Sniff(body), Event: report}, nil, refused
+	})
+}
+
+func (s *site) upload(w http.ResponseWriter, r *http.Request) {
+	s.carryOut(w, r, func(body []byte) (request codec.Request, notes []string, refused *cell.Error) {
+		request.Encoding = codec.JSON
+		list, refused := s.Decoder.JobList(body, codec.CSVFromQuery(r.URL.Query()), s.Now().Time())
+		for _, column := range list.Ignored {
+			notes = append(notes, fmt.Sprintf("column %q is ignored.", column))
+		}
+		request.Event = cell.AddJobs{Jobs: list.Jobs}
+		return request, notes, refused
+	})
+}
+
+func sendJSON[T cell.State | []cell.Notice | health](w http.ResponseWriter, status int, value T) {
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(status)
+	_ = json.NewEncoder(w).Encode(value)
+}
+
+func (s *site) state(w http.ResponseWriter, _ *http.Request) {
+	view, _ := s.cell.Watch()
+	sendJSON(w, http.StatusOK, view.Snapshot.State())
+}
+
+func (s *site) events(w http.ResponseWriter, _ *http.Request) {
+	view, _ := s.cell.Watch()
+	sendJSON(w, http.StatusOK, append([]cell.Notice{}, view.Notices...))
+}
+
+func (s *site) plan(w http.ResponseWriter, _ *http.Request) {
+	view, _ := s.cell.Watch()
+	w.Header().Set("Content-Type", "application/json")
+	_, _ = w.Write(s.encodedPlan(view.Snapshot))
+}
+
+// encodedPlan writes each plan once, however many screens show it.
+func (s *site) encodedPlan(snapshot *cell.Snapshot) []byte {
+	s.planMutex.Lock()
+	defer s.planMutex.Unlock()
+	if snapshot.Revision() != s.planRevision {
+		s.planJSON, _ = json.Marshal(snapshot.Plan())
+		s.planRevision = snapshot.Revision()
+	}
+	return s.planJSON
+}
+
+type health struct {
+	OK       bool     `json:"ok"`
+	Problems []string `json:"problems,omitempty"`
+}
+
+// health tells the causes only to those who may see the rest.
+func (s *site) health(w http.ResponseWriter, r *http.Request) {
+	problems := s.cell.Problems()
+	switch {
+	case len(problems) == 0:
+		sendJSON(w, http.StatusOK, health{OK: true})
+	case s.knows(hostName(r.Host)) && s.loggedIn(r):
+		sendJSON(w, http.StatusServiceUnavailable, health{Problems: problems})
+	default:
+		sendJSON(w, http.StatusServiceUnavailable, health{})
+	}
+}

@@ -1,0 +1,157 @@
+// The chart is a canvas, and draws only what is in view, so its cost does not grow with the queue.
+
+import { find } from "./dom.js";
+import { openJob } from "./jobs.js";
+import { DAY, HOUR, MINUTE, dayOf, now, timeOfDay, wall } from "./time.js";
+
+const PAST_SHARE = 0.08;
+const TICKS = [1, 5, 10, 15, 30].map((n) => n * MINUTE).concat([1, 2, 3, 6, 12].map((n) => n * HOUR), [1, 2, 7, 28, 91, 364].map((n) => n * DAY));
+
+const canvas = find("#gantt");
+const pen = canvas.getContext("2d");
+const style = getComputedStyle(document.documentElement);
+const colour = Object.fromEntries(["page", "raised", "line", "text", "soft", "job", "good", "warn", "bad"].map((name) => [name, style.getPropertyValue(`--${name}`)]));
+const zooms = document.querySelectorAll(".segments button");
+
+let lanes = [[], []];
+let windows = [];
+let hours = "4";
+let view;
+
+function zoom(chosen) {
+  hours = chosen;
+  zooms.forEach((button) => button.setAttribute("aria-pressed", button.dataset.hours === hours));
+}
+
+zoom(hours);
+zooms.forEach((button) => button.addEventListener("click", () => zoom(button.dataset.hours)));
+
+canvas.addEventListener("click", ({ offsetX, offsetY }) => {
+  const time = view.from + (offsetX - view.left) / view.scale;
+  const bar = lanes[offsetY < view.laneTop(1) ? 0 : 1].find(({ start, end }) => start <= time && time < end);
+  if (bar) openJob(bar.job);
+});
+
+export function setGantt(plan) {
+  const span = (start, end) => ({ start: Date.parse(start), end: Date.parse(end) });
+  lanes = [1, 2].map((n) => plan.jobs.map((job) => ({ job, running: job.state === `machine${n}`, ...span(job[`start${n}`], job[`end${n}`]) })));
+  windows = plan.windows.map((stop) => ({ ...stop, ...span(stop.start, stop.end) }));
+}
+
+function measure() {
+  const { clientWidth: width, clientHeight: height } = canvas;
+  const rem = parseFloat(style.fontSize);
+  const ahead = hours === "all" ? Math.max(10 * MINUTE, 1.02 * ((lanes[1].at(-1)?.end ?? 0) - now())) : hours * HOUR;
+  const [left, top] = [2.4 * rem, 1.7 * rem];
+  const laneHeight = (height - top) / 2 - 0.3 * rem;
+  const [from, until] = [now() - ahead * PAST_SHARE, now() + ahead];
+  const scale = (width - left) / (until - from);
+  return {
+    width, height, rem, left, top, laneHeight, from, until, scale,
+    x: (time) => Math.min(width, left + Math.max(0, time - from) * scale),
+    laneTop: (lane) => top + lane * (laneHeight + 0.5 * rem),
+  };
+}
+
+export function drawGantt() {
+  view = measure();
+  const [width, height] = [view.width, view.height].map((size) => Math.round(size * devicePixelRatio));
+  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+  pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+  pen.clearRect(0, 0, view.width, view.height);
+  pen.textBaseline = "middle";
+  lanes.forEach((_, lane) => {
+    pen.fillStyle = colour.page;
+    pen.fillRect(view.left, view.laneTop(lane), view.width, view.laneHeight);
+    write(`M${lane + 1}`, 0, view.laneTop(lane) + view.laneHeight / 2, colour.soft, 1.1, 650);
+  });
+  drawAxis();
+  const inView = ({ start, end }) => end > view.from && start < view.until && end > start;
+  lanes.forEach((bars, lane) => {
+    bars.filter(inView).forEach((bar) => drawBar(bar, lane));
+    windows.filter((stop) => inView(stop) && (stop.machine ?? lane + 1) === lane + 1).forEach((stop) => drawWindow(stop, lane));
+  });
+  drawNow();
+}
+
+function write(text, x, y, fill, size, weight = 400) {
+  pen.font = `${weight} ${size * view.rem}px ${style.fontFamily}`;
+  pen.fillStyle = fill;
+  pen.fillText(text, x, y);
+}
+
+// label writes the first of its texts that fits between x and end, at the largest size that does.
+function label(texts, x, end, y, fill) {
+  if (end - x < 0.6 * view.rem) return;
+  for (const text of texts) {
+    for (const size of [1.1, 0.8]) {
+      pen.font = `650 ${size * view.rem}px ${style.fontFamily}`;
+      const spare = end - x - pen.measureText(text).width;
+      if (spare > 0.25 * view.rem) return write(text, x + spare / 2, y, fill, size, 650);
+    }
+  }
+}
+
+function drawAxis() {
+  const step = TICKS.find((tick) => tick * view.scale > 6.5 * view.rem) ?? TICKS.at(-1);
+  const offset = Math.round((wall(view.from) - view.from) / MINUTE) * MINUTE;
+  for (let time = Math.ceil((view.from + offset) / step) * step - offset; time < view.until; time += step) {
+    const x = view.x(time);
+    pen.fillStyle = colour.raised;
+    pen.fillRect(x, 0.2 * view.rem, 1, view.height);
+    const clear = x > view.x(now()) + 2 * view.rem || x < view.x(now()) - 5.5 * view.rem;
+    const text = step >= DAY || timeOfDay(time) === "00:00" ? dayOf(time + HOUR) : timeOfDay(time);
+    if (clear && x < view.width - 3 * view.rem) write(text, x + 0.3 * view.rem, 0.8 * view.rem, colour.soft, 0.95);
+  }
+}
+
+function drawBar({ job, running, start, end }, lane) {
+  const [x, right, y] = [view.x(start), view.x(end), view.laneTop(lane)];
+  pen.fillStyle = job.late ? colour.bad : running ? colour.good : colour.job;
+  if (right - x < 6) {
+    // Too thin for a mark: a late job stands taller instead.
+    const inset = job.late ? 0 : view.laneHeight / 6;
+    return pen.fillRect(x, y + inset, Math.max(0.5, right - x), view.laneHeight - 2 * inset);
+  }
+  pen.beginPath();
+  pen.roundRect(x + 1, y + 3, right - x - 2, view.laneHeight - 6, 4);
+  pen.fill();
+  const mark = job.late ? "! " : "";
+  label([mark + job.id, `${mark}…${job.id.slice(-3)}`, mark.trim()], x, right, y + view.laneHeight / 2, colour.page);
+}
+
+function drawWindow(stop, lane) {
+  const [x, right, y, height] = [view.x(stop.start), view.x(stop.end), view.laneTop(lane), view.laneHeight];
+  const [tone, slant] = stop.kind === "break" ? [colour.soft, 0] : [colour.warn, height];
+  pen.save();
+  pen.beginPath();
+  pen.rect(x, y, Math.max(1, right - x), height);
+  pen.fillStyle = colour.page;
+  pen.fill();
+  pen.clip();
+  pen.strokeStyle = tone;
+  pen.setLineDash(stop.provisional ? [6, 5] : []);
+  pen.lineWidth = 3;
+  pen.stroke();
+  pen.setLineDash([]);
+  pen.beginPath();
+  for (let at = x - slant; at < right; at += 0.55 * view.rem) {
+    pen.moveTo(at, y + height);
+    pen.lineTo(at + slant, y);
+  }
+  pen.globalAlpha = 0.35;
+  pen.lineWidth = slant ? 3 : 1;
+  pen.stroke();
+  pen.restore();
+  label([stop.id + (stop.provisional ? "?" : "")], x, right, y + height / 2, colour.text);
+}
+
+function drawNow() {
+  const x = view.x(now());
+  pen.fillStyle = colour.text;
+  pen.fillRect(x - 1, view.rem, 2, view.height);
+  pen.beginPath();
+  pen.roundRect(x - 1.5 * view.rem, 0.1 * view.rem, 3 * view.rem, 1.3 * view.rem, 4);
+  pen.fill();
+  label(["now"], x - 1.5 * view.rem, x + 1.5 * view.rem, 0.75 * view.rem, colour.page);
+}
