@@ -1,0 +1,47 @@
+package daemon
+
+import (
+	"time"
+
+	"example.com/tandem/engine"
+	"example.com/tandem/engine/cell"
+)
+
+// Clock is the cell's time: the box's own, or one that runs faster for a demonstration.
+type Clock struct {
+	began time.Time
+	speed float64
+}
+
+// NewClock starts at the present, and runs speed times as fast as the box's.
+func NewClock(speed float64) Clock { return Clock{time.Now(), speed} }
+
+// Read reads it.
+func (c Clock) Read() cell.Clock {
+	now := time.Now()
+	uptime := c.inCell(now.Sub(c.began))
+	if c.speed == 1 {
+		return cell.Clock{Wall: cell.InstantOf(now), Uptime: uptime}
+	}
+	return cell.Clock{Wall: cell.InstantOf(c.began).Add(uptime), Uptime: uptime}
+}
+
+// Now is its wall time.
+func (c Clock) Now() cell.Instant { return c.Read().Wall }
+
+// Real is how long a length of the cell's time takes.
+func (c Clock) Real(length engine.Time) time.Duration {
+	return time.Duration(float64(length) * float64(time.Millisecond) / c.speed)
+}
+
+func (c Clock) inCell(length time.Duration) engine.Time {
+	return engine.Time(float64(length) * c.speed / float64(time.Millisecond))
+}
+
+// scaled keeps the waits that belong to the computer, not the cell, at their real length.
+func (c Clock) scaled(settings cell.Settings) cell.Settings {
+	for _, wait := range []*engine.Time{&settings.SearchTime, &settings.Settle, &settings.Resend} {
+		*wait = engine.Time(float64(*wait) * c.speed)
+	}
+	return settings
+}

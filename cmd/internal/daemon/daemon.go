@@ -1,0 +1,121 @@
+package daemon
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"path/filepath"
+	"sync"
+
+	"example.com/tandem/adapters/broker"
+	"example.com/tandem/adapters/codec"
+	"example.com/tandem/adapters/store"
+	"example.com/tandem/config"
+	"example.com/tandem/engine"
+	"example.com/tandem/engine/cell"
+)
+
+// Daemon is one running cell.
+type Daemon struct {
+	// Broker and Dashboard are the URLs in use. Dashboard is empty if HTTP is off.
+	Broker, Dashboard string
+
+	config  *config.Config
+	clock   Clock
+	log     *slog.Logger
+	solver  engine.Options
+	decoder codec.Decoder
+	core    *core
+
+	inbox     chan input
+	running   context.Context
+	toSearch  latest
+	toPublish latest
+	advisers  chan struct{} // a place for each quote or suggestion that is waiting or under way
+	advising  sync.Mutex
+	bus       bus
+	lines     [2]machineLink
+	board     board
+	counts    counts
+
+	workers sync.WaitGroup
+	closers []func() // run in reverse, once the workers have ended
+}
+
+// machineLink takes orders to a machine. Neither method blocks.
+type machineLink interface {
+	Send(cell.Order)
+	Query(cell.Query)
+}
+
+// Start returns once the cell is restored and its listeners are up. It does not wait
+// for an outside broker or a serial port. The daemon runs until ctx ends; then call Wait.
+func Start(ctx context.Context, c *config.Config, clock Clock, log *slog.Logger) (*Daemon, error) {
+	ctx, cancel := context.WithCancel(ctx)
+	d := &Daemon{
+		config: c, clock: clock, log: log, decoder: codec.Decoder{Zone: c.Settings.Zone},
+		solver: engine.Options{Time: NewClock(1).Real(c.Settings.SearchTime), Threads: c.Solver.Threads, Memory: c.Solver.Memory},
+		inbox:  make(chan input, mostInBatch), running: ctx, advisers: make(chan struct{}, mostAdvisers),
+		toSearch: make(latest, 1), toPublish: make(latest, 1), closers: []func(){cancel},
+	}
+	if err := d.start(ctx); err != nil {
+		cancel()
+		d.Wait()
+		return nil, err
+	}
+	return d, nil
+}
+
+func (d *Daemon) start(ctx context.Context) error {
+	disk, err := store.Open(d.config.StateDir, d.config.Store.MaxSize)
+	if err != nil {
+		return err
+	}
+	d.closers = append(d.closers, func() { _ = disk.Close() })
+	d.counts.register(d)
+	if d.core, err = newCore(d.clock.scaled(d.config.Settings), disk); errors.Is(err, cell.ErrNewerFormat) {
+		return fmt.Errorf("state directory %s: %w; run that release, or restore a backup", d.config.StateDir, err)
+	} else if err != nil {
+		return fmt.Errorf("state directory %s: %w; restore a backup, or move the directory away", d.config.StateDir, err)
+	}
+	way := d.config.MQTT
+	if way.Broker == "" {
+		embedded, err := broker.Start(broker.Options{Listen: way.Listen, Dir: filepath.Join(d.config.StateDir, "broker"),
+			Username: way.Username, Password: way.Password.Reveal(), TLS: way.TLS, Log: d.log})
+		if err != nil {
+			return err
+		}
+		d.closers = append(d.closers, embedded.Stop)
+		way.Broker, way.TLS = embedded.URL, embedded.TLS
+	}
+	d.Broker = way.Broker
+	serve, err := d.listenHTTP(ctx)
+	if err != nil {
+		return err
+	}
+	connect := append(d.prepareSerial(), d.prepareMQTT(way)...)
+	wake := d.step(nil)
+
+	// The links outlast the loop, so that its last replies and the will go out.
+	linked, unlink := context.WithCancel(context.WithoutCancel(ctx))
+	for _, run := range connect {
+		d.workers.Go(func() { run(linked) })
+	}
+	d.workers.Go(func() {
+		defer unlink()
+		d.loop(ctx, wake)
+	})
+	d.workers.Go(func() { d.search(ctx) })
+	d.workers.Go(func() { d.publishViews(ctx) })
+	d.workers.Go(serve)
+	return nil
+}
+
+// Wait returns once the daemon has stopped and let go of everything.
+func (d *Daemon) Wait() {
+	d.workers.Wait()
+	for i := len(d.closers) - 1; i >= 0; i-- {
+		d.closers[i]()
+	}
+}

@@ -1,0 +1,41 @@
+package daemon
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"time"
+
+	"example.com/tandem/adapters/web"
+)
+
+// listenHTTP takes the address at once, and returns what serves it until ctx ends.
+func (d *Daemon) listenHTTP(ctx context.Context) (serve func(), err error) {
+	settings := d.config.HTTP
+	if settings.Listen == "" {
+		return func() {}, nil
+	}
+	listener, err := net.Listen("tcp", settings.Listen)
+	if err != nil {
+		return nil, fmt.Errorf("the dashboard cannot start: %w; change http.listen", err)
+	}
+	d.Dashboard = "http://" + listener.Addr().String() + "/"
+	server := &http.Server{
+		Handler: web.Handler(d, web.Options{
+			Cell: d.config.Cell, Decoder: d.decoder, Now: d.clock.Now, Speed: d.clock.speed, Metrics: d.counts.handler(),
+			Username: settings.Username, Password: settings.Password.Reveal(), AllowedHosts: settings.AllowedHosts,
+		}),
+		ReadHeaderTimeout: 10 * time.Second, IdleTimeout: time.Minute, MaxHeaderBytes: 32 << 10,
+		BaseContext: func(net.Listener) context.Context { return ctx },
+		ErrorLog:    slog.NewLogLogger(d.log.Handler(), slog.LevelDebug),
+	}
+	context.AfterFunc(ctx, func() { _ = server.Close() })
+	return func() {
+		if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
+			d.log.Error("the dashboard has stopped", "cause", err)
+		}
+	}, nil
+}

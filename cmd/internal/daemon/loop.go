@@ -1,0 +1,202 @@
+package daemon
+
+import (
+	"context"
+	"log/slog"
+	"time"
+
+	systemd "github.com/coreos/go-systemd/v22/daemon"
+
+	"example.com/tandem/adapters/codec"
+	"example.com/tandem/engine"
+	"example.com/tandem/engine/cell"
+)
+
+const (
+	mostInBatch  = 512
+	mostAdvisers = 32
+	suggestTime  = time.Second
+)
+
+// input is one thing for the loop. With no event, it only takes its turn.
+type input struct {
+	event cell.Event
+	// done is called from the loop, in order, once all before it is on disk. It must not block.
+	done func(cell.Reply)
+}
+
+// enqueue waits while the loop is behind, which holds the sender back.
+func (d *Daemon) enqueue(in input) {
+	select {
+	case d.inbox <- in:
+	case <-d.running.Done():
+	}
+}
+
+// loop owns the cell. All that has arrived shares one step and one commit.
+func (d *Daemon) loop(ctx context.Context, wake engine.Time) {
+	var watchdog <-chan time.Time
+	if interval, _ := systemd.SdWatchdogEnabled(false); interval > 0 {
+		watchdog = time.Tick(interval / 3)
+	}
+	alarm := d.alarm(wake)
+	for batch := make([]input, 0, mostInBatch); ; batch = batch[:0] {
+		select {
+		case <-ctx.Done():
+			return
+		case <-watchdog:
+			_, _ = systemd.SdNotify(false, systemd.SdNotifyWatchdog)
+			continue
+		case <-alarm:
+		case first := <-d.inbox:
+			for batch = append(batch, first); len(batch) < mostInBatch && len(d.inbox) > 0; {
+				batch = append(batch, <-d.inbox)
+			}
+		}
+		alarm = d.alarm(d.step(batch))
+		clear(batch)
+	}
+}
+
+// alarm counts from the beginning of the step that asked for it.
+func (d *Daemon) alarm(wake engine.Time) <-chan time.Time {
+	if wake == 0 {
+		return nil
+	}
+	return time.After(d.clock.Real(wake - d.clock.Read().Uptime))
+}
+
+// step returns the uptime at which to step again, or zero.
+func (d *Daemon) step(batch []input) engine.Time {
+	var events []cell.Event
+	for _, in := range batch {
+		if in.event != nil {
+			events = append(events, in.event)
+		}
+	}
+	began, clock := time.Now(), d.clock.Read()
+	d.counts.stepBegan.Store(&began)
+	effects := d.core.handle(clock, events)
+	d.counts.stepBegan.Store(nil)
+	d.counts.steps.Observe(time.Since(began).Seconds())
+
+	d.release(effects)
+	d.board.post(effects.Snapshot, effects.Notices, d.core.fault)
+	replies := effects.Replies
+	for _, in := range batch {
+		var reply cell.Reply
+		if in.event != nil {
+			reply, replies = replies[0], replies[1:]
+		}
+		if in.done != nil {
+			in.done(reply)
+		}
+	}
+	for _, notice := range effects.Notices {
+		d.announce(notice)
+	}
+	if effects.Wake == 0 {
+		return 0
+	}
+	return clock.Uptime + effects.Wake
+}
+
+func (d *Daemon) release(effects cell.Effects) {
+	for _, order := range effects.Orders {
+		d.lines[order.Machine-1].Send(order)
+		d.counts.countOrder(order)
+		if !order.Repeat {
+			d.log.Info("order", "order", order.Number, "machine", order.Machine, "job", order.Job)
+		}
+	}
+	for _, query := range effects.Queries {
+		d.lines[query.Machine-1].Query(query)
+	}
+	if effects.Snapshot != nil {
+		d.toPublish.put(effects.Snapshot)
+	}
+	if effects.Search {
+		d.toSearch.put(effects.Snapshot)
+	}
+}
+
+func (d *Daemon) announce(notice cell.Notice) {
+	level := slog.LevelWarn
+	switch notice.Kind {
+	case noticeStateRecovered, noticeStorageFault:
+		level = slog.LevelError
+	case cell.NoticeJobDone, cell.NoticeJobCancelled, cell.NoticeMachineUp, cell.NoticeLinkRestored, cell.NoticeWindowDue, cell.NoticeWindowFixed,
+		cell.NoticePaused, cell.NoticeResumed, cell.NoticeOrderResolved, cell.NoticeLongestWait, noticeStorageOK:
+		level = slog.LevelInfo
+	}
+	d.log.Log(context.Background(), level, notice.Message, "event", notice.Kind)
+	d.counts.events.WithLabelValues(string(notice.Kind)).Inc()
+	d.bus.publishEvent(notice)
+}
+
+// report passes on what a machine says. It has no reply, so a refusal becomes an event.
+func (d *Daemon) report(machine int, event cell.Event, refused *cell.Error, then func()) {
+	if refused != nil {
+		event = nil
+	}
+	d.enqueue(input{event, func(reply cell.Reply) {
+		if refused == nil {
+			refused = reply.Error
+		}
+		if refused != nil && refused.Code != codeStorage {
+			notice := cell.Notice{Time: d.clock.Now(), Kind: noticeReportRefused, Machine: machine, Message: "a report is refused: " + refused.Message}
+			d.board.post(nil, []cell.Notice{notice}, d.core.fault)
+			d.announce(notice)
+		}
+		then()
+	}})
+}
+
+// request has a request carried out in its turn, and answered. Then comes taken, which does not wait for advice.
+func (d *Daemon) request(request codec.Request, refused *cell.Error, answer func(cell.Reply), taken func()) {
+	if refused == nil {
+		refused = d.checkSerialFit(request.Event)
+	}
+	counted := func(reply cell.Reply) {
+		d.counts.countReply(reply)
+		answer(reply)
+	}
+	in := input{done: func(reply cell.Reply) {
+		switch {
+		case refused != nil:
+			counted(cell.Reply{Error: refused})
+		case request.Event != nil:
+			counted(reply)
+		default:
+			d.advise(request, counted)
+		}
+		taken()
+	}}
+	if refused == nil {
+		in.event = request.Event
+	}
+	d.enqueue(in)
+}
+
+// advise works out a quote or a suggestion beside the loop, so that it delays no order.
+func (d *Daemon) advise(request codec.Request, answer func(cell.Reply)) {
+	view, _ := d.Watch()
+	select {
+	case d.advisers <- struct{}{}:
+	default:
+		answer(cell.Reply{Error: &cell.Error{Code: codeBusy, Message: "too many quotes and suggestions are under way; ask again in a moment"}})
+		return
+	}
+	d.workers.Go(func() {
+		defer func() { <-d.advisers }()
+		if request.Suggest == nil {
+			answer(view.Snapshot.Quote(d.clock.Read(), request.Quote))
+			return
+		}
+		d.advising.Lock() // one at a time, for the memory's sake
+		defer d.advising.Unlock()
+		options := d.solver
+		options.Time, options.Threads, options.Memory = suggestTime, 1, options.Memory/4
+		answer(view.Snapshot.Suggest(d.running, d.clock.Read(), request.Suggest.Window, request.Suggest.Occurrence, options))
+	})
+}

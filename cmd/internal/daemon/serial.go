@@ -1,0 +1,62 @@
+package daemon
+
+import (
+	"context"
+
+	"example.com/tandem/adapters/serial"
+	"example.com/tandem/config"
+	"example.com/tandem/engine/cell"
+)
+
+// prepareSerial links the serial machines, one line for each port, and returns what must run.
+func (d *Daemon) prepareSerial() (lines []func(context.Context)) {
+	for i, m := range d.config.Machines {
+		if m.Link != config.LinkSerial || d.lines[i] != nil {
+			continue
+		}
+		machines := []int{i + 1}
+		if second := d.config.Machines[1]; i == 0 && second.Link == config.LinkSerial && second.Port == m.Port {
+			machines = append(machines, 2)
+		}
+		line := serial.NewLine(serial.Options{
+			Port:     serial.Port{Path: m.Port, Baud: m.Baud, DataBits: m.DataBits, Parity: m.Parity, StopBits: m.StopBits},
+			Machines: machines, Now: d.clock.Now, Deliver: d.deliver, Log: d.log,
+		})
+		for _, number := range machines {
+			d.lines[number-1] = line
+		}
+		lines = append(lines, line.Run)
+	}
+	return lines
+}
+
+func (d *Daemon) deliver(events ...cell.Event) {
+	for _, event := range events {
+		if report, is := event.(cell.Report); is {
+			d.report(report.Machine, event, nil, func() {})
+		} else {
+			d.enqueue(input{event: event})
+		}
+	}
+}
+
+// checkSerialFit refuses a job whose order would not fit a serial machine's frame.
+func (d *Daemon) checkSerialFit(event cell.Event) *cell.Error {
+	first, second := d.config.Machines[0].Link == config.LinkSerial, d.config.Machines[1].Link == config.LinkSerial
+	if !first && !second {
+		return nil
+	}
+	switch e := event.(type) {
+	case cell.AddJobs:
+		for _, job := range e.Jobs {
+			if err := serial.CheckFit(job.ID, job.Data.Raw); err != nil {
+				return err
+			}
+		}
+	case cell.UpdateJob:
+		if e.Data != nil {
+			return serial.CheckFit(e.ID, e.Data.Raw)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,110 @@
+// Package demo runs a whole cell in one process: the real daemon and broker, simulated machines, and a sender of jobs.
+package demo
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"sync"
+	"time"
+
+	"example.com/tandem/adapters/mqtt"
+	"example.com/tandem/adapters/serial"
+	"example.com/tandem/cmd/internal/daemon"
+	"example.com/tandem/cmd/internal/term"
+	"example.com/tandem/config"
+	"example.com/tandem/engine"
+	"example.com/tandem/engine/cell"
+	firmwaresim "example.com/tandem/firmware-sim"
+)
+
+// Options steer the demonstration.
+type Options struct {
+	Speed  float64
+	For    time.Duration
+	Seed   uint64
+	Serial bool
+	Story  io.Writer // what happens, line by line
+	Log    *slog.Logger
+}
+
+type demo struct {
+	Options
+	config *config.Config
+	clock  daemon.Clock
+	daemon *daemon.Daemon
+	shop   *firmwaresim.Shop
+	sender *mqtt.Session
+	screen term.Screen
+
+	sent  []cell.Job // each with its arrival as Release
+	stops []cell.Window
+}
+
+// Run plays the demonstration until its time is up or ctx ends. It changes c to suit.
+func Run(ctx context.Context, c *config.Config, options Options) (*Summary, error) {
+	dir, err := os.MkdirTemp("", "tandem-demo-")
+	if err != nil {
+		return nil, err
+	}
+	defer os.RemoveAll(dir)
+	c.Cell, c.StateDir, c.MQTT.Listen = "demo", dir, "127.0.0.1:0"
+	for i := range c.Machines {
+		if options.Serial {
+			c.Machines[i].Link, c.Machines[i].Port = config.LinkSerial, filepath.Join(dir, "tty")
+		}
+	}
+	d := &demo{Options: options, config: c, clock: daemon.NewClock(options.Speed), screen: term.Of(options.Story)}
+	// An idle machine should wait a simulated moment for the search, not minutes.
+	c.Settings.Settle = max(1, min(c.Settings.Settle, engine.Time(3000/options.Speed)))
+	d.shop = firmwaresim.New(firmwaresim.Options{Speed: options.Speed, Seed: options.Seed, Spread: 0.08, Now: func() time.Time { return d.clock.Now().Time() }})
+
+	running, stop := context.WithCancel(context.WithoutCancel(ctx))
+	if d.daemon, err = daemon.Start(running, c, d.clock, options.Log); err != nil {
+		stop()
+		return nil, err
+	}
+	defer d.daemon.Wait()
+	defer stop()
+	return d.perform(ctx)
+}
+
+// perform brings in the machines and the sender, and sees them out before the broker goes.
+func (d *demo) perform(ctx context.Context) (*Summary, error) {
+	interrupted := ctx
+	ctx, end := context.WithCancelCause(ctx)
+	var cast sync.WaitGroup
+	defer cast.Wait()
+	defer end(nil)
+
+	ready := make(chan struct{})
+	arrived := sync.OnceFunc(func() { close(ready) })
+	cast.Go(func() {
+		if d.Serial {
+			end(d.shop.ServeSerial(ctx, firmwaresim.Serial{Port: serial.Port{Path: d.config.Machines[0].Port}, Create: true, Ready: arrived}))
+		} else {
+			end(d.shop.ServeMQTT(ctx, firmwaresim.MQTT{Broker: d.daemon.Broker, Cell: d.config.Cell, Ready: arrived}))
+		}
+	})
+	d.sender = mqtt.New(mqtt.Options{Broker: d.daemon.Broker, ClientID: "demo-sender", Subscribe: d.config.Topic() + "/reply/#", MaxPayload: 1 << 20,
+		Receive: func(m mqtt.Message) { m.Ack() }, Changed: func(error) {}, Log: d.Log})
+	cast.Go(func() { d.sender.Run(ctx) })
+
+	fmt.Fprintf(d.Story, "Two simulated machines, at %g times real speed, for %s. Ctrl-C ends it early.\n  Dashboard  %s\n  MQTT       %s, topics %s/#\n\n",
+		d.Speed, term.Seconds(d.For.Seconds()), d.screen.Paint(term.Bold, d.daemon.Dashboard), d.daemon.Broker, d.config.Topic())
+	select {
+	case <-ready:
+	case <-ctx.Done():
+	}
+	for len(d.daemon.Problems()) > 0 && ctx.Err() == nil {
+		time.Sleep(10 * time.Millisecond)
+	}
+	d.play(ctx)
+	if err := context.Cause(ctx); err != nil && interrupted.Err() == nil {
+		return nil, fmt.Errorf("the simulated machines: %w", err)
+	}
+	return d.summarise()
+}
