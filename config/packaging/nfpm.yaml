@@ -1,0 +1,24 @@
+name: tandem
+arch: ${ARCH}
+version: ${DEB_VERSION}
+version_schema: none
+section: misc
+priority: optional
+maintainer: Tandem maintainers <maintainers@example.com>
+description: |
+  Scheduler and dispatcher for a two-machine production cell
+  Takes jobs and maintenance windows over MQTT, keeps the best plan,
+  and sends dispatch orders over MQTT or a serial line.
+depends: [passwd]
+suggests: [mosquitto]
+contents:
+  - {src: "${STAGE}/tandem", dst: /usr/bin/tandem, expand: true}
+  - {src: "${STAGE}/tandem.toml", dst: /etc/tandem/tandem.toml, type: config|noreplace, expand: true, file_info: {mode: 0640}}
+  - {src: config/packaging/tandem.service, dst: /usr/lib/systemd/system/tandem.service, file_info: {mode: 0644}}
+  - {src: README.md, dst: /usr/share/doc/tandem/README.md}
+  - {src: docs, dst: /usr/share/doc/tandem/docs, type: tree}
+  - {src: config/mosquitto, dst: /usr/share/doc/tandem/config/mosquitto, type: tree}
+scripts:
+  postinstall: config/packaging/postinst
+  preremove: config/packaging/prerm
+  postremove: config/packaging/postrm
