@@ -90,11 +90,11 @@ func (d *Daemon) start(ctx context.Context) error {
 		way.Broker, way.TLS = embedded.URL, embedded.TLS
 	}
 	d.Broker = way.Broker
+	connect := append(d.prepareSerial(), d.prepareMQTT(way)...)
 	serve, err := d.listenHTTP(ctx)
 	if err != nil {
 		return err
 	}
-	connect := append(d.prepareSerial(), d.prepareMQTT(way)...)
 	wake := d.step(nil)
 
 	// The links outlast the loop, so that its last replies and the will go out.

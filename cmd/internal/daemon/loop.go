@@ -154,9 +154,6 @@ func (d *Daemon) report(machine int, event cell.Event, refused *cell.Error, then
 
 // request has a request carried out in its turn, and answered. Then comes taken, which does not wait for advice.
 func (d *Daemon) request(request codec.Request, refused *cell.Error, answer func(cell.Reply), taken func()) {
-	if refused == nil {
-		refused = d.checkSerialFit(request.Event)
-	}
 	counted := func(reply cell.Reply) {
 		d.counts.countReply(reply)
 		answer(reply)

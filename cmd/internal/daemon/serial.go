@@ -14,6 +14,7 @@ func (d *Daemon) prepareSerial() (lines []func(context.Context)) {
 		if m.Link != config.LinkSerial || d.lines[i] != nil {
 			continue
 		}
+		d.decoder.MaxDataCBOR = serial.MaxData
 		machines := []int{i + 1}
 		if second := d.config.Machines[1]; i == 0 && second.Link == config.LinkSerial && second.Port == m.Port {
 			machines = append(machines, 2)
@@ -38,25 +39,4 @@ func (d *Daemon) deliver(events ...cell.Event) {
 			d.enqueue(input{event: event})
 		}
 	}
-}
-
-// checkSerialFit refuses a job whose order would not fit a serial machine's frame.
-func (d *Daemon) checkSerialFit(event cell.Event) *cell.Error {
-	first, second := d.config.Machines[0].Link == config.LinkSerial, d.config.Machines[1].Link == config.LinkSerial
-	if !first && !second {
-		return nil
-	}
-	switch e := event.(type) {
-	case cell.AddJobs:
-		for _, job := range e.Jobs {
-			if err := serial.CheckFit(job.ID, job.Data.Raw); err != nil {
-				return err
-			}
-		}
-	case cell.UpdateJob:
-		if e.Data != nil {
-			return serial.CheckFit(e.ID, e.Data.Raw)
-		}
-	}
-	return nil
 }
