@@ -16,6 +16,10 @@ import (
 	"example.com/tandem/engine/cell"
 )
 
+// MaxData is the most bytes that a job's data may take as CBOR. It fits the
+// largest frame beside the longest id and the widest numbers.
+const MaxData = 352
+
 // Options describe one port and the machines on it.
 type Options struct {
 	Port     Port
@@ -24,7 +28,7 @@ type Options struct {
 	// Deliver takes Link, Report, Holding and Delivered events, in order. If the cell
 	// loses any of them, Query gets the machine's whole state again.
 	Deliver func(...cell.Event)
-	Log     *slog.Logger
+	Log     *slog.Logger // gets every frame at the debug level
 }
 
 // Line is the link to the machines on one port.
@@ -44,9 +48,10 @@ const reopenAfter = 250 * time.Millisecond
 
 // NewLine makes a line, which does nothing before Run.
 func NewLine(options Options) *Line {
-	l := &Line{options: options, silence: frame.Silence, wake: make(chan struct{}, 1), out: outbox{port: options.Port}}
+	log := cmp.Or(options.Log, slog.Default()).With("port", options.Port.Path)
+	l := &Line{options: options, silence: frame.Silence, wake: make(chan struct{}, 1), out: outbox{port: options.Port, log: log}}
 	for _, machine := range options.Machines {
-		l.peers = append(l.peers, &peer{machine: machine, now: options.Now, out: &l.out, log: cmp.Or(options.Log, slog.Default())})
+		l.peers = append(l.peers, &peer{machine: machine, now: options.Now, out: &l.out})
 	}
 	return l
 }
@@ -174,6 +179,11 @@ func (l *Line) write(device io.Writer, bytes []byte) error {
 }
 
 func (l *Line) hear(f frame.Frame, err error) {
+	if err != nil {
+		l.out.log.Debug("serial in", "error", err)
+	} else {
+		l.out.log.Debug("serial in", "frame", f)
+	}
 	// Only the first damage after a good frame is answered, so that noise cannot feed on itself.
 	firstDamage := l.damaged == nil && errors.Is(err, frame.ErrDamaged)
 	if l.damaged = err; firstDamage {

@@ -1,6 +1,7 @@
 package serial
 
 import (
+	"log/slog"
 	"time"
 
 	"example.com/tandem/adapters/serial/frame"
@@ -10,6 +11,7 @@ import (
 // outbox gathers what a step has for the wire and for the cell.
 type outbox struct {
 	port   Port
+	log    *slog.Logger
 	bytes  []byte
 	events []cell.Event
 	free   time.Time // when the wire will have carried all that it was given
@@ -20,6 +22,7 @@ func (o *outbox) send(f frame.Frame) time.Time {
 	if now := time.Now(); o.free.Before(now) {
 		o.free = now
 	}
+	o.log.Debug("serial out", "frame", f)
 	bytes := f.Bytes()
 	o.bytes, o.free = append(o.bytes, bytes...), o.free.Add(o.port.LineTime(len(bytes)))
 	return o.free

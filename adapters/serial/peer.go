@@ -2,9 +2,9 @@ package serial
 
 import (
 	"fmt"
-	"log/slog"
 	"time"
 
+	"example.com/tandem/adapters/codec"
 	"example.com/tandem/adapters/serial/frame"
 	"example.com/tandem/engine"
 	"example.com/tandem/engine/cell"
@@ -21,7 +21,6 @@ type peer struct {
 	machine int
 	now     func() cell.Instant
 	out     *outbox
-	log     *slog.Logger
 
 	greeted, up bool
 	reason      string // why the cell was last told that the link is lost
@@ -50,13 +49,13 @@ func (p *peer) offer(order cell.Order) {
 	if p.expires = time.Now().Add(orderLife); p.order != nil && p.order.frame.Number == order.Number {
 		return
 	}
-	f, err := orderFrame(order)
-	if err != nil { // the job was taken before this machine was put on a serial line
-		p.log.Error("the order cannot be sent; resolve it, and add the job with less data", "order", order.Number, "job", order.Job, "data", err)
+	p.seq++
+	f := frame.Frame{Type: frame.Order, Machine: uint8(p.machine), Seq: p.seq,
+		Number: order.Number, Milliseconds: uint32(order.Duration), Job: order.Job, Data: codec.CBOR.Data(order.Data)}
+	if len(f.Body()) > frame.MaxBody { // the job was taken before this machine was put on a serial line
+		p.out.log.Error("the order's data does not fit a frame; resolve it as redo, and update the job with less data", "order", order.Number, "job", order.Job)
 		return
 	}
-	p.seq++
-	f.Seq = p.seq
 	p.order = &attempt{frame: f}
 }
 

@@ -20,7 +20,7 @@ type Port struct {
 	Path     string
 	Baud     int
 	DataBits int
-	Parity   string // none, even, odd, mark or space
+	Parity   string // none, even or odd
 	StopBits int    // 1 or 2
 }
 
@@ -31,8 +31,7 @@ const (
 )
 
 func (p Port) mode() (*uart.Mode, error) {
-	parity, knownParity := map[string]uart.Parity{"none": uart.NoParity, "even": uart.EvenParity, "odd": uart.OddParity,
-		"mark": uart.MarkParity, "space": uart.SpaceParity}[cmp.Or(p.Parity, "none")]
+	parity, knownParity := map[string]uart.Parity{"none": uart.NoParity, "even": uart.EvenParity, "odd": uart.OddParity}[cmp.Or(p.Parity, "none")]
 	stop, knownStop := map[int]uart.StopBits{1: uart.OneStopBit, 2: uart.TwoStopBits}[cmp.Or(p.StopBits, 1)]
 	mode := &uart.Mode{BaudRate: cmp.Or(p.Baud, defaultBaud), DataBits: cmp.Or(p.DataBits, 8), Parity: parity, StopBits: stop}
 	switch {
@@ -41,7 +40,7 @@ func (p Port) mode() (*uart.Mode, error) {
 	case mode.DataBits != 8:
 		return nil, fmt.Errorf("data_bits: frames are binary and need 8, not %d", p.DataBits)
 	case !knownParity:
-		return nil, fmt.Errorf("parity: %q is not none, even, odd, mark or space", p.Parity)
+		return nil, fmt.Errorf("parity: %q is not none, even or odd", p.Parity)
 	case !knownStop:
 		return nil, fmt.Errorf("stop_bits: %d is not 1 or 2", p.StopBits)
 	}

@@ -88,7 +88,7 @@ func (m *mqttCommand) Run(ctx context.Context, sim simulation) error {
 
 type lineFlags struct {
 	Baud      int    `default:"115200" help:"The baud rate."`
-	Parity    string `default:"none" enum:"none,even,odd,mark,space" help:"One of ${enum}."`
+	Parity    string `default:"none" enum:"none,even,odd" help:"One of ${enum}."`
 	StopBits  int    `default:"1" help:"1 or 2."`
 	Flip      chance `help:"The chance that a byte has a bit flipped."`
 	Drop      chance `help:"The chance that a byte is lost."`

@@ -21,19 +21,20 @@ import (
 
 // commands each have a Run method, which may take a context.Context and a *console.
 type commands struct {
-	Demo        demoCommand        `cmd:"" help:"Watch a whole cell at work, with simulated machines."`
-	Run         runCommand         `cmd:"" help:"Run the daemon."`
-	Init        initCommand        `cmd:"" help:"Write a commented settings file."`
-	Check       checkCommand       `cmd:"" help:"Check a settings file, and say what it means."`
-	Submit      submitCommand      `cmd:"" help:"Send jobs to a running cell."`
-	Status      statusCommand      `cmd:"" help:"Show a running cell, or explain one job."`
-	Maintenance maintenanceCommand `cmd:"" help:"Find the cheapest time for a stop, in a file or on a running cell."`
-	Solve       solveCommand       `cmd:"" help:"Plan a problem file or a job list."`
-	Bounds      boundsCommand      `cmd:"" help:"Print every lower bound that applies to a problem."`
-	Export      exportCommand      `cmd:"" help:"Write a problem's integer programme, in LP format."`
-	Backup      backupCommand      `cmd:"" help:"Save a cell's state in a file."`
-	Restore     restoreCommand     `cmd:"" help:"Put a backup in place of a cell's state."`
-	Version     versionCommand     `cmd:"" help:"Print the version."`
+	Demo          demoCommand          `cmd:"" help:"Watch a whole cell at work, with simulated machines."`
+	Run           runCommand           `cmd:"" help:"Run the daemon."`
+	Init          initCommand          `cmd:"" help:"Write a commented settings file."`
+	Check         checkCommand         `cmd:"" help:"Check a settings file, and say what it means."`
+	Submit        submitCommand        `cmd:"" help:"Send jobs to a running cell."`
+	Status        statusCommand        `cmd:"" help:"Show a running cell, or explain one job."`
+	Maintenance   maintenanceCommand   `cmd:"" help:"Find the cheapest time for a stop, in a file or on a running cell."`
+	Solve         solveCommand         `cmd:"" help:"Plan a problem file or a job list."`
+	Bounds        boundsCommand        `cmd:"" help:"Print every lower bound that applies to a problem."`
+	Export        exportCommand        `cmd:"" help:"Write a problem's integer programme, in LP format."`
+	Backup        backupCommand        `cmd:"" help:"Save a cell's state in a file."`
+	Restore       restoreCommand       `cmd:"" help:"Put a backup in place of a cell's state."`
+	SerialMonitor serialMonitorCommand `cmd:"" help:"Print the frames that arrive on a serial port."`
+	Version       versionCommand       `cmd:"" help:"Print the version."`
 
 	ShowVersion kong.VersionFlag `name:"version" help:"Print the version."`
 }

@@ -156,6 +156,9 @@ func (f Frame) String() string {
 	return text
 }
 
+// MarshalText is String, for logs.
+func (f Frame) MarshalText() ([]byte, error) { return []byte(f.String()), nil }
+
 func (s Status) words() string {
 	text := fmt.Sprintf(" order=%d", s.Order)
 	if s.State != None && s.State <= Failed {

@@ -7,18 +7,22 @@ import (
 )
 
 // Listen calls heard with each frame on a port, or with what is wrong with it, until ctx ends or
-// the port fails. It sends nothing.
-func Listen(ctx context.Context, port Port, heard func(frame.Frame, error)) error {
+// heard or the port fails. It sends nothing.
+func Listen(ctx context.Context, port Port, heard func(frame.Frame, error) error) error {
 	device, err := port.Open()
 	if err != nil {
 		return err
 	}
 	defer device.Close()
-	defer context.AfterFunc(ctx, func() { device.Close() })()
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	context.AfterFunc(ctx, func() { device.Close() })
 	var decoder frame.Decoder
 	for chunk := range receive(ctx, device) {
 		for f, err := range decoder.Feed(chunk) {
-			heard(f, err)
+			if err := heard(f, err); err != nil {
+				return err
+			}
 		}
 	}
 	select {

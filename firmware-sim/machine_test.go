@@ -1,0 +1,99 @@
+package firmwaresim
+
+import (
+	"fmt"
+	"reflect"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"example.com/tandem/engine/cell"
+)
+
+func TestJudge(t *testing.T) {
+	type step struct {
+		machine int
+		order   uint64
+		job     string
+		after   time.Duration
+	}
+	for name, c := range map[string]struct {
+		failures float64
+		steps    []step
+		foul     string
+	}{
+		"in turn":               {0, []step{{1, 1, "a", 0}, {2, 2, "a", time.Hour}}, ""},
+		"a known number":        {0, []step{{1, 1, "a", 0}, {1, 1, "a", 0}, {1, 1, "a", time.Hour}}, ""},
+		"no first operation":    {0, []step{{2, 1, "a", 0}}, ""},
+		"again after a failure": {1, []step{{1, 1, "a", 0}, {1, 2, "a", time.Hour}}, ""},
+		"twice":                 {0, []step{{1, 1, "a", 0}, {1, 2, "a", time.Hour}}, "twice"},
+		"busy":                  {0, []step{{1, 1, "a", 0}, {1, 2, "b", time.Second}}, "while busy"},
+		"too early":             {0, []step{{1, 1, "a", 0}, {2, 2, "a", time.Second}}, "before machine 1 had finished"},
+		"a failed part":         {1, []step{{1, 1, "a", 0}, {2, 2, "a", time.Hour}}, "before machine 1 had finished"},
+		"the wrong way round":   {0, []step{{2, 1, "a", 0}, {1, 2, "a", time.Hour}}, "after machine 2"},
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			shop := New(Options{Failures: c.failures})
+			for _, s := range c.steps {
+				time.Sleep(s.after)
+				shop.machines[s.machine-1].take(s.order, s.job, time.Minute)
+			}
+			if err := shop.Verdict(); (err == nil) != (c.foul == "") || !strings.Contains(fmt.Sprint(err), c.foul) {
+				t.Errorf("%s: got %v, want %q", name, err, c.foul)
+			}
+		})
+	}
+}
+
+func TestBreakdownPausesWorkAndBarsOrders(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		shop := New(Options{Speed: 60})
+		shop.machines[0].take(1, "a", 34*time.Minute)
+		time.Sleep(14 * time.Second)
+		shop.BreakDown(1, time.Hour)
+		shop.BreakDown(2, time.Hour)
+		shop.machines[1].take(2, "b", time.Minute)
+		time.Sleep(time.Hour)
+		runs := shop.Runs()
+		if len(runs) != 1 || runs[0].End.Sub(runs[0].Start) != 94*time.Minute || runs[0].Work != 34*time.Minute {
+			t.Errorf("got %+v", runs)
+		}
+		if got := shop.machines[0].status(); got != (status{order: 1, state: cell.Finished}) {
+			t.Errorf("got %+v", got)
+		}
+	})
+}
+
+func TestOneSeedOneHistory(t *testing.T) {
+	history := func(seed uint64) (runs []Run) {
+		synctest.Test(t, func(*testing.T) {
+			shop := New(Options{Seed: seed, Spread: 0.2, Overruns: 0.2, Breakdowns: 0.2, Failures: 0.2})
+			for n := range uint64(100) {
+				shop.machines[0].take(n+1, fmt.Sprint(n), time.Minute)
+				time.Sleep(time.Hour)
+			}
+			runs = shop.Runs()
+		})
+		return runs
+	}
+	runs := history(1)
+	if !reflect.DeepEqual(runs, history(1)) || reflect.DeepEqual(runs, history(2)) {
+		t.Error("the history does not follow the seed")
+	}
+	for name, struck := range map[string]func(Run) bool{
+		"failures":   func(r Run) bool { return r.Failed },
+		"overruns":   func(r Run) bool { return r.Work > 72*time.Second },
+		"breakdowns": func(r Run) bool { return r.End.Sub(r.Start) > r.Work+time.Minute },
+	} {
+		count := 0
+		for _, run := range runs {
+			if struck(run) {
+				count++
+			}
+		}
+		if count < 8 || count > 35 {
+			t.Errorf("%d %s in 100 operations, at a chance of 0.2", count, name)
+		}
+	}
+}

@@ -1,0 +1,71 @@
+/* Drives the library from a script on standard input, and prints what its hooks are given. */
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "tandem.h"
+
+static bool store_works = true;
+
+static void print_hex(const uint8_t *bytes, size_t length) {
+    while (length--) printf("%02x", *bytes++);
+    puts("");
+}
+
+static void write_port(void *user, const uint8_t *bytes, size_t length) {
+    (void)user;
+    printf("write ");
+    print_hex(bytes, length);
+}
+
+static bool save(void *user, uint8_t machine, tandem_record record) {
+    (void)user;
+    if (store_works) printf("save %d %" PRIu64 " %d\n", machine, record.order, record.state);
+    return store_works;
+}
+
+static void start(void *user, const tandem_order *order) {
+    (void)user;
+    printf("start %d %" PRIu64 " %" PRIu32 " %s ", order->machine, order->number, order->duration_ms, order->job);
+    print_hex(order->data, order->data_length);
+}
+
+int main(void) {
+    static char line[8192], hex[8192];
+    static uint8_t bytes[4096];
+    tandem_hooks hooks = {write_port, save, start, NULL};
+    tandem_link *link = malloc(sizeof *link); /* so that a sanitizer sees its edges */
+    uint32_t now = UINT32_MAX - 2000, number; /* the clock wraps round in every longer script */
+    tandem_init(link, hooks, 115200, now);
+    while (fgets(line, sizeof line, stdin)) {
+        uint8_t machine;
+        uint64_t order;
+        int state, flag;
+        size_t length = 0;
+        if (sscanf(line, "add %" SCNu8 " %" SCNu64 " %d %d", &machine, &order, &state, &flag) == 4) {
+            tandem_record saved = {order, (tandem_state)state};
+            tandem_add_machine(link, machine, saved, flag);
+        } else if (sscanf(line, "report %" SCNu8 " %d", &machine, &state) == 2) {
+            if (!tandem_report(link, machine, (tandem_state)state)) puts("refused");
+        } else if (sscanf(line, "down %" SCNu8 " %" SCNu32, &machine, &number) == 2) {
+            tandem_down(link, machine, number);
+        } else if (sscanf(line, "up %" SCNu8, &machine) == 1) {
+            tandem_up(link, machine);
+        } else if (sscanf(line, "store %d", &flag) == 1) {
+            store_works = flag;
+        } else if (sscanf(line, "hang %" SCNu32, &number) == 1) {
+            now += number;
+            continue;
+        } else if (sscanf(line, "read %8191s", hex) == 1) {
+            while (hex[2 * length] && sscanf(hex + 2 * length, "%2" SCNx8, &bytes[length]) == 1) length++;
+        } else if (sscanf(line, "wait %" SCNu32, &number) == 1) {
+            now += number;
+        } else {
+            return 2;
+        }
+        tandem_poll(link, now, bytes, length);
+    }
+    free(link);
+    return 0;
+}
