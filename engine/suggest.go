@@ -111,8 +111,16 @@ func (s *pricing) suggest(b *budget, baseline *Plan) (*Suggestion, error) {
 func (s *pricing) draw() {
 	w := &s.movable[0]
 	var starts []Time
+	// People book round times, so the even points lie on the clock's minutes, where the range is long enough.
+	room, grain := w.lastStart()-w.Within.Start, Second
+	if room > curvePoints*Minute {
+		grain = Minute
+	}
 	for k := range Time(curvePoints) {
-		starts = append(starts, w.Within.Start+(w.lastStart()-w.Within.Start)*k/curvePoints/Second*Second)
+		start := w.Within.Start + room*k/curvePoints
+		if start -= (start + Time(s.calendar.zero.UnixMilli())) % grain; w.Within.Start <= start && start <= w.lastStart() {
+			starts = append(starts, start)
+		}
 	}
 	for _, order := range s.orders {
 		starts = append(starts, thinned(s.plain.promisingStarts(order, w), max(8, min(curvePoints, pricingWork/4/(1+len(order)))))...)

@@ -71,7 +71,7 @@ func (c *Cell) idle(number int, f *forecast) *Idle {
 	for _, stop := range stops {
 		// With nothing to do, no wake-up would end this reason in time.
 		if found && stop.stops(number) && stop.Start <= c.now {
-			return &Idle{"window", fmt.Sprintf("%s until %s", stop.name(), c.local(stop.End)), stop.End}
+			return &Idle{"window", fmt.Sprintf("stopped for %s until %s", stop.name(), c.local(stop.End)), stop.End}
 		}
 	}
 	if idle := c.hindered(number, f); idle != nil && (found || idle.Code == "blocked") {
@@ -103,9 +103,9 @@ func (c *Cell) idle(number int, f *forecast) *Idle {
 func (s *Stop) name() string {
 	switch s.ID {
 	case "closed":
-		return "time outside working hours"
+		return "off hours"
 	case "holiday":
-		return "a holiday"
+		return "the holiday"
 	}
 	return fmt.Sprintf("%s %q", s.Kind, s.ID)
 }
