@@ -61,9 +61,6 @@ func (s step) length(t *tolls) length { return s.surplus - t[s.kind()] }
 
 func (l *layer) from(state int) []step { return l.steps[l.first[state]:l.first[state+1]] }
 
-// closeState ends the steps of one state.
-func (l *layer) closeState() { l.first = append(l.first, int32(len(l.steps))) }
-
 // work is what a pass over the layer costs.
 func (l *layer) work() int { return len(l.states) + len(l.steps)/2 }
 
@@ -72,11 +69,11 @@ func (l *layer) bytes() int64 {
 	return int64(cap(l.states))*int64(perState) + int64(cap(l.steps))*int64(unsafe.Sizeof(step{}))
 }
 
-func (g graph) size() (states, steps, bytes int64) {
+func (g graph) bytes() (sum int64) {
 	for i := range g {
-		states, steps, bytes = states+int64(len(g[i].states)), steps+int64(len(g[i].steps)), bytes+g[i].bytes()
+		sum += g[i].bytes()
 	}
-	return states, steps, bytes
+	return sum
 }
 
 // filled is buffer with the given size, every element set to value.

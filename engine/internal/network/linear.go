@@ -94,8 +94,12 @@ func (l *linear) weightedEnds(less shop.Cost) shop.Cost {
 // blendedEnds sorts jobs by Smith's rule. Its products may need more than 64 bits.
 func (l *linear) blendedEnds(jobs []linearJob, share int) shop.Cost {
 	slices.SortFunc(jobs, func(a, b linearJob) int {
-		highA, lowA := bits.Mul64(uint64(blend(a.p1, a.p2, share)), uint64(b.weight))
-		highB, lowB := bits.Mul64(uint64(blend(b.p1, b.p2, share)), uint64(a.weight))
+		lengthA, lengthB := blend(a.p1, a.p2, share), blend(b.p1, b.p2, share)
+		if a.weight == b.weight {
+			return cmp.Compare(lengthA, lengthB)
+		}
+		highA, lowA := bits.Mul64(uint64(lengthA), uint64(b.weight))
+		highB, lowB := bits.Mul64(uint64(lengthB), uint64(a.weight))
 		return cmp.Or(cmp.Compare(highA, highB), cmp.Compare(lowA, lowB))
 	})
 	var high, low, carry uint64

@@ -41,8 +41,8 @@ func (s *solver) newSearch() *search {
 		solver: s, forerunner: s.forerunners(),
 		trails: make([]*trail, n), prefixes: make([]prefix, n+1), choices: make([][]choice, n), done: make([]uint64, (n+63)/64),
 	}
-	if bytes := s.detourBytes(); bytes <= spare/4*3 {
-		x.detours, spare = s.findDetours(), spare-bytes
+	if s.detoursFit(s.graph) {
+		x.detours, spare = s.findDetours(), spare-s.detourBytes(s.graph)
 	}
 	x.memo, x.mostSprouts = newMemo(len(x.done), spare/2), int(min(spare/2/sproutBytes, 1<<23))
 	x.prefixes[0] = s.start()

@@ -14,6 +14,9 @@ import (
 // Name is the method's name on the board.
 const Name = "network-bb"
 
+// firstKicks are few, because the beam soon finds a better order than many more would.
+const firstKicks = 4
+
 // solver looks for an order of the model that is cheaper than its incumbent, until none can be.
 type solver struct {
 	*prices
@@ -40,7 +43,7 @@ func Solve(in *shop.Instance, run *anytime.Run) {
 	if s == nil {
 		return
 	}
-	s.improve(s.positions() / 4)
+	s.improve(firstKicks)
 	for _, stage := range s.stages() {
 		if !stage() {
 			return
@@ -56,7 +59,7 @@ func newSolver(in *shop.Instance, run *anytime.Run) *solver {
 	s.lookAtBoard()
 	s.offer(slices.Sorted(slices.Values(m.kindOf)))
 	run.Raise(VanDeVelde(in))
-	if s.prices = raisePriced(m, run); s.prices == nil || m.positions() > mostJobs {
+	if s.prices = raisePriced(m, run); s.prices == nil || m.positions() > mostJobs || m.instanceBound(s.best) <= run.Bound() {
 		return nil
 	}
 	return s
@@ -66,22 +69,21 @@ func newSolver(in *shop.Instance, run *anytime.Run) *solver {
 type stage func() bool
 
 // stages build ever finer networks. Each one's tolls start the next, and its filter keeps the next small.
+// The probes between them end an easy problem early, at a cost in proportion to the work so far.
 func (s *solver) stages() []stage {
-	const coarsest, finest = 3, 9
 	var longest int64
 	for _, job := range s.kinds {
 		longest = max(longest, job.p1, job.p2)
 	}
 	octave := bits.Len64(uint64(longest))
-	stages := []stage{s.begin}
-	for digits := coarsest; digits <= min(octave+3, finest); digits += 2 {
-		stages = append(stages, func() bool { return s.adopt(s.split(grid{1 << octave, digits})) })
-		if digits == 5 {
-			stages = append(stages, func() bool { return s.probe(s.run.Spent() / 4) })
-		}
+	split := func(digits int) stage {
+		// Three digits more than the longest operation has tell all but the rarest lags apart.
+		return func() bool { return digits > octave+3 || s.adopt(s.split(grid{1 << octave, digits})) }
 	}
+	expand := func() bool { return s.adopt(s.expand()) }
+	glance := func() bool { return s.probe(s.run.Spent() / 4) }
 	probe := func() bool { return s.probe(3 * s.run.Spent()) }
-	return append(stages, probe, func() bool { return s.adopt(s.expand()) }, probe, s.tighten, s.ascend)
+	return []stage{s.begin, split(3), split(5), glance, split(7), split(9), probe, expand, probe, s.tighten, s.ascend}
 }
 
 func (s *solver) begin() bool {
@@ -92,9 +94,10 @@ func (s *solver) begin() bool {
 	return s.graph != nil && s.settle()
 }
 
-// adopt moves on to a finer graph. If that did not fit, the present one serves.
+// adopt moves on to a finer graph. The present one serves if that did not fit, or would
+// crowd out the detours, which are worth more.
 func (s *solver) adopt(finer graph) bool {
-	if finer == nil {
+	if finer == nil || s.detoursFit(s.graph) && !s.detoursFit(finer) {
 		return !s.run.Over()
 	}
 	s.graph = finer
@@ -112,10 +115,7 @@ func (s *solver) probe(work int64) bool {
 
 func (s *solver) finish() { s.probe(math.MaxInt64) }
 
-func (s *solver) spareBytes() int64 {
-	_, _, bytes := s.graph.size()
-	return s.run.Memory - bytes
-}
+func (s *solver) spareBytes() int64 { return s.run.Memory - s.graph.bytes() }
 
 // offer takes a whole sequence.
 func (s *solver) offer(sequence []int) {
@@ -158,14 +158,14 @@ func (s *solver) target() length { return length(max(-1, s.mostSurplus()>>s.grai
 func (s *solver) limit() length { return s.target() - s.earnings() }
 
 // raise records that no order cheaper than the incumbent has a path shorter than the given
-// one. It reports whether there may still be such an order.
+// one. It reports whether there may still be such an order, and ruling it out would raise the board.
 func (s *solver) raise(shortest length) bool {
 	if s.proven = max(s.proven, shortest+s.earnings()); s.proven > s.target() {
 		s.run.Raise(s.instanceBound(s.best))
 		return false
 	}
 	s.run.Raise(s.instanceBound(s.bound(int64(s.proven) << s.grain)))
-	return true
+	return s.instanceBound(s.best) > s.run.Bound()
 }
 
 // settle measures the graph, raises its bound and filters it. It reports whether there is more to do.

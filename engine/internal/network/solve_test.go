@@ -2,6 +2,8 @@ package network
 
 import (
 	"context"
+	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -43,7 +45,7 @@ func TestSolveProvesTheOptimum(t *testing.T) {
 // networks with no search between them, from a poor order or from a cost just above the
 // optimum, where the filters are sharpest.
 func TestNoCutLosesTheOptimum(t *testing.T) {
-	for seed := range draws(1200) {
+	for seed := range draws(2500) {
 		random := seeded(seed)
 		in := plain(random, 2+int(seed%10))
 		optimum := optimumBySubsets(in)
@@ -54,7 +56,7 @@ func TestNoCutLosesTheOptimum(t *testing.T) {
 				checkProven(t, in, run, optimum)
 				continue
 			}
-			if s.lookAtBoard(); sharp {
+			if sharp {
 				s.best = min(s.best, int64(optimum-s.offset)+1)
 			}
 			more := s.begin()
@@ -62,11 +64,21 @@ func TestNoCutLosesTheOptimum(t *testing.T) {
 				more = randomCut(s, random.IntN(5), 1+random.IntN(9))
 			}
 			if more {
-				s.finish()
+				searchWithoutBeam(s, random)
 			}
 			checkProven(t, in, run, optimum)
 		}
 	}
+}
+
+// searchWithoutBeam turns depth first at a random width, and may lack detours or room in its memo.
+func searchWithoutBeam(s *solver, random *rand.Rand) {
+	x := s.newSearch()
+	x.mostSprouts = []int{-1, 3, 1 << 20}[random.IntN(3)]
+	if random.IntN(3) == 0 {
+		x.detours, x.memo.most = nil, 0
+	}
+	x.deepen(math.MaxInt64)
 }
 
 func randomCut(s *solver, cut, digits int) bool {
@@ -156,6 +168,60 @@ func TestRefusesSaysWhy(t *testing.T) {
 		change(in)
 		if err := Refuses(in); err == nil || !strings.Contains(err.Error(), reason) {
 			t.Errorf("%s: %v", reason, err)
+		}
+	}
+}
+
+// uniform draws n jobs as the paper does, released up to the given time.
+func uniform(seed uint64, n, lastRelease int) *shop.Instance {
+	random, in := seeded(seed), &shop.Instance{}
+	for range n {
+		p1, p2, release := 1+random.IntN(100), 1+random.IntN(100), random.IntN(lastRelease+1)
+		in.Jobs = append(in.Jobs, shop.Job{P1: shop.Time(p1), P2: shop.Time(p2), Release: shop.Time(release), Due: shop.Never, Flow: 1})
+	}
+	return in
+}
+
+// Too many jobs for an oracle, so searches that take different courses must agree.
+func TestLargerProofsAgreeUnderAnyMemory(t *testing.T) {
+	for seed := range draws(10) {
+		in, free := uniform(seed, 30, 0), start(t, anytime.Limits{Work: 100e6})
+		Solve(in, free)
+		checkProven(t, in, free, free.Cost())
+		tight, starved := start(t, anytime.Limits{Work: 500e6, Memory: 600_000}), start(t, anytime.Limits{Work: 10e6, Memory: 100_000})
+		Solve(in, tight)
+		checkProven(t, in, tight, free.Cost())
+		Solve(in, starved)
+		checkSound(t, in, starved, free.Cost())
+	}
+}
+
+func TestIdenticalJobsAreOneChoice(t *testing.T) {
+	in, run := uniform(1, 4, 0), start(t, anytime.Limits{Work: 200e6})
+	in.Jobs = slices.Repeat(in.Jobs, 30)
+	if Solve(in, run); !run.Proven() {
+		t.Errorf("cost %d, bound %d", run.Cost(), run.Bound())
+	}
+}
+
+func TestEachBoundImprovesOnTheCheaperOne(t *testing.T) {
+	in, priced, full := uniform(1, 50, 100), start(t, anytime.Limits{}), start(t, anytime.Limits{Work: 50e6})
+	RaisePriced(in, priced)
+	Solve(in, full)
+	ladder := []shop.Cost{full.Cost() * 95 / 100, VanDeVelde(in), priced.Bound(), full.Cost() * 995 / 1000, full.Bound(), full.Cost()}
+	if !slices.IsSorted(ladder) {
+		t.Errorf("out of order: %v", ladder)
+	}
+}
+
+func TestWorkIsCountedInsideLongPasses(t *testing.T) {
+	const slack = 200_000
+	for _, n := range []int{100, 1000, 10_000} {
+		for _, work := range []int64{1e6, 7e6, 30e6} {
+			run := start(t, anytime.Limits{Work: work})
+			if Solve(uniform(1, n, 0), run); run.Spent() > work+slack {
+				t.Errorf("%d jobs: spent %d of %d", n, run.Spent(), work)
+			}
 		}
 	}
 }
