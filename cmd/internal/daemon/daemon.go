@@ -54,7 +54,7 @@ type machineLink interface {
 func Start(ctx context.Context, c *config.Config, clock Clock, log *slog.Logger) (*Daemon, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	d := &Daemon{
-		config: c, clock: clock, log: log, decoder: codec.Decoder{Zone: c.Settings.Zone},
+		config: c, clock: clock, log: log, decoder: decoderFor(c),
 		solver: engine.Options{Time: NewClock(1).Real(c.Settings.SearchTime), Threads: c.Solver.Threads, Memory: c.Solver.Memory},
 		inbox:  make(chan input, mostInBatch), running: ctx, advisers: make(chan struct{}, mostAdvisers),
 		toSearch: make(latest, 1), toPublish: make(latest, 1), closers: []func(){cancel},

@@ -3,10 +3,20 @@ package daemon
 import (
 	"context"
 
+	"example.com/tandem/adapters/codec"
 	"example.com/tandem/adapters/serial"
 	"example.com/tandem/config"
 	"example.com/tandem/engine/cell"
 )
+
+// decoderFor refuses data that no frame could carry, if either machine is serial: an update may give any job work on it.
+func decoderFor(c *config.Config) codec.Decoder {
+	decoder := codec.Decoder{Zone: c.Settings.Zone}
+	if c.Machines[0].Link == config.LinkSerial || c.Machines[1].Link == config.LinkSerial {
+		decoder.MaxDataCBOR = serial.MaxData
+	}
+	return decoder
+}
 
 // prepareSerial links the serial machines, one line for each port, and returns what must run.
 func (d *Daemon) prepareSerial() (lines []func(context.Context)) {
@@ -14,7 +24,6 @@ func (d *Daemon) prepareSerial() (lines []func(context.Context)) {
 		if m.Link != config.LinkSerial || d.lines[i] != nil {
 			continue
 		}
-		d.decoder.MaxDataCBOR = serial.MaxData
 		machines := []int{i + 1}
 		if second := d.config.Machines[1]; i == 0 && second.Link == config.LinkSerial && second.Port == m.Port {
 			machines = append(machines, 2)
