@@ -34,6 +34,9 @@ type Snapshot struct {
 // publish makes a snapshot if anything shows differently.
 func (c *Cell) publish(f *forecast, changed bool) {
 	old := c.snapshot
+	if old == nil {
+		c.baseline = f.rows
+	}
 	s := &Snapshot{version: c.version, current: f, shown: c.shown(f), state: c.state(f), settling: max(0, c.settleUntil.Sub(c.now))}
 	replanned := old == nil || changed || c.proof != old.proof || c.PausedFrom != old.PausedFrom ||
 		c.now.Sub(old.shown.now) >= calendarRefresh || !slices.EqualFunc(s.shown.rows, old.shown.rows, func(a, b row) bool { return a.ID == b.ID && a.slot == b.slot })
