@@ -76,7 +76,7 @@ func (s *site) upload(w http.ResponseWriter, r *http.Request) {
 		request.Encoding = codec.JSON
 		list, refused := s.Decoder.JobList(body, codec.CSVFromQuery(r.URL.Query()), s.Now().Time())
 		for _, column := range list.Ignored {
-			notes = append(notes, fmt.Sprintf("column %q is ignored.", column))
+			notes = append(notes, column+" is ignored.")
 		}
 		request.Event = cell.AddJobs{Jobs: list.Jobs}
 		return request, notes, refused

@@ -36,6 +36,7 @@ export function setGantt(plan) {
   const span = (start, end) => ({ start: Date.parse(start), end: Date.parse(end) });
   lanes = [1, 2].map((n) => plan.jobs.map((job) => ({ job, running: job.state === `machine${n}`, ...span(job[`start${n}`], job[`end${n}`]) })));
   windows = plan.windows.map((stop) => ({ ...stop, ...span(stop.start, stop.end) }));
+  windows.sort((a, b) => a.kind.localeCompare(b.kind)); // maintenance is drawn over a break
 }
 
 function measure() {
@@ -53,7 +54,8 @@ function measure() {
   };
 }
 
-export function drawGantt() {
+// drawGantt takes the status of each machine, which marks the job on it.
+export function drawGantt(statuses = []) {
   view = measure();
   const [width, height] = [view.width, view.height].map((size) => Math.round(size * devicePixelRatio));
   if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
@@ -68,8 +70,9 @@ export function drawGantt() {
   drawAxis();
   const inView = ({ start, end }) => end > view.from && start < view.until && end > start;
   lanes.forEach((bars, lane) => {
-    bars.filter(inView).forEach((bar) => drawBar(bar, lane));
-    windows.filter((stop) => inView(stop) && (stop.machine ?? lane + 1) === lane + 1).forEach((stop) => drawWindow(stop, lane));
+    const stops = windows.filter((stop) => inView(stop) && (stop.machine ?? lane + 1) === lane + 1);
+    bars.filter(inView).forEach((bar) => drawBar(bar, lane, stops, bar.running && statuses[lane]));
+    stops.forEach((stop) => drawWindow(stop, lane));
   });
   drawNow();
 }
@@ -105,9 +108,19 @@ function drawAxis() {
   }
 }
 
-function drawBar({ job, running, start, end }, lane) {
+// widestPart is the longest stretch of a bar that no stop covers.
+function widestPart({ start, end }, stops) {
+  let parts = [[start, end]];
+  for (const stop of stops.filter((stop) => stop.start < end && stop.end > start)) {
+    parts = parts.flatMap(([from, until]) => [[from, Math.min(until, stop.start)], [Math.max(from, stop.end), until]]).filter(([from, until]) => from < until);
+  }
+  return parts.map((part) => part.map(view.x)).reduce((a, b) => (b[1] - b[0] > a[1] - a[0] ? b : a), [0, 0]);
+}
+
+function drawBar(bar, lane, stops, status) {
+  const { job, start, end } = bar;
   const [x, right, y] = [view.x(start), view.x(end), view.laneTop(lane)];
-  pen.fillStyle = job.late ? colour.bad : running ? colour.good : colour.job;
+  pen.fillStyle = status === "down" ? colour.soft : job.late ? colour.bad : status ? colour.good : colour.job;
   if (right - x < 6) {
     // Too thin for a mark: a late job stands taller instead.
     const inset = job.late ? 0 : view.laneHeight / 6;
@@ -116,8 +129,8 @@ function drawBar({ job, running, start, end }, lane) {
   pen.beginPath();
   pen.roundRect(x + 1, y + 3, right - x - 2, view.laneHeight - 6, 4);
   pen.fill();
-  const mark = job.late ? "! " : "";
-  label([mark + job.id, `${mark}…${job.id.slice(-3)}`, mark.trim()], x, right, y + view.laneHeight / 2, colour.page);
+  const mark = (status === "down" ? "✖ " : status ? "▶ " : "") + (job.late ? "! " : "");
+  label([mark + job.id, `${mark}…${job.id.slice(-3)}`, mark.trim()], ...widestPart(bar, stops), y + view.laneHeight / 2, colour.page);
 }
 
 function drawWindow(stop, lane) {

@@ -1,6 +1,6 @@
 import { attempt, onSubmit, open, post, tell } from "./api.js";
 import { element, find, plural, sentence, show } from "./dom.js";
-import { MINUTE, spoken, when } from "./time.js";
+import { MINUTE, briefly, spoken, when } from "./time.js";
 
 const [add, upload, details] = ["#add", "#upload", "#job"].map((id) => find(id));
 
@@ -50,7 +50,7 @@ function explain(explanation) {
   find("tbody", details).replaceChildren(
     ...parts.map(({ text, jobs, minutes }) =>
       element("tr", "",
-        element("td", "", sentence(text), jobs?.length > 1 ? element("div", "note", jobs.join(", ")) : ""),
+        element("td", "", sentence(briefly(text)), jobs?.length > 1 ? element("div", "note", jobs.join(", ")) : ""),
         element("td", "", Object.assign(element("progress"), { max, value: minutes })),
         element("td", "", spoken(minutes * MINUTE)))),
   );

@@ -1,6 +1,6 @@
 import { act, onSubmit, open, post } from "./api.js";
 import { element, find, sentence, show } from "./dom.js";
-import { now, spoken, when } from "./time.js";
+import { briefly, now, spoken, when } from "./time.js";
 
 const STATUS = { running: "▶ Running", ordered: "➜ Ordered", overrun: "▲ Overrun", idle: "○ Idle", down: "✖ Down" };
 
@@ -48,7 +48,7 @@ export function showMachines(state) {
     show(find(".status", card), STATUS[machine.status]);
     show(find(".link", card), machine.link_up ? "✓ Link up" : `✖ No link: ${machine.link_reason}`);
     find(".link", card).className = `link ${machine.link_up ? "note" : "bad"}`;
-    show(find(".reason", card), machine.idle && sentence(machine.idle.reason));
+    show(find(".reason", card), machine.idle && sentence(briefly(machine.idle.reason)));
     show(find(".usage", card), state.usage?.filter((usage) => usage.machine === machine.machine).map(describeUsage).join(" · "));
     showCurrent(card, machine);
     showNext(find(".next", card), machine.next);

@@ -5,7 +5,7 @@ import "./jobs.js";
 import { showMachines } from "./machines.js";
 import "./maintenance.js";
 import { showQueue } from "./queue.js";
-import { dayOf, now, setClock, setZone, spoken, timeOfDay, when } from "./time.js";
+import { briefly, dayOf, now, setClock, setZone, spoken, timeOfDay, when } from "./time.js";
 
 const SILENCE = 6000; // the daemon speaks every two seconds
 const MOST_EVENTS = 100;
@@ -38,7 +38,7 @@ const handlers = {
   event(event) {
     const list = find("#events ol");
     const warning = WARNINGS.test(event.event);
-    const text = element("span", warning ? "warn" : "", (warning ? "▲ " : "") + sentence(event.message));
+    const text = element("span", warning ? "warn" : "", (warning ? "▲ " : "") + sentence(briefly(event.message)));
     list.prepend(element("li", "", element("time", "", when(Date.parse(event.time))), text));
     list.children[MOST_EVENTS]?.remove();
   },
@@ -46,7 +46,7 @@ const handlers = {
 
 function showQuality() {
   const gap = plan.cost > 0 ? (100 * (plan.cost - plan.lower_bound)) / plan.cost : 0;
-  const quality = plan.optimal ? "✓ Proven optimal" : `Within ${(Math.ceil(gap * 10) / 10).toFixed(1)}% of optimal`;
+  const quality = plan.optimal ? "✓ Proven optimal" : `Gap to optimal: at most ${(Math.ceil(gap * 10) / 10).toFixed(1)}%`;
   const end = plan.jobs.at(-1)?.end2;
   show(find("#quality"), end ? `${quality} · all done at ${when(Date.parse(end))}` : "Nothing to plan");
   show(find("#assumptions"), plan.assumptions?.map((text) => `${sentence(text)}.`).join(" "));
@@ -80,7 +80,7 @@ function tick() {
     if (lost || !state || document.hidden) return;
     show(find("#clock"), `${dayOf(now())} ${timeOfDay(now())}`);
     showMachines(state);
-    drawGantt();
+    drawGantt(state.machines.map((machine) => machine.status));
   });
 }
 

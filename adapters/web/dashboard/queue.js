@@ -1,6 +1,6 @@
 import { button, element, find, plural, sentence, show } from "./dom.js";
 import { openJob } from "./jobs.js";
-import { spoken, when } from "./time.js";
+import { briefly, spoken, when } from "./time.js";
 
 const MOST_ROWS = 60;
 const WHERE = { machine1: "Machine 1", between: "Between", machine2: "Machine 2", waiting: "Waiting", held: "❚❚ Held", unplanned: "▲ Unplanned" };
@@ -47,7 +47,7 @@ function fillRow(cells, job) {
 }
 
 function verdict(job) {
-  if (job.reason) return [sentence(job.reason), "warn"];
+  if (job.reason) return [sentence(briefly(job.reason)), "warn"];
   if (job.late) return [`! ${spoken(job.late * 1000)} late`, "bad"];
   if (job.due) return [`✓ ${spoken(Date.parse(job.due) - Date.parse(job.end2))} to spare`, "good"];
   return ["–", "note"];

@@ -48,6 +48,9 @@ export function when(time) {
   return `${Math.abs(time - now()) < 5 * DAY ? day.slice(0, 3) : day} ${timeOfDay(time)}`;
 }
 
+// briefly takes today's date out of the times in one of the daemon's messages.
+export const briefly = (message) => message.replace(new RegExp(`${dayOf(now())} (?=\\d\\d:\\d\\d)`, "g"), "");
+
 export function spoken(length) {
   const minutes = Math.round(length / MINUTE);
   const two = (count, per, large, small) => `${Math.floor(count / per)} ${large}` + (count % per ? ` ${count % per} ${small}` : "");
