@@ -10,10 +10,11 @@ import (
 )
 
 type commands struct {
-	Weeks  weeksCommand  `cmd:"" help:"Simulate weeks of a cell under Tandem and under three simple rules."`
-	Solve  solveCommand  `cmd:"" help:"Run one method on a problem set, a line for each case."`
-	Peers  peersCommand  `cmd:"" help:"Run CP-SAT and HiGHS beside Tandem on the same problems. Needs npm."`
-	Tables tablesCommand `cmd:"" help:"Reproduce the papers' tables, with the published figures beside ours."`
+	Weeks   weeksCommand   `cmd:"" help:"Simulate weeks of a cell under Tandem and under three simple rules."`
+	Solve   solveCommand   `cmd:"" help:"Run one method on a problem set, a line for each case."`
+	Quality qualityCommand `cmd:"" help:"Measure plans, proofs and gaps beside their targets."`
+	Peers   peersCommand   `cmd:"" help:"Run CP-SAT and HiGHS beside Tandem on the same problems. Needs npm."`
+	Tables  tablesCommand  `cmd:"" help:"Reproduce the papers' tables, with the published figures beside ours."`
 }
 
 func main() {

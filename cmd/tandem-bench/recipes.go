@@ -64,3 +64,34 @@ func drawNoWait(seed uint64, jobs, group int) engine.Problem {
 	}
 	return p
 }
+
+// drawShifts is a two-shift cell with breaks and maintenance. It makes twelve products in
+// batches. Half of the jobs wait at the start, all have due dates, and a fifth are urgent.
+func drawShifts(seed uint64, jobs int, transfer engine.Transfer) engine.Problem {
+	d, span := newDraw(seed, jobs), 1100*jobs
+	p := engine.Problem{Transfer: transfer, Objective: engine.Objective{FlowTime: 1, Tardiness: 10}}
+	var products [12][2]engine.Time
+	for i := range products {
+		products[i] = [2]engine.Time{d.seconds(15, 240), d.seconds(15, 240)}
+	}
+	for j := range jobs {
+		piece, batch := products[d.IntN(len(products))], []engine.Time{2, 5, 5, 10, 10, 12}[d.IntN(6)]
+		job := engine.Job{ID: "J" + strconv.Itoa(j+1), P1: batch * piece[0], P2: batch * piece[1], Release: d.seconds(0, span*d.IntN(2))}
+		job.Due = new(job.Release + 2*engine.Hour + d.seconds(0, span))
+		job.Weight = new([]float64{1, 1, 1, 1, 1, 1, 1, 1, 3, 10}[d.IntN(10)])
+		p.Jobs = append(p.Jobs, job)
+	}
+	for day := range engine.Time(2 + jobs/25) {
+		add := func(machine int, kind engine.WindowKind, hour, minutes engine.Time) {
+			p.Windows = append(p.Windows, engine.Window{Machine: machine, Kind: kind, Start: day*engine.Day + hour*engine.Hour, Duration: minutes * engine.Minute})
+		}
+		add(0, engine.Break, 4, 30)
+		add(0, engine.Break, 12, 30)
+		add(0, engine.Break, 16, 8*60)
+		if day%3 == 0 {
+			add(1, engine.Maintenance, 6, 60)
+			add(2, engine.Maintenance, 9, 45)
+		}
+	}
+	return p
+}

@@ -25,26 +25,44 @@ func (s *solveCommand) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	var count, proven, excess, gap, seconds float64
+	var all tally
+	var excesses []float64
 	for _, c := range cases {
 		if s.Match != nil && !s.Match.MatchString(c.Name) {
 			continue
 		}
 		plan, err := engine.Solve(ctx, c.Problem, engine.Options{
 			Method: s.Method, Time: s.Time, Work: s.Work, Threads: s.Threads, Memory: s.Memory * 1e6, Seed: s.Seed})
+		if err == nil {
+			err = c.check(plan)
+		}
 		if err != nil {
 			return fmt.Errorf("%s: %w", c.Name, err)
 		}
-		if plan.LowerBound > c.Best+1e-6 {
-			return fmt.Errorf("%s: the bound %v is above the known cost %v", c.Name, plan.LowerBound, c.Best)
-		}
-		over := 100 * (plan.Cost - c.Best) / max(c.Best, 1)
-		fmt.Printf("%-14s cost %13.1f  excess %7.3f%%  gap %7.3f%%  %8.3f s  %s\n", c.Name, plan.Cost, over, 100*plan.Gap(), plan.Elapsed.Seconds(), plan.Method)
-		count, excess, gap, seconds = count+1, excess+over, gap+100*plan.Gap(), seconds+plan.Elapsed.Seconds()
-		if plan.Optimal {
-			proven++
-		}
+		fmt.Printf("%-14s cost %13.1f  excess %7.3f%%  gap %7.3f%%  %8.3f s  %s\n", c.Name, plan.Cost, c.excess(plan), 100*plan.Gap(), plan.Elapsed.Seconds(), plan.Method)
+		all.add(plan)
+		excesses = append(excesses, c.excess(plan))
 	}
-	fmt.Printf("mean excess %.4f%%, mean gap %.3f%%, mean time %.3f s, proven %.0f of %.0f\n", excess/count, gap/count, seconds/count, proven, count)
+	if len(excesses) == 0 {
+		return fmt.Errorf("--match: no case's name matches %s", s.Match)
+	}
+	fmt.Printf("mean excess %.4f%%, mean gap %.3f%%, mean time %.3f s, proven %s\n", average(excesses), average(all.gaps), average(all.seconds), all)
 	return nil
+}
+
+// check refuses a plan that contradicts what is known of the case.
+func (c *benchCase) check(plan *engine.Plan) error {
+	const rounding = 1e-6
+	if plan.LowerBound > c.Best+rounding {
+		return fmt.Errorf("the bound %v is above the known cost %v", plan.LowerBound, c.Best)
+	}
+	if c.Proven && plan.Cost < c.Best-rounding {
+		return fmt.Errorf("the cost %v is below the optimum %v", plan.Cost, c.Best)
+	}
+	return nil
+}
+
+// excess is how far a plan is above the best known cost, in percent.
+func (c *benchCase) excess(plan *engine.Plan) float64 {
+	return 100 * (plan.Cost - c.Best) / max(c.Best, 1)
 }

@@ -10,77 +10,68 @@ import (
 // annealer sweeps over an order from front to back, and tries random moves at each position.
 type annealer struct {
 	*timeline
-	run   *anytime.Run
-	dice  dice
+	style   *style
+	run     *anytime.Run
+	dice    dice
+	reaches [256]int
+
+	operation float64   // the mean length of one
+	weight    float64   // a mean job's
+	doubt     shop.Cost // the style's, as a cost
+
 	best  []int // of the present round
 	least shop.Cost
-	unit  float64 // of temperature: a mean job's delay by a mean operation
-	mean  float64
 }
 
-// dice is a xorshift generator, which needs no multiplication.
-type dice uint64
-
-func (d *dice) roll() uint64 {
-	x := *d
-	x ^= x << 13
-	x ^= x >> 7
-	x ^= x << 17
-	*d = x
-	return uint64(x)
-}
-
-// tolerances are 64ths of the temperature, exponentially distributed. reaches are log-uniform.
-var tolerances, reaches = func() (tolerances [256]shop.Cost, reaches [256]int) {
-	for i := range tolerances {
-		u := (float64(i) + 0.5) / 256
-		tolerances[i], reaches[i] = shop.Cost(-64*math.Log(u)), int(math.Pow(pFar, u))
-	}
-	return tolerances, reaches
-}()
+// mostHeat leaves room to multiply a temperature by a tolerance.
+const mostHeat = 1 << 52
 
 func newAnnealer(in *shop.Instance, run *anytime.Run) *annealer {
-	a := &annealer{timeline: newTimeline(in), run: run, dice: dice((run.Seed+1)*0x9e3779b97f4a7c15 | 1), best: make([]int, len(in.Jobs))}
-	var work, weight float64
+	n := len(in.Jobs)
+	a := &annealer{timeline: newTimeline(in), style: styleFor(in), run: run, dice: dice((run.Seed+1)*0x9e3779b97f4a7c15 | 1), best: make([]int, n)}
+	a.reaches, a.weight = a.style.reaches(n), float64(in.Makespan)/10
 	for _, job := range in.Jobs {
-		work += float64(job.P1 + job.P2)
-		weight += float64(job.Flow + job.Late)
+		a.operation += float64(job.P1+job.P2) / float64(2*n)
+		a.weight += float64(job.Flow+job.Late) / float64(n)
 	}
-	n := float64(len(in.Jobs))
-	a.mean = work / (2 * n)
-	a.unit = a.mean * (weight/n + 0.1*float64(in.Makespan))
+	a.doubt = shop.Cost(min(mostHeat, math.Ceil(a.style.doubt*a.operation*a.weight)))
 	return a
 }
 
-// anneal cools an order from hot to cold within the given work, and leaves the best that it met in a.best.
-func (a *annealer) anneal(order []int, work int64, hot, cold float64) {
+// anneal cools an order within the given work, or sooner if the run ends before
+// that, and leaves the best order that it met in a.best.
+func (a *annealer) anneal(order []int, work int64, hot float64) {
+	const finish = 0.98 // of the run, which leaves time for crossing
 	a.load(order)
+	a.survey()
 	a.least = shop.Infinite
-	a.record()
-	spent, used := a.run.Spent(), a.run.Used()
-	for done := 0.0; done < 1; done = max(float64(a.run.Spent()-spent)/float64(work), (a.run.Used()-used)/max(0.99-used, 1e-9)) {
+	spent, used, cold := a.run.Spent(), a.run.Used(), min(hot, a.style.cold)
+	for done := 0.0; done < 1; {
 		going := a.sweep(hot * math.Pow(cold/hot, done))
-		if a.record(); !going {
+		if cost := a.survey(); cost < a.least {
+			a.least = cost
+			a.store(a.best)
+		}
+		if !going {
 			return
+		}
+		done = float64(a.run.Spent()-spent) / float64(work)
+		if used < finish {
+			done = max(done, (a.run.Used()-used)/(finish-used))
 		}
 	}
 }
 
-func (a *annealer) record() {
-	if cost := a.survey(); cost < a.least {
-		a.least = cost
-		a.store(a.best)
-	}
-}
-
+// sweep reports whether the run goes on.
 func (a *annealer) sweep(heat float64) bool {
-	const zone = 8
+	const zone, passes = 8, 4
 	n := a.size()
 	a.horizon = 0
 	for from := 0; from < n-1; from += zone {
-		a.extend(min(n, from+zone+pH))
-		temperature := shop.Cost(16 * heat * (a.unit + pW*a.mean*float64(a.slopes[from][0]+a.slopes[from][1])))
-		for range pRep {
+		a.extend(min(n, from+zone+a.style.horizon))
+		weight := a.weight + a.style.leverage*float64(a.slopes[from][0]+a.slopes[from][1])
+		temperature := shop.Cost(min(mostHeat, 16*heat*a.operation*weight))
+		for range passes {
 			for at := from; at < min(from+zone, n-1); at++ {
 				a.try(at, temperature)
 			}
@@ -99,28 +90,40 @@ func (a *annealer) settle() bool {
 	return a.run.Spend(steps)
 }
 
+// try makes a random move from a position, if it costs little enough. The temperature is in 16ths of a cost.
 func (a *annealer) try(at int, temperature shop.Cost) {
-	r := a.dice.roll()
-	far, kind := reaches[uint8(r)], uint8(r>>8)
-	m := move{from: at, to: at + far + 1}
-	if m.to > a.horizon {
-		a.steps++
+	const near, drawSteps = 3, 4
+	roll := a.dice.roll()
+	reach := a.reaches[uint8(roll)]
+	if a.steps++; at+reach >= a.horizon {
 		return
 	}
-	a.steps += 8
-	if kind < pSwap {
-		m.left, m.right = at+1, at+far
-	} else {
-		cut := 1
-		if kind < pSwap+pBlock {
-			cut += int(uint8(r>>16)) * min(far, pCut) >> 8
+	m := a.draw(at, reach, uint32(roll>>8))
+	limits := exactly(temperature * tolerances[uint8(roll>>40)] >> 10)
+	if a.steps += drawSteps; reach > near {
+		delta, deferred := a.guess(m)
+		limits.last = limits.total + a.doubt*shop.Cost(reach+8)
+		if limits.middle = limits.last - deferred; delta > limits.last {
+			return
 		}
-		if r>>24&1 == 0 {
-			cut = far + 1 - cut
-		}
-		m.left, m.right = at+cut, at+cut
 	}
-	if limit := temperature * tolerances[uint8(r>>32)] >> 10; a.price(m, limit) <= limit {
+	if a.steps += drawSteps; a.price(m, limits) <= limits.total {
 		a.apply(m)
 	}
+}
+
+// draw is a swap of two jobs, or carries a job or a block forward or back.
+func (a *annealer) draw(at, reach int, roll uint32) move {
+	kind, size, back := uint8(roll), int(uint8(roll>>8)), roll>>16&1 == 0
+	if kind < a.style.swaps {
+		return move{at, at + 1, at + reach, at + reach + 1}
+	}
+	cut := 1
+	if kind-a.style.swaps < a.style.blocks {
+		cut += size * min(reach, a.style.block) >> 8
+	}
+	if back {
+		cut = reach + 1 - cut
+	}
+	return move{at, at + cut, at + cut, at + reach + 1}
 }

@@ -40,22 +40,26 @@ func Improve(in *shop.Instance, run *anytime.Run) {
 		run.Raise(run.Cost())
 		return
 	}
-	a, n := newAnnealer(in, run), int64(len(in.Jobs))
-	began := run.Used()
-	for work := n * int64(pA); !run.Over(); work = min(work*int64(pB), n*int64(pC)) {
+	// Rounds grow, so that a run that is cancelled early has gained something too.
+	const firstRound, growth = 400, 8
+	a, n, began := newAnnealer(in, run), int64(len(in.Jobs)), run.Used()
+	for each := int64(firstRound); !run.Over(); each = min(growth*each, a.style.longest) {
+		work, left := float64(each*n), workLeft(run, began)
+		if left < 3*work {
+			work *= 3 // to the end of the run: two short rounds gain less than one long one
+		}
 		order, _ := run.Best()
-		left := int64(math.MaxInt64 / 8)
-		if used := run.Used(); used > began {
-			left = int64(min(float64(left), float64(run.Spent())*(1-used)/(used-began)))
-		}
-		round := work
-		if left < 2*work {
-			round = 2 * work
-		}
-		sweeps := float64(min(left, round)) / float64(n)
-		hot := pHot * min(1, math.Sqrt(sweeps/pD))
-		a.anneal(order, round, hot, min(hot, pCold))
+		a.anneal(order, int64(work), a.style.hot*min(1, math.Sqrt(min(work, left)/float64(n)/a.style.ripe)))
 		run.Offer(a.best, a.least, Name)
 		a.crossWithBoard()
 	}
+}
+
+// workLeft estimates the work still to come from the pace so far.
+func workLeft(run *anytime.Run, began float64) float64 {
+	used := run.Used()
+	if used <= began || run.Spent() == 0 {
+		return math.Inf(1)
+	}
+	return max(1, float64(run.Spent())*(1-used)/(used-began))
 }

@@ -12,16 +12,20 @@ type trial struct {
 	delta shop.Cost
 }
 
-// price is what a move adds to the cost. Once that is sure to be
-// above limit it gives up, and returns some value above limit.
-func (t *timeline) price(m move, limit shop.Cost) shop.Cost {
+// limits say where pricing gives up: on the whole move, which is safe, and on the sum so
+// far among the middle and the last of its jobs, which may pass over a good move.
+type limits struct{ total, middle, last shop.Cost }
+
+func exactly(total shop.Cost) limits { return limits{total, shop.Infinite, shop.Infinite} }
+
+// price is what a move adds to the cost, or some value above limit.total if it gives up.
+func (t *timeline) price(m move, limit limits) shop.Cost {
 	tr := trial{moment: t.entries[m.from].before}
 	t.walk(&tr, m.right, m.to, shop.Infinite)
-	if m.left < m.right {
-		t.walk(&tr, m.left, m.right, shop.Infinite)
+	if m.left < m.right && !t.walk(&tr, m.left, m.right, limit.middle) || !t.walk(&tr, m.from, m.left, limit.last) {
+		return shop.Infinite
 	}
-	t.walk(&tr, m.from, m.left, shop.Infinite)
-	if !t.walk(&tr, m.to, t.horizon, limit) {
+	if !t.walk(&tr, m.to, t.horizon, limit.total) {
 		return tr.delta
 	}
 	return tr.delta + t.beyond(tr.moment, t.horizon)
@@ -65,8 +69,8 @@ func (t *timeline) beyond(m moment, at int) shop.Cost {
 	if at == t.size() {
 		return t.in.Makespan * shop.Cost(m.Free2-old.Free2)
 	}
-	return (slope[0]*shop.Cost(t.worked(0, m.Free1, m.next[0])-t.worked(0, old.Free1, old.next[0])) +
-		slope[1]*shop.Cost(t.worked(1, m.Free2, m.next[1])-t.worked(1, old.Free2, old.next[1]))) * pStretch >> 3
+	return slope[0]*shop.Cost(t.worked(0, m.Free1, m.next[0])-t.worked(0, old.Free1, old.next[0])) +
+		slope[1]*shop.Cost(t.worked(1, m.Free2, m.next[1])-t.worked(1, old.Free2, old.next[1]))
 }
 
 func (t *timeline) apply(m move) {

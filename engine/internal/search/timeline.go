@@ -12,8 +12,9 @@ import (
 type timeline struct {
 	in      *shop.Instance
 	stops   [2][]pause
-	entries []entry // one for each position, and one after the last
-	slopes  []slope // likewise, as of the last survey
+	entries []entry     // one for each position, and one after the last
+	slopes  []slope     // likewise, as of the last survey
+	weights []shop.Cost // likewise: the cost of delaying every job from there on
 	spare   []entry
 	horizon int
 	steps   int // work done since the caller last cleared it
@@ -46,7 +47,7 @@ const stopSteps = 5
 
 func newTimeline(in *shop.Instance) *timeline {
 	n := len(in.Jobs)
-	t := &timeline{in: in, entries: make([]entry, n+1), slopes: make([]slope, n+1), spare: make([]entry, n)}
+	t := &timeline{in: in, entries: make([]entry, n+1), slopes: make([]slope, n+1), weights: make([]shop.Cost, n+1), spare: make([]entry, n)}
 	for m, calendar := range []*shop.Calendar{in.Calendar1, in.Calendar2} {
 		var earlier shop.Time
 		for _, stop := range slices.Concat(calendar.Stops(), []shop.Stop{{Start: shop.Never, End: shop.Never}}) {
@@ -134,9 +135,11 @@ func (t *timeline) survey() shop.Cost {
 	for i := n - 1; i >= 0; i-- {
 		e := &t.entries[i]
 		cost += e.cost
-		if behind[1] += e.Flow; t.entries[i+1].before.Free2 > e.Due {
-			behind[1] += e.Late
+		weight := e.Flow
+		if t.entries[i+1].before.Free2 > e.Due {
+			weight += e.Late
 		}
+		behind[1], t.weights[i] = behind[1]+weight, t.weights[i+1]+weight
 		queues := e.before.Free2 > max(e.before.Free1, e.Release)+e.P1
 		if !queues {
 			behind = slope{behind[0] + behind[1], 0}
