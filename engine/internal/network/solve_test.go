@@ -45,9 +45,14 @@ func TestSolveProvesTheOptimum(t *testing.T) {
 // networks with no search between them, from a poor order or from a cost just above the
 // optimum, where the filters are sharpest.
 func TestNoCutLosesTheOptimum(t *testing.T) {
-	for seed := range draws(2500) {
+	for seed := range draws(3000) {
 		random := seeded(seed)
 		in := plain(random, 2+int(seed%10))
+		if seed%3 == 0 { // so few jobs and so few ticks that the model loses nothing
+			for j := range in.Jobs {
+				in.Jobs[j].Release += shop.Time(random.Int64N(min(clockSteps-3, 1+2*int64(in.Jobs[0].P1+in.Jobs[0].P2))))
+			}
+		}
 		optimum := optimumBySubsets(in)
 		for _, sharp := range []bool{false, true} {
 			run := start(t, anytime.Limits{})
@@ -223,5 +228,19 @@ func TestWorkIsCountedInsideLongPasses(t *testing.T) {
 				t.Errorf("%d jobs: spent %d of %d", n, run.Spent(), work)
 			}
 		}
+	}
+}
+
+// The rule for pairs keeps the later kind last in a tie. A memo that kept the first to
+// arrive could drop the very order that the pairs spare.
+func TestTheMemoBreaksTiesAsThePairsDo(t *testing.T) {
+	m, set, p := newMemo(1, 1<<20), []uint64{0b111}, prefix{cost: 10, lag: 3}
+	var entered []bool
+	var beaten []int32
+	for tag, last := range []int{1, 0, 1, 2} {
+		entered = append(entered, m.enter(set, p, last, 5, int32(tag), func(tag int32) { beaten = append(beaten, tag) }))
+	}
+	if !slices.Equal(entered, []bool{true, false, false, true}) || !slices.Equal(beaten, []int32{0}) {
+		t.Errorf("entered %v, beaten %v", entered, beaten)
 	}
 }
