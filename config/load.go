@@ -160,6 +160,8 @@ func syntaxError(path string, text []byte, err error) *Error {
 	case strings.Contains(found.Cause, "already"):
 	case strings.Contains(key, "password"):
 		found.Cause = "the password is not valid TOML; put it in single quotes"
+	case strings.Contains(lines[min(found.Line, len(lines))-1], "\u00a0"):
+		found.Cause = "holds a no-break space, as text copied from a web page does; type it again as a plain space"
 	case strings.ContainsAny(value, "“”„‘’"):
 		found.Cause += `; use straight quotes (")`
 	case strings.Contains(value, `\`):

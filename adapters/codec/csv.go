@@ -1,19 +1,12 @@
 package codec
 
 import (
-	"bytes"
 	"cmp"
-	"encoding/csv"
-	"errors"
-	"fmt"
-	"io"
 	"net/url"
 	"slices"
 	"strings"
-	"time"
 
 	"example.com/tandem/engine"
-	"example.com/tandem/engine/cell"
 )
 
 // CSV says how to read a job list where the file itself does not. Every field is optional.
@@ -29,8 +22,6 @@ func CSVFromQuery(query url.Values) CSV {
 	return CSV{Unit: query.Get("unit"), Columns: query["column"], Dates: query.Get("dates"), Decimal: query.Get("decimal")}
 }
 
-const maxCells = 2_000_000
-
 // option makes a field of text that came from no document.
 func option(name, text string) field {
 	if text == "" {
@@ -38,20 +29,6 @@ func option(name, text string) field {
 	}
 	return field{name: name, value: value{raw: appendQuoted(nil, text)}}
 }
-
-// sheet is the part of a CSV file that means something.
-type sheet struct {
-	layout
-	rows    []row
-	ignored []string
-}
-
-type row struct {
-	line  int
-	cells [7]string // as jobFields
-}
-
-func (w *row) get(name string) string { return w.cells[slices.Index(jobFields, name)] }
 
 func (r *reader) chosenColumns(options CSV) map[string]string {
 	chosen := map[string]string{}
@@ -81,6 +58,10 @@ func (r *reader) csvJobs(text []byte, options CSV) (list jobList, ignored []stri
 		return list, nil
 	}
 	mark, r.order = cmp.Or(mark, s.decimalMark()), cmp.Or(r.order, s.dateOrder())
+	if unit == 0 {
+		r.refuseDayCounts(s, "release", mark)
+		r.refuseDayCounts(s, "due", mark)
+	}
 	for i := 0; i < len(s.rows) && r.err == nil; i++ {
 		w := &s.rows[i]
 		r.owner = owner{noun: "job", line: w.line, id: w.get("id")}
@@ -112,104 +93,22 @@ func (r *reader) cell(name, text string, mark byte) field {
 	return option(name, plain)
 }
 
-func readSheet(text []byte, chosen map[string]string) (*sheet, *cell.Error) {
-	l, refusal := findLayout(text, chosen)
-	if refusal != nil {
-		return nil, refusal
-	}
-	if bytes.Count(text, []byte{byte(l.comma)}) > maxCells {
-		return nil, &cell.Error{Code: cell.CodeLimit, Message: fmt.Sprintf("the file has more cells than the limit of %d", maxCells)}
-	}
-	s := &sheet{layout: l}
-	err := s.read(text, false)
-	if errors.Is(err, csv.ErrBareQuote) { // such as an inch mark
-		err = s.read(text, true)
-	}
-	if broken, ok := errors.AsType[*csv.ParseError](err); ok {
-		return nil, malformed("line %d: not CSV: %v", broken.StartLine, broken.Err)
-	}
-	refusal, _ = errors.AsType[*cell.Error](err)
-	return s, refusal
-}
-
-func (s *sheet) read(text []byte, lazy bool) error {
-	s.rows, s.ignored = nil, s.layout.ignored()
-	for range s.line - 1 {
-		_, text, _ = bytes.Cut(text, []byte{'\n'})
-	}
-	rows := newCSVReader(append(bytes.Repeat([]byte{'\n'}, s.line-1), text...), s.comma, lazy)
-	for {
-		cells, err := rows.Read()
-		if errors.Is(err, io.EOF) {
-			return nil
-		}
-		if err != nil {
-			return err
-		}
-		line, _ := rows.FieldPos(0)
-		// Lazy reading would take all later rows into a cell whose quote is never closed.
-		if lazy && slices.ContainsFunc(cells, func(c string) bool { return strings.Contains(c, "\n") && strings.ContainsRune(c, s.comma) }) {
-			return &csv.ParseError{StartLine: line, Err: csv.ErrQuote}
-		}
-		if refusal := s.add(line, cells); refusal != nil {
-			return refusal
-		}
-	}
-}
-
-func (s *sheet) add(line int, cells []string) *cell.Error {
-	w, filled, last := row{line: line}, 0, 0
-	for i, text := range cells {
-		if strings.TrimSpace(text) != "" {
-			filled, last = filled+1, i
-		}
-	}
-	if filled == 0 || slices.Equal(cells, s.header) {
-		return nil
-	}
-	for i, name := range jobFields {
-		if c, ok := s.columns[name]; ok && c.index < len(cells) {
-			w.cells[i] = unwrapped(cells[c.index])
-		}
-	}
-	switch {
-	case filled == 1 && strings.HasPrefix(cells[0], "# "):
-	case slices.Contains([]string{"total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt"}, squeeze(cmp.Or(w.get("id"), cells[0]))):
-		if len(s.ignored) < 1000 {
-			s.ignored = append(s.ignored, fmt.Sprintf("the totals on line %d", line))
-		}
-	case last >= len(s.header):
-		return malformed("line %d: has %d cells, but the header has %d; a cell that holds %q needs quotes", line, last+1, len(s.header), s.comma)
-	case len(s.rows) == engine.MaxJobs:
-		return &cell.Error{Code: cell.CodeLimit, Field: "jobs", Message: fmt.Sprintf("line %d: jobs: more than the limit of %d", line, engine.MaxJobs)}
-	default:
-		s.rows = append(s.rows, w)
-	}
-	return nil
-}
-
-// unwrapped trims a cell, and undoes the ="007" by which exports keep leading zeros.
-func unwrapped(text string) string {
-	text = strings.TrimSpace(text)
-	if len(text) > 2 && strings.HasPrefix(text, `="`) && strings.IndexByte(text[2:], '"') == len(text)-3 {
-		return text[2 : len(text)-1]
-	}
-	return text
-}
-
-// dateOrder is the order that some date proves, if no other contradicts it.
-func (s *sheet) dateOrder() (order DateOrder) {
+// refuseDayCounts stops at a column of bare numbers that all are days near time
+// zero as a spreadsheet counts them, which is how dates look without their format.
+func (r *reader) refuseDayCounts(s *sheet, name string, mark byte) {
+	const daysBefore1970 = 25569
+	today := float64(engine.Time(r.zero)/engine.Day) + daysBefore1970
+	var first *row
 	for i := range s.rows {
-		for _, text := range []string{s.rows[i].get("release"), s.rows[i].get("due")} {
-			if _, err := time.Parse(time.RFC3339, text); err == nil || !strings.ContainsAny(text, "/-.") {
-				continue
-			}
-			date, _ := splitClock(spaced(clip(text)))
-			evident := evidentOrder(numericDate.FindStringSubmatch(date))
-			if order = cmp.Or(order, evident); evident != "" && evident != order {
-				return ""
-			}
+		text, _ := plainNumber(s.rows[i].get(name), mark)
+		if days, ok := parseNumber(text); ok && days > today-90 && days < today+365 {
+			first = cmp.Or(first, &s.rows[i])
+		} else if text != "" {
+			return
 		}
 	}
-	return order
+	if first != nil && s.columns[name].unit() == 0 {
+		r.owner = owner{noun: "job", line: first.line, id: first.get("id")}
+		r.fail(field{name: name}, "%q is ambiguous: it may be seconds, or a date as a spreadsheet counts days; format the column as dates, or give --unit s", first.get(name))
+	}
 }

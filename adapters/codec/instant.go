@@ -41,14 +41,6 @@ func LoadZone(name string) (*time.Location, error) {
 	return zone, nil
 }
 
-// ParseTime reads RFC 3339, a local date and time in zone, or Unix seconds or milliseconds.
-func ParseTime(text string, zone *time.Location) (cell.Instant, error) {
-	if number, ok := parseNumber(strings.TrimSpace(text)); ok {
-		return unixInstant(number)
-	}
-	return parseDate(text, zone, "")
-}
-
 // The Unix seconds of 1973 and 5138; the second is 1973 again in milliseconds.
 const earliestUnix, latestUnix = 1e8, 1e11
 
@@ -71,6 +63,9 @@ func parseDate(text string, zone *time.Location, order DateOrder) (cell.Instant,
 	}
 	if err == nil && t.UnixMilli() < earliestUnix*1000 {
 		err = errors.New("is before 1974; is the sender's clock set?")
+	}
+	if err == nil && t.UnixMilli() >= latestUnix*1000 {
+		err = errors.New("is too far away; leave the field out for never")
 	}
 	if err != nil {
 		return 0, fmt.Errorf("%q %w", clip(text), err)

@@ -22,6 +22,8 @@ func Text(data []byte) ([]byte, error) {
 	switch {
 	case starts("PK\x03\x04") || starts("\xd0\xcf\x11\xe0"):
 		return nil, errors.New("this is a workbook or an archive; save the sheet as CSV")
+	case starts("```"):
+		return nil, errors.New("this begins with a Markdown fence; remove the lines with ```")
 	case starts("\x1f\x8b"):
 		return nil, errors.New("this is compressed with gzip; unpack it first")
 	case starts("\xff\xfe\x00\x00") || starts("\x00\x00\xfe\xff"):
@@ -31,13 +33,26 @@ func Text(data []byte) ([]byte, error) {
 	case starts("\xfe\xff") || wide && data[0] == 0 && data[1] != 0 && data[2] == 0:
 		data, err = unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewDecoder().Bytes(data)
 	case !utf8.Valid(data):
-		data, err = charmap.Windows1252.NewDecoder().Bytes(bytes.TrimPrefix(data, []byte("\ufeff")))
+		data = mendUTF8(data)
 	}
 	data = bytes.TrimRight(bytes.TrimLeft(data, "\ufeff"), "\x00\x1a"+blanks)
 	if bytes.IndexByte(data, '\r') >= 0 && bytes.IndexByte(data, '\n') < 0 {
 		data = bytes.ReplaceAll(data, []byte{'\r'}, []byte{'\n'})
 	}
 	return data, err
+}
+
+// mendUTF8 goes byte by byte, so that one stray byte does not garble the rest of a UTF-8 file.
+func mendUTF8(data []byte) []byte {
+	mended := make([]byte, 0, len(data)+len(data)/8)
+	for len(data) > 0 {
+		r, size := utf8.DecodeRune(data)
+		if r == utf8.RuneError && size == 1 {
+			r = charmap.Windows1252.DecodeByte(data[0])
+		}
+		mended, data = utf8.AppendRune(mended, r), data[size:]
+	}
+	return mended
 }
 
 // fold makes a name compare equal in any case.

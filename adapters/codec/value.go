@@ -119,11 +119,16 @@ func (v value) members() iter.Seq2[string, value] {
 
 // member finds a key in any case, for a look ahead of the full reading.
 func (v value) member(name string) (value, bool) {
-	if v.kind() == kindObject {
-		for key, member := range v.members() {
-			if fold(key) == name {
-				return member, true
-			}
+	if v.kind() != kindObject {
+		return value{}, false
+	}
+	left := 100 // an object with more keys is refused anyway
+	for key, member := range v.members() {
+		if fold(key) == name {
+			return member, true
+		}
+		if left--; left == 0 {
+			break
 		}
 	}
 	return value{}, false
