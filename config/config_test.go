@@ -3,6 +3,7 @@ package config
 import (
 	"bytes"
 	"crypto/ed25519"
+	"crypto/rand"
 	"crypto/tls"
 	"crypto/x509"
 	"encoding/json"
@@ -44,7 +45,7 @@ func mustLoad(t *testing.T, dir, text string) *Config {
 func withSecrets(t *testing.T) string {
 	dir := t.TempDir()
 	public, private, _ := ed25519.GenerateKey(nil)
-	cert, err := x509.CreateCertificate(nil, &x509.Certificate{}, &x509.Certificate{}, public, private)
+	cert, err := x509.CreateCertificate(rand.Reader, &x509.Certificate{}, &x509.Certificate{}, public, private)
 	if err != nil {
 		t.Fatal(err)
 	}
