@@ -81,7 +81,7 @@ func drawShifts(seed uint64, jobs int, transfer engine.Transfer) engine.Problem 
 		job.Weight = new([]float64{1, 1, 1, 1, 1, 1, 1, 1, 3, 10}[d.IntN(10)])
 		p.Jobs = append(p.Jobs, job)
 	}
-	for day := range engine.Time(2 + jobs/25) {
+	for day := range engine.Time(min(2+jobs/25, engine.MaxWindows/4)) {
 		add := func(machine int, kind engine.WindowKind, hour, minutes engine.Time) {
 			p.Windows = append(p.Windows, engine.Window{Machine: machine, Kind: kind, Start: day*engine.Day + hour*engine.Hour, Duration: minutes * engine.Minute})
 		}

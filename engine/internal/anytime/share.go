@@ -34,7 +34,7 @@ type turn struct {
 	resume func() (struct{}, bool)
 }
 
-// turnWork is the work between pauses: a fraction of a millisecond, and far more than a pause takes.
+// turnWork is the most work between pauses: a fraction of a millisecond, and far more than a pause takes.
 const turnWork = 8 * checkEvery
 
 // Interleave runs tasks by turns until all have returned, the first one first. They need not be
@@ -56,7 +56,7 @@ func (r *Run) Interleave(tasks ...Task) {
 	}
 	for len(parts) > 0 {
 		next := slices.MinFunc(parts, func(a, b *Run) int { return cmp.Compare(a.spent*b.turn.share, b.spent*a.turn.share) })
-		next.turn.until = next.spent + turnWork
+		next.turn.until = next.spent + min(next.spent+checkEvery, turnWork)
 		if _, going := next.turn.resume(); !going {
 			parts = slices.DeleteFunc(parts, func(part *Run) bool { return part == next })
 		}

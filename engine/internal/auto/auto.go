@@ -4,20 +4,18 @@ package auto
 import (
 	"example.com/tandem/engine/internal/anytime"
 	"example.com/tandem/engine/internal/classic"
-	"example.com/tandem/engine/internal/exact"
-	"example.com/tandem/engine/internal/network"
 	"example.com/tandem/engine/internal/search"
 	"example.com/tandem/engine/internal/shop"
 )
 
-// Shares of a thread's work.
 const (
-	searchShare = 8
-	proofShare  = 8 // for a method that is likely to end in a proof
-	boundShare  = 1 // for one that will only narrow the gap
+	tinyJobs  = 8         // up to here a proof takes less time than starting the search
+	smallJobs = 40        // up to here the search soon has nothing more to find,
+	patience  = 1_000_000 // which is after this much work for each job
 )
 
-// Solve plans any instance, until run is over.
+// Solve plans any instance until run is over. The provers run on the first
+// thread, by turns with the search, and the other threads only search.
 func Solve(in *shop.Instance, run *anytime.Run) {
 	if classic.Prove(in, run) {
 		return
@@ -25,51 +23,30 @@ func Solve(in *shop.Instance, run *anytime.Run) {
 	if search.Begin(in, run); run.Over() {
 		return
 	}
-	improve := anytime.Task{Share: searchShare, Do: func(run *anytime.Run) { search.Improve(in, run) }}
-	provers, proofLikely := proversFor(in, run)
-	for i := range provers {
-		provers[i].Memory = max(1, run.Memory/int64(len(provers)))
-	}
+	tasks := provers(in, run)
 	if len(in.Jobs) <= tinyJobs {
-		run.Interleave(provers...)
-	}
-	if run.Over() {
-		return
-	}
-	alone := run.Threads == 1
-	run.Parallel(func(thread int, run *anytime.Run) {
-		switch {
-		case thread > 0 || len(in.Jobs) <= tinyJobs:
-		case proofLikely && !alone:
-			run.Interleave(provers...)
-		default:
-			run.Interleave(append([]anytime.Task{improve}, provers...)...)
+		if run.Interleave(tasks...); run.Over() {
+			return
 		}
-		improve.Do(run)
+		tasks = nil
+	}
+	if len(tasks) > 0 && (run.Threads == 1 || tasks[0].Share < likelyShare) {
+		tasks = append([]anytime.Task{searchBesideProvers(in)}, tasks...)
+	}
+	run.Parallel(func(thread int, run *anytime.Run) {
+		if thread == 0 {
+			run.Interleave(tasks...)
+		}
+		search.Improve(in, run)
 	})
 }
 
-const tinyJobs = 8
-
-func proversFor(in *shop.Instance, run *anytime.Run) (provers []anytime.Task, proofLikely bool) {
-	add := func(share int64, solve func(*shop.Instance, *anytime.Run)) {
-		provers = append(provers, anytime.Task{Share: share, Do: func(run *anytime.Run) { solve(in, run) }})
-		proofLikely = proofLikely || share == proofShare
-	}
-	n := len(in.Jobs)
-	switch {
-	case exact.RefusesNoWait(in) == nil && n <= 200:
-		add(proofShare, exact.NoWait)
-	case network.Refuses(in) == nil && n > 12 && n <= 150:
-		add(proofShare, network.Solve)
-	case n <= 24:
-		add(proofShare, exact.Solve)
-	default:
-		add(boundShare, exact.Solve)
-		quick := network.VanDeVelde(in)
-		if run.Raise(quick); quick > run.Cost()-run.Cost()/5 {
-			add(boundShare, network.Solve)
+// searchBesideProvers gives way on a small instance, so that a long run goes to the proof.
+func searchBesideProvers(in *shop.Instance) anytime.Task {
+	return anytime.Task{Share: searchShare, Do: func(run *anytime.Run) {
+		if len(in.Jobs) <= smallJobs {
+			run = run.Part(run.Board, patience*int64(len(in.Jobs)))
 		}
-	}
-	return provers, proofLikely
+		search.Improve(in, run)
+	}}
 }

@@ -2,13 +2,6 @@ package search
 
 import "example.com/tandem/engine/internal/shop"
 
-// crossWithBoard offers the children of the round's best order and the board's.
-func (a *annealer) crossWithBoard() {
-	other, _ := a.run.Best()
-	a.graft(other, a.best)
-	a.graft(a.best, other)
-}
-
 // graft cuts two orders wherever both have run the same jobs, copies into host
 // each stretch of donor that makes it cheaper, and offers the result.
 func (a *annealer) graft(host, donor []int) {

@@ -1,0 +1,72 @@
+package auto
+
+import (
+	"cmp"
+	"slices"
+
+	"example.com/tandem/engine/internal/anytime"
+	"example.com/tandem/engine/internal/exact"
+	"example.com/tandem/engine/internal/network"
+	"example.com/tandem/engine/internal/shop"
+)
+
+// Shares of a thread's work.
+const (
+	searchShare = 8
+	strongShare = 24 // for a prover that also finds better orders than the search
+	likelyShare = 8  // for one that is likely to end in a proof
+	boundShare  = 1  // for one that will only narrow the gap
+)
+
+// The most jobs at which each prover is likely to end in a proof, and at which the label search adds to the quick bound.
+const (
+	noWaitJobs     = 300
+	networkJobs    = 150
+	labelJobs      = 24
+	labelBoundJobs = 150
+)
+
+// provers lists the exact methods that are worth running, the most promising first. They split the run's memory.
+func provers(in *shop.Instance, run *anytime.Run) (tasks []anytime.Task) {
+	add := func(share int64, solve func(*shop.Instance, *anytime.Run)) {
+		tasks = append(tasks, anytime.Task{Share: share, Do: func(run *anytime.Run) { solve(in, run) }})
+	}
+	switch n, noWait := len(in.Jobs), exact.RefusesNoWait(in) == nil; {
+	case noWait && n <= noWaitJobs:
+		add(strongShare, exact.NoWait)
+	case noWait:
+		add(boundShare, exact.NoWait)
+	case n > tinyJobs && n <= networkJobs && network.Refuses(in) == nil:
+		add(strongShare, network.Solve)
+	case n <= labelJobs || oftenIdle(in):
+		add(likelyShare, exact.Solve)
+	default:
+		if n <= labelBoundJobs {
+			add(boundShare, exact.Solve)
+		}
+		// The network's relaxation ignores due dates, stops and late releases. Its quick bound shows whether they matter.
+		quick := network.VanDeVelde(in)
+		if run.Raise(quick); quick > run.Cost()-run.Cost()/5 {
+			add(boundShare, network.Solve)
+		}
+	}
+	for i := range tasks {
+		tasks[i].Memory = max(1, run.Memory/int64(len(tasks)))
+	}
+	return tasks
+}
+
+// oftenIdle reports whether a fifth of the jobs find both machines free if they run
+// as they arrive. Such an instance falls into parts that are proven one by one.
+func oftenIdle(in *shop.Instance) bool {
+	jobs := slices.Clone(in.Jobs)
+	slices.SortStableFunc(jobs, func(a, b shop.Job) int { return cmp.Compare(a.Release, b.Release) })
+	state, unhindered := in.Ready, 0
+	for i := range jobs {
+		if jobs[i].Release >= state.Free1 && jobs[i].Release+jobs[i].P1 >= state.Free2 {
+			unhindered++
+		}
+		state = in.Step(state, &jobs[i])
+	}
+	return 5*unhindered >= len(jobs)
+}

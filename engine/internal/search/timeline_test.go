@@ -1,0 +1,57 @@
+package search
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"example.com/tandem/engine/internal/anytime"
+	"example.com/tandem/engine/internal/shop"
+	"example.com/tandem/engine/internal/shoptest"
+)
+
+// plainCost uses only the kernel's plain form.
+func plainCost(in *shop.Instance, order []int) shop.Cost {
+	state, cost := in.Ready, shop.Cost(0)
+	for _, j := range order {
+		state = in.After(in.Place(state, &in.Jobs[j]))
+		cost += in.Jobs[j].Cost(state.Free2)
+	}
+	return cost + in.Makespan*shop.Cost(state.Free2)
+}
+
+func TestMovesArePricedAsThePlainTimingDoes(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for range 1000 {
+		n := 2 + random.IntN(25)
+		in, order := shoptest.Random(random, n), random.Perm(n)
+		a := newAnnealer(in, anytime.Start(t.Context(), anytime.Limits{}))
+		a.load(order)
+		a.survey()
+		for range 30 {
+			at := random.IntN(n - 1)
+			m := a.draw(at, 1+random.IntN(n-1-at), random.Uint32())
+			moved := slices.Concat(order[:m.from], order[m.right:m.to], order[m.left:m.right], order[m.from:m.left], order[m.to:])
+			want, limit := plainCost(in, moved)-plainCost(in, order), shop.Cost(random.IntN(200)-20)
+			if got := a.price(m, exactly(limit)); got != want && (got <= limit || want <= limit) {
+				t.Fatalf("%+v of %v with limit %d: got %d, want %d: %s", m, order, limit, got, want, shoptest.Describe(in))
+			}
+			a.apply(m)
+			if a.store(order); !slices.Equal(order, moved) {
+				t.Fatalf("%+v gave %v, want %v", m, order, moved)
+			}
+		}
+		if got, want := a.survey(), plainCost(in, order); got != want {
+			t.Fatalf("the cost has drifted to %d from %d: %s", got, want, shoptest.Describe(in))
+		}
+	}
+}
+
+func TestASweepDoesNotAllocate(t *testing.T) {
+	in := shoptest.Random(rand.New(rand.NewPCG(2, 2)), 300)
+	a := newAnnealer(in, anytime.Start(t.Context(), anytime.Limits{}))
+	a.load(in.Identity())
+	if allocations := testing.AllocsPerRun(5, func() { a.survey(); a.sweep(1) }); allocations > 0 {
+		t.Errorf("a sweep allocates %v times", allocations)
+	}
+}
