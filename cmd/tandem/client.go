@@ -17,6 +17,7 @@ import (
 
 	"example.com/tandem/adapters/codec"
 	"example.com/tandem/config"
+	"example.com/tandem/engine"
 	"example.com/tandem/engine/cell"
 )
 
@@ -177,11 +178,16 @@ func (c *console) printAnswer(a answer, err error) error {
 	return errors.Join(err, c.printJSON(a.text))
 }
 
-// clockText leaves out the date of a time on the same day as now.
+// clockText leaves out as much of the date as goes without saying.
 func clockText(at, now cell.Instant, zone *time.Location) string {
-	if at == 0 {
+	switch local := at.Time().In(zone); {
+	case at == 0:
 		return "-"
+	case local.Format(time.DateOnly) == now.Time().In(zone).Format(time.DateOnly):
+		return local.Format(time.TimeOnly)
+	case max(at.Sub(now), now.Sub(at)) < 180*engine.Day:
+		return local.Format("Mon 02 Jan 15:04")
+	default:
+		return local.Format("2006-01-02 15:04")
 	}
-	local := at.Time().In(zone)
-	return local.Format(pick(local.Format(time.DateOnly) == now.Time().In(zone).Format(time.DateOnly), time.TimeOnly, "Mon 02 Jan 15:04"))
 }

@@ -19,7 +19,7 @@ type maintenanceCommand struct {
 	Kind       string `enum:"maintenance,break," default:"" placeholder:"KIND" help:"maintenance (default) or break."`
 	ID         string `help:"The window's id. That of a known window prices moving it."`
 	Occurrence string `placeholder:"TIME" help:"With the id of a recurring window: the day or time of the one to move."`
-	Book       uint8  `xor:"book" placeholder:"N" help:"Book option N on the running cell."`
+	Book       uint8  `xor:"book" placeholder:"N" help:"Price the slots afresh on the running cell, and book option N."`
 	At         string `xor:"book" placeholder:"TIME" help:"Book this start on the running cell, with no pricing."`
 	JSON       bool   `help:"Print JSON."`
 	searchFlags
@@ -29,6 +29,7 @@ type maintenanceCommand struct {
 
 func (*maintenanceCommand) Help() string {
 	return `It shows the best few slots, and the added cost of every start. Nothing changes without --book or --at.
+A running cell searches within its own limits; --time and the like are for a file.
 
 Examples:
 

@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"reflect"
 	"time"
@@ -49,21 +48,33 @@ func (m *maintenanceCommand) onCell(ctx context.Context, out *console) error {
 	return m.price(ctx, out, live, w)
 }
 
-func (m *maintenanceCommand) price(ctx context.Context, out *console, live liveCell, w wish) error {
+// suggest leaves the range open at first, since a known movable window has its own.
+func (m *maintenanceCommand) suggest(ctx context.Context, live liveCell, w wish) (answer, error) {
 	asked := live.window
+	if m.Earliest != "" {
+		asked.Earliest = live.clock.At(w.earliest)
+	}
 	if m.Latest == "" {
+		reply, err := live.send(ctx, "window/suggest", asked, live.occurrence)
+		if reply.Error == nil || reply.Error.Field != "latest" {
+			return reply, err
+		}
 		w.latest = max(w.earliest, w.occurrence) + engine.Day + w.Duration
 	}
-	asked.Earliest, asked.Latest = live.clock.At(w.earliest), live.clock.At(w.latest)
-	reply, err := live.send(ctx, "window/suggest", asked, live.occurrence)
+	asked.Latest = live.clock.At(w.latest)
+	return live.send(ctx, "window/suggest", asked, live.occurrence)
+}
+
+func (m *maintenanceCommand) price(ctx context.Context, out *console, live liveCell, w wish) error {
+	reply, err := m.suggest(ctx, live, w)
 	if m.JSON && (m.Book == 0 || err != nil) {
 		return out.printAnswer(reply, err)
 	}
 	if err != nil {
 		return err
 	}
-	if reply.Suggestion == nil || int(m.Book) > len(reply.Options) {
-		return badInputf("--book: there is no option %d; run it without --book to see them", m.Book)
+	if reply.Suggestion == nil || max(1, int(m.Book)) > len(reply.Options) {
+		return badInputf("there is no option %d in that range", max(1, m.Book))
 	}
 	if !m.JSON {
 		err = out.print(suggestionText(term.Of(out.stdout), live.suggestion(reply.Suggestion), live.timeText) + "\n")
@@ -74,7 +85,8 @@ func (m *maintenanceCommand) price(ctx context.Context, out *console, live liveC
 	case m.Book != 0:
 		return m.book(ctx, out, live, reply.Options[m.Book-1].Start)
 	}
-	return out.print("Nothing is booked. Repeat with --book N, or with --at and a start.\n")
+	best := reply.Options[0].Start.Time().In(live.clock.Problem.Start.Location())
+	return out.print("Nothing is booked. To book the first, repeat this with --at " + best.Format(time.RFC3339Nano) + "\n")
 }
 
 func (l liveCell) send(ctx context.Context, path string, w cell.Window, occurrence cell.Instant) (answer, error) {
@@ -89,7 +101,7 @@ func (l liveCell) send(ctx context.Context, path string, w cell.Window, occurren
 func (l liveCell) place(ctx context.Context, start cell.Instant) (answer, error) {
 	if l.window.ID != "" {
 		reply, err := l.send(ctx, "window/move", cell.Window{ID: l.window.ID, Start: start}, l.occurrence)
-		if refusal, ok := errors.AsType[*cell.Error](err); !ok || refusal.Code != cell.CodeNotFound || l.occurrence != 0 || l.window.Duration == 0 {
+		if reply.Error == nil || reply.Error.Code != cell.CodeNotFound || l.occurrence != 0 || l.window.Duration == 0 {
 			return reply, err
 		}
 	}

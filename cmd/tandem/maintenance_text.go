@@ -61,6 +61,9 @@ func curveText(screen term.Screen, s *engine.Suggestion, at func(engine.Time) st
 	for _, point := range s.Curve {
 		most = max(most, point.AddedCost)
 	}
+	if most == 0 {
+		return fmt.Sprintf("\nNo start tried from %s to %s adds any cost.\n", at(first), at(last))
+	}
 	margin := len(term.Number(most))
 	width := min(screen.Width, 120) - margin - 3
 	columnOf := func(start engine.Time) int {
@@ -68,7 +71,7 @@ func curveText(screen term.Screen, s *engine.Suggestion, at func(engine.Time) st
 	}
 	eighths := make([]int, width)
 	for i, point := range s.Curve { // each holds until the next; of those in one column, the cheapest shows
-		bar, from := int(math.Ceil(point.AddedCost/max(most, 1e-9)*height*8)), columnOf(point.Start)
+		bar, from := int(math.Ceil(point.AddedCost/most*height*8)), columnOf(point.Start)
 		shared := i > 0 && columnOf(s.Curve[i-1].Start) == from
 		for column := from; column < width; column++ {
 			if column > from || !shared || bar < eighths[column] {
