@@ -4,6 +4,7 @@ package exact
 
 import (
 	"example.com/tandem/engine/internal/anytime"
+	"example.com/tandem/engine/internal/bound"
 	"example.com/tandem/engine/internal/shop"
 )
 
@@ -13,7 +14,26 @@ const Name = "exact"
 // Solve searches any instance on one thread. It returns with a proof, at the end of
 // the run, or when a wider search would not fit the run's memory.
 func Solve(in *shop.Instance, run *anytime.Run) {
-	solveInBlocks(in, run, Name, func(in *shop.Instance, memory int64) stages {
-		return beamStages(in, memory, Name, newGeneral(in))
-	})
+	solveInBlocks(in, run, Name, generalStages)
+}
+
+// pricingWork is the work for each job after which a search is hard enough to repay pricing the machines' time.
+const pricingWork = 20_000
+
+func generalStages(in *shop.Instance, memory int64) stages {
+	rest, n := newGeneral(in), int64(len(in.Jobs))
+	pass := beamStages(in, memory-memory/8, Name, rest) // the eighth is for the bills
+	priced, nextWork := false, n*n*n
+	return func(run *anytime.Run) bool {
+		if !priced && nextWork >= pricingWork*n {
+			priced = true
+			if market := bound.RaiseTimePrices(in, run); market != nil && !run.Over() {
+				rest.bills = market.Bills()
+			}
+			return true
+		}
+		passed := pass(run)
+		nextWork = widening * run.Spent()
+		return passed
+	}
 }

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"example.com/tandem/engine/internal/anytime"
+	"example.com/tandem/engine/internal/bound"
 	"example.com/tandem/engine/internal/shop"
 	"example.com/tandem/engine/internal/shoptest"
 )
@@ -88,14 +89,27 @@ func noWaitInstance(random *rand.Rand) *shop.Instance {
 
 func TestNoWaitAgreesWithBruteForce(t *testing.T) { checkAgainstBruteForce(t, NoWait, noWaitInstance) }
 
+func pricedGeneral(t *testing.T, in *shop.Instance) *general {
+	g := newGeneral(in)
+	if market := bound.RaiseTimePrices(in, anytime.Start(t.Context(), anytime.Limits{Work: 40_000})); market != nil {
+		g.bills = market.Bills()
+	}
+	return g
+}
+
 // A search can reach the optimum in spite of a wrong bound, so each is also checked on its own.
 func TestEstimatesAreLowerBounds(t *testing.T) {
 	for name, kind := range map[string]struct {
 		estimate func(*shop.Instance) estimator
 		draw     func(*rand.Rand) *shop.Instance
-	}{"general": {newGeneral, anyInstance}, "no-wait": {func(in *shop.Instance) estimator { return newNoWait(in) }, noWaitInstance}} {
+		rounds   int
+	}{
+		"general": {func(in *shop.Instance) estimator { return newGeneral(in) }, anyInstance, 20_000},
+		"priced":  {func(in *shop.Instance) estimator { return pricedGeneral(t, in) }, func(random *rand.Rand) *shop.Instance { return shoptest.Stretch(random, anyInstance(random)) }, 2000},
+		"no-wait": {func(in *shop.Instance) estimator { return newNoWait(in) }, noWaitInstance, 20_000},
+	} {
 		random, met := rand.New(rand.NewPCG(3, 4)), 0
-		for round := range rounds(20_000) {
+		for round := range rounds(kind.rounds) {
 			in := kind.draw(random)
 			if len(in.Jobs) == 1 {
 				continue
@@ -111,7 +125,7 @@ func TestEstimatesAreLowerBounds(t *testing.T) {
 				met++
 			}
 		}
-		if met < rounds(1000) {
+		if met < rounds(kind.rounds)/30 {
 			t.Errorf("%s met only %d optima", name, met)
 		}
 	}

@@ -11,6 +11,7 @@ import (
 // general estimates any instance in linear time, from orders that are sorted once.
 type general struct {
 	in        *shop.Instance
+	bills     *bound.Bills // nil until the search has proved hard
 	byRelease ranked
 	johnson   ranked              // only if the makespan counts
 	smith     [len(shares)]ranked // only if flow time counts
@@ -24,7 +25,7 @@ func (r *ranked) focus(left jobSet) { r.left = left.keep(r.left[:0], r.all) }
 // A share is how many quarters of a job's end are judged by machine 1, and not by machine 2.
 var shares = [...]shop.Time{2, 3, 1, 4, 0}
 
-func newGeneral(in *shop.Instance) estimator {
+func newGeneral(in *shop.Instance) *general {
 	g := &general{in: in}
 	g.byRelease.all = sortedJobs(in, byRelease)
 	if in.Makespan > 0 {
@@ -53,6 +54,7 @@ func (g *general) focus(left jobSet) {
 
 func (g *general) after(m move, enough shop.Cost) (shop.Cost, int) {
 	var flow, late shop.Cost
+	var paid float64
 	var lastEnd, load1 shop.Time
 	start, shortest2 := shop.State{Free1: shop.Never, Free2: shop.Never}, shop.Never
 	for _, j := range g.byRelease.left {
@@ -61,14 +63,20 @@ func (g *general) after(m move, enough shop.Cost) (shop.Cost, int) {
 		}
 		job := &g.in.Jobs[j]
 		end := g.in.Step(m.state, job).Free2
-		flow += job.Flow * shop.Cost(end-job.Release)
-		late += job.Late * shop.Cost(max(0, end-job.Due))
+		ownFlow, ownLate := job.Flow*shop.Cost(end-job.Release), job.Late*shop.Cost(max(0, end-job.Due))
+		flow, late = flow+ownFlow, late+ownLate
+		if g.bills != nil {
+			paid += max(g.bills.Of(j, end), float64(ownFlow+ownLate))
+		}
 		from := max(m.state.Free1, job.Release)
 		start = shop.State{Free1: min(start.Free1, from), Free2: min(start.Free2, from+job.P1)}
 		lastEnd, load1, shortest2 = max(lastEnd, end), max(load1, from)+job.P1, min(shortest2, job.P2)
 	}
 	start.Free2 = max(start.Free2, m.state.Free2)
 	work := len(g.byRelease.left)
+	if g.bills != nil {
+		flow = max(flow, g.bills.Bound(paid, m.state)-late)
+	}
 	others := late
 	if g.in.Makespan > 0 {
 		others += g.in.Makespan * shop.Cost(max(lastEnd, load1+shortest2, g.johnsonEnd(start, m.job)))

@@ -109,7 +109,9 @@ func (s *splitter) borrowBestOrder() {
 
 func (s *splitter) searchBlocks() (searched bool) {
 	for _, b := range s.blocks {
-		searched = s.search(b) || searched
+		if searched = s.search(b) || searched; b.board.Proven() {
+			b.stage = nil // frees its tables
+		}
 	}
 	return searched
 }
