@@ -90,7 +90,7 @@ func cronWeekday(text string) (int, bool) {
 
 func misleading(fields []string, schedule *cron.SpecSchedule) error {
 	switch {
-	case schedule.Next(leapYear).IsZero():
+	case Cron{schedule}.next(leapYear).IsZero():
 		return errors.New("that date never comes")
 	case schedule.Dom&anyValue == 0 && schedule.Dow&anyValue == 0:
 		return errors.New("with both a day of month and a weekday it occurs on either, not only on both; give one of them, or use two windows")
@@ -117,6 +117,34 @@ func misleading(fields []string, schedule *cron.SpecSchedule) error {
 	return nil
 }
 
+// next is the first occurrence after a wall time, or zero. The library finds only the
+// day, since it would count through each second and minute, many times for every plan.
+func (c Cron) next(after time.Time) time.Time {
+	days := *c.schedule
+	days.Hour, days.Minute = 1, 1
+	firstFrom := func(field uint64, least int) int { return least + bits.TrailingZeros64(field&^anyValue>>least) }
+	at := func(midnight time.Time, hour, minute int) time.Time {
+		return midnight.Add(time.Duration(60*hour+minute) * time.Minute)
+	}
+	hours, minutes := c.schedule.Hour, c.schedule.Minute
+	today := after.Truncate(day)
+	midnight := days.Next(today.Add(-time.Second))
+	if midnight.Equal(today) {
+		hour, minute, _ := after.Clock()
+		if later := firstFrom(minutes, minute+1); later < 60 && firstFrom(hours, hour) == hour {
+			return at(today, hour, later)
+		}
+		if later := firstFrom(hours, hour+1); later < 24 {
+			return at(today, later, firstFrom(minutes, 0))
+		}
+		midnight = days.Next(today.Add(day - time.Second))
+	}
+	if midnight.IsZero() {
+		return midnight
+	}
+	return at(midnight, firstFrom(hours, 0), firstFrom(minutes, 0))
+}
+
 // Starts yields the occurrences within a period, in the zone of its From.
 // Around a change of the clocks they may come out of order.
 func (c Cron) Starts(within Period) iter.Seq[time.Time] {
@@ -124,7 +152,7 @@ func (c Cron) Starts(within Period) iter.Seq[time.Time] {
 	zone, last := within.From.Location(), wallTime(within.Until.In(within.From.Location())).Add(widestChange)
 	return func(yield func(time.Time) bool) {
 		var jumped []time.Time // moved forward, perhaps onto another occurrence
-		for wall := c.schedule.Next(wallTime(within.From).Add(-widestChange)); !wall.IsZero() && wall.Before(last); wall = c.schedule.Next(wall) {
+		for wall := c.next(wallTime(within.From).Add(-widestChange)); !wall.IsZero() && wall.Before(last); wall = c.next(wall) {
 			start := InZone(wall, zone)
 			if slices.ContainsFunc(jumped, start.Equal) {
 				continue
@@ -141,13 +169,13 @@ func (c Cron) Starts(within Period) iter.Seq[time.Time] {
 
 // LeavesNoTime reports whether windows of the given length would run into each other for ever.
 func (c Cron) LeavesNoTime(length time.Duration) bool {
-	previous := c.schedule.Next(leapYear)
+	previous := c.next(leapYear)
 	span := 8 * day
 	if c.schedule.Dom&c.schedule.Month&anyValue == 0 {
 		span = 400 * day
 	}
 	for end := previous.Add(span); previous.Before(end); {
-		next := c.schedule.Next(previous)
+		next := c.next(previous)
 		if next.IsZero() || next.Sub(previous) > length {
 			return false
 		}
