@@ -55,6 +55,14 @@ func Restore(dir, from string) (kept string, err error) {
 	if err != nil {
 		return "", fmt.Errorf("state directory %s: %w", dir, err)
 	}
+	// The directory may be a new box's, whose mark knows nothing of the orders since the backup.
+	mark, err := openOrderMark(filepath.Join(dir, ordersName), true)
+	if err == nil {
+		err = errors.Join(mark.cover(byClock()), mark.file.Close())
+	}
+	if err != nil {
+		return "", err
+	}
 	if kept, err = keepAs(dir, "replaced"); errors.Is(err, fs.ErrNotExist) {
 		kept = ""
 	} else if err != nil {
@@ -73,5 +81,6 @@ func handBack(dir string) error {
 	if err := unix.Stat(dir, &owner); err != nil || os.Geteuid() != 0 {
 		return err
 	}
-	return errors.Join(os.Lchown(filepath.Join(dir, stateName), int(owner.Uid), int(owner.Gid)), os.Lchown(filepath.Join(dir, lockName), int(owner.Uid), int(owner.Gid)))
+	give := func(name string) error { return os.Lchown(filepath.Join(dir, name), int(owner.Uid), int(owner.Gid)) }
+	return errors.Join(give(stateName), give(ordersName), give(lockName))
 }

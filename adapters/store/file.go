@@ -5,20 +5,21 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
-	"hash/fnv"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"runtime/debug"
+	"syscall"
 	"time"
 
 	bolt "go.etcd.io/bbolt"
+	bolterrors "go.etcd.io/bbolt/errors"
 
 	"example.com/tandem/engine/cell"
 )
 
-// format is the version of the file's layout: a bucket "meta" with the keys below,
-// and a bucket "records" whose values each begin with the CRC-32 of key and value.
+// format is the version of the file's layout: a bucket "meta" with the keys below, and a
+// bucket "records". Each value in either begins with the CRC-32 of its key and the rest.
 const format = 1
 
 var (
@@ -49,6 +50,17 @@ func checksum(key, value []byte) uint32 {
 	return crc32.Update(crc32.ChecksumIEEE(key), crc32.IEEETable, value)
 }
 
+func seal(key, value []byte) []byte {
+	return append(binary.LittleEndian.AppendUint32(nil, checksum(key, value)), value...)
+}
+
+func unseal(key, stored []byte) (value []byte, sound bool) {
+	if len(stored) < crc32.Size {
+		return nil, false
+	}
+	return stored[crc32.Size:], binary.LittleEndian.Uint32(stored) == checksum(key, stored[crc32.Size:])
+}
+
 // contents is all that a file holds.
 type contents struct {
 	records   []cell.Record
@@ -74,14 +86,27 @@ func readFile(path string) (c contents, err error) {
 		return c, err
 	}
 	defer file.Close()
+	info, err := file.Stat()
+	if err != nil {
+		return c, err
+	}
+	if info.Size() == 0 {
+		return c, fmt.Errorf("%w: it is empty", errDamaged)
+	}
 	err = guarded(func() error {
 		db, err := bolt.Open(path, 0, &bolt.Options{ReadOnly: true, Timeout: time.Second,
 			OpenFile: func(string, int, fs.FileMode) (*os.File, error) { return file, nil }})
-		if err != nil {
+		if _, ofSystem := errors.AsType[syscall.Errno](err); ofSystem || errors.Is(err, bolterrors.ErrTimeout) {
+			return fmt.Errorf("it cannot be opened, or another program holds it: %w", err)
+		} else if err != nil {
 			return fmt.Errorf("%w: %w", errDamaged, err)
 		}
 		defer db.Close()
-		if c, err = read(db); err == nil && c.recovered == "" && !metaPagesSound(file, db.Info().PageSize) {
+		layout := pages{file, uint64(info.Size()), uint64(db.Info().PageSize), map[uint64]bool{}}
+		if err := db.View(func(tx *bolt.Tx) error { return layout.checkTree(uint64(tx.Cursor().Bucket().Root())) }); err != nil {
+			return err
+		}
+		if c, err = read(db); err == nil && c.recovered == "" && !layout.headersSound() {
 			c.recovered = "one of the store's two headers was damaged, so its last change may be lost"
 		}
 		return err
@@ -92,43 +117,36 @@ func readFile(path string) (c contents, err error) {
 func read(db *bolt.DB) (c contents, err error) {
 	err = db.View(func(tx *bolt.Tx) error {
 		meta, records := tx.Bucket(metaBucket), tx.Bucket(recordsBucket)
-		if meta == nil || len(meta.Get(formatKey)) != 4 {
+		if meta == nil {
+			return fmt.Errorf("%w: it is not a whole store", errDamaged)
+		}
+		version, sound := unseal(formatKey, meta.Get(formatKey))
+		if !sound || len(version) != 4 {
 			return fmt.Errorf("%w: it has no format version", errDamaged)
 		}
-		if found := binary.LittleEndian.Uint32(meta.Get(formatKey)); found > format {
+		if found := binary.LittleEndian.Uint32(version); found > format {
 			return fmt.Errorf("%w: its format is %d, and this one reads up to %d", cell.ErrNewerFormat, found, format)
 		}
-		want := meta.Get(tallyKey)
-		if records == nil || len(want) != len(c.tally.encode()) {
-			return fmt.Errorf("%w: it has no records", errDamaged)
+		want, sound := unseal(tallyKey, meta.Get(tallyKey))
+		recovered, alsoSound := unseal(recoveredKey, meta.Get(recoveredKey))
+		if records == nil || !sound || !alsoSound {
+			return fmt.Errorf("%w: its summary is unreadable", errDamaged)
 		}
 		err := records.ForEach(func(key, stored []byte) error {
-			if len(stored) < crc32.Size || c.tally.count >= binary.LittleEndian.Uint64(want) || binary.LittleEndian.Uint32(stored) != checksum(key, stored[crc32.Size:]) {
+			value, sound := unseal(key, stored)
+			if !sound {
 				return fmt.Errorf("%w: record %.40q fails its checksum", errDamaged, key)
 			}
 			c.tally.add(key, stored, 1)
-			c.records = append(c.records, cell.Record{Key: string(key), Value: append([]byte{}, stored[crc32.Size:]...)})
+			c.records = append(c.records, cell.Record{Key: string(key), Value: append([]byte{}, value...)})
 			return nil
 		})
-		if c.recovered = string(meta.Get(recoveredKey)); err == nil && string(want) != string(c.tally.encode()) {
+		if c.recovered = string(recovered); err == nil && string(want) != string(c.tally.encode()) {
 			return fmt.Errorf("%w: records are missing", errDamaged)
 		}
 		return err
 	})
 	return c, err
-}
-
-// metaPagesSound checks both of bbolt's headers. With one damaged, it goes back to the other without a word.
-func metaPagesSound(file *os.File, pageSize int) bool {
-	const pageHeader, summed = 16, 56
-	for page := range int64(2) {
-		meta, hash := make([]byte, summed+8), fnv.New64a()
-		_, err := file.ReadAt(meta, page*int64(pageSize)+pageHeader)
-		if hash.Write(meta[:summed]); err != nil || hash.Sum64() != binary.NativeEndian.Uint64(meta[summed:]) {
-			return false
-		}
-	}
-	return true
 }
 
 // write applies changes in one transaction, and returns the new tally.
@@ -147,7 +165,7 @@ func write(db *bolt.DB, t tally, changes []cell.Record, recovered string) (tally
 			if change.Value == nil {
 				err = records.Delete(key)
 			} else {
-				stored := append(binary.LittleEndian.AppendUint32(nil, checksum(key, change.Value)), change.Value...)
+				stored := seal(key, change.Value)
 				t.add(key, stored, 1)
 				err = records.Put(key, stored)
 			}
@@ -155,8 +173,8 @@ func write(db *bolt.DB, t tally, changes []cell.Record, recovered string) (tally
 				return err
 			}
 		}
-		return errors.Join(meta.Put(formatKey, binary.LittleEndian.AppendUint32(nil, format)),
-			meta.Put(tallyKey, t.encode()), meta.Put(recoveredKey, []byte(recovered)))
+		note := func(key, value []byte) error { return meta.Put(key, seal(key, value)) }
+		return errors.Join(note(formatKey, binary.LittleEndian.AppendUint32(nil, format)), note(tallyKey, t.encode()), note(recoveredKey, []byte(recovered)))
 	})
 	return t, err
 }

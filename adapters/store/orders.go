@@ -34,10 +34,13 @@ func openOrderMark(path string, used bool) (*orderMark, error) {
 	}
 	var ceiling uint64
 	if used {
-		ceiling = uint64(max(time.Now().Unix(), aboveAnyCount))
+		ceiling = byClock()
 	}
 	return mark, errors.Join(mark.set(ceiling), syncDir(filepath.Dir(path)))
 }
+
+// byClock is above the numbers that any box has used, as long as orders come less often than one a second.
+func byClock() uint64 { return uint64(max(time.Now().Unix(), aboveAnyCount)) }
 
 func (m *orderMark) cover(order uint64) error {
 	if order <= m.ceiling {

@@ -56,22 +56,15 @@ func (s *Store) open() (err error) {
 	if s.lock, err = lock(s.dir); err != nil {
 		return err
 	}
-	found, err := readFile(s.path(stateName))
-	sound := err == nil
-	if errors.Is(err, errDamaged) {
-		found, err = s.setAside(err)
-	}
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+	found, sound, err := s.survey()
+	if err != nil {
 		return fmt.Errorf("%s: %w", stateName, err)
-	}
-	if s.orders, err = openOrderMark(s.path(ordersName), len(found.records) > 0 || found.recovered != ""); err != nil {
-		return err
-	}
-	if len(found.records) == 0 && found.recovered == "" && s.orders.ceiling > 0 {
-		found.recovered = fmt.Sprintf("%s is gone, though orders have been sent from here; its jobs and windows are lost", s.path(stateName))
 	}
 	// A fresh copy gives back unused space, and sheds any damage that lies outside the records.
 	if err := writeFile(s.path(stateName), found); err != nil && !sound {
+		return err
+	}
+	if s.orders, err = openOrderMark(s.path(ordersName), len(found.records) > 0 || found.recovered != ""); err != nil {
 		return err
 	}
 	s.tally, s.recovered = found.tally, found.recovered
@@ -79,6 +72,28 @@ func (s *Store) open() (err error) {
 		s.db, err = openWritable(s.path(stateName))
 		return err
 	})
+}
+
+// survey finds what to start from. Sound says that the state file holds just that.
+func (s *Store) survey() (found contents, sound bool, err error) {
+	found, err = readFile(s.path(stateName))
+	switch {
+	case errors.Is(err, errDamaged):
+		found, err = s.setAside(err)
+		return found, false, err
+	case errors.Is(err, fs.ErrNotExist):
+		// The order mark is made after the first state file, so it tells a loss from a beginning.
+		if _, err := os.Lstat(s.path(ordersName)); err == nil {
+			found.recovered = fmt.Sprintf("%s is gone, and its jobs and windows with it", s.path(stateName))
+		}
+		return found, false, nil
+	case err != nil:
+		return found, false, err
+	}
+	if _, err := cell.Open(cell.DefaultSettings(), found.records, 0); errors.Is(err, cell.ErrNewerFormat) {
+		return found, false, err
+	}
+	return found, true, nil
 }
 
 func lock(dir string) (*os.File, error) {

@@ -65,13 +65,14 @@ func (c *Cell) logOutage(o outage) {
 	put(c, outagesKey, c.outages)
 }
 
-// tidy retires what is over and forgets what is old. It
-// waits for a commit that is due anyway, so an idle cell writes nothing.
+// tidy retires what is over and forgets what is old. It waits up to a day for a commit that
+// is due anyway: an idle cell should seldom write, yet one whose store is full must make room.
 func (c *Cell) tidy() {
-	if len(c.pending) == 0 || c.behind {
+	horizon := c.now.Add(-rememberFor)
+	overdue := len(c.endedOrder) > 0 && c.ended[c.endedOrder[0]].at < horizon.Add(-engine.Day)
+	if len(c.pending) == 0 && !overdue || c.behind {
 		return
 	}
-	horizon := c.now.Add(-rememberFor)
 	for len(c.endedOrder) > 0 && c.ended[c.endedOrder[0]].at < horizon {
 		delete(c.ended, c.endedOrder[0])
 		c.pending[jobKey+c.endedOrder[0]] = nil
