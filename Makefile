@@ -1,11 +1,14 @@
 export CGO_ENABLED = 0
 
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
+DIST = dist
+ARCHES = armhf arm64 amd64
 RELEASE = go build -trimpath -ldflags '-s -w -X main.version=$(VERSION)'
 BENCH = go run ./cmd/tandem-bench
 GOLANGCI = .tools/golangci-lint-v2.15.0
+NFPM = .tools/nfpm-v2.48.0
 
-.PHONY: build demo test system-test arm arm-test lint soak bench bench-peers clean
+.PHONY: build demo test system-test arm dist arm-test lint soak bench bench-peers clean
 
 build: ## The daemon and the simulated machines, in bin/
 	$(RELEASE) -o bin/ ./cmd/tandem ./cmd/firmware-sim
@@ -16,7 +19,7 @@ demo: ## A whole cell in one process, with its dashboard
 test: ## All tests that need only Go
 	go test ./...
 
-system-test: ## Against real Mosquitto, CBC, gcc, Chromium and qemu; .ci/run installs them
+system-test: $(NFPM) ## Against real Mosquitto, CBC, gcc, Chromium and qemu; .ci/run installs them
 	go test -tags system -timeout 15m -p 1 $$(git grep -l '^//go:build.*system' -- '*_test.go' | xargs dirname | sort -u | sed 's|^|./|')
 
 arm: ## Static binaries for ARMv6, ARMv7 and arm64, in bin/
@@ -25,6 +28,10 @@ arm: ## Static binaries for ARMv6, ARMv7 and arm64, in bin/
 	GOOS=linux GOARCH=arm GOARM=7 $(RELEASE) -tags nobroker -o bin/tandem-armv7-nobroker ./cmd/tandem
 	GOOS=linux GOARCH=arm64 $(RELEASE) -o bin/tandem-arm64 ./cmd/tandem
 	@wc -c bin/tandem-arm*
+
+dist: $(NFPM) ## Tarballs and Debian packages for armhf, arm64 and amd64, with checksums, in dist/
+	rm -f $(DIST)/tandem_*
+	config/packaging/build $(NFPM) $(DIST) $(VERSION) $(ARCHES)
 
 arm-test: ## The engine's tests for ARMv7, under qemu-user
 	GOOS=linux GOARCH=arm GOARM=7 go test -trimpath -short -exec qemu-arm ./engine/...
@@ -40,6 +47,10 @@ lint: $(GOLANGCI)
 $(GOLANGCI):
 	GOBIN=$(CURDIR)/.tools go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 	mv .tools/golangci-lint $@
+
+$(NFPM):
+	GOBIN=$(CURDIR)/.tools go install github.com/goreleaser/nfpm/v2/cmd/nfpm@v2.48.0
+	mv .tools/nfpm $@
 
 clean:
 	rm -rf bin dist .tools

@@ -15,9 +15,7 @@ contents:
   - {src: "${STAGE}/tandem", dst: /usr/bin/tandem, expand: true}
   - {src: "${STAGE}/tandem.toml", dst: /etc/tandem/tandem.toml, type: config|noreplace, expand: true, file_info: {mode: 0640}}
   - {src: config/packaging/tandem.service, dst: /usr/lib/systemd/system/tandem.service, file_info: {mode: 0644}}
-  - {src: README.md, dst: /usr/share/doc/tandem/README.md}
-  - {src: docs, dst: /usr/share/doc/tandem/docs, type: tree}
-  - {src: config/mosquitto, dst: /usr/share/doc/tandem/config/mosquitto, type: tree}
+  - {src: "${STAGE}/doc", dst: /usr/share/doc/tandem, type: tree, expand: true}
 scripts:
   postinstall: config/packaging/postinst
   preremove: config/packaging/prerm
