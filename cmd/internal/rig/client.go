@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"maps"
 	"reflect"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -132,6 +133,13 @@ func (c *Client) receive(_ paho.Client, received paho.Message) {
 func (c *Client) Messages(topic string) []Message {
 	messages, _ := c.Watch(topic)
 	return messages
+}
+
+// Topics are those on which anything has come.
+func (c *Client) Topics() []string {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	return slices.Sorted(maps.Keys(c.messages))
 }
 
 // Watch is Messages, and a channel that closes when any other message comes.

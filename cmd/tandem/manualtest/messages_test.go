@@ -1,0 +1,137 @@
+//go:build system
+
+package manualtest
+
+import (
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/santhosh-tekuri/jsonschema/v6"
+	"go.yaml.in/yaml/v3"
+
+	"example.com/tandem/cmd/internal/rig"
+	"example.com/tandem/engine/cell"
+)
+
+func TestMain(m *testing.M) { rig.Main(m) }
+
+// forbidStrays closes the objects that the document leaves open for later versions.
+func forbidStrays(node any) {
+	switch node := node.(type) {
+	case []any:
+		for _, item := range node {
+			forbidStrays(item)
+		}
+	case map[string]any:
+		if node["type"] == "object" && node["properties"] != nil {
+			node["additionalProperties"] = false
+		}
+		forbidStrays(slices.Collect(maps.Values(node)))
+	}
+}
+
+type channel struct {
+	topics *regexp.Regexp
+	schema *jsonschema.Schema
+}
+
+func compileChannels(t *testing.T) (channels []channel) {
+	var document map[string]any
+	rig.Must(t, yaml.Unmarshal([]byte(read(t, "docs/asyncapi.yaml")), &document))
+	forbidStrays(document)
+	compiler := jsonschema.NewCompiler()
+	compiler.DefaultDraft(jsonschema.Draft7)
+	compiler.AssertFormat()
+	rig.Must(t, compiler.AddResource("asyncapi", document))
+	for address, payload := range readAPI(t).payloads() {
+		compiled, err := compiler.Compile("asyncapi" + payload.Ref)
+		rig.Must(t, err)
+		topics := regexp.MustCompile(`\{\w+\}`).ReplaceAllString(address, `\w+`)
+		channels = append(channels, channel{regexp.MustCompile("^" + topics + "$"), compiled})
+	}
+	return channels
+}
+
+func TestRealMessagesFitTheirSchemas(t *testing.T) {
+	for _, encoding := range []string{"json", "cbor"} {
+		t.Run(encoding, func(t *testing.T) {
+			t.Parallel()
+			channels := compileChannels(t)
+			daemon := rig.NewDaemon(t, rig.Settings{Broker: rig.NewMosquitto(t).Start().URL,
+				MQTT: "encoding = '" + encoding + "'", Tables: "[solver]\ntime = '20ms'\nthreads = 1"}).Start()
+			client := daemon.Client()
+			client.CBOR = encoding == "cbor"
+			useEveryTopic(t, client)
+
+			seen := map[channel]bool{}
+			for _, topic := range client.Topics() {
+				at := slices.IndexFunc(channels, func(c channel) bool { return c.topics.MatchString(topic) })
+				if at < 0 {
+					t.Fatalf("the topic %s is not documented", topic)
+				}
+				seen[channels[at]] = true
+				for _, message := range client.Messages(topic) {
+					payload := rig.Decode[rig.Fields](message)
+					if err := channels[at].schema.Validate(payload); err != nil {
+						t.Errorf("%s: %v\nin %v", topic, err, payload)
+					}
+					if payload["stray"] = 1.0; channels[at].schema.Validate(payload) == nil {
+						t.Errorf("%s: an undocumented field would pass", topic)
+					}
+				}
+			}
+			for _, c := range channels {
+				if !seen[c] {
+					t.Errorf("no message came on %s", c.topics)
+				}
+			}
+		})
+	}
+}
+
+func useEveryTopic(t *testing.T, c *rig.Client) {
+	in := func(hours time.Duration) string { return time.Now().Add(hours * time.Hour).Format(time.RFC3339) }
+	orderOn := func(machine, job string) uint64 {
+		return rig.Await(c, "machine/"+machine+"/order", func(o rig.Order) bool { return o.Job == job }).Order
+	}
+	c.Do("job/add", rig.Fields{"id": "A", "p1": 0.01, "p2": "1h", "data": rig.Fields{"program": 12}})
+	first := orderOn("1", "A")
+	c.Report(1, first, cell.Started)
+	rig.Await(c, "machine/1/query", func(q cell.Query) bool { return q.Order == first })
+	c.Report(1, first, cell.Finished)
+	second := orderOn("2", "A")
+	c.Report(2, second, cell.Accepted)
+
+	c.Do("cell/pause", nil)
+	c.Do("job/add", rig.Fields{"jobs": []rig.Fields{
+		{"id": "B", "p1": "45 min", "p2": 600, "due": in(1), "weight": 2}, {"id": 3, "p1": 60, "p2": 0, "release": in(1)}, {"id": "D", "p1": 1, "p2": 1}, {"id": "E", "p1": 1, "p2": 1},
+	}})
+	c.Do("job/update", rig.Fields{"id": "D", "hold": true})
+	c.Do("job/cancel", rig.Fields{"id": "E"})
+	c.Do("job/quote", rig.Fields{"id": "Q", "p1": "2h", "p2": "2h", "weight": 1000})
+	c.Do("job/update", rig.Fields{"id": "B", "next": true})
+	c.Do("window/add", rig.Fields{"id": "now", "machine": 2, "start": in(0), "duration": "10m"})
+	c.Do("window/add", rig.Fields{"id": "daily", "kind": "break", "cron": "0 12 * * *", "duration": "30m"})
+	c.Do("window/add", rig.Fields{"id": "belt", "earliest": in(5), "latest": in(9), "duration": "1h"})
+	c.Do("window/add", rig.Fields{"id": "blade", "machine": 1, "every_running": "40h", "every_jobs": 500, "duration": "30m"})
+	c.Do("window/skip", rig.Fields{"id": "daily", "occurrence": in(48)[:len(time.DateOnly)]})
+	c.Do("window/move", rig.Fields{"id": "belt", "start": in(6)})
+	c.Do("window/suggest", rig.Fields{"machine": 1, "latest": in(8), "duration": "20m"})
+	c.Do("window/cancel", rig.Fields{"id": "now"})
+	for _, id := range []string{"A", "B", "D", "E"} {
+		c.Do("job/explain", rig.Fields{"id": id})
+	}
+	if reply := c.Request("job/cancel", rig.Fields{"id": "A"}); reply.OK || !strings.Contains(reply.Error.Message, "order") {
+		t.Errorf("cancelling a running job: %s", reply.Payload)
+	}
+	c.Do("order/resolve", rig.Fields{"order": second, "outcome": "finished"})
+	c.Do("cell/resume", nil)
+	orderOn("1", "B")
+	c.Publish("machine/2/report", []byte(`{"state": "down"}`), false)
+	c.AwaitEvent(cell.NoticeMachineDown, "")
+	rig.AwaitLast(c, "plan", func(p cell.Plan) bool { return len(p.Assumptions) > 0 })
+}

@@ -1,0 +1,536 @@
+asyncapi: 3.0.0
+info:
+  title: Tandem
+  version: "1"
+  description: |
+    The topics of one cell, seen from the daemon; mqtt.md explains them. tandem/v1 is the default of the setting mqtt.prefix.
+    Each payload may also be CBOR of the same shape. An optional field that is null or empty is absent.
+    Later versions may add fields, codes and events to what Tandem sends.
+defaultContentType: application/json
+
+servers:
+  embedded:
+    host: 127.0.0.1:1883
+    protocol: mqtt
+    protocolVersion: 3.1.1
+
+channels:
+  jobAdd:
+    address: tandem/v1/{cell}/request/job/add
+    parameters: &cell {cell: {default: cell1}}
+    messages: {jobs: {payload: {$ref: "#/components/schemas/jobs"}}}
+  jobUpdate:
+    address: tandem/v1/{cell}/request/job/update
+    parameters: *cell
+    messages: {jobUpdate: {payload: {$ref: "#/components/schemas/jobUpdate"}}}
+  jobCancel:
+    address: tandem/v1/{cell}/request/job/cancel
+    parameters: *cell
+    messages: {named: {payload: {$ref: "#/components/schemas/named"}}}
+  jobQuote:
+    address: tandem/v1/{cell}/request/job/quote
+    parameters: *cell
+    messages: {jobs: {payload: {$ref: "#/components/schemas/jobs"}}}
+  jobExplain:
+    address: tandem/v1/{cell}/request/job/explain
+    parameters: *cell
+    messages: {named: {payload: {$ref: "#/components/schemas/named"}}}
+  windowAdd:
+    address: tandem/v1/{cell}/request/window/add
+    parameters: *cell
+    messages: {window: {payload: {$ref: "#/components/schemas/window"}}}
+  windowCancel:
+    address: tandem/v1/{cell}/request/window/cancel
+    parameters: *cell
+    messages: {named: {payload: {$ref: "#/components/schemas/named"}}}
+  windowSkip:
+    address: tandem/v1/{cell}/request/window/skip
+    parameters: *cell
+    messages: {windowSkip: {payload: {$ref: "#/components/schemas/windowSkip"}}}
+  windowMove:
+    address: tandem/v1/{cell}/request/window/move
+    parameters: *cell
+    messages: {windowMove: {payload: {$ref: "#/components/schemas/windowMove"}}}
+  windowSuggest:
+    address: tandem/v1/{cell}/request/window/suggest
+    parameters: *cell
+    messages: {windowSuggest: {payload: {$ref: "#/components/schemas/windowSuggest"}}}
+  orderResolve:
+    address: tandem/v1/{cell}/request/order/resolve
+    parameters: *cell
+    messages: {orderResolve: {payload: {$ref: "#/components/schemas/orderResolve"}}}
+  cellPause:
+    address: tandem/v1/{cell}/request/cell/pause
+    parameters: *cell
+    messages: {bare: {payload: {$ref: "#/components/schemas/bare"}}}
+  cellResume:
+    address: tandem/v1/{cell}/request/cell/resume
+    parameters: *cell
+    messages: {bare: {payload: {$ref: "#/components/schemas/bare"}}}
+  reply:
+    address: tandem/v1/{cell}/reply/{subject}/{verb}
+    parameters: {cell: {default: cell1}, subject: {description: As in the request.}, verb: {description: As in the request.}}
+    messages: {reply: {payload: {$ref: "#/components/schemas/reply"}}}
+  order:
+    address: tandem/v1/{cell}/machine/{machine}/order
+    parameters: &machine {cell: {default: cell1}, machine: {enum: ["1", "2"]}}
+    messages: {order: {payload: {$ref: "#/components/schemas/order"}}}
+  query:
+    address: tandem/v1/{cell}/machine/{machine}/query
+    parameters: *machine
+    messages: {query: {payload: {$ref: "#/components/schemas/query"}}}
+  report:
+    address: tandem/v1/{cell}/machine/{machine}/report
+    parameters: *machine
+    messages: {report: {payload: {$ref: "#/components/schemas/report"}}}
+  plan:
+    address: tandem/v1/{cell}/plan
+    parameters: *cell
+    messages: {plan: {payload: {$ref: "#/components/schemas/plan"}}}
+  state:
+    address: tandem/v1/{cell}/state
+    parameters: *cell
+    messages: {state: {payload: {$ref: "#/components/schemas/state"}}}
+  status:
+    address: tandem/v1/{cell}/status
+    parameters: *cell
+    messages: {status: {payload: {$ref: "#/components/schemas/status"}}}
+  event:
+    address: tandem/v1/{cell}/event
+    parameters: *cell
+    messages: {event: {payload: {$ref: "#/components/schemas/event"}}}
+
+operations:
+  jobAdd:
+    summary: Adds jobs, all or none.
+    action: receive
+    channel: {$ref: "#/channels/jobAdd"}
+    reply: &reply {channel: {$ref: "#/channels/reply"}}
+    bindings: &plain {mqtt: {qos: 1, retain: false}}
+  jobUpdate:
+    summary: Changes, holds or rushes a job.
+    action: receive
+    channel: {$ref: "#/channels/jobUpdate"}
+    reply: *reply
+    bindings: *plain
+  jobCancel:
+    summary: Drops a job that has no order out.
+    action: receive
+    channel: {$ref: "#/channels/jobCancel"}
+    reply: *reply
+    bindings: *plain
+  jobQuote:
+    summary: When would these jobs end, and what would they delay? Nothing changes.
+    action: receive
+    channel: {$ref: "#/channels/jobQuote"}
+    reply: *reply
+    bindings: *plain
+  jobExplain:
+    summary: Why does a job end when it does? Nothing changes.
+    action: receive
+    channel: {$ref: "#/channels/jobExplain"}
+    reply: *reply
+    bindings: *plain
+  windowAdd:
+    summary: Adds a window.
+    action: receive
+    channel: {$ref: "#/channels/windowAdd"}
+    reply: *reply
+    bindings: *plain
+  windowCancel:
+    summary: Drops a window with all its occurrences.
+    action: receive
+    channel: {$ref: "#/channels/windowCancel"}
+    reply: *reply
+    bindings: *plain
+  windowSkip:
+    summary: Drops one occurrence.
+    action: receive
+    channel: {$ref: "#/channels/windowSkip"}
+    reply: *reply
+    bindings: *plain
+  windowMove:
+    summary: Fixes a window, or one occurrence, at a start.
+    action: receive
+    channel: {$ref: "#/channels/windowMove"}
+    reply: *reply
+    bindings: *plain
+  windowSuggest:
+    summary: Prices the slots of a movable window. Nothing changes.
+    action: receive
+    channel: {$ref: "#/channels/windowSuggest"}
+    reply: *reply
+    bindings: *plain
+  orderResolve:
+    summary: Settles an order that its machine never answers.
+    action: receive
+    channel: {$ref: "#/channels/orderResolve"}
+    reply: *reply
+    bindings: *plain
+  cellPause:
+    summary: Stops the sending of orders.
+    action: receive
+    channel: {$ref: "#/channels/cellPause"}
+    reply: *reply
+    bindings: *plain
+  cellResume:
+    summary: Ends a pause.
+    action: receive
+    channel: {$ref: "#/channels/cellResume"}
+    reply: *reply
+    bindings: *plain
+  order:
+    summary: Start this operation now. It is repeated under its number until a report names it.
+    action: send
+    channel: {$ref: "#/channels/order"}
+    bindings: *plain
+  query:
+    summary: Repeat your last report.
+    action: send
+    channel: {$ref: "#/channels/query"}
+    bindings: *plain
+  report:
+    summary: What a machine did.
+    action: receive
+    channel: {$ref: "#/channels/report"}
+    bindings: *plain
+  plan:
+    summary: The forecast for all open jobs.
+    action: send
+    channel: {$ref: "#/channels/plan"}
+    bindings: &retained {mqtt: {qos: 1, retain: true}}
+  state:
+    summary: What each machine does, or why it is idle.
+    action: send
+    channel: {$ref: "#/channels/state"}
+    bindings: *retained
+  status:
+    summary: Whether the daemon is there. Also its last will.
+    action: send
+    channel: {$ref: "#/channels/status"}
+    bindings: *retained
+  event:
+    summary: Something that people or programs may want to know.
+    action: send
+    channel: {$ref: "#/channels/event"}
+    bindings: *plain
+
+components:
+  schemas:
+    # Values that Tandem reads.
+    id: &id {type: [string, integer], maxLength: 128}
+    duration: &duration {type: [number, string, "null"], minimum: 0, description: "Seconds, or text such as 1h30m, 45 min, PT90S or 01:30:00."}
+    moment: &moment {type: [number, string, "null"], description: "RFC 3339, a local time in the cell's zone, or Unix seconds or milliseconds."}
+    ref: &ref {description: "Any value of up to 1,024 bytes. The reply echoes it."}
+    data: &data {type: [object, "null"], description: "Up to 2,048 bytes, handed to the machines untouched."}
+    weight: &weight {type: [number, string, "null"], minimum: 0, maximum: 1000000}
+
+    # Values that Tandem writes.
+    time: &time {type: string, format: date-time, description: In UTC.}
+    seconds: &seconds {type: number, minimum: 0, description: Seconds.}
+    count: &count {type: integer, minimum: 0}
+    text: &text {type: string}
+    texts: &texts {type: array, items: *text}
+    flag: &flag {type: boolean}
+    machine: &which {type: integer, enum: [1, 2]}
+    orderNumber: &number {type: integer, minimum: 1}
+    jobState: &jobState {type: string, enum: [waiting, held, unplanned, machine1, between, machine2, done, scrapped, cancelled]}
+
+    # Requests and reports.
+    job:
+      type: object
+      required: [id, p1, p2]
+      additionalProperties: false
+      properties: {id: *id, p1: *duration, p2: *duration, release: *moment, due: *moment, weight: *weight, data: *data}
+    jobList: {type: array, minItems: 1, maxItems: 10000, items: {$ref: "#/components/schemas/job"}}
+    jobs:
+      oneOf:
+        - type: object
+          required: [id, p1, p2]
+          additionalProperties: false
+          properties: {ref: *ref, id: *id, p1: *duration, p2: *duration, release: *moment, due: *moment, weight: *weight, data: *data}
+        - type: object
+          required: [jobs]
+          additionalProperties: false
+          properties: {ref: *ref, jobs: {$ref: "#/components/schemas/jobList"}}
+        - $ref: "#/components/schemas/jobList"
+    jobUpdate:
+      type: object
+      required: [id]
+      additionalProperties: false
+      properties:
+        ref: *ref
+        id: *id
+        p1: *duration
+        p2: *duration
+        release: *moment
+        due: {type: [number, string, "null"], description: "A time, or none to drop the due date."}
+        weight: *weight
+        data: *data
+        hold: {type: [boolean, "null"]}
+        next: {type: [boolean, "null"]}
+    named:
+      type: object
+      required: [id]
+      additionalProperties: false
+      properties: {ref: *ref, id: *id}
+    window:
+      type: object
+      additionalProperties: false
+      properties:
+        ref: *ref
+        id: *id
+        machine: &stopped {enum: [1, 2, "1", "2", both, null]}
+        kind: &kind {enum: [maintenance, break, null]}
+        duration: *duration
+        start: *moment
+        end: *moment
+        cron: {type: [string, "null"]}
+        earliest: *moment
+        latest: *moment
+        every_running: *duration
+        every_jobs: {type: [integer, "null"], minimum: 0}
+      anyOf:
+        - {title: Fixed by its end, required: [start, end]}
+        - {title: Fixed, required: [start, duration]}
+        - {title: Recurring, required: [cron, duration]}
+        - {title: Movable, required: [latest, duration]}
+        - {title: By running time, required: [machine, every_running, duration]}
+        - {title: By jobs, required: [machine, every_jobs, duration]}
+    windowSkip:
+      type: object
+      required: [id, occurrence]
+      additionalProperties: false
+      properties: {ref: *ref, id: *id, occurrence: *moment}
+    windowMove:
+      type: object
+      required: [id, start]
+      additionalProperties: false
+      properties: {ref: *ref, id: *id, occurrence: *moment, start: *moment}
+    windowSuggest:
+      type: object
+      additionalProperties: false
+      properties: {ref: *ref, id: *id, machine: *stopped, kind: *kind, duration: *duration, earliest: *moment, latest: *moment, occurrence: *moment}
+      anyOf:
+        - {title: A new window, required: [latest, duration]}
+        - {title: A known window, required: [id]}
+    orderResolve:
+      type: object
+      required: [order, outcome]
+      additionalProperties: false
+      properties: {ref: *ref, order: *number, outcome: {type: string, enum: [finished, failed, redo]}}
+    bare:
+      description: The payload may also be empty.
+      type: object
+      additionalProperties: false
+      properties: {ref: *ref}
+    report:
+      description: A machine may send its order back whole, with the state added.
+      type: object
+      required: [state]
+      additionalProperties: false
+      properties:
+        state: {type: string, enum: [accepted, started, finished, failed, down, up]}
+        order: *count
+        until: *moment
+        machine: *which
+        job: *id
+        duration: *duration
+        data: *data
+        ref: *ref
+      anyOf:
+        - {title: About an order, required: [order]}
+        - {title: About the machine, properties: {state: {enum: [down, up]}}}
+
+    # Replies.
+    reply:
+      type: object
+      required: [ok]
+      properties:
+        ref: *ref
+        ok: *flag
+        duplicate: *flag
+        error: {$ref: "#/components/schemas/error"}
+        jobs: {type: array, items: {$ref: "#/components/schemas/jobStatus"}}
+        quote: {$ref: "#/components/schemas/quote"}
+        explanation: {$ref: "#/components/schemas/explanation"}
+        window: {$ref: "#/components/schemas/stop"}
+        conflicts:
+          type: array
+          items:
+            type: object
+            required: [machine, job, end]
+            properties: {machine: *which, order: *number, job: *text, end: *time}
+        options:
+          type: array
+          items:
+            type: object
+            required: [start, end, added_cost, finish_delay, made_late]
+            properties: {start: *time, end: *time, added_cost: {type: number}, finish_delay: {type: number}, made_late: *texts}
+        curve:
+          type: array
+          items:
+            type: object
+            required: [start, added_cost]
+            properties: {start: *time, added_cost: {type: number}}
+        notes: *texts
+      oneOf:
+        - {title: Done, properties: {ok: {const: true}}, not: {required: [error]}}
+        - {title: Refused, properties: {ok: {const: false}}, required: [error]}
+    error:
+      type: object
+      required: [code, field, message]
+      properties:
+        code:
+          type: string
+          enum: [malformed, invalid, limit, unknown_request, not_found, conflict, too_late, unplannable, retained, busy, storage, internal]
+        field: *text
+        message: *text
+    jobStatus:
+      type: object
+      required: [id, state]
+      properties: {id: *text, state: *jobState, end2: *time, late: *seconds, duplicate: *flag}
+    quote:
+      type: object
+      required: [added_cost, delayed, delays]
+      properties:
+        added_cost: {type: number}
+        delayed: *count
+        delays:
+          type: array
+          items:
+            type: object
+            required: [id, seconds]
+            properties: {id: *text, seconds: *seconds, made_late: *flag}
+    explanation:
+      type: object
+      required: [id, state, work_minutes, causes, summary]
+      properties:
+        id: *text
+        state: *jobState
+        end2: *time
+        late: *seconds
+        duplicate: *flag
+        arrived: *time
+        due: *time
+        work_minutes: {type: number}
+        summary: *text
+        causes:
+          type: array
+          items:
+            type: object
+            required: [kind, minutes, text]
+            properties:
+              kind: {type: string, enum: [release, hold, window, breakdown, jobs_ahead, pause, overrun, waiting]}
+              machine: *which
+              window: *text
+              jobs: *texts
+              minutes: {type: number}
+              text: *text
+
+    # All else that Tandem sends.
+    order:
+      type: object
+      required: [order, machine, job, duration]
+      properties: {order: *number, machine: *which, job: *text, duration: *seconds, data: {type: object}}
+    query:
+      type: object
+      required: [machine, order]
+      properties: {machine: *which, order: *number}
+    status:
+      type: object
+      required: [online]
+      properties: {online: *flag}
+    plan:
+      type: object
+      required: [revision, start, cost, lower_bound, optimal, method, seconds, flow_time, makespan, tardiness, total_completion, moved, windows, jobs, unplanned]
+      properties:
+        revision: *count
+        start: *time
+        cost: {type: number}
+        lower_bound: {type: number}
+        optimal: *flag
+        method: *text
+        seconds: *seconds
+        flow_time: *seconds
+        makespan: *seconds
+        tardiness: *seconds
+        total_completion: *seconds
+        moved: *count
+        assumptions: *texts
+        windows: {type: array, items: {$ref: "#/components/schemas/stop"}}
+        jobs:
+          type: array
+          items:
+            type: object
+            required: [id, state, start1, end1, start2, end2]
+            properties: {id: *text, state: *jobState, start1: *time, end1: *time, start2: *time, end2: *time, due: *time, late: *seconds, next: *flag}
+        unplanned:
+          type: array
+          items:
+            type: object
+            required: [id, state, reason]
+            properties: {id: *text, state: *jobState, reason: *text}
+    stop:
+      description: One occurrence of a window. Without a machine it stops both.
+      type: object
+      required: [id, kind]
+      properties: {id: *text, machine: *which, kind: {type: string, enum: [maintenance, break]}, start: *time, end: *time, provisional: *flag}
+    state:
+      type: object
+      required: [time, timezone, transfer, paused, open_jobs, late_jobs, machines]
+      properties:
+        time: *time
+        timezone: *text
+        transfer: {type: string, enum: [buffer, no-wait, blocking]}
+        paused: *flag
+        open_jobs: *count
+        late_jobs: *count
+        machines: {type: array, minItems: 2, maxItems: 2, items: {$ref: "#/components/schemas/machineState"}}
+        usage:
+          type: array
+          items:
+            type: object
+            required: [window, machine, running, jobs]
+            properties: {window: *text, machine: *which, running: *seconds, every_running: *seconds, jobs: *count, every_jobs: *count}
+    machineState:
+      type: object
+      required: [machine, status, feedback, link_up]
+      properties:
+        machine: *which
+        status: {type: string, enum: [idle, ordered, running, overrun, down]}
+        current: {$ref: "#/components/schemas/operation"}
+        next: {$ref: "#/components/schemas/operation"}
+        idle: {$ref: "#/components/schemas/idle"}
+        feedback: {type: string, enum: [reports, timer]}
+        link_up: *flag
+        link_reason: *text
+    operation:
+      type: object
+      required: [job, start, end]
+      properties: {order: *number, job: *text, start: *time, end: *time, remaining: *seconds}
+    idle:
+      type: object
+      required: [code, reason]
+      properties:
+        code:
+          type: string
+          enum: [no_jobs, upstream, release, settling, window, gap, no_wait, blocked, down, paused, link, operator, clock, storage]
+        reason: *text
+        until: *time
+    event:
+      type: object
+      required: [time, event, message]
+      properties:
+        time: *time
+        event:
+          type: string
+          enum: [job_done, job_scrapped, job_cancelled, job_at_risk, job_unplanned, longest_wait, operation_failed, overrun,
+            no_wait_broken, order_unanswered, order_forgotten, order_resolved, report_refused, machine_down, machine_up,
+            link_lost, link_restored, window_due, window_fixed, paused, resumed, clock_behind, clock_stepped,
+            storage_fault, storage_ok, state_recovered]
+        job: *text
+        machine: *which
+        order: *number
+        window: *text
+        message: *text
