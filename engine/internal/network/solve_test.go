@@ -220,6 +220,9 @@ func TestEachBoundImprovesOnTheCheaperOne(t *testing.T) {
 }
 
 func TestWorkIsCountedInsideLongPasses(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under emulation")
+	}
 	const slack = 200_000
 	for _, n := range []int{100, 1000, 10_000} {
 		for _, work := range []int64{1e6, 7e6, 30e6} {
