@@ -15,6 +15,7 @@ type commands struct {
 	Quality qualityCommand `cmd:"" help:"Measure plans, proofs and gaps beside their targets."`
 	Peers   peersCommand   `cmd:"" help:"Run CP-SAT and HiGHS beside Tandem on the same problems. Needs npm."`
 	Tables  tablesCommand  `cmd:"" help:"Reproduce the papers' tables, with the published figures beside ours."`
+	Serial  serialCommand  `cmd:"" help:"Time orders on a serial line, and run jobs over a noisy one. Needs Mosquitto."`
 }
 
 func main() {
