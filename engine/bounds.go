@@ -6,9 +6,12 @@ import (
 	"time"
 
 	"example.com/tandem/engine/internal/anytime"
+	"example.com/tandem/engine/internal/bound"
 	"example.com/tandem/engine/internal/classic"
+	"example.com/tandem/engine/internal/exact"
 	"example.com/tandem/engine/internal/network"
 	"example.com/tandem/engine/internal/onemachine"
+	"example.com/tandem/engine/internal/search"
 	"example.com/tandem/engine/internal/shop"
 )
 
@@ -41,10 +44,14 @@ var namedBounds = []struct {
 	{"van-de-velde", flowCountsAtAll, func(b bounding) shop.Cost { return network.VanDeVelde(b.in) }},
 	{"position-prices", flowCounts, raisedBound(network.RaisePriced)},
 	{"network", flowCounts, raisedBound(network.Solve)},
+	{"mean-busy-time", always, func(b bounding) shop.Cost { return bound.MeanBusy(b.in, bound.MostRounds) }},
+	{"time-prices", bound.PricesApply, fromFirstOrder(func(in *shop.Instance, run *anytime.Run) { bound.RaiseTimePrices(in, run) })},
+	{"label-search", always, fromFirstOrder(labelSearch)},
 	{"johnson", makespanCounts, ruleBound(classic.Johnson)},
 	{"gilmore-gomory", unbufferedMakespan, ruleBound(classic.GilmoreGomory)},
 }
 
+func always(*shop.Instance) bool                { return true }
 func flowCounts(in *shop.Instance) bool         { return onemachine.CommonFlowWeight(in) > 0 }
 func makespanCounts(in *shop.Instance) bool     { return in.Makespan > 0 }
 func unbufferedMakespan(in *shop.Instance) bool { return in.Makespan > 0 && in.Transfer != shop.Buffer }
@@ -57,6 +64,22 @@ func raisedBound(raise func(*shop.Instance, *anytime.Run)) func(bounding) shop.C
 	return func(b bounding) shop.Cost {
 		raise(b.in, b.run)
 		return b.run.Bound()
+	}
+}
+
+// fromFirstOrder is for a bound that aims its steps at the cost of a fair order.
+func fromFirstOrder(raise func(*shop.Instance, *anytime.Run)) func(bounding) shop.Cost {
+	return raisedBound(func(in *shop.Instance, run *anytime.Run) {
+		search.Begin(in, run)
+		raise(in, run)
+	})
+}
+
+func labelSearch(in *shop.Instance, run *anytime.Run) {
+	if exact.RefusesNoWait(in) == nil {
+		exact.NoWait(in, run)
+	} else {
+		exact.Solve(in, run)
 	}
 }
 
@@ -77,10 +100,10 @@ func Bounds(ctx context.Context, p Problem, options Options) ([]Bound, error) {
 	c := compile(&t.Problem) // without the movable windows: fewer stops never cost more
 	relaxation := onemachine.Relax(&c.Instance)
 	var bounds []Bound
-	for _, bound := range namedBounds {
-		if bound.applies(&c.Instance) {
+	for _, named := range namedBounds {
+		if named.applies(&c.Instance) {
 			run := anytime.Start(ctx, options.limits(time.Now()))
-			bounds = append(bounds, Bound{bound.name, c.worth(bound.value(bounding{relaxation, &c.Instance, run}))})
+			bounds = append(bounds, Bound{named.name, c.worth(named.value(bounding{relaxation, &c.Instance, run}))})
 		}
 	}
 	return bounds, nil

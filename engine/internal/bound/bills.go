@@ -15,15 +15,14 @@ type Bills struct {
 	least   [][]float64 // by job and cell of time: the least that it pays if it ends there or later
 }
 
-// cellsPerPeriod keeps Bills at a fraction of the Market's memory.
 const cellsPerPeriod = 4
 
-// Bills needs settled prices.
-func (m *Market) Bills() *Bills {
+// Bills makes a table of at most about so many bytes for each job.
+func (m *Market) Bills(bytesPerJob int64) *Bills {
 	two := m.tariffs[1]
 	b := &Bills{tariffs: m.tariffs, origin: two.first(two.origin)}
 	span := two.first(two.end()) - b.origin
-	for span>>b.shift >= shop.Time(cellsPerPeriod*two.periods()) {
+	for span>>b.shift >= shop.Time(min(max(bytesPerJob/8, 1), int64(cellsPerPeriod*two.periods()))) {
 		b.shift++
 	}
 	var each []float64

@@ -13,7 +13,7 @@ func TestBoundsAgreeWithBruteForce(t *testing.T) {
 	random, stronger := rand.New(rand.NewPCG(1, 1)), 0
 	for round := range 5000 {
 		in := shoptest.Random(random, 1+random.IntN(6))
-		optimum, alone, quick := shoptest.Optimum(in), Alone(in), Quick(in)
+		optimum, alone, quick := shoptest.Optimum(in), aloneCosts(in)+makespanCost(in), Quick(in)
 		if alone > quick || quick > optimum {
 			t.Fatalf("round %d: alone %d, quick %d, optimum %d: %s", round, alone, quick, optimum, shoptest.Describe(in))
 		}

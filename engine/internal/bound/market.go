@@ -27,10 +27,15 @@ const (
 	mostOptions   = 1 << 20
 )
 
+// PricesApply reports whether any job has a cost of its own.
+func PricesApply(in *shop.Instance) bool {
+	return slices.ContainsFunc(in.Jobs, func(job shop.Job) bool { return job.Flow+job.Late > 0 })
+}
+
 // RaiseTimePrices raises run's bound by ever finer Markets, and returns the finest once its prices have
 // settled. That is nil if only the makespan counts, or none fits the run. The better the run's order, the sooner it ends.
 func RaiseTimePrices(in *shop.Instance, run *anytime.Run) (settled *Market) {
-	if !slices.ContainsFunc(in.Jobs, func(job shop.Job) bool { return job.Flow+job.Late > 0 }) {
+	if !PricesApply(in) {
 		return nil
 	}
 	order, _ := run.Best()

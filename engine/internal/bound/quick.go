@@ -10,15 +10,16 @@ import (
 	"example.com/tandem/engine/internal/shop"
 )
 
+// MostRounds is where further rounds of MeanBusy gain little.
+const MostRounds = 16
+
 // Quick takes O(n log n), and is always worth raising.
 func Quick(in *shop.Instance) shop.Cost {
 	const effort = 4000 // jobs times rounds
-	return MeanBusy(in, min(max(effort/len(in.Jobs), 2), 16))
+	return MeanBusy(in, min(max(effort/len(in.Jobs), 2), MostRounds))
 }
 
-// Alone charges each job as if it ran first, and adds a bound on the makespan.
-func Alone(in *shop.Instance) shop.Cost { return aloneCosts(in) + makespanCost(in) }
-
+// aloneCosts charges each job as if it ran first.
 func aloneCosts(in *shop.Instance) (total shop.Cost) {
 	for j := range in.Jobs {
 		total += in.Jobs[j].Cost(in.Step(in.Ready, &in.Jobs[j]).Free2)

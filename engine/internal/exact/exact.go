@@ -14,21 +14,24 @@ const Name = "exact"
 // Solve searches any instance on one thread. It returns with a proof, at the end of
 // the run, or when a wider search would not fit the run's memory.
 func Solve(in *shop.Instance, run *anytime.Run) {
-	solveInBlocks(in, run, Name, generalStages)
+	solveInBlocks(in, run, Name, func(block *shop.Instance, memory int64) stages {
+		// One pass runs at a time, but all blocks keep their bills.
+		return generalStages(block, memory-memory/8, memory/8/int64(len(in.Jobs)))
+	})
 }
 
 // pricingWork is the work for each job after which a search is hard enough to repay pricing the machines' time.
 const pricingWork = 20_000
 
-func generalStages(in *shop.Instance, memory int64) stages {
+func generalStages(in *shop.Instance, memory, billBytes int64) stages {
 	rest, n := newGeneral(in), int64(len(in.Jobs))
-	pass := beamStages(in, memory-memory/8, Name, rest) // the eighth is for the bills
-	priced, nextWork := false, n*n*n
+	pass := beamStages(in, memory, Name, rest)
+	priced, nextWork := false, n*n*int64(len(newBrancher(in).next(in.Ready, fullSet(len(in.Jobs)))))
 	return func(run *anytime.Run) bool {
 		if !priced && nextWork >= pricingWork*n {
 			priced = true
 			if market := bound.RaiseTimePrices(in, run); market != nil && !run.Over() {
-				rest.bills = market.Bills()
+				rest.bills = market.Bills(billBytes)
 			}
 			return true
 		}

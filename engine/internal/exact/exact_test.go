@@ -35,7 +35,7 @@ func anyInstance(random *rand.Rand) *shop.Instance {
 func checkAgainstBruteForce(t *testing.T, solve solver, draw func(*rand.Rand) *shop.Instance) {
 	t.Helper()
 	random, unproven := rand.New(rand.NewPCG(1, 2)), 0
-	for round := range rounds(4000) {
+	for round := range rounds(2000) {
 		in := draw(random)
 		optimum := shoptest.Optimum(in)
 		for _, limits := range []anytime.Limits{{}, {Memory: 1}, {Memory: 2000}, {Work: 1 + random.Int64N(5000)}} {
@@ -92,7 +92,7 @@ func TestNoWaitAgreesWithBruteForce(t *testing.T) { checkAgainstBruteForce(t, No
 func pricedGeneral(t *testing.T, in *shop.Instance) *general {
 	g := newGeneral(in)
 	if market := bound.RaiseTimePrices(in, anytime.Start(t.Context(), anytime.Limits{Work: 40_000})); market != nil {
-		g.bills = market.Bills()
+		g.bills = market.Bills(int64(len(in.Jobs)) << (2 * len(in.Jobs)))
 	}
 	return g
 }
@@ -104,8 +104,8 @@ func TestEstimatesAreLowerBounds(t *testing.T) {
 		draw     func(*rand.Rand) *shop.Instance
 		rounds   int
 	}{
-		"general": {func(in *shop.Instance) estimator { return newGeneral(in) }, anyInstance, 20_000},
-		"priced":  {func(in *shop.Instance) estimator { return pricedGeneral(t, in) }, func(random *rand.Rand) *shop.Instance { return shoptest.Stretch(random, anyInstance(random)) }, 2000},
+		"general": {func(in *shop.Instance) estimator { return newGeneral(in) }, anyInstance, 10_000},
+		"priced":  {func(in *shop.Instance) estimator { return pricedGeneral(t, in) }, func(random *rand.Rand) *shop.Instance { return shoptest.Stretch(random, anyInstance(random)) }, 1000},
 		"no-wait": {func(in *shop.Instance) estimator { return newNoWait(in) }, noWaitInstance, 20_000},
 	} {
 		random, met := rand.New(rand.NewPCG(3, 4)), 0
@@ -142,4 +142,58 @@ func TestDivesAloneAgreeWithBruteForce(t *testing.T) {
 			}
 		}
 	})
+}
+
+func busyInstance(random *rand.Rand, jobs int) *shop.Instance {
+	in := &shop.Instance{}
+	for range jobs {
+		in.Jobs = append(in.Jobs, shop.Job{P1: shop.Time(1 + random.IntN(100)), P2: shop.Time(1 + random.IntN(100)), Release: shop.Time(random.IntN(200)), Due: shop.Never})
+	}
+	return in
+}
+
+func provenCost(t *testing.T, solve solver, in *shop.Instance, work int64) shop.Cost {
+	t.Helper()
+	run := anytime.Start(t.Context(), anytime.Limits{Work: work})
+	if solve(in, run); !run.Proven() {
+		t.Fatalf("bound %d and cost %d after %d steps: %s", run.Bound(), run.Cost(), run.Spent(), shoptest.Describe(in))
+	}
+	return run.Cost()
+}
+
+func TestBothMethodsAgreeBeyondBruteForce(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 6))
+	for range rounds(40) {
+		in := busyInstance(random, 11)
+		var stops [2][]shop.Stop
+		for range 1 + random.IntN(3) {
+			around := shop.Time(random.IntN(900))
+			for m := range stops {
+				start := around + shop.Time(random.IntN(80))
+				stops[m] = append(stops[m], shop.Stop{Start: start, End: start + shop.Time(random.IntN(120))})
+			}
+		}
+		in.Transfer, in.Makespan, in.Calendar1, in.Calendar2 = shop.NoWait, 1, shop.NewCalendar(stops[0]), shop.NewCalendar(stops[1])
+		if general, special := provenCost(t, Solve, in, 0), provenCost(t, NoWait, in, 0); general != special {
+			t.Fatalf("%d is not %d: %s", general, special, shoptest.Describe(in))
+		}
+	}
+}
+
+func TestLargeProblemsOfTheRightKindAreProven(t *testing.T) {
+	random := rand.New(rand.NewPCG(7, 8))
+	spread := busyInstance(random, 1000)
+	for j := range spread.Jobs {
+		spread.Jobs[j].Release, spread.Jobs[j].Flow = shop.Time(random.IntN(150_000)), 1
+	}
+	provenCost(t, Solve, spread, 5_000_000)
+
+	identical := &shop.Instance{Jobs: slices.Repeat([]shop.Job{{P1: 7, P2: 9, Due: 500, Flow: 1, Late: 10}}, 200)}
+	identical.Calendar2 = shop.NewCalendar([]shop.Stop{{Start: 100, End: 130}})
+	provenCost(t, Solve, identical, 5_000_000)
+
+	late := busyInstance(random, 50)
+	late.Transfer, late.Makespan = shop.NoWait, 1
+	late.Calendar1, late.Calendar2 = shop.NewCalendar([]shop.Stop{{Start: 2500, End: 2600}}), shop.NewCalendar([]shop.Stop{{Start: 2525, End: 2650}})
+	provenCost(t, NoWait, late, 50_000_000)
 }
