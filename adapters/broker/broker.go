@@ -3,11 +3,8 @@
 package broker
 
 import (
-	"errors"
 	"fmt"
-	"log/slog"
 	"net"
-	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
 )
@@ -21,12 +18,12 @@ const (
 
 // Start returns once clients can connect. It refuses to listen beyond loopback without credentials.
 func Start(options Options) (*Broker, error) {
+	if wanted, err := net.ResolveTCPAddr("tcp", options.Listen); err == nil && !wanted.IP.IsLoopback() && (options.Username == "" || options.Password == "") {
+		return nil, fmt.Errorf("the embedded broker will not listen on %s without a username and password", options.Listen)
+	}
 	address, err := probe(options.Listen)
 	if err != nil {
 		return nil, fmt.Errorf("the embedded broker cannot start: %w; if a broker runs there already, name it in mqtt.broker, or else change mqtt.listen", err)
-	}
-	if !address.IP.IsLoopback() && (options.Username == "" || options.Password == "") {
-		return nil, fmt.Errorf("the embedded broker will not listen on %s without a username and password", options.Listen)
 	}
 	host, _, _ := net.SplitHostPort(options.Listen)
 	scheme, serverTLS, clientTLS := "tcp", options.TLS, options.TLS
@@ -34,31 +31,10 @@ func Start(options Options) (*Broker, error) {
 		scheme = "ssl"
 		serverTLS, clientTLS = trustOwnCertificate(options.TLS)
 	}
-	nats, err := server.NewServer(&server.Options{
-		ServerName: "tandem", DontListen: true, NoSigs: true, MaxPayload: maxMessage,
-		JetStream: true, StoreDir: options.Dir, SyncAlways: true,
-		MQTT: server.MQTTOpts{Host: host, Port: address.Port, Username: options.Username, Password: options.Password,
-			TLSConfig: serverTLS, MaxAckPending: window},
-	})
+	k := &keeper{options: options, log: options.Log.With("part", "broker"), complained: make(chan struct{}, 1),
+		mqtt: server.MQTTOpts{Host: host, Port: address.Port, TLSConfig: serverTLS, MaxAckPending: window}}
+	stop, err := k.start()
 	if err != nil {
-		return nil, err
-	}
-	log := logger{options.Log.With("part", "broker"), make(chan error, 1)}
-	nats.SetLogger(log, false, false)
-	nats.Start()
-	stop := func() {
-		nats.Shutdown()
-		nats.WaitForShutdown()
-	}
-	select {
-	case err = <-log.fatal:
-	default:
-		if !nats.ReadyForConnections(30 * time.Second) {
-			err = errors.New("it did not come up")
-		}
-	}
-	if err != nil {
-		stop()
 		return nil, fmt.Errorf("the embedded broker cannot start: %w", err)
 	}
 	if address.IP.IsUnspecified() {
@@ -74,25 +50,4 @@ func probe(listen string) (*net.TCPAddr, error) {
 		return nil, err
 	}
 	return listener.Addr().(*net.TCPAddr), listener.Close()
-}
-
-// logger passes on only what needs attention.
-type logger struct {
-	log   *slog.Logger
-	fatal chan error
-}
-
-func (logger) Noticef(string, ...any) {}
-func (logger) Debugf(string, ...any)  {}
-func (logger) Tracef(string, ...any)  {}
-
-func (l logger) Warnf(format string, values ...any)  { l.log.Debug(fmt.Sprintf(format, values...)) }
-func (l logger) Errorf(format string, values ...any) { l.log.Warn(fmt.Sprintf(format, values...)) }
-
-func (l logger) Fatalf(format string, values ...any) {
-	l.log.Error(fmt.Sprintf(format, values...))
-	select {
-	case l.fatal <- fmt.Errorf(format, values...):
-	default:
-	}
 }

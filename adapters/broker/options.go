@@ -9,7 +9,7 @@ import (
 // Options describe the broker.
 type Options struct {
 	Listen             string      // host and port; port 0 takes a free one
-	Dir                string      // for its sessions and retained messages
+	Dir                string      // for its sessions and their queues
 	Username, Password string      // if set, every client needs them
 	TLS                *tls.Config // if set, its certificate, and who signs those of clients
 	Log                *slog.Logger
