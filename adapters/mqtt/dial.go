@@ -12,9 +12,14 @@ import (
 	"io"
 	"net"
 	"net/url"
+	"strings"
+	"syscall"
 
 	paho "github.com/eclipse/paho.mqtt.golang"
+	"github.com/eclipse/paho.mqtt.golang/packets"
 )
+
+var errNotMQTT = errors.New("the other side does not speak MQTT")
 
 func dial(ctx context.Context, address *url.URL, config *tls.Config) (net.Conn, error) {
 	dialer := &net.Dialer{Timeout: connectTimeout}
@@ -70,10 +75,29 @@ func (t *truncating) nextPacket() error {
 	}
 	length, err := binary.ReadUvarint(t.source) // MQTT's remaining length has the same form
 	if err == nil && length > longestPacket {
-		err = errors.New("the other side does not speak MQTT")
+		err = errNotMQTT
 	}
 	t.body = min(length, t.limit)
 	t.excess = length - t.body
 	t.header.Reset(binary.AppendUvarint([]byte{kind}, t.body))
 	return err
+}
+
+// withAdvice adds to a failure to connect which setting may be at fault.
+func withAdvice(err error) error {
+	var advice string
+	switch {
+	case errors.Is(err, packets.ErrorRefusedNotAuthorised), errors.Is(err, packets.ErrorRefusedBadUsernameOrPassword):
+		advice = "check mqtt.username and the password"
+	case errors.As(err, new(*tls.CertificateVerificationError)):
+		advice = "check mqtt.ca, the name in mqtt.broker, and this computer's clock"
+	case strings.Contains(err.Error(), "remote error: tls"):
+		advice = "check mqtt.cert"
+	case errors.Is(err, io.EOF), errors.Is(err, syscall.ECONNRESET), errors.Is(err, errNotMQTT):
+		// The cause is left out: it names a new local port each time, and would fill the log.
+		return errors.New("the other side hung up or does not speak MQTT; check the port in mqtt.broker, and whether it needs ssl:// or a client certificate")
+	default:
+		return err
+	}
+	return fmt.Errorf("%w; %s", err, advice)
 }

@@ -113,7 +113,7 @@ func (s *Session) connection(ctx context.Context, ready func()) error {
 		workers.Wait()
 	}()
 	if err := await(ctx, client.Connect()); err != nil {
-		return err
+		return withAdvice(err)
 	}
 	subscription := client.Subscribe(s.options.Subscribe, 1, nil)
 	// The broker's backlog may come before its answer, and must be acknowledged meanwhile.

@@ -20,6 +20,9 @@ const (
 	orderExpiry = time.Second
 	// viewRest is the least time between two publications of the plan.
 	viewRest = 50 * time.Millisecond
+	// sayAgain is when the retained topics are repeated after connecting to the embedded broker. It can leave out a client
+	// that subscribes while one is being stored, and all clients subscribe just then, as the broker has only just started.
+	sayAgain = time.Second
 	// mostReplayed bounds what is remembered of retained messages.
 	mostReplayed = 64
 )
@@ -126,6 +129,7 @@ func (d *Daemon) receiveRequest(m mqtt.Message) {
 	request, refused := d.decoder.Request(path, m.Payload)
 	if m.Retained {
 		refused = replayRefusal(m.Topic)
+		d.log.Warn(refused.Message)
 	}
 	d.request(request, refused, func(reply cell.Reply) {
 		b.requests.Publish(mqtt.Outgoing{Topic: b.topic + "reply/" + path, Payload: request.Reply(reply)})
@@ -171,7 +175,7 @@ func (d *Daemon) publishViews(ctx context.Context) {
 	b := &d.bus
 	var snapshot *cell.Snapshot
 	var published uint64
-	var rested <-chan time.Time
+	var rested, again <-chan time.Time
 	for {
 		select {
 		case <-ctx.Done():
@@ -185,6 +189,13 @@ func (d *Daemon) publishViews(ctx context.Context) {
 			snapshot, published = view.Snapshot, 0
 			b.requests.Publish(message(b, "state", snapshot.State()))
 			b.requests.Publish(message(b, "status", status{true}))
+			if d.config.MQTT.Broker == "" {
+				again = time.After(sayAgain)
+			}
+		case <-again:
+			b.requests.Publish(message(b, "state", snapshot.State()))
+			b.requests.Publish(message(b, "status", status{true}))
+			published = 0
 		}
 		if rested == nil && snapshot.Revision() != published && b.connected.Load() {
 			began := time.Now()
