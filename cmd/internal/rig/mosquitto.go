@@ -36,7 +36,7 @@ func NewMosquitto(t T, lines ...string) *Mosquitto {
 	Must(t, err)
 	host, port, _ := net.SplitHostPort(m.Address)
 	ofTheSite := regexp.MustCompile(`(?m)^(listener|allow_anonymous|password_file|acl_file) .*$`)
-	text := fmt.Sprintf("%s\nuser %s\npersistence_location %s/\nlistener %s %s\nallow_anonymous true\n%s\n",
+	text := fmt.Sprintf("%s\nuser %s\npersistence_location %s/\nlistener %s %s\nallow_anonymous true\nconnection_messages false\n%s\n",
 		ofTheSite.ReplaceAll(shipped, nil), self.Username, m.dir, port, host, strings.Join(lines, "\n"))
 	Must(t, os.WriteFile(filepath.Join(m.dir, "mosquitto.conf"), []byte(text), 0o600))
 	return m

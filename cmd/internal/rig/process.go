@@ -55,7 +55,7 @@ func Spawn(t T, env []string, program string, arguments ...string) *Process {
 			}
 		}
 		if t.Failed() {
-			t.Logf("the log of %s ends:\n%s", program, log[max(0, len(log)-1500):])
+			t.Logf("the log of %s ends:\n%s", program, log[max(0, len(log)-1200):])
 		}
 	})
 	return p

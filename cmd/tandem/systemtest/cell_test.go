@@ -76,6 +76,7 @@ func ranOnce(t *testing.T, shop *firmwaresim.Shop, ids ...string) {
 }
 
 func TestJobsRunInTheBestOrder(t *testing.T) {
+	t.Parallel()
 	for _, encoding := range []string{"json", "cbor"} {
 		t.Run(encoding, func(t *testing.T) {
 			onBothBrokers(t, func(t *testing.T, d *rig.Daemon) { runMainJob(t, d, encoding) })
