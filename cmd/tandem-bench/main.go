@@ -13,6 +13,8 @@ type commands struct {
 	Weeks   weeksCommand   `cmd:"" help:"Simulate weeks of a cell under Tandem and under three simple rules."`
 	Solve   solveCommand   `cmd:"" help:"Run one method on a problem set, a line for each case."`
 	Quality qualityCommand `cmd:"" help:"Measure plans, proofs and gaps beside their targets."`
+	Latency latencyCommand `cmd:"" help:"Time the real daemon through Mosquitto, and watch it idle."`
+	Load    loadCommand    `cmd:"" help:"Put the real daemon under bursts, 10,000 jobs and 20 cells."`
 	Peers   peersCommand   `cmd:"" help:"Run CP-SAT and HiGHS beside Tandem on the same problems. Needs npm."`
 	Tables  tablesCommand  `cmd:"" help:"Reproduce the papers' tables, with the published figures beside ours."`
 	Serial  serialCommand  `cmd:"" help:"Time orders on a serial line, and run jobs over a noisy one. Needs Mosquitto."`
