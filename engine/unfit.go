@@ -27,24 +27,39 @@ func (t *task) unfit(ids []string) map[string]string {
 			alone.Jobs = append(alone.Jobs, Job{ID: job.ID, P1: job.P1, P2: job.P2})
 		}
 	}
-	var reasons map[string]string
+	weekly := !slices.ContainsFunc(pattern.crons, func(rule parsedCron) bool { return !rule.Weekly() })
+	reasons := map[string]string{}
 	for _, reach := range []Time{16 * Day, 400 * Day} {
 		windows, err := pattern.recurring(Span{0, reach})
 		if err != nil || len(alone.Jobs) == 0 {
 			break
 		}
-		alone.Windows, reasons = windows, map[string]string{}
+		alone.Windows = windows
 		c := compile(&alone)
 		var left []Job
 		for j, job := range alone.Jobs {
-			if Time(c.Step(shop.State{}, &c.Jobs[j]).Free2)*c.tick > reach {
+			if Time(c.Step(shop.State{}, &c.Jobs[j]).Free2)*c.tick <= reach {
+				delete(reasons, job.ID)
+				continue
+			}
+			if reasons[job.ID] = c.whyUnfit(j, reach); !weekly || c.startsInAWeek(j) {
 				left = append(left, job)
-				reasons[job.ID] = c.whyUnfit(j, reach)
 			}
 		}
 		alone.Jobs = left
 	}
 	return reasons
+}
+
+// startsInAWeek is false if either operation finds no start in the first week. Under
+// windows that are the same each week it never will, so no year need be written out.
+func (c *compiled) startsInAWeek(j int) bool {
+	start1, _ := c.Calendar1.Run(0, c.Jobs[j].P1)
+	start2, _ := c.Calendar2.Run(0, c.Jobs[j].P2)
+	if c.problem.Transfer == NoWait {
+		start1 = c.Step(shop.State{}, &c.Jobs[j]).Free2 - c.Jobs[j].P2 - c.Jobs[j].P1
+	}
+	return Time(max(start1, start2))*c.tick <= 7*Day
 }
 
 func (c *compiled) whyUnfit(j int, reach Time) string {

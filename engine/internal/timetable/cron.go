@@ -167,11 +167,14 @@ func (c Cron) Starts(within Period) iter.Seq[time.Time] {
 	}
 }
 
+// Weekly reports whether every week has the same occurrences.
+func (c Cron) Weekly() bool { return c.schedule.Dom&c.schedule.Month&anyValue != 0 }
+
 // LeavesNoTime reports whether windows of the given length would run into each other for ever.
 func (c Cron) LeavesNoTime(length time.Duration) bool {
 	previous := c.next(leapYear)
 	span := 8 * day
-	if c.schedule.Dom&c.schedule.Month&anyValue == 0 {
+	if !c.Weekly() {
 		span = 400 * day
 	}
 	for end := previous.Add(span); previous.Before(end); {
