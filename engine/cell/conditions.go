@@ -109,6 +109,16 @@ func (c *Cell) barred(number int) *Idle {
 	return nil
 }
 
+// untaken is the job that may still lie on machine 1, since machine 2 has not answered its order.
+// An order that goes out at this moment gets the benefit of the doubt, so that machine 1 loses no time.
+func (c *Cell) untaken() *job {
+	op, calls := c.machine(2).Op, c.calls[1]
+	if j := c.open[op.Job]; j != nil && j.P1 > 0 && c.settings.Transfer != engine.Buffer && !op.Named && (calls.count != 1 || calls.sent != c.now) {
+		return j
+	}
+	return nil
+}
+
 // hindered is why a machine may get no order, whatever the forecast says.
 func (c *Cell) hindered(number int, f *forecast) *Idle {
 	if idle := c.barred(number); idle != nil || number == 2 {
@@ -116,6 +126,9 @@ func (c *Cell) hindered(number int, f *forecast) *Idle {
 	}
 	if j := c.blocker(); j != nil {
 		return &Idle{Code: "blocked", Reason: fmt.Sprintf("there is no buffer, and machine 2 has not taken job %q", j.ID)}
+	}
+	if j := c.untaken(); j != nil {
+		return &Idle{Code: "blocked", Reason: fmt.Sprintf("there is no buffer, and machine 2 has not answered the order for job %q", j.ID)}
 	}
 	if c.settings.Transfer != engine.NoWait {
 		return nil

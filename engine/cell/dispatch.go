@@ -125,10 +125,7 @@ func (c *Cell) repeat(number int) {
 // withhold is why an order may not be repeated now. The repeat may be
 // the first that the machine hears of it, so it must be safe to start now.
 func (c *Cell) withhold(number int, f *forecast) *Idle {
-	idle := c.barred(number)
-	if idle == nil && number == 1 && c.settings.Transfer == engine.NoWait {
-		idle = c.hindered(1, f)
-	}
+	idle := c.hindered(number, f)
 	if idle != nil {
 		return idle
 	}

@@ -35,6 +35,8 @@ type Improvement struct {
 	proof  proof
 	proven bool
 	final  bool
+	// settings tell the cell from one that was opened anew, whose versions begin again.
+	settings *Settings
 }
 
 // Proven says that searching on is of no use.
@@ -47,7 +49,7 @@ func (s *Snapshot) Search(ctx context.Context, options engine.Options, from *Imp
 	if options.Order = s.hint; len(s.hint) == 0 {
 		options.Order = s.order
 	}
-	result := &Improvement{proof: proof{asOf: s.current.now, version: s.version}}
+	result := &Improvement{settings: s.settings, proof: proof{asOf: s.current.now, version: s.version}}
 	if from != nil {
 		options.Order, problem.Windows = from.order, slices.Clone(problem.Windows)
 		for i, w := range problem.Windows {
@@ -75,7 +77,9 @@ func (i *Improvement) apply(c *Cell) Reply {
 		return Reply{}
 	}
 	current := i.proof.version == c.version
-	c.consider(i)
+	if c.consider(i); i.settings != c.settings {
+		return Reply{}
+	}
 	if current {
 		c.proof = i.proof
 	}
