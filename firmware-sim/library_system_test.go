@@ -14,6 +14,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -37,7 +38,7 @@ func (d driver) run(t *testing.T, script ...string) string {
 // expect compares what follows the script's first lines, with frames put in words.
 func (d driver) expect(t *testing.T, before, script []string, want ...string) {
 	t.Helper()
-	output := strings.TrimPrefix(d.run(t, append(before[:len(before):len(before)], script...)...), d.run(t, before...))
+	output := strings.TrimPrefix(d.run(t, slices.Concat(before, script)...), d.run(t, before...))
 	got := regexp.MustCompile(`write \w+`).ReplaceAllStringFunc(output, func(line string) (words string) {
 		wire, _ := hex.DecodeString(strings.TrimPrefix(line, "write "))
 		for f, err := range new(frame.Decoder).Feed(wire) {
@@ -109,7 +110,7 @@ func (d driver) testManual(t *testing.T) {
 
 func (d driver) testRules(t *testing.T) {
 	const idle, taken = "report machine=1 seq=2 order=16 finished", "ack machine=1 seq=9"
-	working := append(online[:3:3], order(17), ack(2))
+	working := slices.Concat(online, []string{order(17), ack(2)})
 	for name, c := range map[string]struct{ before, script, want []string }{
 		"saves before it starts":   {online, []string{order(17)}, []string{"save 1 17 1", taken, "start 1 17 5 J a0", "report machine=1 seq=2 order=17 accepted"}},
 		"no save, no start":        {online, []string{"store 0", order(17)}, []string{idle}},
@@ -141,7 +142,7 @@ func (d driver) testWidestOrder(t *testing.T) {
 // then spoilt bodies with a right CRC, which the sanitizers watch the parser through.
 func (d driver) testDamage(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	spoilt, malformed := online[:3:3], online[:3:3]
+	spoilt, malformed := slices.Clone(online), slices.Clone(online)
 	for i := range 20_000 {
 		f := frame.Frame{Type: frame.Order, Machine: 1, Number: uint64(17 + i), Job: "J", Data: bytes.Repeat([]byte{byte(i)}, random.IntN(200))}
 		wire := f.Bytes()

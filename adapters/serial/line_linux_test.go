@@ -97,12 +97,12 @@ func TestNoiseGetsOneNak(t *testing.T) {
 
 func TestMissingAndUnpluggedPortIsReopened(t *testing.T) {
 	r := newRig(t).run(time.Hour, 1)
-	r.expectLoss(1, "does not exist")
+	r.expectLoss("does not exist")
 	r.plug().connect(1)
 	r.line.Send(order17)
 	r.await(frame.Order)
 	r.unplug()
-	r.expectLoss(1, "unplugged")
+	r.expectLoss("unplugged")
 	r.line.Send(order17)
 	if f, sent := r.plug().connect(1).next(frame.Order, 300*time.Millisecond); sent {
 		t.Errorf("from before the outage: %v", f)
@@ -136,7 +136,7 @@ func TestReasonsNameTheFault(t *testing.T) {
 			r := newRig(t).plug().run(time.Second, 1)
 			r.await(frame.Hello)
 			r.write(answer)
-			r.expectLoss(1, words)
+			r.expectLoss(words)
 		})
 	}
 }

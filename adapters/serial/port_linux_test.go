@@ -47,7 +47,7 @@ func TestStalledPortIsGivenUpAndReopened(t *testing.T) {
 	r := newRig(t).plug().run(time.Hour, 1).connect(1)
 	r.must(unix.IoctlSetInt(int(r.far.Fd()), unix.TCXONC, unix.TCOOFF))
 	r.line.Send(order17)
-	r.expectLoss(1, "stalled")
+	r.expectLoss("stalled")
 	r.must(unix.IoctlSetInt(int(r.far.Fd()), unix.TCXONC, unix.TCOON))
 	r.inbox = nil
 	if f, sent := r.connect(1).next(frame.Order, 300*time.Millisecond); sent {

@@ -107,8 +107,10 @@ func (r *rig) next(kind frame.Type, within time.Duration) (frame.Frame, bool) {
 			bytes := make([]byte, 4096)
 			n, err := r.near.Read(bytes)
 			r.must(err)
-			for f := range r.decoder.Feed(bytes[:n]) {
-				r.inbox = append(r.inbox, f)
+			for f, err := range r.decoder.Feed(bytes[:n]) {
+				if err == nil {
+					r.inbox = append(r.inbox, f)
+				}
 			}
 		}
 	}
@@ -150,10 +152,10 @@ func (r *rig) expect(events ...cell.Event) {
 	}
 }
 
-func (r *rig) expectLoss(machine int, words string) {
+func (r *rig) expectLoss(words string) {
 	r.Helper()
 	for {
-		if link, ok := r.event().(cell.Link); ok && !link.Up && link.Machine == machine && strings.Contains(link.Reason, words) {
+		if link, ok := r.event().(cell.Link); ok && !link.Up && link.Machine == 1 && strings.Contains(link.Reason, words) {
 			return
 		}
 	}

@@ -72,8 +72,10 @@ func TestOrdersSurviveNoiseAndSplitting(t *testing.T) {
 		var d Decoder
 		var last Frame
 		for _, b := range append(rapid.SliceOfN(rapid.Byte(), 0, 2000).Draw(t, "noise"), sent.Bytes()...) {
-			for f := range d.Feed([]byte{b}) {
-				last = f
+			for f, err := range d.Feed([]byte{b}) {
+				if err == nil {
+					last = f
+				}
 			}
 		}
 		if !reflect.DeepEqual(last, sent) {
@@ -95,8 +97,8 @@ func TestEveryFlippedBitIsCaught(t *testing.T) {
 
 func TestEndlessNoiseTakesNoMemory(t *testing.T) {
 	var d Decoder
-	for range d.Feed(bytes.Repeat([]byte{0x55}, 1<<20)) {
-		t.Fatal("a frame with no zero")
+	for f, err := range d.Feed(bytes.Repeat([]byte{0x55}, 1<<20)) {
+		t.Fatalf("with no zero came %v, %v", f, err)
 	}
 	if len(d.stuffed) > 512 {
 		t.Errorf("it holds %d bytes", len(d.stuffed))
