@@ -100,11 +100,12 @@ func (m *Market) buy(options []option, each []float64) (best purchase, seen int)
 		if paid1 <= cheapest1 || !waits {
 			cheapest1, first = paid1, k
 		}
-		if each != nil {
-			each[k] = cheapest1 + paid2
-		} else if cheapest1+paid2 < best.paid {
-			best = purchase{cheapest1 + paid2, first, k}
-		} else if o.cost >= best.paid && o.cost <= math.MaxFloat64 {
+		switch paid := cheapest1 + paid2; {
+		case each != nil:
+			each[k] = paid
+		case paid < best.paid:
+			best = purchase{paid, first, k}
+		case o.cost >= best.paid && !math.IsInf(o.cost, 1): // later options cost no less
 			return best, k
 		}
 	}
