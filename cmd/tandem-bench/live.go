@@ -14,8 +14,9 @@ import (
 
 // liveParts are measurements of the real binary, each on a fresh daemon and broker.
 type liveParts struct {
-	Seed uint64   `default:"1" help:"Seed of the jobs."`
-	Only []string `help:"Run only the parts with these names."`
+	Seed    uint64   `default:"1" help:"Seed of the jobs."`
+	Threads int      `help:"The daemon's solver.threads."`
+	Only    []string `help:"Run only the parts with these names."`
 }
 
 type livePart struct {
@@ -79,6 +80,7 @@ type liveCell struct {
 }
 
 func (l liveParts) start(t rig.T, settings rig.Settings, open int) *liveCell {
+	settings.Tables = fmt.Sprint("[solver]\nthreads = ", l.Threads)
 	d := rig.NewDaemon(t, settings).Start()
 	login := rig.Login{Broker: d.URL, Cell: d.Cell}
 	return &liveCell{Daemon: d, t: t, open: open, random: rand.New(rand.NewPCG(l.Seed, 0)),

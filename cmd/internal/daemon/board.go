@@ -81,7 +81,11 @@ func (d *Daemon) Problems() (problems []string) {
 		problems = append(problems, fault)
 	}
 	if !d.bus.connected.Load() {
-		problems = append(problems, "no connection to the broker")
+		problem := "no connection to the broker"
+		if cause := d.bus.fault.Load(); cause != nil {
+			problem += ": " + (*cause).Error()
+		}
+		problems = append(problems, problem)
 	}
 	for _, m := range state.Machines {
 		if !m.LinkUp {

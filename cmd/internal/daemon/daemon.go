@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"path/filepath"
 	"sync"
+	"time"
 
 	"example.com/tandem/adapters/broker"
 	"example.com/tandem/adapters/codec"
@@ -15,6 +16,9 @@ import (
 	"example.com/tandem/engine"
 	"example.com/tandem/engine/cell"
 )
+
+// firstConnection is the longest that a start waits for the broker's answer.
+const firstConnection = 5 * time.Second
 
 // Daemon is one running cell.
 type Daemon struct {
@@ -49,8 +53,8 @@ type machineLink interface {
 	Query(cell.Query)
 }
 
-// Start returns once the cell is restored and its listeners are up. It does not wait
-// for an outside broker or a serial port. The daemon runs until ctx ends; then call Wait.
+// Start returns once the cell is restored and its listeners are up. If the broker is there, requests
+// are heard by then; an absent broker or serial port is not waited for. The daemon runs until ctx ends; then call Wait.
 func Start(ctx context.Context, c *config.Config, clock Clock, log *slog.Logger) (*Daemon, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	d := &Daemon{
@@ -109,6 +113,11 @@ func (d *Daemon) start(ctx context.Context) error {
 	d.workers.Go(func() { d.search(ctx) })
 	d.workers.Go(func() { d.publishViews(ctx) })
 	d.workers.Go(serve)
+	select {
+	case <-d.bus.tried:
+	case <-time.After(firstConnection):
+	case <-ctx.Done():
+	}
 	return nil
 }
 

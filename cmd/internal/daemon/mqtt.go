@@ -35,6 +35,8 @@ type bus struct {
 	requests, machines *mqtt.Session
 	delivered          func(order uint64)
 	connected          atomic.Bool
+	fault              atomic.Pointer[error] // why it was last not connected
+	tried              chan struct{}         // closed once the first attempt to connect has ended
 	reconnected        chan struct{}
 	replayed           map[string]bool // the topics of refused retained requests
 	replayedMutex      sync.Mutex
@@ -55,7 +57,13 @@ func (d *Daemon) prepareMQTT(way config.MQTT) []func(context.Context) {
 
 	requests := common
 	requests.Subscribe, requests.Receive, requests.Will = b.topic+"request/#", d.receiveRequest, new(message(b, "status", status{}))
+	b.tried = make(chan struct{})
+	tried := sync.OnceFunc(func() { close(b.tried) })
 	requests.Changed = func(err error) {
+		defer tried()
+		if err != nil {
+			b.fault.Store(&err)
+		}
 		if b.connected.Store(err == nil); err == nil {
 			select {
 			case b.reconnected <- struct{}{}:

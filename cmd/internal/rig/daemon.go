@@ -55,7 +55,8 @@ func (d *Daemon) Launch() *Daemon {
 // Start returns once it has subscribed to requests. After Stop or Kill it starts again with the same state and ports.
 func (d *Daemon) Start() *Daemon {
 	d.t.Helper()
-	d.Launch().AwaitLog(`"connected to the broker" client=tandem-` + d.Cell + "\n")
+	d.Launch().AwaitLog("msg=running")
+	d.AwaitLog(`"connected to the broker" client=tandem-` + d.Cell + "\n")
 	return d
 }
 

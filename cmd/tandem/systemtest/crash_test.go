@@ -101,6 +101,17 @@ func TestARestartKeepsJobsWindowsAndThePause(t *testing.T) {
 	})
 }
 
+func TestARequestIsHeardOnceTheLogSaysRunning(t *testing.T) {
+	onBothBrokers(t, func(t *testing.T, d *rig.Daemon) {
+		began := time.Now()
+		d.Launch().AwaitLog("msg=running")
+		before, _, _ := strings.Cut(d.Log(), "msg=running")
+		if !strings.Contains(before, "client=tandem-cell1\n") && time.Since(began) < 5*time.Second {
+			t.Errorf("it says so before it has subscribed:\n%s", d.Log())
+		}
+	})
+}
+
 func TestTwoDaemonsWithOneStateDirectory(t *testing.T) {
 	broker, first := withMosquitto(t)
 	c := first.Start().Client()
