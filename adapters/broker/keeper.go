@@ -20,6 +20,9 @@ const (
 	startPatience = 30 * time.Second
 	// settleTime lets the server act on an error that it has logged.
 	settleTime = 200 * time.Millisecond
+	// syncInterval is how much of the queues a power cut can cost. Only the daemon's reply promises that a change is kept,
+	// and syncing each message here too would add several syncs to every request.
+	syncInterval = 5 * time.Second
 	// mostStored is far above what the streams' own limits allow.
 	mostStored = 1 << 30
 )
@@ -64,7 +67,7 @@ func (k *keeper) launch(storage server.StorageType) (err error) {
 	defer close(door.open)
 	k.nats, err = server.NewServer(&server.Options{
 		ServerName: "tandem", DontListen: true, NoSigs: true, MaxPayload: maxMessage, MQTT: k.mqtt, CustomClientAuthentication: door,
-		JetStream: true, StoreDir: k.dir(storage), SyncAlways: true, JetStreamMaxStore: mostStored, JetStreamMaxMemory: mostStored,
+		JetStream: true, StoreDir: k.dir(storage), SyncInterval: syncInterval, JetStreamMaxStore: mostStored, JetStreamMaxMemory: mostStored,
 	})
 	if err != nil {
 		return err
