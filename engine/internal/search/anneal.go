@@ -38,16 +38,16 @@ func newAnnealer(in *shop.Instance, run *anytime.Run) *annealer {
 	return a
 }
 
-// anneal cools an order within the given work, or sooner if the run ends before
+// anneal cools an order by the given kind of sweep within the given work, or sooner if the run ends before
 // that, and leaves the best order that it met in a.best.
-func (a *annealer) anneal(order []int, work int64, hot float64) {
+func (a *annealer) anneal(order []int, sweep func(heat float64) bool, work int64, hot float64) {
 	const finish = 0.98 // of the run, which leaves time for crossing
 	a.load(order)
 	a.survey()
 	a.least = shop.Infinite
 	spent, used, cold := a.run.Spent(), a.run.Used(), min(hot, a.style.cold)
 	for done := 0.0; done < 1; {
-		going := a.sweep(hot * math.Pow(cold/hot, done))
+		going := sweep(hot * math.Pow(cold/hot, done))
 		if cost := a.survey(); cost < a.least {
 			a.least = cost
 			a.store(a.best)
@@ -62,18 +62,19 @@ func (a *annealer) anneal(order []int, work int64, hot float64) {
 	}
 }
 
-// sweep reports whether the run goes on.
-func (a *annealer) sweep(heat float64) bool {
+// sweep goes over the whole order, and reports whether the run goes on.
+func (a *annealer) sweep(heat float64) bool { return a.sweepUntil(a.size()-1, heat) }
+
+func (a *annealer) sweepUntil(end int, heat float64) bool {
 	const zone, passes = 8, 4
 	n := a.size()
 	a.horizon = 0
-	for from := 0; from < n-1; from += zone {
+	for from := 0; from < end; from += zone {
 		a.extend(min(n, from+zone+a.style.horizon))
-		weight := a.weight + a.style.leverage*float64(a.slopes[from][0]+a.slopes[from][1])
-		temperature := shop.Cost(min(mostHeat, 16*heat*a.operation*weight))
+		temperature := a.temperature(heat, a.style.leverage*float64(a.slopes[from][0]+a.slopes[from][1]))
 		for range passes {
-			for at := from; at < min(from+zone, n-1); at++ {
-				a.try(at, temperature)
+			for at := from; at < min(from+zone, end); at++ {
+				a.try(at, a.reaches[uint8(a.dice.roll())], temperature)
 			}
 		}
 		if !a.settle() {
@@ -83,6 +84,11 @@ func (a *annealer) sweep(heat float64) bool {
 	return true
 }
 
+// temperature is in 16ths of a cost. Extra weight makes it hotter.
+func (a *annealer) temperature(heat, extraWeight float64) shop.Cost {
+	return shop.Cost(min(mostHeat, 16*heat*a.operation*(a.weight+extraWeight)))
+}
+
 // settle counts the work done, and reports whether the run goes on.
 func (a *annealer) settle() bool {
 	steps := a.steps
@@ -90,14 +96,13 @@ func (a *annealer) settle() bool {
 	return a.run.Spend(steps)
 }
 
-// try makes a random move from a position, if it costs little enough. The temperature is in 16ths of a cost.
-func (a *annealer) try(at int, temperature shop.Cost) {
+// try makes a random move from a position, if it costs little enough.
+func (a *annealer) try(at, reach int, temperature shop.Cost) {
 	const near, drawSteps = 3, 4
-	roll := a.dice.roll()
-	reach := a.reaches[uint8(roll)]
 	if a.steps++; at+reach >= a.horizon {
 		return
 	}
+	roll := a.dice.roll()
 	m := a.draw(at, reach, uint32(roll>>8))
 	limits := exactly(temperature * tolerances[uint8(roll>>40)] >> 10)
 	if a.steps += drawSteps; reach > near {

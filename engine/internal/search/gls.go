@@ -43,20 +43,23 @@ func Improve(in *shop.Instance, run *anytime.Run) {
 	// A descent comes first and then rounds grow, so that a run that is cut short has gained something too.
 	const descent, chill, firstRound, growth = 150, 1e-3, 1000, 8
 	a, n, began := newAnnealer(in, run), int64(len(in.Jobs)), run.Used()
-	a.breed(descent*n, chill)
+	a.breed(a.sweep, descent*n, chill)
 	for each := int64(firstRound); !run.Over(); each = min(growth*each, a.style.longest) {
 		work, left := float64(each*n), workLeft(run, began)
 		if left < 3*work {
 			work *= 3 // to the end of the run: two short rounds gain less than one long one
 		}
-		a.breed(int64(work), a.style.hot*min(1, math.Sqrt(min(work, left)/float64(n)/a.style.ripe)))
+		if hasOpening(in) {
+			a.tryOpenings(min(work, left))
+		}
+		a.breed(a.sweep, int64(work), a.style.hot*min(1, math.Sqrt(min(work, left)/float64(n)/a.style.ripe)))
 	}
 }
 
 // breed anneals the board's order, and crosses the result with what is on the board by then.
-func (a *annealer) breed(work int64, hot float64) {
+func (a *annealer) breed(sweep func(heat float64) bool, work int64, hot float64) {
 	order, _ := a.run.Best()
-	a.anneal(order, work, hot)
+	a.anneal(order, sweep, work, hot)
 	a.run.Offer(a.best, a.least, Name)
 	order, _ = a.run.Best()
 	a.graft(order, a.best)
