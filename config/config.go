@@ -28,7 +28,7 @@ type Config struct {
 
 // Solver limits the search. Its times are in Config.Settings.
 type Solver struct {
-	Threads int   // 0: every core
+	Threads int   // 0: all cores but one
 	Memory  int64 // bytes
 }
 

@@ -175,7 +175,7 @@ func TestNothingOfALostConnectionGoesOverTheNext(t *testing.T) {
 	s.expectPublished("never acknowledged")
 	s.deliver(7, "in/a", "old")
 	old := next(s, s.received)
-	s.hangUp()
+	_ = s.hangUp()
 	order("stale", -time.Second)
 	s.connect()
 	old.Ack() // number 7 may be another message by now
@@ -188,7 +188,7 @@ func TestNothingOfALostConnectionGoesOverTheNext(t *testing.T) {
 
 func TestWhatIsQueuedMeanwhileKeepsItsOrder(t *testing.T) {
 	s := newScript(t).connect()
-	s.hangUp()
+	_ = s.hangUp()
 	for i := range 50 {
 		s.Publish(Outgoing{Topic: "plan", Payload: fmt.Append(nil, "plan ", i), Retained: true})
 		s.say(fmt.Sprint(i))

@@ -106,7 +106,7 @@ func meanings(c *config.Config) [][2]string {
 		{"Hours", cmp.Or(s.Hours, "around the clock") + pick(len(s.Holidays) > 0, "; shut on "+strings.Join(s.Holidays, ", "), "")},
 		{"Windows", windowsMeaning(s)},
 		{"Search", fmt.Sprintf("%s after each change, on %s, within %d MB; an idle machine waits %s for it", term.Duration(s.SearchTime),
-			pick(c.Solver.Threads == 0, "every core", term.Count(c.Solver.Threads, "thread")), c.Solver.Memory/1e6, term.Duration(s.Settle))},
+			pick(c.Solver.Threads == 0, "all cores but one", term.Count(c.Solver.Threads, "thread")), c.Solver.Memory/1e6, term.Duration(s.Settle))},
 		{"Queue", fmt.Sprintf("reordered for a gain of %s%%; %s", term.Number(s.ReorderGain*100),
 			pick(s.LongestWait == 0, "no longest wait", "a job goes next after waiting "+term.Duration(s.LongestWait)))},
 		{"Faults", fmt.Sprintf("a failed job is %s; a repair is assumed to take %s", pick(s.Redo, "redone", "scrapped"), term.Duration(s.AssumedRepair))},

@@ -57,7 +57,8 @@ func newLog(w io.Writer, settings config.Log) *slog.Logger {
 
 // tuneRuntime suits the Go runtime to a small box on which an order matters more than the search.
 func tuneRuntime(c *config.Config) {
-	c.Solver.Threads = cmp.Or(c.Solver.Threads, runtime.GOMAXPROCS(0))
+	// With every core searching, each hop of a message through broker, loop and disk could wait for a scheduler tick.
+	c.Solver.Threads = cmp.Or(c.Solver.Threads, max(1, runtime.GOMAXPROCS(0)-1))
 	// With threads to spare, the kernel lets the loop interrupt the search at once. Go alone would take 10 ms.
 	runtime.GOMAXPROCS(c.Solver.Threads + 3)
 	if os.Getenv("GOGC") == "" {

@@ -130,7 +130,7 @@ func replayRefusal(topic string) *cell.Error {
 func (d *Daemon) receiveRequest(m mqtt.Message) {
 	b := &d.bus
 	path, ours := strings.CutPrefix(m.Topic, b.topic+"request/")
-	if !ours || b.clears(m) || !answerable(path) {
+	if !ours || b.clears(m) {
 		d.enqueue(input{done: func(cell.Reply) { m.Ack() }})
 		return
 	}
@@ -142,11 +142,6 @@ func (d *Daemon) receiveRequest(m mqtt.Message) {
 	d.request(request, refused, func(reply cell.Reply) {
 		b.requests.Publish(mqtt.Outgoing{Topic: b.topic + "reply/" + path, Payload: request.Reply(reply)})
 	}, m.Ack)
-}
-
-// answerable is false of a path that would make some brokers drop the connection if the reply went there.
-func answerable(path string) bool {
-	return len(path) < 256 && !strings.ContainsFunc(path, func(r rune) bool { return r <= ' ' || r > '~' || strings.ContainsRune("+#*>", r) })
 }
 
 // clears tells the clearing of a retained request, which arrives as an empty payload, from a request with none.

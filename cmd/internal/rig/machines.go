@@ -2,7 +2,6 @@ package rig
 
 import (
 	"context"
-	"sync"
 	"sync/atomic"
 
 	firmwaresim "example.com/tandem/firmware-sim"
@@ -12,18 +11,10 @@ import (
 func Machines(t T, login Login, options firmwaresim.Options) *firmwaresim.Shop {
 	t.Helper()
 	shop := firmwaresim.New(options)
-	ctx, cancel := context.WithCancel(context.Background())
 	var ready atomic.Bool
-	var serving sync.WaitGroup
-	var verdict error
-	serving.Go(func() {
-		verdict = shop.ServeMQTT(ctx, firmwaresim.MQTT{Broker: login.Broker, Cell: login.Cell,
+	Serve(t, func(ctx context.Context) error {
+		return shop.ServeMQTT(ctx, firmwaresim.MQTT{Broker: login.Broker, Cell: login.Cell,
 			Username: login.Username, Password: login.Password, TLS: login.TLS, Ready: func() { ready.Store(true) }})
-	})
-	t.Cleanup(func() {
-		cancel()
-		serving.Wait()
-		Must(t, verdict)
 	})
 	Eventually(t, "the machines to connect", ready.Load)
 	return shop

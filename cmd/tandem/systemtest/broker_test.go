@@ -60,7 +60,7 @@ func TestABrokerThatRestartsWithNoState(t *testing.T) {
 
 func TestABrokerThatGoesSilent(t *testing.T) {
 	broker, d := withMosquitto(t)
-	c, shop, ids := d.Start().Client(), machines(t, d), names("J", 20)
+	c, shop, ids := d.Start().Client(), machines(t, d), jobIDs(20)
 	for _, id := range ids {
 		c.Do("job/add", rig.Fields{"id": id, "p1": 0.1, "p2": 0.1})
 	}
@@ -126,7 +126,7 @@ func TestRequestsWaitWhileTheDaemonIsDown(t *testing.T) {
 	c := rig.Connect(t, rig.Login{Broker: d.Start().URL}, "reply/#", "state")
 	c.Do("cell/pause", nil)
 	d.Stop()
-	ids := names("J", 1200)
+	ids := jobIDs(1200)
 	for _, id := range ids {
 		c.Send("job/add", job(id))
 		c.Send("job/add", rig.Fields{"id": id})

@@ -26,9 +26,9 @@ func offline(s status) bool { return !s.Online }
 
 func job(id string) rig.Fields { return rig.Fields{"id": id, "p1": 0.02, "p2": 0.03} }
 
-func names(prefix string, count int) (ids []string) {
+func jobIDs(count int) (ids []string) {
 	for i := range count {
-		ids = append(ids, fmt.Sprint(prefix, i))
+		ids = append(ids, fmt.Sprint("J", i))
 	}
 	return ids
 }

@@ -13,7 +13,13 @@ import (
 func TestBadMessagesAreRefusedAndTheCellGoesOn(t *testing.T) {
 	onBothBrokers(t, func(t *testing.T, d *rig.Daemon) {
 		c, shop := d.Start().Client(), machines(t, d)
+		oddPath := "job add"
+		if d.Broker == "" {
+			oddPath = "job/*/a.b/>" // the embedded broker hangs up on whoever publishes to a topic with a space
+		}
 		for _, bad := range []struct{ path, payload, says string }{
+			{oddPath, `{}`, "unknown_request"},
+			{"job/Größe", `{}`, "unknown_request"},
 			{"job/add", `{"id": "A", "p1": 1, "p2": 1, "relase": 5}`, "release"},
 			{"job/add", `{"id": "A", "p1": -1, "p2": 1}`, "p1"},
 			{"job/add", `{"jobs": [{"id": "B", "p1": 1, "p2": 1}, {"id": "C", "p1": 1}]}`, "p2"},
@@ -39,7 +45,6 @@ func TestBadMessagesAreRefusedAndTheCellGoesOn(t *testing.T) {
 		rig.Eventually(t, "four refused reports", func() bool { return strings.Count(d.Log(), "report_refused") == 4 })
 		c.AwaitEvent("report_refused", "")
 		c.Publish("request", []byte("{}"), false)
-		c.Publish("request/job/Größe", []byte("{}"), false)
 		c.Do("job/add", job("A"))
 		if reply := c.Request("job/add", rig.Fields{"id": "A", "p1": 5, "p2": 5}); reply.OK || reply.Error.Code != cell.CodeConflict {
 			t.Errorf("other content under a known id gets %s", reply.Payload)

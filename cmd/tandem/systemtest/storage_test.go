@@ -21,7 +21,7 @@ import (
 // fillStore adds bulky jobs to a paused cell until one is refused for want of space.
 func fillStore(t *testing.T, c *rig.Client) (accepted []string) {
 	t.Helper()
-	for _, id := range names("J", 500) {
+	for _, id := range jobIDs(500) {
 		reply := c.Request("job/add", rig.Fields{"id": id, "p1": 0.001, "p2": 0.001, "data": rig.Fields{"note": strings.Repeat("x", 2000)}})
 		if !reply.OK {
 			if reply.Error.Code != "storage" || len(accepted) == 0 {
@@ -73,7 +73,7 @@ func TestAFullDiskRefusesAndRecovers(t *testing.T) {
 
 func TestWorkInHandOutlastsADiskThatTakesNothing(t *testing.T) {
 	onBothBrokers(t, func(t *testing.T, d *rig.Daemon) {
-		c, shop, ids := d.Start().Client(), machines(t, d), names("J", 6)
+		c, shop, ids := d.Start().Client(), machines(t, d), jobIDs(6)
 		c.Do("cell/pause", nil)
 		for _, id := range ids {
 			c.Do("job/add", rig.Fields{"id": id, "p1": 0.4, "p2": 0.1})
@@ -109,7 +109,7 @@ func TestBackupWhileRunningThenRestore(t *testing.T) {
 	c, shop, dir := d.Start().Client(), machines(t, d), rig.Dir(t)
 	c.Do("job/add", later("kept"))
 	c.Do("job/update", rig.Fields{"id": "kept", "hold": true})
-	ids := names("J", 40)
+	ids := jobIDs(40)
 	for _, id := range ids {
 		c.Send("job/add", job(id))
 	}
