@@ -60,7 +60,7 @@ func appendQuoted(out []byte, text string) []byte {
 	return append(out, quoted...)
 }
 
-var floatMode, _ = cbor.EncOptions{BigIntConvert: cbor.BigIntConvertShortest}.EncMode()
+var numberMode, _ = cbor.EncOptions{BigIntConvert: cbor.BigIntConvertShortest}.EncMode()
 
 // appendCBOR converts JSON. Lengths are definite and floats have 64 bits, which every small parser reads.
 func appendCBOR(out []byte, v value) []byte {
@@ -90,9 +90,9 @@ func appendCBORNumber(out []byte, text string) []byte {
 	}
 	var encoded []byte // numbers cannot fail
 	if whole, ok := new(big.Int).SetString(text, 10); ok {
-		encoded, _ = floatMode.Marshal(whole)
+		encoded, _ = numberMode.Marshal(whole)
 	} else {
-		encoded, _ = floatMode.Marshal(decimal(text))
+		encoded, _ = numberMode.Marshal(decimal(text))
 	}
 	return append(out, encoded...)
 }

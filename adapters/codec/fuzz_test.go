@@ -47,7 +47,7 @@ func FuzzData(f *testing.F) {
 	f.Add([]byte(`{"a": [1, 2.5e30, "x\u00e9", null, {"b": -99999999999999999999}]}`))
 	f.Add(fromHex("bf 01 43010203 6166 f93e00 6162 c249010000000000000000 6174 c074323032372d30312d31315431303a30303a30305a ff"))
 	f.Fuzz(func(t *testing.T, payload []byte) {
-		root, err := parse(payload, MaxMessage)
+		root, err := parse(payload)
 		r := reader{err: err}
 		data := r.data(field{value: root})
 		if r.err != nil || data.Raw == nil {

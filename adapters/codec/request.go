@@ -96,7 +96,7 @@ func Paths() []string { return slices.Sorted(maps.Keys(requestForms)) }
 // Request reads a payload sent to path. Even with an error, the result can Reply. It keeps no part of payload.
 func (d Decoder) Request(path string, payload []byte) (Request, *cell.Error) {
 	bare := Request{Encoding: Sniff(payload)}
-	root, err := parse(payload, MaxMessage)
+	root, err := parse(payload)
 	if err != nil {
 		bare.ref = salvageRef(payload)
 		return bare, err
@@ -186,7 +186,7 @@ var reportFields = []string{"order", "state", "until", "machine", "job", "durati
 
 // Report reads what a machine says.
 func (d Decoder) Report(machine int, payload []byte) (cell.Report, *cell.Error) {
-	root, err := parse(payload, MaxMessage)
+	root, err := parse(payload)
 	if err != nil {
 		return cell.Report{}, err
 	}

@@ -150,7 +150,7 @@ func TestTheRefComesBackAsSent(t *testing.T) {
 	} {
 		request, err := decoder.Request("job/cancel", []byte(payload))
 		reply := request.Reply(cell.Reply{Error: err})
-		if _, broken := parse(reply, MaxMessage); broken != nil || !bytes.HasSuffix(reply, []byte(want)) {
+		if _, broken := parse(reply); broken != nil || !bytes.HasSuffix(reply, []byte(want)) {
 			t.Errorf("%.60q: reply %q, %v", payload, reply, broken)
 		}
 	}

@@ -134,10 +134,10 @@ func (v value) member(name string) (value, bool) {
 	return value{}, false
 }
 
-// parse checks the syntax of a whole document.
-func parse(payload []byte, limit int) (value, *cell.Error) {
-	if len(payload) > limit {
-		return value{}, tooLarge(limit)
+// parse checks the size and syntax of a message.
+func parse(payload []byte) (value, *cell.Error) {
+	if len(payload) > MaxMessage {
+		return value{}, tooLarge(MaxMessage)
 	}
 	if Sniff(payload) == CBOR {
 		return parseCBOR(payload)
