@@ -31,7 +31,7 @@ func (t *task) unfit(ids []string) map[string]string {
 	reasons := map[string]string{}
 	for _, reach := range []Time{16 * Day, 400 * Day} {
 		windows, err := pattern.recurring(Span{0, reach})
-		if err != nil || len(alone.Jobs) == 0 {
+		if err != nil {
 			break
 		}
 		alone.Windows = windows
@@ -46,7 +46,9 @@ func (t *task) unfit(ids []string) map[string]string {
 				left = append(left, job)
 			}
 		}
-		alone.Jobs = left
+		if alone.Jobs = left; len(left) == 0 {
+			break
+		}
 	}
 	return reasons
 }
