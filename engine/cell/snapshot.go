@@ -43,10 +43,14 @@ func (c *Cell) publish(f *forecast, changed bool) {
 	if !replanned && sameState(s.state, old.state) {
 		return
 	}
-	if !replanned {
+	switch {
+	case !replanned:
 		s.shown = old.shown
-	} else if c.revision++; c.revision > c.RevisionCeiling {
-		c.RevisionCeiling = c.revision + revisionReserve
+	case c.storageFault != "": // a higher revision could not be stored, and would be used again
+	default:
+		if c.revision++; c.revision > c.RevisionCeiling {
+			c.RevisionCeiling = c.revision + revisionReserve
+		}
 	}
 	rested := c.now.Sub(c.searchedAt) >= max(refreshEvery, searchRest*engine.Time(c.proof.elapsed.Milliseconds()))
 	loose := len(f.free.Jobs) > 0 || len(f.placed) > 0
