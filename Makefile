@@ -36,6 +36,9 @@ dist: $(NFPM) ## Tarballs and Debian packages for armhf, arm64 and amd64, with c
 arm-test: ## The engine's tests for ARMv7, under qemu-user
 	GOOS=linux GOARCH=arm GOARM=7 go test -trimpath -short -exec qemu-arm ./engine/...
 
+soak: ## A million simulated events with faults; SEED is the first seed
+	go test ./cmd/internal/daemon -run 'TestSimulation$$' -v -timeout 0 -sim.events 1000000 -sim.first $(or $(SEED),1)
+
 bench-peers: ## CP-SAT and HiGHS beside Tandem, about 5 minutes; needs npm
 	$(BENCH) peers
 

@@ -1,0 +1,121 @@
+package daemon
+
+import (
+	"context"
+	"testing"
+
+	"example.com/tandem/engine"
+	"example.com/tandem/engine/cell"
+)
+
+// coreBench drives a core by hand, on a disk that fails only when told to.
+type coreBench struct {
+	*core
+	disk *fakeDisk
+	now  cell.Instant
+}
+
+func newCoreBench(t *testing.T, transfer engine.Transfer) *coreBench {
+	s := newSimulation(1)
+	s.faults = faults{}
+	settings := cell.DefaultSettings()
+	settings.Transfer, settings.Settle = transfer, 0
+	c, err := newCore(settings, s.disk)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return &coreBench{c, s.disk, s.now}
+}
+
+func (b *coreBench) step(events ...cell.Event) cell.Effects {
+	b.now = b.now.Add(second)
+	return b.handle(cell.Clock{Wall: b.now, Uptime: b.now.Sub(0)}, events)
+}
+
+func jobsOf(length engine.Time, ids ...string) (add cell.AddJobs) {
+	for _, id := range ids {
+		add.Jobs = append(add.Jobs, cell.Job{ID: id, P1: length, P2: length})
+	}
+	return add
+}
+
+var link1, link2 = cell.Link{Machine: 1, Up: true}, cell.Link{Machine: 2, Up: true}
+
+func TestWorkGoesOnAfterADiskFault(t *testing.T) {
+	b := newCoreBench(t, engine.Buffer)
+	b.step(link1, link2, jobsOf(minute, "A"))
+	b.disk.readOnly = true
+	stalled := b.step(cell.Report{Machine: 1, State: cell.Finished, Order: 1}, jobsOf(minute, "B"))
+	if refused := stalled.Replies[1].Error; refused == nil || refused.Code != codeStorage || len(stalled.Orders) > 0 || stalled.Snapshot.State().Machines[1].Idle.Code != "storage" {
+		t.Fatalf("with no disk: %+v", stalled)
+	}
+	b.disk.readOnly = false
+	resumed := b.step()
+	if len(resumed.Orders) != 1 || resumed.Orders[0].Machine != 2 || resumed.Snapshot.State().OpenJobs != 1 {
+		t.Errorf("afterwards: %+v", resumed)
+	}
+	if resumed.Snapshot.Revision() <= stalled.Snapshot.Revision() {
+		t.Error("the new plan would not be published")
+	}
+}
+
+func TestAProofFromBeforeAFailedCommitIsNotTaken(t *testing.T) {
+	for updates := range 4 { // so that one of them meets the new cell's version
+		b := newCoreBench(t, engine.Buffer)
+		found, err := b.step(jobsOf(hour, "A", "B")).Snapshot.Search(context.Background(), engine.Options{Work: 1000, Threads: 1}, nil, false)
+		if err != nil {
+			t.Fatal(err)
+		}
+		b.disk.readOnly = true
+		b.step(cell.Pause{})
+		b.disk.readOnly = false
+		for i := range updates {
+			b.step(cell.UpdateJob{ID: "A", P1: new(minute + engine.Time(i))})
+		}
+		if plan := b.step(found).Snapshot.Plan(); plan.Method != "insertion" {
+			t.Errorf("after %d updates the plan has the old proof: %+v", updates, plan)
+		}
+	}
+}
+
+func TestWithNoBufferMachine1WaitsForMachine2sAnswer(t *testing.T) {
+	b := newCoreBench(t, engine.Blocking)
+	b.step(link1, link2, jobsOf(minute, "A", "B"))
+	if orders := b.step(cell.Report{Machine: 1, State: cell.Finished, Order: 1}).Orders; len(orders) != 2 {
+		t.Fatalf("got %+v", orders)
+	}
+	b.core, _ = newCore(b.settings, b.disk) // a power cut, before either has left
+	if effects := b.step(link1); len(effects.Orders) > 0 || effects.Snapshot.State().Machines[0].Idle.Code != "blocked" {
+		t.Fatalf("got %+v", effects.Orders)
+	}
+	b.step(link2)
+	if orders := b.step(cell.Report{Machine: 2, State: cell.Started, Order: 2}).Orders; len(orders) != 1 || orders[0].Number != 3 {
+		t.Errorf("got %+v", orders)
+	}
+}
+
+// recoveredDisk has lost its state, until the first commit.
+type recoveredDisk struct{ *fakeDisk }
+
+func (d recoveredDisk) Recovered() (string, uint64) {
+	if len(d.records) > 0 {
+		return "", 0
+	}
+	return "the state is lost", 3000
+}
+
+func TestLostStatePausesTheCellAndReusesNoNumber(t *testing.T) {
+	b := newCoreBench(t, engine.Buffer)
+	b.core, _ = newCore(b.settings, recoveredDisk{b.disk})
+	effects := b.step(link1, link2, jobsOf(minute, "A"))
+	if len(effects.Orders) > 0 || effects.Notices[len(effects.Notices)-1].Kind != noticeStateRecovered {
+		t.Fatalf("got %+v", effects)
+	}
+	b.core, _ = newCore(b.settings, recoveredDisk{b.disk})
+	if orders := b.step(link1, link2).Orders; len(orders) > 0 {
+		t.Fatalf("a restart ends the pause: %+v", orders)
+	}
+	if orders := b.step(cell.Resume{}).Orders; len(orders) != 1 || orders[0].Number != 3001 {
+		t.Errorf("got %+v", orders)
+	}
+}

@@ -1,0 +1,136 @@
+package daemon
+
+import (
+	"encoding/json"
+	"slices"
+	"strings"
+
+	"example.com/tandem/engine/cell"
+)
+
+// These are the judge's checks of the published plan and state.
+
+func asJSON[T any](value T) string {
+	text, err := json.Marshal(value)
+	if err != nil {
+		panic(err)
+	}
+	return string(text)
+}
+
+func (j *judge) checkJobs() {
+	shown := map[string]int{}
+	for i, row := range j.plan.Jobs {
+		shown[row.ID]++
+		if row.State == cell.JobWaiting {
+			j.require(j.plan.Start <= row.Start1 && row.Start1 <= row.End1 && row.End1 <= row.Start2 && row.Start2 <= row.End2, promiseSound, "%+v is out of sequence", row)
+			j.require(i == 0 || j.plan.Jobs[i-1].End2 <= row.Start2, promiseSound, "%+v meets the job before it", row)
+		}
+	}
+	for _, unplanned := range j.plan.Unplanned {
+		shown[unplanned.ID]++
+		j.require(unplanned.Reason != "", promiseEnds, "job %s is unplanned for no reason", unplanned.ID)
+	}
+	j.open = slices.DeleteFunc(j.open, func(id string) bool {
+		book := j.jobs[id]
+		j.require(shown[id] <= 1, promiseSound, "job %s is in the plan twice", id)
+		j.require(shown[id] == 1 || j.hasEnded(book), promiseKept, "job %s is gone from the plan", id)
+		return shown[id] == 0 && !j.stalled()
+	})
+}
+
+func (j *judge) hasEnded(book *jobBook) bool {
+	last := book.orders[1]
+	if !book.needs(2) {
+		last = book.orders[0]
+	}
+	failed := func(order *orderBook) bool { return order != nil && order.outcome == cell.Failed }
+	return book.mayEnd || j.succeeded(last) || slices.ContainsFunc(book.orders[:], failed)
+}
+
+func (j *judge) checkMachines() {
+	for _, m := range j.state.Machines {
+		if m.Current == nil || m.Status == "down" {
+			j.require(m.Idle != nil && m.Idle.Reason != "", promiseEnds, "machine %d stands for no reason", m.Machine)
+		}
+		if m.Current == nil && m.Next != nil && m.Next.Start <= j.state.Time {
+			j.require(!slices.Contains([]string{"no_jobs", "release", "gap"}, m.Idle.Code), promiseEnds, "machine %d could start job %s, but: %s", m.Machine, m.Next.Job, m.Idle.Reason)
+		}
+	}
+}
+
+// checkProgress also holds the bound against the next search, since a wrong one would be undercut.
+func (j *judge) checkProgress(before cell.Plan, events []cell.Event) {
+	after := j.plan
+	j.require(0 <= after.LowerBound && after.LowerBound <= after.Cost || j.clockWrong && after.LowerBound <= after.Cost, promiseSound, "bound %g, cost %g", after.LowerBound, after.Cost)
+	j.require(after.Revision > before.Revision || after.Revision == before.Revision && (j.stalled() || slices.Equal(before.Jobs, after.Jobs)),
+		promiseSound, "another plan has revision %d, after %d", after.Revision, before.Revision)
+	onlySearched := len(events) > 0 && !slices.ContainsFunc(events, func(event cell.Event) bool {
+		_, is := event.(*cell.Improvement)
+		return !is
+	})
+	sameJobs := len(before.Jobs) == len(after.Jobs) && len(before.Unplanned) == len(after.Unplanned)
+	if passed := after.Start.Sub(before.Start); onlySearched && sameJobs && 0 <= passed && passed < second && !j.clockWrong && !j.stalled() {
+		floor := before.LowerBound - j.s.settings.Objective.Makespan*passed.Seconds()
+		j.require(after.Cost >= floor-1e-3, promiseSound, "a search has found cost %g, below the bound %g", after.Cost, floor)
+	}
+}
+
+func (j *judge) checkWindows() {
+	for _, w := range j.promised {
+		if w.Latest != 0 {
+			j.checkMovable(w)
+		}
+		for _, stop := range j.plan.Windows {
+			if strings.HasPrefix(stop.ID, w.ID+"#") && !stop.Provisional && !j.stalled() && !slices.Contains(w.rounds, stop.ID) {
+				w.rounds, w.jobs, w.running = append(w.rounds, stop.ID), 0, 0
+			}
+		}
+	}
+}
+
+func (j *judge) checkMovable(w *windowBook) {
+	i := slices.IndexFunc(j.plan.Windows, func(stop cell.Stop) bool { return stop.ID == w.ID })
+	if j.clockWrong && i < 0 || j.stalled() {
+		return
+	}
+	if i < 0 {
+		j.require(w.fixedAt != 0 && w.fixedAt.Add(w.Duration) <= j.state.Time || j.s.everFaulty && w.Earliest < j.state.Time, promiseWindows, "%+v is not in the plan", *w)
+		return
+	}
+	stop := j.plan.Windows[i]
+	j.require(w.Earliest <= stop.Start && stop.End <= w.Latest && stop.End == stop.Start.Add(w.Duration), promiseWindows, "%+v is placed at %+v", *w, stop)
+	if w.fixedAt != 0 {
+		j.require(stop.Start == w.fixedAt && !stop.Provisional, promiseWindows, "%+v was fixed, and is now at %+v", *w, stop)
+	} else if stop.Provisional {
+		j.require(stop.Start >= j.plan.Start || j.clockWrong, promiseWindows, "%+v is past, and was never fixed", stop)
+	} else {
+		j.require(stop.Start >= j.state.Time || j.s.everFaulty || w.Latest.Add(-w.Duration) < j.state.Time, promiseWindows, "%+v is fixed in the past", stop)
+		w.fixedAt = stop.Start
+	}
+}
+
+// checkReopened opens a second cell from the disk, which must forecast what the running one does.
+func (j *judge) checkReopened(effects cell.Effects) {
+	clock := j.s.clock()
+	if len(effects.Changes) == 0 || j.plan.Start != clock.Wall || j.s.plant != noFault || !j.s.oneIn(4) {
+		return
+	}
+	reopened, err := cell.Open(j.s.settings, j.s.disk.stored(), 0)
+	j.require(err == nil, promiseKept, "the stored state does not open: %v", err)
+	snapshot := reopened.Step(clock).Snapshot
+	if want, got := essence(j.plan, j.state), essence(snapshot.Plan(), snapshot.State()); want != got {
+		j.require(false, promiseKept, "the cell shows\n%s\nbut reopened it shows\n%s", want, got)
+	}
+}
+
+// essence leaves out what a restart may lose: the links, and what the searches have proven.
+func essence(plan cell.Plan, state cell.State) string {
+	for i := range state.Machines {
+		m := &state.Machines[i]
+		m.Idle, m.LinkUp, m.LinkReason = nil, false, ""
+	}
+	unplanned := slices.SortedFunc(slices.Values(plan.Unplanned), func(a, b cell.Unplanned) int { return strings.Compare(a.ID, b.ID) })
+	ahead := slices.DeleteFunc(slices.Clone(plan.Windows), func(stop cell.Stop) bool { return stop.End <= plan.Start })
+	return asJSON(plan.Jobs) + asJSON(unplanned) + asJSON(ahead) + asJSON(state)
+}

@@ -1,0 +1,296 @@
+package daemon
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"runtime/debug"
+	"slices"
+	"time"
+
+	"example.com/tandem/engine"
+	"example.com/tandem/engine/cell"
+)
+
+const (
+	second = engine.Second
+	minute = engine.Minute
+	hour   = engine.Hour
+)
+
+// faults says which kinds of trouble a run has. Each run draws its own few,
+// since one that has them all seldom gets far enough to meet the rare cases.
+type faults struct{ crashes, disk, network, resets, clock, machines bool }
+
+// simulation is the real core in a made-up plant, where all that happens follows from the seed.
+type simulation struct {
+	*rand.Rand
+	faults
+	everFaulty bool
+	plant      plantedFault
+	trace      func(format string, args ...any)
+	settings   cell.Settings
+
+	now    cell.Instant // the true time
+	skew   engine.Time  // of the box's wall clock
+	booted cell.Instant
+	agenda []appointment
+
+	disk     *fakeDisk
+	core     *core // nil while the box is off
+	inbox    []input
+	alarm    int // only the latest one rings
+	shown    *cell.Snapshot
+	found    *cell.Improvement
+	machines [2]*fakeMachine
+	people   people
+	judge    *judge
+	events   int
+}
+
+type appointment struct {
+	at   cell.Instant
+	what func()
+}
+
+func newSimulation(seed uint64) *simulation {
+	s := &simulation{Rand: rand.New(rand.NewPCG(seed, 0)), trace: func(string, ...any) {}}
+	s.faults = faults{s.oneIn(2), s.oneIn(2), s.oneIn(2), s.oneIn(3), s.oneIn(3), s.oneIn(2)}
+	s.everFaulty = s.faults != faults{}
+	s.now = cell.InstantOf(time.Date(2027, 3, 1, 0, 0, 0, 0, time.UTC)).Add(s.upTo(7 * engine.Day))
+	s.settings = s.drawSettings()
+	s.disk = &fakeDisk{records: map[string][]byte{}, s: s}
+	s.machines = [2]*fakeMachine{{s: s, number: 1, linked: true}, {s: s, number: 2, linked: true}}
+	s.judge = newJudge(s)
+	return s
+}
+
+func (s *simulation) drawSettings() cell.Settings {
+	settings := cell.DefaultSettings()
+	settings.Transfer = pick(s, engine.Buffer, engine.NoWait, engine.Blocking)
+	settings.Objective = pick(s, settings.Objective, engine.Objective{Makespan: 1}, engine.Objective{FlowTime: 0.5, Makespan: 2, Tardiness: 1})
+	settings.Zone = time.FixedZone("plant", pick(s, 0, 4, -8)*3600)
+	settings.Hours = pick(s, "", "", workingHours)
+	settings.Timer = [2]bool{s.oneIn(4), s.oneIn(4)}
+	settings.Redo = s.oneIn(2)
+	settings.Settle = pick(s, 0, settings.Settle)
+	settings.Resend = pick(s, 30*second, minute)
+	settings.LongestWait = pick(s, 0, hour, settings.LongestWait)
+	settings.Notice = pick(s, 0, 5*minute, settings.Notice)
+	for range s.IntN(3) {
+		settings.Windows = append(settings.Windows, s.drawWindow())
+	}
+	return settings
+}
+
+func (s *simulation) oneIn(n int) bool { return s.IntN(n) == 0 }
+
+func (s *simulation) upTo(limit engine.Time) engine.Time {
+	return 1 + engine.Time(s.Int64N(int64(limit)))
+}
+
+func pick[T any](s *simulation, choices ...T) T { return choices[s.IntN(len(choices))] }
+
+func (s *simulation) after(wait engine.Time, what func()) {
+	at := s.now.Add(wait)
+	i, _ := slices.BinarySearchFunc(s.agenda, at+1, func(a appointment, at cell.Instant) int { return cmp.Compare(a.at, at) })
+	s.agenda = slices.Insert(s.agenda, i, appointment{at, what})
+}
+
+// every does something again and again, for as long as a condition holds.
+func (s *simulation) every(longestWait engine.Time, while *bool, what func()) {
+	s.after(s.upTo(longestWait), func() {
+		if *while {
+			what()
+			s.every(longestWait, while, what)
+		}
+	})
+}
+
+func (s *simulation) clock() cell.Clock {
+	return cell.Clock{Wall: s.now.Add(s.skew), Uptime: s.now.Sub(s.booted)}
+}
+
+// run plays a few hours with faults, then the rest without, and returns the first broken promise.
+func (s *simulation) run() (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			if broken, is := cause.(*violation); is {
+				err = broken
+			} else {
+				err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
+			}
+		}
+	}()
+	s.trace("%+v %+v", s.faults, s.settings)
+	s.boot()
+	s.people.busy = true
+	s.every(pick(s, 2*minute, 8*minute), &s.people.busy, s.makeRequest)
+	s.every(10*minute, new(true), s.lookAtMachines)
+	s.every(hour, &s.crashes, s.crash)
+	s.every(2*hour, &s.faults.disk, s.disk.breakDown)
+	s.every(90*minute, &s.faults.clock, s.stepClock)
+	for _, m := range s.machines {
+		s.every(2*hour, &s.network, m.loseLink)
+		s.every(2*hour, &s.resets, m.reset)
+		s.every(3*hour, &s.faults.machines, m.breakDown)
+	}
+	s.passUntil(hour+s.upTo(5*hour), func() bool { return false })
+	s.faults, s.people.busy, s.skew = faults{}, false, 0
+	s.windDown()
+	return nil
+}
+
+// passUntil reports whether the goal was reached in time.
+func (s *simulation) passUntil(limit engine.Time, goal func() bool) bool {
+	for end := s.now.Add(limit); !goal(); {
+		next := s.agenda[0]
+		if next.at > end {
+			return false
+		}
+		s.agenda, s.now = s.agenda[1:], next.at
+		next.what()
+	}
+	return true
+}
+
+func (s *simulation) stepClock() {
+	s.skew = pick(s, 0, s.upTo(minute), -s.upTo(minute), s.upTo(3*hour), -s.upTo(3*hour))
+	s.judge.clockWrong = true
+	s.trace("the clock is off by %d ms", s.skew)
+}
+
+func (s *simulation) crash() {
+	if s.core == nil {
+		return
+	}
+	s.trace("power cut")
+	s.core, s.inbox, s.shown, s.found = nil, nil, nil, nil
+	s.judge.restart()
+	s.after(s.upTo(pick(s, second, minute, 40*minute)), func() {
+		if s.faults.clock && s.oneIn(3) {
+			s.skew, s.judge.clockWrong = -s.now.Sub(30_000), true
+			s.after(s.upTo(20*minute), func() { s.skew = 0 })
+		}
+		s.boot()
+	})
+}
+
+func (s *simulation) boot() {
+	var err error
+	s.booted = s.now
+	s.core, err = newCore(s.settings, s.disk)
+	if errors.Is(err, errDiskFault) {
+		s.crash()
+		return
+	}
+	s.judge.require(err == nil, promiseKept, "the stored state does not open: %v", err)
+	s.step()
+	for _, m := range s.machines {
+		s.after(s.upTo(pick(s, second, 30*second)), m.connect)
+	}
+}
+
+// deliver hands the daemon an event. Those that come close together share a step.
+func (s *simulation) deliver(in input) {
+	if s.core == nil {
+		return
+	}
+	if s.inbox = append(s.inbox, in); len(s.inbox) == 1 {
+		s.after(s.upTo(20), func() {
+			if len(s.inbox) > 0 {
+				s.step()
+			}
+		})
+	}
+}
+
+// step does what the daemon's loop does, under the judge's eyes.
+func (s *simulation) step() {
+	batch, events := s.inbox, make([]cell.Event, len(s.inbox))
+	for i, in := range batch {
+		events[i] = in.event
+		s.trace("in %T%+v", in.event, in.event)
+		s.judge.sawEvent(in.event)
+	}
+	s.inbox, s.events = nil, s.events+max(1, len(events))
+	effects := s.core.handle(s.clock(), s.passedOn(events))
+	if s.disk.endStep() {
+		s.crash()
+		return
+	}
+	s.traceEffects(effects)
+	s.judge.sawEffects(events, effects)
+	s.release(effects)
+	for i, in := range batch {
+		if in.done != nil {
+			in.done(effects.Replies[i])
+		}
+	}
+	if s.crashes && len(effects.Changes) > 0 && s.oneIn(60) {
+		s.crash()
+	}
+}
+
+func (s *simulation) traceEffects(effects cell.Effects) {
+	s.trace("step: %d changes, orders %+v, wake in %d ms", len(effects.Changes), effects.Orders, effects.Wake)
+	for _, reply := range effects.Replies {
+		if reply.Error != nil {
+			s.trace("  refused: %s", reply.Error.Message)
+		}
+	}
+	for _, notice := range effects.Notices {
+		s.trace("  %s: %s", notice.Kind, notice.Message)
+	}
+}
+
+func (s *simulation) release(effects cell.Effects) {
+	for _, order := range effects.Orders {
+		s.machines[order.Machine-1].send(order)
+	}
+	for _, query := range effects.Queries {
+		s.machines[query.Machine-1].query(query)
+	}
+	if s.alarm++; effects.Wake > 0 {
+		alarm := s.alarm
+		s.after(effects.Wake, func() {
+			if s.alarm == alarm && s.core != nil {
+				s.step()
+			}
+		})
+	}
+	// Effects.Search depends on how long the real searches took, so the seed decides here.
+	if s.shown = cmp.Or(effects.Snapshot, s.shown); effects.Snapshot != nil && len(effects.Changes) > 0 && s.oneIn(6) {
+		s.search(effects.Snapshot)
+	}
+}
+
+func (s *simulation) searchOptions() engine.Options {
+	return engine.Options{Work: 3000, Threads: 1, Seed: s.Uint64()}
+}
+
+// search hands in its result at once, or when the cell has long moved on.
+func (s *simulation) search(snapshot *cell.Snapshot) {
+	found, err := snapshot.Search(context.Background(), s.searchOptions(), pick(s, nil, s.found), s.oneIn(3))
+	s.judge.require(err == nil, promiseSound, "the search failed: %v", err)
+	s.found = found
+	running := s.core
+	s.after(s.upTo(pick(s, 80, second, 20*minute)), func() {
+		if s.core == running {
+			s.deliver(input{event: found})
+		}
+	})
+}
+
+// transmit carries a message over a network that may lose, repeat and delay it.
+func (s *simulation) transmit(arrive func()) {
+	copies, delay := 1, engine.Time(10)
+	if s.network {
+		copies, delay = pick(s, 0, 1, 1, 1, 1, 2), pick(s, 10, 10, 10, second, 2*minute)
+	}
+	for range copies {
+		s.after(s.upTo(delay), arrive)
+	}
+}
