@@ -8,6 +8,7 @@ import argparse
 import json
 import os
 import queue
+import sys
 import threading
 import time
 
@@ -51,7 +52,11 @@ class Machine:
             if self.last["order"]:
                 self.client.publish(self.topic + "/report", json.dumps(self.last), qos=1)
 
-    def on_connect(self, *_):
+    def on_connect(self, _client, _userdata, _flags, result, *_):
+        if result != 0:
+            print(f"the broker refuses ({result}); check MQTT_USERNAME and MQTT_PASSWORD", file=sys.stderr)
+            return
+        print(f"connected; waiting for {self.topic}/order", file=sys.stderr)
         self.client.subscribe([(self.topic + "/order", 1), (self.topic + "/query", 1)])
         self.repeat_report()
 
@@ -80,14 +85,17 @@ def main():
     parser.add_argument("machine", choices=["1", "2"])
     parser.add_argument("--host", default="127.0.0.1")
     parser.add_argument("--port", type=int, default=1883)
+    parser.add_argument("--prefix", default="tandem/v1")
     parser.add_argument("--cell", default="cell1")
     args = parser.parse_args()
 
+    # The session is clean by default, so no stale order waits at the broker.
     client = mqtt.Client(mqtt.CallbackAPIVersion.VERSION2) if hasattr(mqtt, "CallbackAPIVersion") else mqtt.Client()
     if "MQTT_USERNAME" in os.environ:
         client.username_pw_set(os.environ["MQTT_USERNAME"], os.environ.get("MQTT_PASSWORD"))
-    machine = Machine(client, f"tandem/v1/{args.cell}/machine/{args.machine}", f"{args.cell}-machine{args.machine}.json")
+    machine = Machine(client, f"{args.prefix}/{args.cell}/machine/{args.machine}", f"{args.cell}-machine{args.machine}.json")
     client.on_connect, client.on_message = machine.on_connect, machine.on_message
+    client.on_connect_fail = lambda *_: print(f"no broker at {args.host}:{args.port}; trying again", file=sys.stderr)
     client.reconnect_delay_set(1, 5)
     client.connect_async(args.host, args.port)
     client.loop_start()

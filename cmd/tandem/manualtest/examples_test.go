@@ -133,3 +133,11 @@ func TestThePythonAdapterRunsEachOrderOnce(t *testing.T) {
 		t.Errorf("want 7 operations, got:\n%s", runs)
 	}
 }
+
+func TestThePythonAdapterSaysWhyItCannotConnect(t *testing.T) {
+	broker, dir := rig.NewMosquitto(t, "allow_anonymous false"), workplace(t)
+	adapter := rig.Spawn(t, nil, "env", "--chdir="+dir, python, "docs/examples/machine.py", "1", "--port", port(t, broker.URL))
+	adapter.AwaitLog("no broker at " + broker.Address)
+	broker.Start()
+	adapter.AwaitLog("the broker refuses")
+}
