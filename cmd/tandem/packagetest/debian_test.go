@@ -127,7 +127,8 @@ func TestThePackageFromInstallationToPurge(t *testing.T) {
 
 func TestSystemdAcceptsTheUnit(t *testing.T) {
 	root := t.TempDir()
-	run(t, root, "dpkg-deb", "--extract", dist(t, "v1.0.0", "amd64")+".deb", root)
+	run(t, repository, "install", "-D", "--mode=644", "config/packaging/tandem.service", root+unitFile)
+	run(t, root, "install", "-D", "/dev/null", root+"/usr/bin/tandem")
 	for _, target := range []string{"sysinit", "time-sync"} {
 		write(t, filepath.Join(root, filepath.Dir(unitFile), target+".target"), "[Unit]\n")
 	}

@@ -81,7 +81,7 @@ func worksElsewhere(t *testing.T, tandem ...string) {
 	write(t, dir+"/tandem.toml", fmt.Sprintf("timezone = 'Europe/Berlin'\n[solver]\nthreads = 1\n[mqtt]\nlisten = %q\n[http]\nlisten = %q\n", broker, rig.FreeAddress()))
 	write(t, dir+"/jobs.csv", "id,p1,p2\nA,5,1\nB,1,5\n")
 	elsewhere := slices.Concat([]string{"--ignore-environment", "--chdir=" + dir, "HOME=" + dir}, tandem)
-	contains(t, run(t, dir, "env", append(elsewhere, "solve", "jobs.csv", "--json")...), `"optimal": true`, `"cost": 13`)
+	contains(t, run(t, dir, "env", append(elsewhere, "solve", "jobs.csv", "--json")...), `"optimal":true`, `"cost":13,`)
 	runJobs(t, rig.Spawn(t, nil, "env", append(elsewhere, "run", "--config", "tandem.toml")...), broker, "A", "B", "C")
 }
 
