@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"example.com/tandem/engine/internal/anytime"
+	"example.com/tandem/engine/internal/bound"
 	"example.com/tandem/engine/internal/exact"
 	"example.com/tandem/engine/internal/network"
 	"example.com/tandem/engine/internal/shop"
@@ -15,14 +16,14 @@ const (
 	searchShare = 8
 	strongShare = 24 // for a prover that also finds better orders than the search
 	likelyShare = 8  // for one that is likely to end in a proof
-	boundShare  = 1  // for one that will only narrow the gap
+	boundShare  = 2  // for one that will only narrow the gap
 )
 
-// The most jobs at which each prover is likely to end in a proof, and at which the label search adds to the quick bound.
+// The most jobs at which each prover is likely to end in a proof, and at which the label search adds to the bound from time prices.
 const (
 	noWaitJobs     = 300
-	networkJobs    = 150
-	labelJobs      = 24
+	networkKinds   = 150 // equal jobs count as one
+	labelJobs      = 35
 	labelBoundJobs = 150
 )
 
@@ -36,24 +37,36 @@ func provers(in *shop.Instance, run *anytime.Run) (tasks []anytime.Task) {
 		add(strongShare, exact.NoWait)
 	case noWait:
 		add(boundShare, exact.NoWait)
-	case n > tinyJobs && n <= networkJobs && network.Refuses(in) == nil:
+	case n > tinyJobs && network.Refuses(in) == nil && kinds(in) <= networkKinds:
 		add(strongShare, network.Solve)
 	case n <= labelJobs || oftenIdle(in):
 		add(likelyShare, exact.Solve)
 	default:
-		if n <= labelBoundJobs {
-			add(boundShare, exact.Solve)
-		}
 		// The network's relaxation ignores due dates, stops and late releases. Its quick bound shows whether they matter.
 		quick := network.VanDeVelde(in)
-		if run.Raise(quick); quick > run.Cost()-run.Cost()/5 {
+		run.Raise(quick)
+		cost := run.Cost()
+		if quick > cost-cost/5 {
 			add(boundShare, network.Solve)
+		}
+		if quick <= cost-cost/16 && n <= labelBoundJobs {
+			add(boundShare, exact.Solve)
+		} else if quick <= cost-cost/16 {
+			add(boundShare, func(in *shop.Instance, run *anytime.Run) { bound.RaiseTimePrices(in, run) })
 		}
 	}
 	for i := range tasks {
 		tasks[i].Memory = max(1, run.Memory/int64(len(tasks)))
 	}
 	return tasks
+}
+
+func kinds(in *shop.Instance) int {
+	seen := map[[2]shop.Time]bool{}
+	for _, job := range in.Jobs {
+		seen[[2]shop.Time{job.P1, job.P2}] = true
+	}
+	return len(seen)
 }
 
 // oftenIdle reports whether a fifth of the jobs find both machines free if they run
