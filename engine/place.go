@@ -3,6 +3,7 @@ package engine
 import (
 	"slices"
 
+	"example.com/tandem/engine/internal/construct"
 	"example.com/tandem/engine/internal/shop"
 )
 
@@ -49,6 +50,7 @@ func (t *task) repair(ids []string, starts []Time) (*Plan, error) {
 		}
 		c = t.with(starts)
 	}
+	construct.FillGaps(&c.Instance, order)
 	plan, err := c.plan(order, 0)
 	return t.finished(plan, starts), err
 }

@@ -13,6 +13,9 @@ const (
 	passSteps  = 12        // for each position, the least that an insertion takes
 )
 
+// stepsPerCall is the most work for one pass over an order of n jobs.
+func stepsPerCall(n int) int { return 25_000 + 25*n }
+
 // Complete adds the jobs that order lacks, where they cost least as far as bounded work
 // can tell. The jobs of order keep their sequence, and ties go to the earlier arrival.
 func Complete(in *shop.Instance, order []int) []int {
@@ -25,7 +28,7 @@ func Complete(in *shop.Instance, order []int) []int {
 		known[j] = true
 	}
 	missing := byArrival(in, slices.DeleteFunc(in.Identity(), func(j int) bool { return known[j] }))
-	steps := min(totalSteps/len(missing), 25_000+25*n)
+	steps := min(totalSteps/len(missing), stepsPerCall(n))
 	if steps < passSteps*n {
 		return merge(in, order, missing)
 	}
