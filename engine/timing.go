@@ -12,25 +12,24 @@ func (c *compiled) plan(order []int, bound shop.Cost) (*Plan, error) {
 	plan := &Plan{Jobs: make([]Slot, len(order))}
 	state := c.Ready
 	var end Time
-	var flow, late, completion float64
+	var flow, late, completion weightedTime
 	for i, j := range order {
 		slot := c.Place(state, &c.Jobs[j])
 		state = c.After(slot)
 		job := &c.problem.Jobs[j]
 		end = Time(slot.End2) * c.tick
 		plan.Jobs[i] = Slot{job.ID, Time(slot.Start1) * c.tick, Time(slot.End1) * c.tick, Time(slot.Start2) * c.tick, end}
-		weight := float64(steps(job.weight())) / weightSteps
-		flow += weight * float64(end-job.Release)
-		completion += weight * float64(end)
+		weight := rounded(job.weight())
+		flow.add(weight, end-job.Release)
+		completion.add(weight, end)
 		if job.Due != nil {
-			late += weight * float64(max(0, end-*job.Due))
+			late.add(weight, max(0, end-*job.Due))
 		}
 	}
-	const second = float64(Second)
-	plan.FlowTime, plan.Tardiness, plan.TotalCompletion = tidy(flow/second), tidy(late/second), tidy(completion/second)
+	plan.FlowTime, plan.Tardiness, plan.TotalCompletion = tidy(flow.seconds()), tidy(late.seconds()), tidy(completion.seconds())
 	plan.Makespan = end.Seconds()
 	o := c.problem.objective()
-	plan.Cost = tidy((float64(steps(o.FlowTime))*flow + float64(steps(o.Makespan))*float64(end) + float64(steps(o.Tardiness))*late) / weightSteps / second)
+	plan.Cost = tidy(rounded(o.FlowTime)*flow.seconds() + rounded(o.Makespan)*end.Seconds() + rounded(o.Tardiness)*late.seconds())
 
 	cost := c.Cost(order)
 	if bound > cost {
@@ -51,6 +50,19 @@ func (c *compiled) plan(order []int, bound shop.Cost) (*Plan, error) {
 	}
 	return plan, nil
 }
+
+// weightedTime sums whole seconds apart from milliseconds, so that both sums stay exact.
+type weightedTime struct{ whole, rest float64 }
+
+func (sum *weightedTime) add(weight float64, t Time) {
+	sum.whole += weight * float64(t/Second)
+	sum.rest += weight * float64(t%Second)
+}
+
+func (sum *weightedTime) seconds() float64 { return sum.whole + sum.rest/float64(Second) }
+
+// rounded is a weight as it counts.
+func rounded(weight float64) float64 { return float64(steps(weight)) / weightSteps }
 
 // worth is a cost in the problem's own terms.
 func (c *compiled) worth(cost shop.Cost) float64 { return tidy(float64(cost) * c.price) }
