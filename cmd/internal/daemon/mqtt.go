@@ -18,8 +18,9 @@ import (
 const (
 	// orderExpiry keeps a stale "start now" from leaving. The cell repeats an order for as long as it holds.
 	orderExpiry = time.Second
-	// viewRest is the least time between two publications of the plan.
-	viewRest = 50 * time.Millisecond
+	// After the plan is published, the next waits for at least viewRest and at most longestViewRest.
+	viewRest        = 50 * time.Millisecond
+	longestViewRest = 2 * time.Second
 	// sayAgain is when the retained topics are repeated after connecting to the embedded broker. It can leave out a client
 	// that subscribes while one is being stored, and all clients subscribe just then, as the broker has only just started.
 	sayAgain = time.Second
@@ -203,7 +204,7 @@ func (d *Daemon) publishViews(ctx context.Context) {
 		if rested == nil && snapshot.Revision() != published && b.connected.Load() {
 			began := time.Now()
 			b.requests.Publish(message(b, "plan", snapshot.Plan()))
-			published, rested = snapshot.Revision(), time.After(max(viewRest, 20*time.Since(began)))
+			published, rested = snapshot.Revision(), time.After(min(max(viewRest, 20*time.Since(began)), longestViewRest))
 		}
 	}
 }
