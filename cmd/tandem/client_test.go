@@ -70,6 +70,9 @@ func TestCommandsOnARunningCell(t *testing.T) {
 	expect(t, 0, `--at 20\S+\+09:00\n`, "", "maintenance -d 5m")
 	expect(t, 2, `no option 9`, "", "maintenance -d 5m --latest 3h --book 9")
 
+	expect(t, 0, `1 job added`, `{"id": "C", "p1": 4, "p2": 6}`, "submit -")
+	expect(t, 0, ` 10 s +its own work`, "", "status C")
+
 	t.Setenv("TANDEM_PASSWORD", "wrong")
 	expect(t, 1, `wants another login`, "", "status")
 }

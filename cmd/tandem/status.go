@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"math"
 	"strings"
 	"time"
 
@@ -169,15 +170,18 @@ func (s *statusCommand) queueText(screen term.Screen, plan cell.Plan, at func(ce
 	return text
 }
 
+// minutesText rounds to seconds, since a hundredth of a minute tells no finer.
+func minutesText(minutes float64) string { return term.Seconds(math.Round(minutes * 60)) }
+
 func explanationText(screen term.Screen, e *cell.Explanation, at func(cell.Instant) string) string {
 	text := term.Safe(e.Summary) + "\n"
 	if e.WorkMinutes == 0 && len(e.Causes) == 0 {
 		return text
 	}
 	table := term.NewTable(">time", "cause")
-	table.Row(term.Seconds(e.WorkMinutes*60), "its own work")
+	table.Row(minutesText(e.WorkMinutes), "its own work")
 	for _, cause := range e.Causes {
-		table.Row(term.Seconds(cause.Minutes*60), cause.Text)
+		table.Row(minutesText(cause.Minutes), cause.Text)
 	}
 	return text + fmt.Sprintf("\nArrived %s, ends %s%s.\n\n", at(e.Arrived), at(e.End2), pick(e.Due != 0, ", due "+at(e.Due), "")) + screen.Table(table)
 }
