@@ -1,7 +1,9 @@
 package cell
 
 import (
+	"maps"
 	"slices"
+	"strings"
 
 	"example.com/tandem/engine"
 )
@@ -63,6 +65,17 @@ func (c *Cell) endJob(j *job, state JobState, at Instant) {
 func (c *Cell) logOutage(o outage) {
 	c.outages = append(c.outages[max(0, len(c.outages)+1-mostOutages):], o)
 	put(c, outagesKey, c.outages)
+}
+
+// reviveWindows brings back those that only a wrong clock had put in the past.
+// A stop by use began when it was made, whatever the clock read.
+func (c *Cell) reviveWindows() {
+	for _, id := range slices.Sorted(maps.Keys(c.pastWindows)) {
+		rule := c.findWindow(id[:max(0, strings.LastIndex(id, "#"))])
+		if w := c.pastWindows[id]; w.Over > c.now && !w.Cancelled && (rule == nil || !rule.byUse()) && c.roomForWindow() == nil {
+			c.editWindow(w, func(w *window) { w.Over = 0 })
+		}
+	}
 }
 
 // tidy retires what is over and forgets what is old. It waits up to a day for a commit that

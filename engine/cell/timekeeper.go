@@ -55,6 +55,7 @@ func (c *Cell) trustClock(expected Instant) {
 	if step := wall.Sub(expected); max(step, -step) > stepTolerance {
 		c.now = wall
 		c.shift(step)
+		c.reviveWindows()
 		c.notify(Notice{Kind: NoticeClockStepped, Message: fmt.Sprintf("the clock stepped by %.0f s; running work keeps the time it had left", step.Seconds())})
 	}
 	c.now = max(c.now, wall)

@@ -94,6 +94,16 @@ func TestWithNoBufferMachine1WaitsForMachine2sAnswer(t *testing.T) {
 	}
 }
 
+func TestAWindowOutlivesAClockThatWasAhead(t *testing.T) {
+	b := newCoreBench(t, engine.Buffer)
+	b.step(link1, link2, cell.AddWindow{Window: cell.Window{Start: b.now.Add(10 * minute), Duration: hour}})
+	b.handle(cell.Clock{Wall: b.now.Add(engine.Day), Uptime: b.now.Sub(0)}, []cell.Event{jobsOf(hour, "A"), cell.CancelJob{ID: "A"}})
+	effects := b.step(cell.Resume{}, jobsOf(hour, "B"))
+	if idle := effects.Snapshot.State().Machines[0].Idle; idle == nil || idle.Code != "gap" {
+		t.Errorf("got %+v, and orders %+v", idle, effects.Orders)
+	}
+}
+
 // recoveredDisk has lost its state, until the first commit.
 type recoveredDisk struct{ *fakeDisk }
 
