@@ -79,7 +79,7 @@ func (s *sheet) read(text []byte, lazy bool) error {
 func (s *sheet) add(line int, cells []string) *cell.Error {
 	w, filled, last := row{line: line}, 0, 0
 	for i, text := range cells {
-		if strings.TrimSpace(text) != "" {
+		if strings.Trim(strings.TrimSpace(text), "-–—") != "" { // a row of dashes is a rule
 			filled, last = filled+1, i
 		}
 	}

@@ -38,6 +38,7 @@ var spreadsheets = map[string]string{
 	"Windows-1252":  strings.NewReplacer("ä", "\xe4", "\n", "\r\n").Replace(cleanCSV),
 	"a stray byte":  "\ufeffPlan \x96 week 2\n" + cleanCSV,
 	"old Mac":       strings.ReplaceAll(cleanCSV, "\n", "\r"),
+	"ruled":         strings.Replace(cleanCSV, "\n", "\n,-,---,\n", 1),
 	"German":        "sep=;\nWoche 2;;;\n;;;\nAuftrag;Maschine 1 (min);M2 [min];Termin\nGehäuse;20,5;1,5;13.01.2027 11:00\n;;;\n007;0,5;0;03.02.2027 11:00\nSumme;21;1,5;\n",
 	"American":      "\"Job ID\", \"Due Date\", P1, P2\nGehäuse, 1/13/2027 11:00 AM, \"1,230.00\", 90\n=\"007\", 2/3/2027 11:00 AM, 30, 0\n",
 	"clock columns": "job|p1 (mm:ss)|p2_min|deadline\nGehäuse|20:30|1.5|2d\n007|0:30|0|2027-02-03T10:00:00Z",
