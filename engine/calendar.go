@@ -169,7 +169,7 @@ func (w *Window) check() *InputError {
 			return err
 		}
 		if w.Within.End-w.Within.Start < w.Duration {
-			return refuse("latest", "from earliest to latest there is no room for its %g s", w.Duration.Seconds())
+			return refuse("latest", "from earliest to latest there is no room for its %.15g s", w.Duration.Seconds())
 		}
 	}
 	return cmp.Or(checkID(w.ID), checkInstant("start", w.Start), checkInstant("duration", w.Duration))

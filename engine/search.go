@@ -56,8 +56,6 @@ func (c *compiled) report(board *anytime.Board, progress func(cost, lowerBound f
 	}
 }
 
-func (c *compiled) repair(ids []string) (*Plan, error) { return c.plan(c.complete(ids), 0) }
-
 // complete turns a list of ids into an order of all the jobs.
 func (c *compiled) complete(ids []string) []int {
 	return construct.Complete(&c.Instance, c.indices(ids))

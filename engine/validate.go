@@ -116,9 +116,9 @@ func checkID(id string) *InputError {
 func checkOperation(field string, length Time) *InputError {
 	switch {
 	case length < 0:
-		return refuse(field, "%g s is negative", length.Seconds())
+		return refuse(field, "%.15g s is negative", length.Seconds())
 	case length > MaxOperation:
-		return refuse(field, "%.0f s is longer than the limit of 30 days", length.Seconds())
+		return refuse(field, "%.15g s is longer than the limit of 30 days", length.Seconds())
 	}
 	return nil
 }
