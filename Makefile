@@ -39,6 +39,15 @@ arm-test: ## The engine's tests for ARMv7, under qemu-user
 soak: ## A million simulated events with faults; SEED is the first seed
 	go test ./cmd/internal/daemon -run 'TestSimulation$$' -v -timeout 0 -sim.events 1000000 -sim.first $(or $(SEED),1)
 
+bench: ## Every target but the peers, about 20 minutes; needs Mosquitto and a quiet machine
+	$(BENCH) quality
+	$(BENCH) tables --table release-gaps --sizes 1000
+	$(BENCH) latency
+	$(BENCH) load
+	$(BENCH) serial
+	$(BENCH) weeks
+	@$(MAKE) --no-print-directory arm
+
 bench-peers: ## CP-SAT and HiGHS beside Tandem, about 5 minutes; needs npm
 	$(BENCH) peers
 

@@ -7,6 +7,10 @@ import (
 	"strings"
 
 	"example.com/tandem/engine/internal/anytime"
+	"example.com/tandem/engine/internal/auto"
+	"example.com/tandem/engine/internal/exact"
+	"example.com/tandem/engine/internal/network"
+	"example.com/tandem/engine/internal/search"
 	"example.com/tandem/engine/internal/shop"
 )
 
@@ -19,7 +23,14 @@ type method struct {
 	run func(*shop.Instance, *anytime.Run)
 }
 
-var methods = slices.Concat(searchMethods, paperMethods, networkMethods, exactMethods)
+var methods = slices.Concat(
+	[]method{{name: "auto", run: auto.Solve}, {name: search.Name, run: search.Solve}},
+	paperMethods,
+	[]method{
+		{name: network.Name, refuses: network.Refuses, run: network.Solve},
+		{name: exact.Name, run: exact.Solve},
+		{name: exact.NoWaitName, refuses: exact.RefusesNoWait, run: exact.NoWait},
+	})
 
 // Methods lists the names that Options.Method takes.
 func Methods() []string {
