@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"slices"
 
-	"example.com/tandem/engine/internal/sequence"
 	"example.com/tandem/engine/internal/shop"
 )
 
@@ -32,21 +31,20 @@ func Complete(in *shop.Instance, order []int) []int {
 	if steps < passSteps*n {
 		return merge(in, order, missing)
 	}
-	s := inserter{Sequence: sequence.New(in, order), in: in, places: make([]place, 0, n)}
+	s := inserter{partial: newPartial(in, order), places: make([]place, 0, n)}
 	for _, j := range missing {
-		s.Insert(s.cheapestPlace(j, steps), j)
+		s.insert(s.cheapestPlace(j, steps), j)
 	}
 	if len(missing) > 1 {
-		if merged := merge(in, order, missing); in.Cost(merged) < s.Cost {
+		if merged := merge(in, order, missing); in.Cost(merged) < in.Cost(s.order) {
 			return merged
 		}
 	}
-	return s.Order
+	return s.order
 }
 
 type inserter struct {
-	*sequence.Sequence
-	in     *shop.Instance
+	*partial
 	places []place
 }
 
@@ -57,14 +55,14 @@ type place struct {
 
 // cheapestPlace tries the positions in order of promise until its steps are spent. Of equals it takes the last.
 func (s *inserter) cheapestPlace(j, steps int) int {
-	job, best := []int{j}, len(s.Order)
-	least := s.Delta(best, best, job, shop.Infinite)
-	s.Steps = 0
-	for _, p := range s.promisingPlaces(&s.in.Jobs[j]) {
-		if added := s.Delta(p.at, p.at, job, least); added < least || added == least && p.at > best {
+	job, best := &s.in.Jobs[j], len(s.order)
+	least := s.price(job, best, shop.Infinite)
+	s.steps = 0
+	for _, p := range s.promisingPlaces(job) {
+		if added := s.price(job, p.at, least); added < least || added == least && p.at > best {
 			best, least = p.at, added
 		}
-		if s.Steps > steps {
+		if s.steps > steps {
 			break
 		}
 	}
@@ -80,15 +78,15 @@ func (s *inserter) promisingPlaces(job *shop.Job) []place {
 		places = places[:min(len(places), mostPlaces)]
 	}
 	pressure, length := float64(s.in.Makespan), float64(max(job.P1, job.P2, 1))
-	for at := len(s.Order) - 1; at >= 0; at-- {
-		other, before := &s.in.Jobs[s.Order[at]], s.Before(at)
-		if pressure += float64(other.Flow); s.Before(at+1).Free2 >= other.Due {
+	for at := len(s.order) - 1; at >= 0; at-- {
+		other, before := &s.in.Jobs[s.order[at]], s.marks[at]
+		if pressure += float64(other.Flow); s.marks[at+1].Free2 >= other.Due {
 			pressure += float64(other.Late)
 		}
 		if idle := other.Release - before.Free1; idle > 0 {
 			pressure *= max(0, 1-float64(idle)/length)
 		}
-		after := s.in.Step(before, job)
+		after := s.in.Step(before.State, job)
 		delay := float64(after.Free1-before.Free1+after.Free2-before.Free2) / 2
 		if estimate := float64(job.Cost(after.Free2)) + pressure*delay; estimate < cutoff {
 			if places = append(places, place{at, estimate}); len(places) == 8*mostPlaces {

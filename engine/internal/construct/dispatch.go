@@ -3,6 +3,7 @@ package construct
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"example.com/tandem/engine/internal/shop"
@@ -18,11 +19,11 @@ func byArrival(in *shop.Instance, jobs []int) []int {
 }
 
 type dispatcher struct {
-	in    *shop.Instance
-	state shop.State
-	share float64 // of machine 1 in the price of time
-	mean  float64 // a job's time at that price
-	bulk  float64 // the weight of a unit of work, which stands for the makespan
+	in     *shop.Instance
+	state  shop.State
+	share  float64 // of machine 1 in the price of time
+	notice float64 // this long before its due date, a job has a quarter of its lateness weight
+	bulk   float64 // the weight of a unit of work, which stands for the makespan
 }
 
 type candidate struct {
@@ -37,7 +38,8 @@ func newDispatcher(in *shop.Instance) *dispatcher {
 	}
 	d := &dispatcher{in: in, state: in.Ready, share: min(0.9, max(0.1, 0.5+2*(work1-work2)/(work1+work2+1)))}
 	work := d.share*work1 + (1-d.share)*work2 + 1
-	d.mean, d.bulk = work/float64(len(in.Jobs)), (float64(in.Makespan)+0.01)/work
+	n := float64(len(in.Jobs))
+	d.notice, d.bulk = (4+math.Sqrt(n))*work/n, (float64(in.Makespan)+0.01)/work
 	return d
 }
 
@@ -99,8 +101,7 @@ func (d *dispatcher) work(job *shop.Job) float64 {
 func (d *dispatcher) weight(job *shop.Job) float64 {
 	weight := float64(job.Flow) + d.bulk*d.work(job)
 	if job.Late > 0 {
-		const notice = 8 // jobs before its due date, a job has a quarter of its lateness weight
-		slack := float64(max(0, job.Due-max(d.state.Free2, d.state.Free1+job.P1)-job.P2)) / (notice * d.mean)
+		slack := float64(max(0, job.Due-max(d.state.Free2, d.state.Free1+job.P1)-job.P2)) / d.notice
 		weight += float64(job.Late) / ((1 + slack) * (1 + slack))
 	}
 	return weight
