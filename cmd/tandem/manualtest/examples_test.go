@@ -121,11 +121,11 @@ func TestThePythonAdapterRunsEachOrderOnce(t *testing.T) {
 
 	// A power cut in mid-job fails that order. The job is then ordered anew.
 	client.Do("job/add", rig.Fields{"id": "cut", "p1": "1h", "p2": 1})
-	rig.Eventually(t, "the long job to start", func() bool { return strings.Contains(first.Output(), "'cut'") })
+	rig.Eventually(t, "the long job to start", func() bool { return strings.Contains(first.Output(), "'cut' for 3600 s\n") })
 	first.Kill()
 	restarted := start("1")
 	failed := client.AwaitEvent(cell.NoticeOperationFailed, "cut")
-	rig.Eventually(t, "the job to start anew", func() bool { return strings.Contains(restarted.Output(), "'cut'") })
+	rig.Eventually(t, "the job to start anew", func() bool { return strings.Contains(restarted.Output(), "'cut' for 3600 s\n") })
 	if want := fmt.Sprintf("order %d: job 'cut' for 3600 s\n", failed.Order+1); restarted.Output() != want {
 		t.Errorf("after the power cut it ran %q, want %q", restarted.Output(), want)
 	}
