@@ -36,8 +36,7 @@ type Daemon struct {
 	running   context.Context
 	toSearch  latest
 	toPublish latest
-	advisers  chan struct{} // a place for each quote or suggestion that is waiting or under way
-	advising  sync.Mutex
+	advice    advice
 	bus       bus
 	lines     [2]machineLink
 	board     board
@@ -60,7 +59,8 @@ func Start(ctx context.Context, c *config.Config, clock Clock, log *slog.Logger)
 	d := &Daemon{
 		config: c, clock: clock, log: log, decoder: decoderFor(c),
 		solver: engine.Options{Time: NewClock(1).Real(c.Settings.SearchTime), Threads: c.Solver.Threads, Memory: c.Solver.Memory},
-		inbox:  make(chan input, mostInBatch), running: ctx, advisers: make(chan struct{}, mostAdvisers),
+		inbox:  make(chan input, mostInBatch), running: ctx,
+		advice:   advice{places: make(chan struct{}, mostAdvisers), suggestions: map[codec.Suggest]func() cell.Reply{}},
 		toSearch: make(latest, 1), toPublish: make(latest, 1), closers: []func(){cancel},
 	}
 	if err := d.start(ctx); err != nil {

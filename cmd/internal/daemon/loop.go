@@ -12,11 +12,7 @@ import (
 	"example.com/tandem/engine/cell"
 )
 
-const (
-	mostInBatch  = 512
-	mostAdvisers = 32
-	suggestTime  = time.Second
-)
+const mostInBatch = 512
 
 // input is one thing for the loop. With no event, it only takes its turn.
 type input struct {
@@ -173,27 +169,4 @@ func (d *Daemon) request(request codec.Request, refused *cell.Error, answer func
 		in.event = request.Event
 	}
 	d.enqueue(in)
-}
-
-// advise works out a quote or a suggestion beside the loop, so that it delays no order.
-func (d *Daemon) advise(request codec.Request, answer func(cell.Reply)) {
-	view, _ := d.Watch()
-	select {
-	case d.advisers <- struct{}{}:
-	default:
-		answer(cell.Reply{Error: &cell.Error{Code: codeBusy, Message: "too many quotes and suggestions are under way; ask again in a moment"}})
-		return
-	}
-	d.workers.Go(func() {
-		defer func() { <-d.advisers }()
-		if request.Suggest == nil {
-			answer(view.Snapshot.Quote(d.clock.Read(), request.Quote))
-			return
-		}
-		d.advising.Lock() // one at a time, for the memory's sake
-		defer d.advising.Unlock()
-		options := d.solver
-		options.Time, options.Threads, options.Memory = suggestTime, 1, options.Memory/4
-		answer(view.Snapshot.Suggest(d.running, d.clock.Read(), request.Suggest.Window, request.Suggest.Occurrence, options))
-	})
 }

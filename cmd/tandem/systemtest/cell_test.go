@@ -156,3 +156,28 @@ func TestAnOrderIsRepeatedUntilAReportNamesIt(t *testing.T) {
 		rig.Await(c, "machine/2/order", func(o rig.Order) bool { return o.Job == "A" })
 	})
 }
+
+// Searches of their own would each find other orders, and so give other curves.
+func TestRepeatsOfASuggestionShareOneSearch(t *testing.T) {
+	_, d := withMosquitto(t)
+	c := d.Start().Client()
+	c.Do("cell/pause", nil)
+	var jobs []rig.Fields
+	for i, id := range jobIDs(200) {
+		jobs = append(jobs, rig.Fields{"id": id, "p1": 60 + i*37%900, "p2": 60 + i*101%900, "weight": 1 + i%3})
+	}
+	c.Do("job/add", rig.Fields{"jobs": jobs})
+	window := rig.Fields{"machine": 1, "duration": "2h", "earliest": time.Now().Unix(), "latest": time.Now().Add(24 * time.Hour).Unix()}
+	const repeats = 8
+	for range repeats {
+		c.Send("window/suggest", window)
+	}
+	rig.Eventually(t, "every reply", func() bool { return len(c.Messages("reply/window/suggest")) == repeats })
+	curves := map[string]bool{}
+	for _, m := range c.Messages("reply/window/suggest") {
+		curves[fmt.Sprint(rig.Decode[rig.Reply](m).Curve)] = true
+	}
+	if len(curves) > repeats/2 {
+		t.Errorf("%d repeats got %d answers", repeats, len(curves))
+	}
+}

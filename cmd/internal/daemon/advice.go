@@ -1,0 +1,64 @@
+package daemon
+
+import (
+	"sync"
+	"time"
+
+	"example.com/tandem/adapters/codec"
+	"example.com/tandem/engine/cell"
+)
+
+const (
+	mostAdvisers = 32
+	suggestTime  = time.Second
+)
+
+// advice is the quotes and suggestions that are waiting or under way.
+type advice struct {
+	places    chan struct{} // one for each
+	searching sync.Mutex    // one suggestion at a time, for the memory's sake
+
+	mutex       sync.Mutex
+	suggestions map[codec.Suggest]func() cell.Reply
+}
+
+// advise works out a quote or a suggestion beside the loop, so that it delays no order.
+func (d *Daemon) advise(request codec.Request, answer func(cell.Reply)) {
+	view, _ := d.Watch()
+	select {
+	case d.advice.places <- struct{}{}:
+	default:
+		answer(cell.Reply{Error: &cell.Error{Code: codeBusy, Message: "too many quotes and suggestions are under way; ask again in a moment"}})
+		return
+	}
+	work := func() cell.Reply { return view.Snapshot.Quote(d.clock.Read(), request.Quote) }
+	if request.Suggest != nil {
+		work = d.suggestion(view.Snapshot, *request.Suggest)
+	}
+	d.workers.Go(func() {
+		defer func() { <-d.advice.places }()
+		answer(work())
+	})
+}
+
+// suggestion gives a question that is already under way the same answer. Senders
+// repeat what has no reply yet, and each repeat would otherwise queue a search of its own.
+func (d *Daemon) suggestion(snapshot *cell.Snapshot, asked codec.Suggest) func() cell.Reply {
+	a := &d.advice
+	a.mutex.Lock()
+	defer a.mutex.Unlock()
+	if a.suggestions[asked] == nil {
+		a.suggestions[asked] = sync.OnceValue(func() cell.Reply {
+			a.searching.Lock()
+			defer a.searching.Unlock()
+			options := d.solver
+			options.Time, options.Threads, options.Memory = suggestTime, 1, options.Memory/4
+			reply := snapshot.Suggest(d.running, d.clock.Read(), asked.Window, asked.Occurrence, options)
+			a.mutex.Lock()
+			defer a.mutex.Unlock()
+			delete(a.suggestions, asked)
+			return reply
+		})
+	}
+	return a.suggestions[asked]
+}
