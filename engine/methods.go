@@ -8,8 +8,6 @@ import (
 
 	"example.com/tandem/engine/internal/anytime"
 	"example.com/tandem/engine/internal/auto"
-	"example.com/tandem/engine/internal/exact"
-	"example.com/tandem/engine/internal/network"
 	"example.com/tandem/engine/internal/search"
 	"example.com/tandem/engine/internal/shop"
 )
@@ -26,11 +24,7 @@ type method struct {
 var methods = slices.Concat(
 	[]method{{name: "auto", run: auto.Solve}, {name: search.Name, run: search.Solve}},
 	paperMethods,
-	[]method{
-		{name: network.Name, refuses: network.Refuses, run: network.Solve},
-		{name: exact.Name, run: exact.Solve},
-		{name: exact.NoWaitName, refuses: exact.RefusesNoWait, run: exact.NoWait},
-	})
+	exactMethods)
 
 // Methods lists the names that Options.Method takes.
 func Methods() []string {
