@@ -49,8 +49,11 @@ func (c *Cell) warnOverruns(f *forecast) {
 			continue
 		}
 		m.Op.Overrun = true
-		c.notify(Notice{Kind: NoticeOverrun, Job: m.Op.Job, Machine: i + 1, Order: m.Op.Number,
-			Message: fmt.Sprintf("machine %d is past the %s planned for job %q", i+1, spoken(m.Op.Duration), m.Op.Job)})
+		message := fmt.Sprintf("machine %d is past the %s planned for job %q", i+1, spoken(m.Op.Duration), m.Op.Job)
+		if !m.Op.Named {
+			message += ", and has not answered its order"
+		}
+		c.notify(Notice{Kind: NoticeOverrun, Job: m.Op.Job, Machine: i + 1, Order: m.Op.Number, Message: message})
 	}
 }
 
