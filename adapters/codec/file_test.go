@@ -110,7 +110,7 @@ func TestRefusedFilesNameTheLine(t *testing.T) {
 		"[{\"id\": \"a\", \"p1\": 1, \"p2\": 1,\n\"weight\": -2}]":                     `line 2: job "a": weight: -2 is not between`,
 		"{\"id\": \"a\", \"p1\": \"31d\", \"p2\": 1}":                                  `job "a": p1: 2678400 s is longer than the limit of 30 days`,
 		`{"id": "a", "p1": 2592000.001, "p2": 1}`:                                      `p1: 2592000.001 s is longer`,
-		`{"id": "a", "p1": -2592000, "p2": 1}`:                                         `p1: -2592000 s is negative`,
+		`{"id": "a", "p1": -2592000, "p2": 1}`:                                         `p1: -2592000 is negative`,
 		"{\"jobs\": [],\n\"windows\": [\n{\"start\": 5, \"end\": 4}]}":                 "line 3: window 1: end: the window must end after",
 		"{\"jobs\": [],\n\"windows\": [{\"duration\": 1,\n\"cron\": \"0 0 30 2 *\"}]}": "line 3: window 1: cron: ",
 		"{\"jobs\": [],\n\"objective\": {\"flowtime\": 1}}":                            `line 2: objective.flowtime: is not a known field; did you mean "flow_time"?`,
