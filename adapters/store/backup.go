@@ -51,10 +51,10 @@ func Restore(dir, from string) (kept string, err error) {
 		return "", fmt.Errorf("%s is no usable backup: %w", from, err)
 	}
 	held, err := lock(dir)
-	defer held.Close()
 	if err != nil {
 		return "", fmt.Errorf("state directory %s: %w", dir, err)
 	}
+	defer held.Close()
 	// The directory may be a new box's, whose mark knows nothing of the orders since the backup.
 	mark, err := openOrderMark(filepath.Join(dir, ordersName), true)
 	if err == nil {

@@ -106,12 +106,15 @@ func lock(dir string) (*os.File, error) {
 	}
 	// A daemon that has just been killed may need a moment to let go.
 	for range 10 {
-		if err = unix.Flock(int(file.Fd()), unix.LOCK_EX|unix.LOCK_NB); !errors.Is(err, unix.EWOULDBLOCK) {
-			return file, err
+		if err = unix.Flock(int(file.Fd()), unix.LOCK_EX|unix.LOCK_NB); err == nil {
+			return file, nil
 		}
 		time.Sleep(100 * time.Millisecond)
 	}
-	return file, errors.New("it is in use by another tandem; stop that one, or give each cell its own state_dir")
+	if _ = file.Close(); !errors.Is(err, unix.EWOULDBLOCK) {
+		return nil, err
+	}
+	return nil, errors.New("it is in use by another tandem; stop that one, or give each cell its own state_dir")
 }
 
 // keepAs gives the state file a second name that no other has.

@@ -247,7 +247,8 @@ func (j *judge) checkTurn(order cell.Order, book *jobBook) {
 	} else {
 		j.require(j.clockWrong || book.release <= j.s.now, promiseOnce, "order %d comes before the release of job %s", order.Number, order.Job)
 	}
-	// Jobs reach machine 2 in the order in which they left machine 1, and with no buffer none may lie between.
+	// Jobs reach machine 2 in the order in which they left machine 1, save one that no longer fits
+	// there and is published as such. With no buffer, none may lie between.
 	for _, id := range j.open {
 		other := j.jobs[id]
 		if other == book || other.mayEnd || !other.needs(2) || !j.succeeded(other.orders[0]) || other.orders[1] != nil {
@@ -255,7 +256,7 @@ func (j *judge) checkTurn(order cell.Order, book *jobBook) {
 		}
 		if order.Machine == 1 {
 			j.require(j.s.settings.Transfer == engine.Buffer, promiseOnce, "order %d goes out while job %s is still on machine 1", order.Number, id)
-		} else if book.needs(1) {
+		} else if book.needs(1) && !slices.ContainsFunc(j.plan.Unplanned, func(u cell.Unplanned) bool { return u.ID == id }) {
 			j.require(other.orders[0].Number > book.orders[0].Number, promiseOnce, "job %s overtakes job %s", order.Job, id)
 		}
 	}

@@ -100,11 +100,12 @@ func (j *judge) checkMovable(w *windowBook) {
 	}
 	stop := j.plan.Windows[i]
 	j.require(w.Earliest <= stop.Start && stop.End <= w.Latest && stop.End == stop.Start.Add(w.Duration), promiseWindows, "%+v is placed at %+v", *w, stop)
-	if w.fixedAt != 0 {
+	switch {
+	case w.fixedAt != 0:
 		j.require(stop.Start == w.fixedAt && !stop.Provisional, promiseWindows, "%+v was fixed, and is now at %+v", *w, stop)
-	} else if stop.Provisional {
+	case stop.Provisional:
 		j.require(stop.Start >= j.plan.Start || j.clockWrong, promiseWindows, "%+v is past, and was never fixed", stop)
-	} else {
+	default:
 		j.require(stop.Start >= j.state.Time || j.s.everFaulty || w.Latest.Add(-w.Duration) < j.state.Time, promiseWindows, "%+v is fixed in the past", stop)
 		w.fixedAt = stop.Start
 	}
