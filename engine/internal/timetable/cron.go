@@ -44,7 +44,7 @@ func ParseCron(expression string) (Cron, error) {
 	case len(fields) != 5:
 		return Cron{}, fmt.Errorf(`it has %d fields, not 5: minute, hour, day of month, month and weekday, as in "0 6 * * MON"`, len(fields))
 	case strings.ContainsAny(fields[2]+fields[4], "Ll#"):
-		return Cron{}, errors.New("L and # are not supported; add such windows by their dates")
+		return Cron{}, errors.New("the signs L and # are not supported; add such windows by their dates")
 	}
 	fields[4] = unwrapWeekdays(fields[4])
 	parsed, err := cron.ParseStandard(strings.Join(fields, " "))
