@@ -16,7 +16,7 @@ func (c *compiled) solve(run *anytime.Run, options *Options) (*Plan, error) {
 		return nil, err
 	}
 	if len(c.Jobs) == 0 {
-		return c.plan(nil, 0)
+		return &Plan{Optimal: true, Method: method.name}, nil
 	}
 	if options.Progress != nil {
 		defer c.report(run.Board, options.Progress)()

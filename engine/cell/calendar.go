@@ -46,6 +46,15 @@ func (w *window) at(origin Instant) engine.Window {
 func (s *Stop) stops(machine int) bool { return s.Machine == 0 || s.Machine == machine }
 func (s *Stop) span() span             { return span{s.Start, s.End} }
 
+func (w *world) recurs() bool {
+	return w.settings.Hours != "" || slices.ContainsFunc(w.windows, func(w *window) bool { return w.recurring() })
+}
+
+// tooFarOff keeps one mistyped year from making every replan write out decades of windows.
+func (w *world) tooFarOff(j *job, now Instant) bool {
+	return j.Release.Sub(now) > 366*engine.Day && w.recurs()
+}
+
 // calendar has the working hours and those of windows that have a place.
 func (s *Settings) calendar(origin Instant, windows []*window) engine.Calendar {
 	calendar := engine.Calendar{Start: origin.Time().In(s.Zone), Hours: s.Hours, Holidays: s.Holidays}

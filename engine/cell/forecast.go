@@ -155,6 +155,8 @@ func (w *world) splitWaiting(f *forecast) (first, free []*job) {
 		switch {
 		case j.HeldFrom != 0:
 			f.unplanned = append(f.unplanned, Unplanned{j.ID, JobHeld, "on hold since " + w.local(j.HeldFrom)})
+		case w.tooFarOff(j, f.now):
+			f.unplanned = append(f.unplanned, Unplanned{j.ID, JobUnplanned, "its release is more than a year ahead, at " + w.dated(j.released())})
 		case (j.Rush != 0 || j.Starved) && j.released() <= f.ready[0]:
 			first = append(first, j)
 		default:

@@ -65,7 +65,8 @@ func (w *world) admit(jobs []*job, now Instant) *Error {
 }
 
 func (w *world) checkFit(jobs []*job, now Instant) *Error {
-	if len(jobs) == 0 || w.settings.Hours == "" && !slices.ContainsFunc(w.windows, func(w *window) bool { return w.recurring() }) {
+	jobs = slices.DeleteFunc(slices.Clone(jobs), func(j *job) bool { return w.tooFarOff(j, now) })
+	if len(jobs) == 0 || !w.recurs() {
 		return nil
 	}
 	alone := &forecast{now: now, ready: [2]Instant{now, now}}

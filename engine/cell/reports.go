@@ -3,6 +3,7 @@ package cell
 import (
 	"cmp"
 	"fmt"
+	"slices"
 )
 
 const (
@@ -202,8 +203,11 @@ func forgotten(number int, op *operation) string {
 
 func (c *Cell) breakDown(number int, until Instant) Reply {
 	m := c.machine(number)
-	if until != 0 && until <= c.now || m.down() && m.DownUntil == until {
+	if m.down() && m.DownUntil == until || slices.ContainsFunc(c.outages, func(o outage) bool { return o.Machine == number && o.End == until && until <= c.now }) {
 		return Reply{Duplicate: true}
+	}
+	if until != 0 && until <= c.now {
+		return refusal(CodeInvalid, "until", fmt.Sprintf("until: %s is past; check machine %d's clock, or report down with no end", c.dated(until), number))
 	}
 	if until.Sub(c.now) > 10*rememberFor {
 		until = 0 // more likely a wrong clock than a forecast
