@@ -3,7 +3,6 @@ package engine
 import (
 	"slices"
 
-	"example.com/tandem/engine/internal/construct"
 	"example.com/tandem/engine/internal/shop"
 )
 
@@ -50,7 +49,6 @@ func (t *task) repair(ids []string, starts []Time) (*Plan, error) {
 		}
 		c = t.with(starts)
 	}
-	construct.FillGaps(&c.Instance, order)
 	plan, err := c.plan(order, 0)
 	return t.finished(plan, starts), err
 }

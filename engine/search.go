@@ -28,6 +28,9 @@ func (c *compiled) solve(run *anytime.Run, options *Options) (*Plan, error) {
 	run.Raise(bound.Quick(&c.Instance))
 	method.run(&c.Instance, run)
 	order, finder := run.Best()
+	if method.name == "auto" {
+		construct.FillGaps(&c.Instance, order)
+	}
 	plan, err := c.plan(order, run.Bound())
 	if err == nil {
 		plan.Method = finder
@@ -58,5 +61,11 @@ func (c *compiled) report(board *anytime.Board, progress func(cost, lowerBound f
 
 // complete turns a list of ids into an order of all the jobs.
 func (c *compiled) complete(ids []string) []int {
-	return construct.Complete(&c.Instance, c.indices(ids))
+	known := c.indices(ids)
+	if len(known) == len(c.Jobs) {
+		return known
+	}
+	order := construct.Complete(&c.Instance, known)
+	construct.FillGaps(&c.Instance, order)
+	return order
 }

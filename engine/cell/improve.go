@@ -112,6 +112,8 @@ func (c *Cell) consider(i *Improvement) {
 	switch {
 	case len(after.rows) < len(before.rows):
 		return
+	case gain <= needed && onlyEarlier(before, after):
+		needed = -needed // work that costs nothing to delay still should not leave a machine idle
 	case moves(before.rows, after.rows, c.fresh) > 0:
 		needed = max(needed, c.settings.ReorderGain*before.cost)
 	case earlier && moves(before.rows, after.rows, nil) == 0:
@@ -123,6 +125,18 @@ func (c *Cell) consider(i *Improvement) {
 	} else if gain > noise(before.cost) {
 		c.hint = after.order()
 	}
+}
+
+// onlyEarlier reports whether some job ends sooner, and none later.
+func onlyEarlier(before, after *forecast) (sooner bool) {
+	rows := after.byID()
+	for _, r := range before.rows {
+		if rows[r.ID].end2 > r.end2 {
+			return false
+		}
+		sooner = sooner || rows[r.ID].end2 < r.end2
+	}
+	return sooner
 }
 
 // noise is the rounding error of a cost.
