@@ -55,6 +55,10 @@ func newLog(w io.Writer, settings config.Log) *slog.Logger {
 	return slog.New(slog.NewTextHandler(w, options))
 }
 
+// gcBallast is never touched, so it takes no real memory. It spaces out the collections
+// of a small heap, which would otherwise run all the time during a search and delay replies.
+var gcBallast []byte //nolint:unused // being held is its use
+
 // tuneRuntime suits the Go runtime to a small box on which an order matters more than the search.
 func tuneRuntime(c *config.Config) {
 	// With every core searching, each hop of a message through broker, loop and disk could wait for a scheduler tick.
@@ -63,5 +67,6 @@ func tuneRuntime(c *config.Config) {
 	runtime.GOMAXPROCS(c.Solver.Threads + 3)
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(50)
+		gcBallast = make([]byte, 20<<20)
 	}
 }
