@@ -8,6 +8,9 @@ type Event interface {
 	apply(c *Cell) Reply
 }
 
+// These events are never refused, so their replies are empty.
+var _ = []Event{Delivered{}, StorageFault{}, (*Improvement)(nil)}
+
 // Job is a job as it was sent.
 type Job struct {
 	ID      string

@@ -21,11 +21,12 @@ func (w *world) loosen(f *forecast) engine.Calendar {
 		}
 		from := max(movable.Earliest, f.readyFor(movable.Machine))
 		loose := movable.at(f.now)
-		if movable.needsPlace(f.now) {
+		switch {
+		case movable.needsPlace(f.now):
 			from, loose.Start = min(from, movable.Latest.Add(-movable.Duration)), -engine.Day-movable.Duration
-		} else if movable.Start >= from {
+		case movable.Start >= from:
 			from = max(from, min(movable.Start, f.now.Add(w.settings.Notice)))
-		} else {
+		default:
 			continue
 		}
 		loose.Within = &engine.Span{Start: from.Sub(f.now), End: movable.Latest.Sub(f.now)}
