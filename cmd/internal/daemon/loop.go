@@ -74,7 +74,7 @@ func (d *Daemon) step(batch []input) engine.Time {
 	d.counts.stepBegan.Store(&began)
 	effects := d.core.handle(clock, events)
 	d.counts.stepBegan.Store(nil)
-	d.counts.steps.Observe(time.Since(began).Seconds())
+	d.counts.steps.Update(time.Since(began).Seconds())
 
 	d.release(effects)
 	d.board.post(effects.Snapshot, effects.Notices, d.core.fault)
@@ -126,7 +126,7 @@ func (d *Daemon) announce(notice cell.Notice) {
 		level = slog.LevelInfo
 	}
 	d.log.Log(context.Background(), level, notice.Message, "event", notice.Kind)
-	d.counts.events.WithLabelValues(string(notice.Kind)).Inc()
+	d.counts.countEvent(notice)
 	d.bus.publishEvent(notice)
 }
 
