@@ -59,7 +59,7 @@ func (t *task) holds(plan *Plan) bool {
 
 // settle repairs order, moving the horizon out and setting aside the jobs that fit nowhere, until the plan holds.
 func (t *task) settle(order []string, starts []Time) (*Plan, error) {
-	for {
+	for given := order; ; {
 		plan, err := t.repair(order, starts)
 		if err != nil || t.holds(plan) {
 			return plan, err
@@ -71,8 +71,8 @@ func (t *task) settle(order []string, starts []Time) (*Plan, error) {
 			if err := t.reach(max(2*t.horizon, lastSkip)); err != nil {
 				return nil, err
 			}
-			// A skipped occurrence may have left just the gap that they need.
-			order = slices.DeleteFunc(order, func(id string) bool { return unfit[id] != "" })
+			// A skipped occurrence may have left just the gap that they need. Those of the given order keep their places.
+			order = slices.DeleteFunc(order, func(id string) bool { return unfit[id] != "" && !slices.Contains(given, id) })
 			continue
 		}
 		t.Jobs = slices.DeleteFunc(slices.Clone(t.Jobs), func(job Job) bool {

@@ -145,4 +145,10 @@ func TestAJobThatFitsNoGapIsUnplanned(t *testing.T) {
 	if err != nil || len(plan.Jobs) != 2 || plan.Jobs[1].Start1 != 20*engine.Day-7*engine.Hour {
 		t.Fatalf("with an occurrence skipped: got %+v, %v", plan, err)
 	}
+	// In a given order the long job misses that gap, and may not jump the queue to reach it.
+	p.Jobs[1].Release = 21 * engine.Day
+	plan, err = engine.Repair(p, []string{"short", "long"})
+	if err != nil || !slices.Equal(plan.Order(), []string{"short"}) || len(plan.Unplanned) != 1 {
+		t.Fatalf("in a given order: got %+v, %v", plan, err)
+	}
 }

@@ -61,11 +61,5 @@ func (c *compiled) report(board *anytime.Board, progress func(cost, lowerBound f
 
 // complete turns a list of ids into an order of all the jobs.
 func (c *compiled) complete(ids []string) []int {
-	known := c.indices(ids)
-	if len(known) == len(c.Jobs) {
-		return known
-	}
-	order := construct.Complete(&c.Instance, known)
-	construct.FillGaps(&c.Instance, order)
-	return order
+	return construct.Complete(&c.Instance, c.indices(ids))
 }

@@ -48,7 +48,6 @@ func (t *task) solve(b *budget) (plan *Plan, starts []Time, err error) {
 
 // Repair answers at once, with bounded work and no clock. It keeps the jobs of order in their
 // sequence, and inserts the others where they cost least; given every job, it only times them.
-// With an insertion, a job whose flow time costs nothing may move up into idle time, where it delays no other.
 // A movable window stays at its Start if that is in range, and is otherwise placed for that order.
 func Repair(p Problem, order []string) (*Plan, error) {
 	t, err := newTask(p)

@@ -110,10 +110,10 @@ func (c *Cell) barred(number int) *Idle {
 }
 
 // untaken is the job that may still lie on machine 1, since machine 2 has not answered its order.
-// An order that goes out at this moment gets the benefit of the doubt, so that machine 1 loses no time.
+// An order that is first sent at this moment gets the benefit of the doubt, so that machine 1 loses no time.
 func (c *Cell) untaken() *job {
 	op, calls := c.machine(2).Op, c.calls[1]
-	if j := c.open[op.Job]; j != nil && j.P1 > 0 && c.settings.Transfer != engine.Buffer && !op.Named && (calls.count != 1 || calls.sent != c.now) {
+	if j := c.open[op.Job]; j != nil && j.P1 > 0 && c.settings.Transfer != engine.Buffer && !op.Named && calls.issued != c.now {
 		return j
 	}
 	return nil

@@ -61,7 +61,7 @@ func (c *Cell) startSecond(j *job) bool {
 func (c *Cell) issue(number int, j *job) {
 	c.LastOrder++
 	c.machine(number).Op = operation{Number: c.LastOrder, Job: j.ID, Duration: j.length(number), Since: c.now}
-	c.calls[number-1] = calls{}
+	c.calls[number-1] = calls{issued: c.now}
 	c.send(number, false)
 }
 
@@ -75,10 +75,10 @@ func (c *Cell) send(number int, repeat bool) {
 
 // calls tracks the chasing of one machine's open order.
 type calls struct {
-	sent, next  Instant
-	count       int
-	reconnected bool
-	withheld    *Idle // why an order that no report has named is not being repeated
+	issued, sent, next Instant
+	count              int
+	reconnected        bool
+	withheld           *Idle // why an order that no report has named is not being repeated
 }
 
 const (
