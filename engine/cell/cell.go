@@ -55,6 +55,9 @@ func (c *Cell) replan() *forecast {
 	for {
 		f := c.forecast(c.now)
 		c.order = f.order()
+		if !c.proof.holdsFor(f) {
+			c.outdate()
+		}
 		if c.behind {
 			return f
 		}

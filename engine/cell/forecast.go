@@ -3,6 +3,7 @@ package cell
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"example.com/tandem/engine"
 )
@@ -35,6 +36,7 @@ type forecast struct {
 	byUse     []Stop
 	figures
 
+	first     string         // the ids of the jobs that must go next, each after a NUL
 	free      engine.Problem // what a search may reorder
 	fixedCost float64        // the cost of all else, which no order changes
 	freeBound float64
@@ -60,6 +62,7 @@ func (w *world) forecastWith(now Instant, order []string, byUse []Stop) *forecas
 	w.timeStarted(f)
 	first, free := w.splitWaiting(f)
 	if len(first) > 0 {
+		f.first = "\x00" + strings.Join(ids(first), "\x00")
 		w.timeWaiting(f, w.problem(f, first, f.calendar), first, ids(first))
 	}
 	f.free = w.problem(f, free, w.loosen(f))

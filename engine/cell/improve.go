@@ -3,6 +3,7 @@ package cell
 import (
 	"context"
 	"slices"
+	"strings"
 	"time"
 
 	"example.com/tandem/engine"
@@ -23,9 +24,15 @@ type searches struct {
 type proof struct {
 	bound   float64
 	asOf    Instant
+	first   string // as in its forecast
 	version uint64
 	method  string
 	elapsed time.Duration
+}
+
+// holdsFor is false once a job may have gone ahead of those that the proof took as given.
+func (p proof) holdsFor(f *forecast) bool {
+	return p.first == "" || strings.HasSuffix(p.first, f.first)
 }
 
 // Improvement is the result of a search. Step takes it even if the cell has changed since.
@@ -49,7 +56,7 @@ func (s *Snapshot) Search(ctx context.Context, options engine.Options, from *Imp
 	if options.Order = s.hint; len(s.hint) == 0 {
 		options.Order = s.order
 	}
-	result := &Improvement{settings: s.settings, proof: proof{asOf: s.current.now, version: s.version}}
+	result := &Improvement{settings: s.settings, proof: proof{asOf: s.current.now, first: s.current.first, version: s.version}}
 	if from != nil {
 		options.Order, problem.Windows = from.order, slices.Clone(problem.Windows)
 		for i, w := range problem.Windows {

@@ -111,3 +111,10 @@ func (s *simulation) passedOn(events []cell.Event) []cell.Event {
 	}
 	return passed
 }
+
+// In this history a starving job goes ahead of one that was already to go next, which makes the plan cheaper than its proof.
+func TestAProofEndsWhenAJobJumpsTheGivenOrder(t *testing.T) {
+	if err := newSimulation(498).run(); err != nil {
+		t.Fatal(err)
+	}
+}
