@@ -46,9 +46,20 @@ type forecast struct {
 
 type figures struct{ cost, flowTime, makespan, tardiness, totalCompletion float64 }
 
-func (w *world) forecast(now Instant) *forecast {
-	f := w.forecastWith(now, w.order, nil)
-	return w.withMaintenanceByUse(f)
+// forecast times the order again if timing has upset it. That happens when a job
+// which fits only a gap that comes once loses its place, and may find another.
+func (w *world) forecast(now Instant) (f *forecast) {
+	const mostTimings = 3
+	order := w.order
+	for range mostTimings {
+		plain := w.forecastWith(now, order, nil)
+		displaced := slices.ContainsFunc(plain.unplanned, func(u Unplanned) bool { return u.State == JobUnplanned && slices.Contains(order, u.ID) })
+		if f = w.withMaintenanceByUse(plain); !displaced && (f == plain || slices.Equal(f.order(), plain.order())) {
+			break
+		}
+		order = f.order()
+	}
+	return f
 }
 
 func (w *world) forecastWith(now Instant, order []string, byUse []Stop) *forecast {

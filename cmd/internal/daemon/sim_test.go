@@ -112,9 +112,14 @@ func (s *simulation) passedOn(events []cell.Event) []cell.Event {
 	return passed
 }
 
-// In this history a starving job goes ahead of one that was already to go next, which makes the plan cheaper than its proof.
-func TestAProofEndsWhenAJobJumpsTheGivenOrder(t *testing.T) {
-	if err := newSimulation(498).run(); err != nil {
-		t.Fatal(err)
+func TestHistoriesThatOnceFailed(t *testing.T) {
+	for seed, what := range map[uint64]string{
+		498: "a starving job passes one that a proof took as given",
+		653: "a job that fits only one gap loses its place",
+		738: "maintenance by use displaces such a job",
+	} {
+		if err := newSimulation(seed).run(); err != nil {
+			t.Errorf("%s: %v", what, err)
+		}
 	}
 }
