@@ -1,7 +1,6 @@
 package daemon
 
 import (
-	"cmp"
 	"fmt"
 	"net/http"
 	"sync/atomic"
@@ -65,6 +64,9 @@ func (c *counts) countEvent(notice cell.Notice) {
 }
 
 func (c *counts) countReply(reply cell.Reply) {
-	result := cmp.Or(reply.Error, &cell.Error{Code: "ok"}).Code
+	result := "ok"
+	if reply.Error != nil {
+		result = string(reply.Error.Code)
+	}
 	c.set.GetOrCreateCounter(fmt.Sprintf(`tandem_requests_total{result=%q}`, result)).Inc()
 }
