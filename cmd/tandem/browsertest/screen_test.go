@@ -102,9 +102,24 @@ func (s *screen) do(steps ...chromedp.Action[chromedp.Void]) {
 	}
 }
 
+// click aims again if the live page moved between aiming and pressing. A press that misses does nothing.
 func (s *screen) click(selector string) {
 	s.t.Helper()
-	s.do(chromedp.WaitEnabled(chromedp.CSS(selector)), chromedp.Click(chromedp.CSS(selector)))
+	for range 20 {
+		s.read(fmt.Sprintf(`window.missed = "nothing"; window.aim?.abort(); window.aim = new AbortController();
+			addEventListener("click", (press) => {
+				missed = press.target.closest(%q) ? "" : press.target.outerHTML.slice(0, 80);
+				if (missed) press.preventDefault(), press.stopPropagation();
+			}, { capture: true, once: true, signal: aim.signal }); ""`, selector))
+		s.do(chromedp.WaitEnabled(chromedp.CSS(selector)), chromedp.Click(chromedp.CSS(selector)))
+		missed := s.read("missed")
+		if missed == "" {
+			return
+		}
+		s.t.Logf("a click on %s hit %s", selector, missed)
+		time.Sleep(250 * time.Millisecond)
+	}
+	s.t.Fatalf("%s cannot be clicked", selector)
 }
 
 func (s *screen) fill(dialog string, fields map[string]string) {
