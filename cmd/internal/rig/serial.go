@@ -49,7 +49,9 @@ type SerialTrial struct {
 	Pace       bool
 	Faults     firmwaresim.Faults
 	KillEvery  int // the daemon gets kill -9 once in so many jobs; zero: never
-	Progress   func(done int)
+	// Enough, if set, keeps more jobs coming until it holds. Which faults strike depends on timing, not on the seed alone.
+	Enough   func(firmwaresim.Tally) bool
+	Progress func(done int)
 }
 
 // NoisyLine damages one byte in 1,000, and has the faults that go with orders at the given chance each.
@@ -66,7 +68,7 @@ func (s SerialTrial) Run(t T) (shop *firmwaresim.Shop, kills int) {
 	Serve(t, func(ctx context.Context) error { return shop.ServeSerial(ctx, link) })
 	d := NewDaemon(t, Settings{Broker: NewMosquitto(t).Start().URL, Top: `on_failure = "redo"`, Tables: SerialTables(link)}).Start()
 	client := Connect(t, Login{Broker: d.URL}, "reply/#", "state")
-	random := rand.New(rand.NewPCG(s.Seed, 0))
+	random, most := rand.New(rand.NewPCG(s.Seed, 0)), 10*s.Jobs
 	for sent, done := 0, 0; done < s.Jobs; {
 		var jobs []Fields
 		for ; sent < min(s.Jobs, done+s.Open); sent++ {
@@ -83,6 +85,11 @@ func (s SerialTrial) Run(t T) (shop *firmwaresim.Shop, kills int) {
 		}
 		if s.Progress != nil {
 			s.Progress(done)
+		}
+		if done >= s.Jobs && s.Enough != nil && !s.Enough(shop.Tally()) {
+			if s.Jobs += s.Open; s.Jobs > most {
+				t.Fatalf("too few faults in %d jobs: %+v", done, shop.Tally())
+			}
 		}
 	}
 	AwaitLast(client, "state", func(state cell.State) bool { return state.OpenJobs == 0 })

@@ -27,10 +27,13 @@ func plugIn(t *testing.T, shop *firmwaresim.Shop, link firmwaresim.Serial) (unpl
 }
 
 func TestSerialRunsEachOperationOnceOnANoisyLine(t *testing.T) {
-	shop, kills := rig.SerialTrial{Jobs: 200, Open: 40, P1: 5 * time.Millisecond, P2: 5 * time.Millisecond,
-		Seed: 1, Pace: true, Faults: rig.NoisyLine(0.04), KillEvery: 50}.Run(t)
-	if n := shop.Tally(); min(n.Damaged, n.LostAcks, n.Resets, n.PowerCuts, n.Unplugs, int64(kills)) == 0 {
-		t.Errorf("a kind of fault never struck: %+v, %d kills", n, kills)
+	everyKind := func(n firmwaresim.Tally) bool {
+		return min(n.Damaged, n.LostAcks, n.Resets, n.PowerCuts, n.Unplugs) > 0
+	}
+	_, kills := rig.SerialTrial{Jobs: 200, Open: 40, P1: 5 * time.Millisecond, P2: 5 * time.Millisecond,
+		Seed: 1, Pace: true, Faults: rig.NoisyLine(0.04), KillEvery: 50, Enough: everyKind}.Run(t)
+	if kills < 4 {
+		t.Errorf("the daemon was killed only %d times", kills)
 	}
 }
 
