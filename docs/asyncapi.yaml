@@ -266,7 +266,7 @@ components:
         release: *moment
         due: {type: [number, string, "null"], description: "A time, or none to drop the due date."}
         weight: *weight
-        data: *data
+        data: {type: [object, string, "null"], description: "An object, or none to drop the data."}
         hold: {type: [boolean, "null"]}
         next: {type: [boolean, "null"]}
     named:

@@ -79,7 +79,9 @@ func (r *reader) open(data []byte) document {
 		doc.values[0], r.file = root.inList(), nil
 	default:
 		doc.record = r.record(field{value: root}, problemFields)
-		r.need(doc.get("jobs"))
+		if jobs := doc.get("jobs"); jobs.kind() != kindList { // an empty list is a problem too
+			r.need(jobs)
+		}
 	}
 	return doc
 }
@@ -138,7 +140,7 @@ func (d Decoder) JobList(data []byte, options CSV, now time.Time) (JobList, *cel
 	}
 	r.validate(&engine.Problem{Jobs: r.engineJobs(list.jobs)}, list.owners, nil, &doc)
 	for _, name := range []string{"transfer", "objective", "ready", "windows", "hours", "holidays"} {
-		if f := doc.get(name); !f.absent() && string(f.raw) != "[]" {
+		if !doc.get(name).absent() {
 			ignored = append(ignored, "the file's "+name)
 		}
 	}

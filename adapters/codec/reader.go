@@ -129,9 +129,15 @@ func (rec *record) get(name string) field {
 	return field{name: rec.prefix + name, value: rec.values[slices.Index(rec.names, name)]}
 }
 
-// absent is true also of null and of empty text.
+// absent is true also of null, and of an empty text, list or object.
 func (f field) absent() bool {
 	k := f.kind()
+	if k == kindList || k == kindObject {
+		for range f.items() {
+			return false
+		}
+		return true
+	}
 	return k == kindNull || k == kindText && len(f.raw) < 64 && strings.Trim(f.text(), blanks+"\x00") == ""
 }
 
@@ -153,7 +159,9 @@ func (r *reader) scalar(f field, wanted string) string {
 		}
 		return text
 	default:
-		r.fail(f, "must be %s, not %v", wanted, k)
+		if !f.absent() {
+			r.fail(f, "must be %s, not %v", wanted, k)
+		}
 	}
 	return ""
 }

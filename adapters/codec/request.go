@@ -139,7 +139,7 @@ func (r *reader) message(root value, noun string) {
 
 func (r *reader) oneOrMany(rec *record) []cell.Job {
 	batch := rec.get("jobs")
-	if batch.absent() {
+	if batch.absent() && (batch.kind() != kindList || !rec.get("id").absent()) {
 		return []cell.Job{r.job(rec.get)}
 	}
 	for _, name := range jobFields {
@@ -161,24 +161,26 @@ func given[T any](f field, read func(field) T) *T {
 	return new(read(f))
 }
 
+// givenOrNone reads "none" as the zero value. Empty means absent, so taking a value away needs a word of its own.
+func givenOrNone[T any](f field, read func(field) T) *T {
+	if f.kind() == kindText && fold(f.text()) == "none" {
+		return new(T)
+	}
+	return given(f, read)
+}
+
 func (r *reader) update(rec *record) cell.Event {
-	update := cell.UpdateJob{
+	return cell.UpdateJob{
 		ID:      r.neededID(rec),
 		P1:      given(rec.get("p1"), r.duration),
 		P2:      given(rec.get("p2"), r.duration),
 		Release: given(rec.get("release"), r.instant),
 		Weight:  r.number(rec.get("weight")),
-		Data:    given(rec.get("data"), r.data),
+		Due:     givenOrNone(rec.get("due"), r.instant),
+		Data:    givenOrNone(rec.get("data"), r.data),
 		Hold:    r.flag(rec.get("hold")),
 		Next:    r.flag(rec.get("next")),
 	}
-	// Null means absent, as everywhere, so taking a due date away needs a word of its own.
-	if due := rec.get("due"); due.kind() == kindText && fold(due.text()) == "none" {
-		update.Due = new(cell.Instant(0))
-	} else {
-		update.Due = given(due, r.instant)
-	}
-	return update
 }
 
 // A machine may send its order back whole, with the state added.

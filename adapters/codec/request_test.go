@@ -47,6 +47,10 @@ var goodRequests = []struct {
 }{
 	{"job/add", `{"id": 4711, "p1": "90", "p2": 45.0}`, oneJob},
 	{"job/add", `{"ID": "4711", "p1": 90, "p2": 45, "due": null, "release": "", "weight": " ", "data": null}`, oneJob},
+	{"job/add", `{"id": "4711", "p1": 90, "p2": 45, "due": {}, "data": { }, "jobs": []}`, oneJob},
+	{"job/add", `{"id": "4711", "p1": 90, "p2": 45, "data": []}`, oneJob},
+	{"job/update", `{"id": "a", "data": {}}`, cell.UpdateJob{ID: "a"}},
+	{"job/update", `{"id": "a", "data": "none"}`, cell.UpdateJob{ID: "a", Data: &cell.Data{}}},
 	{"job/add", `{"jobs": [{"id": 4711.0, "p1": 90, "p2": 45, "due": 0}], "ref": 1}`, oneJob},
 	{"job/add", `[{"id": "4711\u0000\u0000", "p1": 90, "p2": 45}]`, oneJob},
 	{"job/add", `{"id": "a", "p1": 0, "p2": 1, "release": 1799661600, "due": "2027-01-11 11:00", "weight": 0}`,
@@ -205,7 +209,7 @@ func TestTheDigestNeverChanges(t *testing.T) {
 	if want := `{1:a{1:n0;}1:b[1.5;1:xnull;]}`; string(canonical) != want {
 		t.Errorf("got %s", canonical)
 	}
-	if got := dataOf(t, []byte(`{}`)).Digest; got != 0x8a67b355a36f1344 { // SHA-256 of "{}" begins 44136fa355b3678a
+	if got, _ := digest(valueOf([]byte(`{}`))); got != 0x8a67b355a36f1344 { // SHA-256 of "{}" begins 44136fa355b3678a
 		t.Errorf("got %x", got)
 	}
 }
