@@ -41,6 +41,9 @@ func (s *solveCommand) Run(ctx context.Context, out *console) error {
 	if err != nil {
 		return err
 	}
+	if sameFile(s.Gantt, s.File) || sameFile(s.Gantt, s.Config) {
+		return badInputf("--gantt: the chart would replace %s; name another file, such as plan.svg", s.Gantt)
+	}
 	file, err := s.read(out)
 	if err != nil {
 		return err
@@ -70,6 +73,12 @@ func (s *solveCommand) Run(ctx context.Context, out *console) error {
 	}
 	chart.Title = fmt.Sprintf("%s: %s, cost %s (%s)", filepath.Base(inputName(s.File)), term.Count(len(plan.Jobs), "job"), term.Number(plan.Cost), quality(plan))
 	return os.WriteFile(s.Gantt, chart.SVG(), 0o666)
+}
+
+func sameFile(path, otherPath string) bool {
+	file, err := os.Stat(path)
+	other, otherErr := os.Stat(otherPath)
+	return err == nil && otherErr == nil && os.SameFile(file, other)
 }
 
 // solveLive shows the search's progress, if a terminal is there to show it.
