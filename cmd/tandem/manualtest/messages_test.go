@@ -115,7 +115,8 @@ func useEveryTopic(t *testing.T, c *rig.Client) {
 	c.Do("job/quote", rig.Fields{"id": "Q", "p1": "2h", "p2": "2h", "weight": 1000})
 	c.Do("job/update", rig.Fields{"id": "B", "next": true})
 	c.Do("window/add", rig.Fields{"id": "now", "machine": 2, "start": in(0), "duration": "10m"})
-	c.Do("window/add", rig.Fields{"id": "daily", "kind": "break", "cron": "0 12 * * *", "duration": "30m"})
+	halfADayAway := time.Now().Add(12 * time.Hour).Format("0 15 * * *") // so that the break never holds an order back
+	c.Do("window/add", rig.Fields{"id": "daily", "kind": "break", "cron": halfADayAway, "duration": "30m"})
 	c.Do("window/add", rig.Fields{"id": "belt", "earliest": in(5), "latest": in(9), "duration": "1h"})
 	c.Do("window/add", rig.Fields{"id": "blade", "machine": 1, "every_running": "40h", "every_jobs": 500, "duration": "30m"})
 	c.Do("window/skip", rig.Fields{"id": "daily", "occurrence": in(48)[:len(time.DateOnly)]})
