@@ -2,11 +2,13 @@ package codec
 
 import (
 	"cmp"
+	"maps"
 	"net/url"
 	"slices"
 	"strings"
 
 	"example.com/tandem/engine"
+	"example.com/tandem/engine/cell"
 )
 
 // CSV says how to read a job list where the file itself does not. Every field is optional.
@@ -18,8 +20,16 @@ type CSV struct {
 }
 
 // CSVFromQuery takes the options of an upload: unit, column (repeated), dates and decimal.
-func CSVFromQuery(query url.Values) CSV {
-	return CSV{Unit: query.Get("unit"), Columns: query["column"], Dates: query.Get("dates"), Decimal: query.Get("decimal")}
+// It refuses any other, since a misspelt unit would turn minutes into seconds.
+func CSVFromQuery(query url.Values) (CSV, *cell.Error) {
+	var r reader
+	known := []string{"unit", "column", "dates", "decimal"}
+	for _, name := range slices.Sorted(maps.Keys(query)) {
+		if !slices.Contains(known, name) {
+			r.fail(field{name: name}, "is not a known option; %s", Hint(name, known))
+		}
+	}
+	return CSV{Unit: query.Get("unit"), Columns: query["column"], Dates: query.Get("dates"), Decimal: query.Get("decimal")}, r.err
 }
 
 // option makes a field of text that came from no document.

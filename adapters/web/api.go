@@ -74,7 +74,11 @@ func (s *site) report(w http.ResponseWriter, r *http.Request) {
 func (s *site) upload(w http.ResponseWriter, r *http.Request) {
 	s.carryOut(w, r, func(body []byte) (request codec.Request, notes []string, refused *cell.Error) {
 		request.Encoding = codec.JSON
-		list, refused := s.Decoder.JobList(body, codec.CSVFromQuery(r.URL.Query()), s.Now().Time())
+		options, refused := codec.CSVFromQuery(r.URL.Query())
+		if refused != nil {
+			return request, nil, refused
+		}
+		list, refused := s.Decoder.JobList(body, options, s.Now().Time())
 		for _, column := range list.Ignored {
 			notes = append(notes, column+" is ignored.")
 		}

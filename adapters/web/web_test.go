@@ -74,6 +74,7 @@ func TestTheAPIMirrorsMQTT(t *testing.T) {
 		{"POST", local + "/api/job/add", job + strings.Repeat(" ", codec.MaxMessage), "", 413, `"code":"limit"`},
 		{"POST", local + "/api/job/ad", job, "", 404, `job/add`},
 		{"POST", local + "/api/job/upload?unit=min", "id;p1;p2;colour\nD;1,5;2;red\n", "", 200, `"notes":["column \"colour\" is ignored."]`},
+		{"POST", local + "/api/job/upload?units=min", "id,p1,p2\nE,1,2\n", "", 400, `did you mean \"unit\"`},
 		{"POST", local + "/api/machine/2/report", `{"state": "down"}`, "", 200, `"ok":true`},
 		{"POST", local + "/api/machine/3/report", `{"state": "down"}`, "", 400, `"field":"machine"`},
 		{"GET", local + "/api/state", "", "", 200, `"open_jobs":3`},

@@ -171,6 +171,10 @@ func (s *screen) look(name string) {
 		if s.read(`String(document.documentElement.scrollWidth > innerWidth)`) != "false" {
 			s.t.Errorf("%s is too wide for %d pixels", name, size[0])
 		}
+		if spilling := s.read(`[...document.querySelectorAll("canvas, #assumptions")].filter(e => e.closest("section") && e.checkVisibility() &&
+			e.getBoundingClientRect().bottom > e.closest("section").getBoundingClientRect().bottom + 1).map(e => e.id || e.tagName).join()`); spilling != "" {
+			s.t.Errorf("%s at %d pixels: %s spills out of its panel", name, size[0], spilling)
+		}
 		if *screenshots == "" {
 			continue
 		}
