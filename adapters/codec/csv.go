@@ -71,6 +71,8 @@ func (r *reader) csvJobs(text []byte, options CSV) (list jobList, ignored []stri
 	if unit == 0 {
 		r.refuseDayCounts(s, "release", mark)
 		r.refuseDayCounts(s, "due", mark)
+		r.refuseTimesOfDay(s, "release")
+		r.refuseTimesOfDay(s, "due")
 	}
 	for i := 0; i < len(s.rows) && r.err == nil; i++ {
 		w := &s.rows[i]
@@ -120,5 +122,20 @@ func (r *reader) refuseDayCounts(s *sheet, name string, mark byte) {
 	if first != nil && s.columns[name].unit() == 0 {
 		r.owner = owner{noun: "job", line: first.line, id: first.get("id")}
 		r.fail(field{name: name}, "%q is ambiguous: it may be seconds, or a date as a spreadsheet counts days; format the column as dates, or give --unit s", first.get(name))
+	}
+}
+
+// refuseTimesOfDay stops at 14:00:00, which is how a spreadsheet saves a time that has no date.
+func (r *reader) refuseTimesOfDay(s *sheet, name string) {
+	if s.columns[name].unit() != 0 {
+		return
+	}
+	for i := range s.rows {
+		w := &s.rows[i]
+		if m := clockDuration.FindStringSubmatch(w.get(name)); m != nil && m[1] == "" && m[4] != "" && decimal(m[2]) < 24 {
+			r.owner = owner{noun: "job", line: w.line, id: w.get("id")}
+			r.fail(field{name: name}, "%q is ambiguous: it may be a time of day, or a duration from time zero; add the date, or for a duration put (hh:mm:ss) in the heading", clip(m[0]))
+			return
+		}
 	}
 }

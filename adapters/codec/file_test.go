@@ -42,6 +42,7 @@ var spreadsheets = map[string]string{
 	"German":        "sep=;\nWoche 2;;;\n;;;\nAuftrag;Maschine 1 (min);M2 [min];Termin\nGehäuse;20,5;1,5;13.01.2027 11:00\n;;;\n007;0,5;0;03.02.2027 11:00\nSumme;21;1,5;\n",
 	"American":      "\"Job ID\", \"Due Date\", P1, P2\nGehäuse, 1/13/2027 11:00 AM, \"1,230.00\", 90\n=\"007\", 2/3/2027 11:00 AM, 30, 0\n",
 	"clock columns": "job|p1 (mm:ss)|p2_min|deadline\nGehäuse|20:30|1.5|2d\n007|0:30|0|2027-02-03T10:00:00Z",
+	"clock due":     "id,p1,p2,due (hh:mm:ss)\nGehäuse,1230,90,48:00:00\n007,30,0,552:00:00",
 	"units row":     "id,p1,p2,due,note\n,min,s,h,\nGehäuse,20.5,90,48,3\" pipe\n007,0.5,0,552,\n",
 }
 
@@ -125,6 +126,7 @@ func TestRefusedFilesNameTheLine(t *testing.T) {
 		"id,p1,p2,due\na,1,1,03/04/2027":      "--dates dmy",
 		"id;p1;p2\na;1.200;1":                 "--decimal point",
 		"id,p1,p2,due\na,1,1,46400.5":         "as a spreadsheet counts days",
+		"id,p1,p2,due\na,1,1,14:00:00":        `line 2: job "a": due: "14:00:00" is ambiguous: it may be a time of day`,
 		"id,p1,p2\na,1,5,2,5":                 "line 2: has 5 cells, but the header has 3",
 		"id,p1,p2,note\na,1,1,\"open\nb,1,1,": "line 2: not CSV",
 		"id,p1,p2,note\nz,1,1,3\"\na,1,1,\"open\nb,1,1,x": "line 3: not CSV",

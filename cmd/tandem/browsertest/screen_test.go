@@ -168,7 +168,7 @@ func (s *screen) look(name string) {
 	s.t.Helper()
 	for _, size := range [][2]int64{{820, 1180}, {1180, 820}, {1920, 1080}} {
 		s.do(chromedp.EmulateViewport(size[0], size[1]))
-		if s.read(`String(document.documentElement.scrollWidth > innerWidth)`) != "false" {
+		if s.read(`String([...document.querySelectorAll("html, main")].some(e => e.scrollWidth > innerWidth))`) != "false" {
 			s.t.Errorf("%s is too wide for %d pixels", name, size[0])
 		}
 		if spilling := s.read(`[...document.querySelectorAll("canvas, #assumptions")].filter(e => e.closest("section") && e.checkVisibility() &&
