@@ -71,7 +71,7 @@ func (a *annealer) sweepUntil(end int, heat float64) bool {
 	a.horizon = 0
 	for from := 0; from < end; from += zone {
 		a.extend(min(n, from+zone+a.style.horizon))
-		temperature := a.temperature(heat, a.style.leverage*float64(a.slopes[from][0]+a.slopes[from][1]))
+		temperature := a.temperature(heat, a.style.leverage*float64(a.slopes[from].both()))
 		for range passes {
 			for at := from; at < min(from+zone, end); at++ {
 				a.try(at, a.reaches[uint8(a.dice.roll())], temperature)
@@ -107,7 +107,7 @@ func (a *annealer) try(at, reach int, temperature shop.Cost) {
 	limits := exactly(temperature * tolerances[uint8(roll>>40)] >> 10)
 	if a.steps += drawSteps; reach > near {
 		delta, deferred := a.guess(m)
-		limits.last = limits.total + a.doubt*shop.Cost(reach+8)
+		limits.last = limits.total + a.doubt*shop.Cost(reach+a.style.margin)
 		if limits.middle = limits.last - deferred; delta > limits.last {
 			return
 		}
@@ -117,11 +117,16 @@ func (a *annealer) try(at, reach int, temperature shop.Cost) {
 	}
 }
 
-// draw is a swap of two jobs, or carries a job or a block forward or back.
+// draw is a swap of two jobs or blocks, or carries a job or a block forward or back.
 func (a *annealer) draw(at, reach int, roll uint32) move {
 	kind, size, back := uint8(roll), int(uint8(roll>>8)), roll>>16&1 == 0
 	if kind < a.style.swaps {
-		return move{at, at + 1, at + reach, at + reach + 1}
+		m := move{at, at + 1, at + reach, at + reach + 1}
+		if size < int(a.style.blockSwaps) && reach >= 2*a.style.block {
+			m.left += int(uint8(roll>>16)) * a.style.block >> 8
+			m.right -= int(roll>>24) * a.style.block >> 8
+		}
+		return m
 	}
 	cut := 1
 	if kind-a.style.swaps < a.style.blocks {

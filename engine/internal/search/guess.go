@@ -17,7 +17,7 @@ func (t *timeline) guess(m move) (delta, deferred shop.Cost) {
 	end := t.entries[m.from].before.Free2
 	for i := m.right; i < m.to; i++ {
 		e := &t.entries[i]
-		length := (e.P1 + e.P2) >> 1
+		length := t.length(i, m.right)
 		if wait := e.Release - end; wait > 0 {
 			length += wait
 		}
@@ -27,9 +27,53 @@ func (t *timeline) guess(m move) (delta, deferred shop.Cost) {
 	end = t.entries[m.to].before.Free2
 	for i := m.left - 1; i >= m.from; i-- {
 		e := &t.entries[i]
-		length := (e.P1 + e.P2) >> 1
+		length := t.length(i, m.from)
 		deferred += e.Cost(end) - e.cost
 		end, shift = end-length, shift-length
 	}
+	if t.in.Transfer != shop.Buffer {
+		front, back := t.addedIdle(m)
+		delta += shop.Cost(front) * t.slopes[m.left].both()
+		deferred += shop.Cost(back) * t.slopes[m.right].both()
+	}
 	return delta + deferred + shop.Cost(shift)*(t.weights[m.left]-t.weights[m.right]), deferred
+}
+
+// length is the mean of the two machines' time that a job takes, in a block that begins at first.
+func (t *timeline) length(at, first int) shop.Time {
+	length := (t.entries[at].P1 + t.entries[at].P2) >> 1
+	if at > first && t.in.Transfer != shop.Buffer {
+		length += t.idle(at-1, at)
+	}
+	return length
+}
+
+// addedIdle is the idle time that new neighbours add before the jobs that a move passes, and after them.
+func (t *timeline) addedIdle(m move) (front, back shop.Time) {
+	ahead, behind := m.from-1, m.to
+	front, back = -t.idle(ahead, m.from), -t.idle(m.to-1, behind)
+	if m.right < m.to {
+		front += t.idle(ahead, m.right)
+		back -= t.idle(m.right-1, m.right)
+		ahead = m.to - 1
+	}
+	if m.from < m.left {
+		front -= t.idle(m.left-1, m.left)
+		back += t.idle(m.left-1, behind)
+		behind = m.from
+	}
+	return front + t.idle(ahead, m.left), back + t.idle(m.right-1, behind)
+}
+
+// idle is the mean of the two machines' waits if, without a buffer, the job at one position follows that at another.
+func (t *timeline) idle(leader, follower int) shop.Time {
+	if follower == t.size() {
+		return 0
+	}
+	lag := t.in.Ready.Free2 - t.in.Ready.Free1
+	if leader >= 0 {
+		lag = t.entries[leader].P2
+	}
+	wait := lag - t.entries[follower].P1
+	return max(wait, -wait) >> 1
 }

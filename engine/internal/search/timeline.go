@@ -42,6 +42,8 @@ type pause struct {
 // slope is what the jobs from a position on lose if a machine comes free one unit of working time later.
 type slope [2]shop.Cost
 
+func (s *slope) both() shop.Cost { return s[0] + s[1] }
+
 // stopSteps is the extra work of timing a job that meets a stop.
 const stopSteps = 5
 
@@ -142,9 +144,9 @@ func (t *timeline) survey() shop.Cost {
 		behind[1], t.weights[i] = behind[1]+weight, t.weights[i+1]+weight
 		queues := e.before.Free2 > max(e.before.Free1, e.Release)+e.P1
 		if !queues {
-			behind = slope{behind[0] + behind[1], 0}
+			behind = slope{behind.both(), 0}
 		} else if t.in.Transfer != shop.Buffer {
-			behind = slope{0, behind[0] + behind[1]}
+			behind = slope{0, behind.both()}
 		}
 		if e.Release > e.before.Free1 {
 			behind[0] = 0

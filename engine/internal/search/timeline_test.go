@@ -55,3 +55,27 @@ func TestASweepDoesNotAllocate(t *testing.T) {
 		t.Errorf("a sweep allocates %v times", allocations)
 	}
 }
+
+func TestAGuessKnowsTheIdleTimeThatAMoveAdds(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 5))
+	for range 2000 {
+		n := 3 + random.IntN(20)
+		line := newTimeline(shoptest.Random(random, n))
+		line.load(random.Perm(n))
+		line.survey()
+		total := func() (idle shop.Time) {
+			for at := range n {
+				idle += line.idle(at-1, at)
+			}
+			return idle
+		}
+		left := random.IntN(n)
+		right := left + 1 + random.IntN(n-left)
+		m := move{random.IntN(left + 1), left, right, right + random.IntN(n-right+1)}
+		front, back := line.addedIdle(m)
+		before := total()
+		if line.apply(m); total()-before != front+back {
+			t.Fatalf("%+v added %d, not %d and %d", m, total()-before, front, back)
+		}
+	}
+}
