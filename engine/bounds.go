@@ -46,6 +46,7 @@ var namedBounds = []struct {
 	{"network", flowCounts, raisedBound(network.Solve)},
 	{"mean-busy-time", always, func(b bounding) shop.Cost { return bound.MeanBusy(b.in, bound.MostRounds) }},
 	{"time-prices", bound.PricesApply, fromFirstOrder(func(in *shop.Instance, run *anytime.Run) { bound.RaiseTimePrices(in, run) })},
+	{"job-chains", bound.ChainsApply, fromFirstOrder(bound.RaiseChains)},
 	{"label-search", always, fromFirstOrder(labelSearch)},
 	{"johnson", makespanCounts, ruleBound(classic.Johnson)},
 	{"gilmore-gomory", unbufferedMakespan, ruleBound(classic.GilmoreGomory)},

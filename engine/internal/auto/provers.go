@@ -16,6 +16,7 @@ const (
 	searchShare = 8
 	strongShare = 24 // for a prover that also finds better orders than the search
 	likelyShare = 8  // for one that is likely to end in a proof
+	chainShare  = 3  // for the chains, which prove nothing until they have learnt
 	boundShare  = 2  // for one that will only narrow the gap
 )
 
@@ -49,9 +50,13 @@ func provers(in *shop.Instance, run *anytime.Run) (tasks []anytime.Task) {
 		if quick > cost-cost/5 {
 			add(boundShare, network.Solve)
 		}
-		if quick <= cost-cost/16 && n <= labelBoundJobs {
+		switch {
+		case quick > cost-cost/16:
+		case bound.ChainsApply(in):
+			add(chainShare, chainsThenLabels)
+		case n <= labelBoundJobs:
 			add(boundShare, exact.Solve)
-		} else if quick <= cost-cost/16 {
+		default:
 			add(boundShare, func(in *shop.Instance, run *anytime.Run) { bound.RaiseTimePrices(in, run) })
 		}
 	}
@@ -59,6 +64,12 @@ func provers(in *shop.Instance, run *anytime.Run) (tasks []anytime.Task) {
 		tasks[i].Memory = max(1, run.Memory/int64(len(tasks)))
 	}
 	return tasks
+}
+
+func chainsThenLabels(in *shop.Instance, run *anytime.Run) {
+	if bound.RaiseChains(in, run); len(in.Jobs) <= labelBoundJobs && !run.Over() {
+		exact.Solve(in, run)
+	}
 }
 
 func kinds(in *shop.Instance) int {

@@ -34,7 +34,11 @@ func PricesApply(in *shop.Instance) bool {
 
 // RaiseTimePrices raises run's bound by ever finer Markets, and returns the finest once its prices have
 // settled. That is nil if only the makespan counts, or none fits the run. The better the run's order, the sooner it ends.
-func RaiseTimePrices(in *shop.Instance, run *anytime.Run) (settled *Market) {
+func RaiseTimePrices(in *shop.Instance, run *anytime.Run) *Market {
+	return raiseMarkets(in, run, finest)
+}
+
+func raiseMarkets(in *shop.Instance, run *anytime.Run, mostPeriods int) (settled *Market) {
 	if !PricesApply(in) {
 		return nil
 	}
@@ -46,7 +50,7 @@ func RaiseTimePrices(in *shop.Instance, run *anytime.Run) (settled *Market) {
 	stops := len(slices.DeleteFunc(slices.Concat(in.Calendar1.Stops(), in.Calendar2.Stops()), func(s shop.Stop) bool { return s.Start > end }))
 	// A job has up to four options for each period and three for each stop. The coarser Market lives on for a while.
 	room := int(min(run.Memory/(optionBytes*3/2), mostOptions))/len(order) - 3*stops
-	most := min(room/4, max(periodsPerJob*len(order), coarsest), finest)
+	most := min(room/4, max(periodsPerJob*len(order), coarsest), mostPeriods)
 	for periods := coarsest; periods < 2*most && most >= coarsest/2 && !run.Over(); periods *= 2 {
 		if m := newMarket(in, start, end, min(periods, most)); m != nil && m.listOptions(run) {
 			effort := rough
