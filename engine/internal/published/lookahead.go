@@ -21,15 +21,47 @@ type lookahead struct {
 	left     []int // by P2, with interchangeable jobs side by side
 	best     []int
 	bestCost shop.Cost
-	workEnd  int64 // when backtracking stops; set by the first complete order
+	tieWork  int64 // for backtracking after each opening
+	workEnd  int64 // when that stops; set by the opening's first complete order
 }
 
 // Lookahead is Chou and Lee's heuristic: it appends the job that, with its best
-// successor, holds machine 2 up least, and backtracks where jobs tie.
+// successor, holds machine 2 up least, and backtracks where jobs tie. It also tries
+// each job as the first, which their steps leave out but their results need.
 func Lookahead(in *shop.Instance, run *anytime.Run) []int {
 	l, weight := newLookahead(in, run)
-	l.extend(in.Ready, weight)
+	openings := l.openings(weight)
+	if len(openings) == 0 {
+		l.finish()
+	}
+	all, left := int64(-1), slices.Clone(l.left)
+	for _, at := range openings {
+		j := left[at]
+		l.order, l.left = append(l.order[:0], j), slices.Delete(append(l.left[:0], left...), at, at+1)
+		l.tieWork, l.workEnd = backtrackingWork/int64(len(openings)), 0
+		if l.extend(in.Step(in.Ready, &in.Jobs[j]), weight-in.Jobs[j].Flow); all < 0 {
+			all = run.Spent() + backtrackingWork
+		}
+		if run.Spent() > all || run.Over() {
+			break
+		}
+	}
 	return l.best
+}
+
+// openings lists the positions in left of the jobs that differ, by index, or none if the run is over.
+func (l *lookahead) openings(weight shop.Cost) (openings []int) {
+	indices := make([]shop.Cost, len(l.left))
+	for at, j := range l.left {
+		if !l.run.Spend(1) {
+			return nil
+		}
+		if !l.repeats(at, l.in.Ready) {
+			openings, indices[at] = append(openings, at), l.index(l.in.Ready, weight, j, shop.Infinite)
+		}
+	}
+	slices.SortStableFunc(openings, func(a, b int) int { return cmp.Compare(indices[a], indices[b]) })
+	return openings
 }
 
 func newLookahead(in *shop.Instance, run *anytime.Run) (l *lookahead, weight shop.Cost) {
@@ -67,8 +99,8 @@ func (l *lookahead) extend(state shop.State, weight shop.Cost) {
 }
 
 func (l *lookahead) finish() {
-	if l.best == nil {
-		l.workEnd = l.run.Spent() + backtrackingWork
+	if l.workEnd == 0 {
+		l.workEnd = l.run.Spent() + l.tieWork
 	}
 	order := append(slices.Clone(l.order), pick(l.left, FIFO(subproblem(l.in, l.in.Ready, l.left)))...)
 	l.run.Spend(len(order))
@@ -84,7 +116,7 @@ func (l *lookahead) choices(state shop.State, weight shop.Cost) (ties []int) {
 		if !l.run.Spend(1) {
 			return nil
 		}
-		if at > 0 && interchangeable(l.in.Jobs[l.left[at-1]], l.in.Jobs[j], state) {
+		if l.repeats(at, state) {
 			continue
 		}
 		toBeat := least
@@ -102,8 +134,12 @@ func (l *lookahead) choices(state shop.State, weight shop.Cost) (ties []int) {
 	return ties
 }
 
-// interchangeable jobs differ at most in releases that have passed.
-func interchangeable(a, b shop.Job, state shop.State) bool {
+// repeats reports whether a job left differs from the one before it at most in releases that have passed.
+func (l *lookahead) repeats(at int, state shop.State) bool {
+	if at == 0 {
+		return false
+	}
+	a, b := l.in.Jobs[l.left[at-1]], l.in.Jobs[l.left[at]]
 	a.Release, b.Release = max(a.Release, state.Free1), max(b.Release, state.Free1)
 	return a == b
 }

@@ -104,7 +104,7 @@ func TestPRTCTEndsWithP2(t *testing.T) {
 	}
 }
 
-// plainLookahead is the cost that the paper's steps reach with no short cut and no limit.
+// plainLookahead is the cost that the paper's steps reach from every first job, with no short cut and no limit.
 func plainLookahead(in *shop.Instance, order, left []int) shop.Cost {
 	if len(left) == 1 {
 		return in.Cost(slices.Concat(order, left))
@@ -119,7 +119,7 @@ func plainLookahead(in *shop.Instance, order, left []int) shop.Cost {
 	}
 	best := shop.Infinite
 	for at, index := range indices {
-		if index == slices.Min(indices) {
+		if index == slices.Min(indices) || len(order) == 0 {
 			best = min(best, plainLookahead(in, slices.Concat(order, left[at:at+1]), slices.Concat(left[:at], left[at+1:])))
 		}
 	}
