@@ -167,16 +167,17 @@ func (h Hours) Shut(within Period) iter.Seq[Period] {
 	}
 }
 
-var dateRange = regexp.MustCompile(`^\s*(\d{4}-\d\d-\d\d)\s*(?:(?:\.\.|/|-|to)\s*(\d{4}-\d\d-\d\d))?\s*$`)
+var dateRange = regexp.MustCompile(`^\s*(\d{4}-\d\d?-\d\d?)\s*(?:(?:\.\.|/|-|to)\s*(\d{4}-\d\d?-\d\d?))?\s*$`)
+var dottedDate = regexp.MustCompile(`\b(\d\d?)\.(\d\d?)\.(\d{4})\b`)
 
-// ParseHoliday reads "2027-05-01" or "2027-12-24..2027-12-31" as whole days in a zone.
+// ParseHoliday reads "2027-05-01", "1.5.2027" or "2027-12-24..2027-12-31" as whole days in a zone.
 func ParseHoliday(text string, zone *time.Location) (Period, error) {
-	match := dateRange.FindStringSubmatch(dashes.Replace(text))
+	match := dateRange.FindStringSubmatch(dottedDate.ReplaceAllString(dashes.Replace(text), "$3-$2-$1"))
 	if match == nil {
 		return Period{}, fmt.Errorf("%q is not like 2027-05-01 or 2027-12-24..2027-12-31", text)
 	}
-	first, err := time.Parse(time.DateOnly, match[1])
-	last, lastErr := time.Parse(time.DateOnly, cmp.Or(match[2], match[1]))
+	first, err := time.Parse("2006-1-2", match[1])
+	last, lastErr := time.Parse("2006-1-2", cmp.Or(match[2], match[1]))
 	switch {
 	case err != nil || lastErr != nil:
 		return Period{}, fmt.Errorf("%q: there is no such date", text)

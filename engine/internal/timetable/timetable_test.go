@@ -108,12 +108,13 @@ func TestHoursBecomeBreaks(t *testing.T) {
 
 func TestHolidays(t *testing.T) {
 	zone := days(t, "Europe/Berlin", "2027-01-01", 1).From.Location()
-	for text, hours := range map[string]float64{"2027-05-01": 24, "2027-03-28": 23, "2027-12-24..2027-12-26": 72, "2027-12-24 – 2027-12-25": 48} {
+	for text, hours := range map[string]float64{"2027-05-01": 24, "2027-03-28": 23, "2027-12-24..2027-12-26": 72, "2027-12-24 – 2027-12-25": 48,
+		"1.5.2027": 24, "24.12.2027-02.01.2028": 240, "24.12.2027..26.12.2027": 72} {
 		if shut, err := ParseHoliday(text, zone); err != nil || shut.Until.Sub(shut.From).Hours() != hours || shut.From.Hour() != 0 {
 			t.Errorf("%q: got %v, %v", text, shut, err)
 		}
 	}
-	for _, text := range []string{"2027-02-30", "24.12.2027", "2027-12-26..2027-12-24"} {
+	for _, text := range []string{"2027-02-30", "12.24.2027", "03/04/2027", "2027-12-26..2027-12-24"} {
 		if _, err := ParseHoliday(text, zone); err == nil {
 			t.Errorf("%q is accepted", text)
 		}
