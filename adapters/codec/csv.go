@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"example.com/tandem/engine"
 	"example.com/tandem/engine/cell"
 )
 
@@ -73,6 +72,7 @@ func (r *reader) csvJobs(text []byte, options CSV) (list jobList, ignored []stri
 		r.refuseDayCounts(s, "due", mark)
 		r.refuseTimesOfDay(s, "release")
 		r.refuseTimesOfDay(s, "due")
+		r.noteSeconds(s, mark)
 	}
 	for i := 0; i < len(s.rows) && r.err == nil; i++ {
 		w := &s.rows[i]
@@ -103,39 +103,4 @@ func (r *reader) cell(name, text string, mark byte) field {
 	plain, err := plainNumber(text, mark)
 	r.check(field{name: name}, err)
 	return option(name, plain)
-}
-
-// refuseDayCounts stops at a column of bare numbers that all are days near time
-// zero as a spreadsheet counts them, which is how dates look without their format.
-func (r *reader) refuseDayCounts(s *sheet, name string, mark byte) {
-	const daysBefore1970 = 25569
-	today := float64(engine.Time(r.zero)/engine.Day) + daysBefore1970
-	var first *row
-	for i := range s.rows {
-		text, _ := plainNumber(s.rows[i].get(name), mark)
-		if days, ok := parseNumber(text); ok && days > today-90 && days < today+365 {
-			first = cmp.Or(first, &s.rows[i])
-		} else if text != "" {
-			return
-		}
-	}
-	if first != nil && s.columns[name].unit() == 0 {
-		r.owner = owner{noun: "job", line: first.line, id: first.get("id")}
-		r.fail(field{name: name}, "%q is ambiguous: it may be seconds, or a date as a spreadsheet counts days; format the column as dates, or give --unit s", first.get(name))
-	}
-}
-
-// refuseTimesOfDay stops at 14:00:00, which is how a spreadsheet saves a time that has no date.
-func (r *reader) refuseTimesOfDay(s *sheet, name string) {
-	if s.columns[name].unit() != 0 {
-		return
-	}
-	for i := range s.rows {
-		w := &s.rows[i]
-		if m := clockDuration.FindStringSubmatch(w.get(name)); m != nil && m[1] == "" && m[4] != "" && decimal(m[2]) < 24 {
-			r.owner = owner{noun: "job", line: w.line, id: w.get("id")}
-			r.fail(field{name: name}, "%q is ambiguous: it may be a time of day, or a duration from time zero; add the date, or for a duration put (hh:mm:ss) in the heading", clip(m[0]))
-			return
-		}
-	}
 }

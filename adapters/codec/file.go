@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"example.com/tandem/engine"
 	"example.com/tandem/engine/cell"
@@ -29,13 +30,19 @@ type FileOptions struct {
 type File struct {
 	Problem engine.Problem // its Start is set even if no date is used
 	Dated   bool           // it uses dates, so its plan shows them
-	Ignored []string       // such as `column "Notes"`
+	Notes
+}
+
+// Notes tell the user what was made of a file that was accepted.
+type Notes struct {
+	Ignored []string // such as `column "Notes"`
+	Guessed []string // readings that may be wrong, each with its remedy
 }
 
 // JobList is the jobs of a file, for a running cell.
 type JobList struct {
-	Jobs    []cell.Job
-	Ignored []string
+	Jobs []cell.Job
+	Notes
 }
 
 var (
@@ -47,7 +54,8 @@ var (
 // document is an open file: a problem, or the text of a CSV.
 type document struct {
 	record
-	csv []byte
+	csv      []byte
+	codePage bool // the CSV was not Unicode
 }
 
 func (r *reader) open(data []byte) document {
@@ -64,7 +72,7 @@ func (r *reader) open(data []byte) document {
 	} else if start := bytes.TrimLeft(text, blanks); len(start) == 0 {
 		r.err = malformed("the file is empty")
 	} else if !startsAsJSON.Match(start[:min(len(start), 256)]) {
-		doc.csv = text
+		doc.csv, doc.codePage = text, !utf8.Valid(data) && bytes.IndexByte(bytes.TrimRight(data, "\x00"), 0) < 0
 		return doc
 	} else {
 		r.file = text
@@ -122,7 +130,11 @@ func (r *reader) documentJobs(doc *document, options CSV) (jobList, []string) {
 	switch {
 	case r.err != nil:
 	case doc.csv != nil:
-		return r.csvJobs(doc.csv, options)
+		list, ignored := r.csvJobs(doc.csv, options)
+		if doc.codePage {
+			r.noteCodePage(list.jobs)
+		}
+		return list, ignored
 	case options.Unit != "" || len(options.Columns) > 0 || options.Decimal != "":
 		r.fail(field{}, "unit, column and decimal are options for CSV, which this file is not")
 	}
@@ -144,7 +156,7 @@ func (d Decoder) JobList(data []byte, options CSV, now time.Time) (JobList, *cel
 			ignored = append(ignored, "the file's "+name)
 		}
 	}
-	return JobList{list.jobs, ignored}, r.err
+	return JobList{list.jobs, Notes{ignored, r.guessed}}, r.err
 }
 
 // ReadProblem reads and checks a problem in JSON or CBOR, or a job list in CSV.
@@ -174,7 +186,7 @@ func ReadProblem(data []byte, options FileOptions) (*File, *cell.Error) {
 	if r.validate(&p, list.owners, windowOwners, &doc); r.err != nil {
 		return nil, r.err
 	}
-	return &File{p, r.dated || p.Hours != "" || len(p.Holidays) > 0, slices.Compact(ignored)}, nil
+	return &File{p, r.dated || p.Hours != "" || len(p.Holidays) > 0, Notes{slices.Compact(ignored), r.guessed}}, nil
 }
 
 // ParseTime reads a time as the file would: a date, or a duration from its time zero. A date makes the file Dated.

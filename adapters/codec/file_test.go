@@ -158,3 +158,22 @@ func TestCSVOutputKeepsIDsAsText(t *testing.T) {
 		t.Errorf("got %q, %v", out.String(), err)
 	}
 }
+
+func TestDoubtfulReadingsAreNamed(t *testing.T) {
+	for text, want := range map[string]string{
+		"id,p1 (min),p2,release\nA,5,6,0\n":          `column "p2" is read as seconds, unlike "p1 (min)"`,
+		"id,p1 (h),p2 (h),due\nA,5,6,48\n":           `column "due" is read as seconds`,
+		"id;p1;p2\r\n\xc2\xe0\xeb;5;6\r\n":           `Windows-1252, which gives the id "Âàë"`,
+		"id,p1 (min),p2,due\nA,5,6 min,2027-01-11\n": "",
+		"id,p1 (s),p2\nGehäuse,5,6\n":                "",
+		"id;p1;p2;Kunde\r\nA;5;6;M\xfcller GmbH\r\n": "",
+	} {
+		file, err := ReadProblem([]byte(text), FileOptions{})
+		if err != nil {
+			t.Fatalf("%q: %v", text, err)
+		}
+		if got := strings.Join(file.Guessed, "\n"); len(file.Guessed) != min(1, len(want)) || !strings.Contains(got, want) {
+			t.Errorf("%q: got %q, want %q", text, got, want)
+		}
+	}
+}

@@ -29,6 +29,8 @@ type reader struct {
 	order DateOrder
 	live  bool // the file is for a running cell, so a large number is a Unix time
 	dated bool // a date has been read
+
+	guessed []string
 }
 
 // owner is the job or window that is being read.

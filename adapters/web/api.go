@@ -79,6 +79,9 @@ func (s *site) upload(w http.ResponseWriter, r *http.Request) {
 			return request, nil, refused
 		}
 		list, refused := s.Decoder.JobList(body, options, s.Now().Time())
+		for _, guess := range list.Guessed {
+			notes = append(notes, guess+".")
+		}
 		for _, column := range list.Ignored {
 			notes = append(notes, column+" is ignored.")
 		}

@@ -65,7 +65,7 @@ func (p *problemFlags) readFile(out *console, path, settingsPath string) (*codec
 	if refusal != nil {
 		return nil, fmt.Errorf("%s: %w", inputName(path), refusal)
 	}
-	out.noteIgnored(path, file.Ignored)
+	out.note(path, file.Notes)
 	return file, nil
 }
 
@@ -94,8 +94,11 @@ func (c *console) readInput(path string) ([]byte, error) {
 	return data, nil
 }
 
-func (c *console) noteIgnored(path string, ignored []string) {
-	if len(ignored) > 0 {
+func (c *console) note(path string, notes codec.Notes) {
+	for _, guess := range notes.Guessed {
+		fmt.Fprintln(c.stderr, term.Safe("tandem: "+inputName(path)+": "+guess))
+	}
+	if ignored := notes.Ignored; len(ignored) > 0 {
 		fmt.Fprintln(c.stderr, term.Safe("tandem: "+inputName(path)+": ignored: "+strings.Join(ignored, ", ")))
 	}
 }

@@ -43,7 +43,7 @@ func (s *submitCommand) Run(ctx context.Context, out *console) error {
 	if refusal != nil {
 		return fmt.Errorf("%s: %w", inputName(s.File), refusal)
 	}
-	out.noteIgnored(s.File, list.Ignored)
+	out.note(s.File, list.Notes)
 	body, err := codec.EncodeJobs(list.Jobs)
 	if err != nil {
 		return err

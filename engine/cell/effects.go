@@ -50,7 +50,7 @@ type Reply struct {
 	Conflicts   []Conflict   `json:"conflicts,omitempty"` // orders already out that it overlaps
 	Explanation *Explanation `json:"explanation,omitempty"`
 	Quote       *Quote       `json:"quote,omitempty"`
-	Notes       []string     `json:"notes,omitempty"` // what the reader passed over
+	Notes       []string     `json:"notes,omitempty"` // what the reader passed over or guessed
 	*Suggestion
 }
 
