@@ -52,10 +52,6 @@ func (p *peer) offer(order cell.Order) {
 	p.seq++
 	f := frame.Frame{Type: frame.Order, Machine: uint8(p.machine), Seq: p.seq,
 		Number: order.Number, Milliseconds: uint32(order.Duration), Job: order.Job, Data: codec.CBOR.Data(order.Data)}
-	if len(f.Body()) > frame.MaxBody { // the job was taken before this machine was put on a serial line
-		p.out.log.Error("the order's data does not fit a frame; resolve it as redo, and update the job with less data", "order", order.Number, "job", order.Job)
-		return
-	}
 	p.order = &attempt{frame: f}
 }
 

@@ -71,12 +71,18 @@ func (c command) jobs() (jobs []cell.Job) {
 		id, lengths, _ := strings.Cut(word, ":")
 		p1, p2, _ := strings.Cut(lengths, "/")
 		jobs = append(jobs, cell.Job{ID: id, P1: c.length(p1), P2: c.length(p2),
-			Release: c.instant(c.pairs["release"]), Due: c.instant(c.pairs["due"]), Weight: optional(c, "weight", c.number)})
+			Release: c.instant(c.pairs["release"]), Due: c.instant(c.pairs["due"]), Weight: optional(c, "weight", c.number), Data: c.data(c.pairs["data"])})
 	}
 	return jobs
 }
 
-func optional[T engine.Time | cell.Instant | float64 | bool](c command, key string, read func(string) T) *T {
+// data is as many bytes as the text says.
+func (c command) data(text string) cell.Data {
+	size := int(c.number(text))
+	return cell.Data{Raw: make([]byte, size), Digest: uint64(size)}
+}
+
+func optional[T engine.Time | cell.Instant | cell.Data | float64 | bool](c command, key string, read func(string) T) *T {
 	if text, given := c.pairs[key]; given {
 		return new(read(text))
 	}
@@ -99,6 +105,13 @@ func (c command) configure(s *cell.Settings) {
 			s.Hours = value
 		case "timer":
 			s.Timer[int(c.number(value))-1] = true
+		case "narrow_link":
+			s.CheckData = func(machine int, data []byte) error {
+				if strconv.Itoa(machine) == value && len(data) > 10 {
+					return fmt.Errorf("%d bytes are more than 10", len(data))
+				}
+				return nil
+			}
 		case "failure":
 			s.Redo = value == "redo"
 		case "gain":
@@ -120,7 +133,8 @@ func (c command) event() cell.Event {
 		return cell.AddJobs{Jobs: c.jobs()}
 	case "update":
 		return cell.UpdateJob{ID: word(0), P1: optional(c, "p1", c.length), P2: optional(c, "p2", c.length), Due: optional(c, "due", c.instant),
-			Release: optional(c, "release", c.instant), Weight: optional(c, "weight", c.number), Hold: optional(c, "hold", yes), Next: optional(c, "next", yes)}
+			Release: optional(c, "release", c.instant), Weight: optional(c, "weight", c.number), Hold: optional(c, "hold", yes), Next: optional(c, "next", yes),
+			Data: optional(c, "data", c.data)}
 	case "cancel":
 		return cell.CancelJob{ID: word(0)}
 	case "explain":

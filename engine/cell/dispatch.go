@@ -1,6 +1,7 @@
 package cell
 
 import (
+	"cmp"
 	"fmt"
 
 	"example.com/tandem/engine"
@@ -125,7 +126,7 @@ func (c *Cell) repeat(number int) {
 // withhold is why an order may not be repeated now. The repeat may be
 // the first that the machine hears of it, so it must be safe to start now.
 func (c *Cell) withhold(number int, f *forecast) *Idle {
-	idle := c.hindered(number, f)
+	idle := cmp.Or(c.unrepeatable(number), c.hindered(number, f))
 	if idle != nil {
 		return idle
 	}

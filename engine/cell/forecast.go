@@ -116,6 +116,8 @@ func (w *world) timeStarted(f *forecast) {
 	for _, j := range w.started {
 		if j.Stage == JobOn2 {
 			f.rows = append(f.rows, row{j, slot{j.Start1, j.End1, j.Start2, f.opEnd[1]}})
+		} else if reason := j.unsendable(); reason != "" {
+			f.unplanned = append(f.unplanned, Unplanned{j.ID, JobUnplanned, reason})
 		} else if j.P2 > 0 {
 			rest := onlyOn(2, j.ID, j.P2)
 			if j.Stage == JobOn1 {
@@ -169,6 +171,8 @@ func (w *world) splitWaiting(f *forecast) (first, free []*job) {
 		switch {
 		case j.HeldFrom != 0:
 			f.unplanned = append(f.unplanned, Unplanned{j.ID, JobHeld, "on hold since " + w.local(j.HeldFrom)})
+		case j.unsendable() != "":
+			f.unplanned = append(f.unplanned, Unplanned{j.ID, JobUnplanned, j.unsendable()})
 		case w.tooFarOff(j, f.now):
 			f.unplanned = append(f.unplanned, Unplanned{j.ID, JobUnplanned, "its release is more than a year ahead, at " + w.dated(j.released())})
 		case (j.Rush != 0 || j.Starved) && j.released() <= f.ready[0]:

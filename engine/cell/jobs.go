@@ -115,6 +115,7 @@ func (e AddJobs) apply(c *Cell) Reply {
 	for _, j := range added {
 		c.LastSerial++
 		j.Serial, j.changed, j.changedAt = c.LastSerial, c.version, c.now
+		c.settings.checkData(j)
 		c.waiting, c.open[j.ID] = append(c.waiting, j), j
 		put(c, jobKey+j.ID, j)
 	}
@@ -164,7 +165,7 @@ func (e UpdateJob) apply(c *Cell) Reply {
 		return c.gone(e.ID)
 	}
 	updated := e.appliedTo(*old, c.now, c.LastSerial+1)
-	if field := frozenField(old, updated); field != "" {
+	if field := c.frozenField(old, updated); field != "" {
 		return refusal(CodeTooLate, field, fmt.Sprintf("job %q: %s: the job has started, and a sent order stands", e.ID, field))
 	}
 	reply := Reply{Jobs: []JobStatus{{ID: e.ID}}}
@@ -182,6 +183,7 @@ func (e UpdateJob) apply(c *Cell) Reply {
 	c.disturb()
 	c.LastSerial = max(c.LastSerial, updated.Rush)
 	updated.changed, updated.changedAt = c.version, c.now
+	c.settings.checkData(updated)
 	c.editJob(old, func(j *job) { *j = *updated })
 	c.order, c.hint = without(c.order, e.ID), without(c.hint, e.ID) // to be inserted anew
 	return reply
@@ -225,7 +227,7 @@ func (e UpdateJob) appliedTo(j job, now Instant, rush uint64) *job {
 }
 
 // frozenField names a change that comes too late for a job that has started.
-func frozenField(old, updated *job) string {
+func (c *Cell) frozenField(old, updated *job) string {
 	switch {
 	case old.Stage == JobWaiting:
 		return ""
@@ -239,8 +241,8 @@ func frozenField(old, updated *job) string {
 		return "next"
 	case updated.P2 != old.P2 && old.Stage == JobOn2:
 		return "p2"
-	case updated.Data.Digest != old.Data.Digest:
-		return "data" // a repeated order must read the same
+	case updated.Data.Digest != old.Data.Digest && c.dataFrozen(old):
+		return "data"
 	}
 	return ""
 }

@@ -135,7 +135,9 @@ func (c *Cell) fileJobs(jobs []*job, order []uint64) {
 			c.started, c.open[j.ID] = append(c.started, j), j
 		default:
 			c.remember(j)
+			continue
 		}
+		c.settings.checkData(j)
 	}
 	for _, serial := range order {
 		if id, waits := bySerial[serial]; waits {

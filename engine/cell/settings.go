@@ -20,6 +20,8 @@ type Settings struct {
 	Timer [2]bool
 	// Redo repeats a failed operation, up to three attempts in all. Otherwise the job is scrapped.
 	Redo bool
+	// CheckData, if set, says why a machine's link cannot carry a job's data. The job is then unplanned until that is updated.
+	CheckData func(machine int, data []byte) error
 
 	SearchTime    engine.Time // how long the search runs after a change
 	Settle        engine.Time // how long an idle machine waits for it when new jobs arrive

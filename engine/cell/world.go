@@ -31,6 +31,7 @@ type job struct {
 
 	changed   uint64 // the cell's version when it was added or updated
 	changedAt Instant
+	dataFault [2]error // by machine, as Settings.CheckData found it
 }
 
 func (j *job) released() Instant {

@@ -78,7 +78,9 @@ func (d *Daemon) start(ctx context.Context) error {
 	}
 	d.closers = append(d.closers, func() { _ = disk.Close() })
 	d.counts.register(d)
-	if d.core, err = newCore(d.clock.scaled(d.config.Settings), disk); errors.Is(err, cell.ErrNewerFormat) {
+	settings := d.clock.scaled(d.config.Settings)
+	settings.CheckData = d.checkData
+	if d.core, err = newCore(settings, disk); errors.Is(err, cell.ErrNewerFormat) {
 		return fmt.Errorf("state directory %s: %w; run that release, or restore a backup", d.config.StateDir, err)
 	} else if err != nil {
 		return fmt.Errorf("state directory %s: %w; restore a backup, or move the directory away", d.config.StateDir, err)

@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"context"
+	"fmt"
 
 	"example.com/tandem/adapters/codec"
 	"example.com/tandem/adapters/serial"
@@ -16,6 +17,17 @@ func decoderFor(c *config.Config) codec.Decoder {
 		decoder.MaxDataCBOR = serial.MaxData
 	}
 	return decoder
+}
+
+// checkData catches the jobs that were accepted before their machine was put on a serial line.
+func (d *Daemon) checkData(machine int, data []byte) error {
+	if d.config.Machines[machine-1].Link != config.LinkSerial {
+		return nil
+	}
+	if size := len(codec.CBOR.Data(data)); size > serial.MaxData {
+		return fmt.Errorf("%d bytes as CBOR are more than the %d that fit a serial frame", size, serial.MaxData)
+	}
+	return nil
 }
 
 // prepareSerial links the serial machines, one line for each port, and returns what must run.

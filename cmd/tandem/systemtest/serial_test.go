@@ -97,6 +97,26 @@ func TestSerialRefusesDataThatFitsNoFrame(t *testing.T) {
 	client.AwaitEvent(cell.NoticeJobDone, id)
 }
 
+func TestSerialSetsAsideAnOlderJobWithTooMuchData(t *testing.T) {
+	shop, link := firmwaresim.New(firmwaresim.Options{}), rig.Terminal(t, 1, 2)
+	d := rig.NewDaemon(t, rig.Settings{}).Start()
+	client := d.Client()
+	client.Do("cell/pause", nil)
+	client.Do("job/add", rig.Fields{"id": "large", "p1": 0.01, "p2": 0.01, "data": rig.Fields{"t": strings.Repeat("y", 1000)}})
+	client.Do("job/add", job("small"))
+	d.Stop()
+	d.Tables = rig.SerialTables(link)
+	plugIn(t, shop, link)
+	client = d.Start().Client()
+	client.Do("cell/resume", nil)
+	ranOnce(t, shop, "small")
+	rig.AwaitLast(client, "plan", func(p cell.Plan) bool {
+		return len(p.Unplanned) == 1 && strings.Contains(p.Unplanned[0].Reason, "1006 bytes as CBOR are more than the 352")
+	})
+	client.Do("job/update", rig.Fields{"id": "large", "data": rig.Fields{"t": "y"}})
+	ranOnce(t, shop, "small", "large")
+}
+
 func TestSerialControllerInC(t *testing.T) {
 	dir := t.TempDir()
 	program, memory := filepath.Join(dir, "controller"), filepath.Join(dir, "eeprom")
