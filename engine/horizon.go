@@ -13,6 +13,7 @@ type task struct {
 	unplanned []Unplanned
 	calendar  *parsedCalendar
 	horizon   Time
+	verdicts  map[string]string // of unfit, by job; empty for one that fits
 }
 
 const endless = 50 * farthest
@@ -22,7 +23,7 @@ func newTask(p Problem) (*task, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &task{Problem: p, calendar: calendar}
+	t := &task{Problem: p, calendar: calendar, verdicts: map[string]string{}}
 	for _, w := range calendar.movable {
 		t.movable = append(t.movable, p.narrowed(w))
 	}
@@ -84,11 +85,13 @@ func (t *task) settle(order []string, starts []Time) (*Plan, error) {
 	}
 }
 
-// lastSkip is well past the gaps that skipped occurrences leave.
+// lastSkip is well past the gaps that skipped occurrences leave in the year ahead.
 func (c *parsedCalendar) lastSkip() (end Time) {
 	for _, rule := range c.crons {
 		for _, start := range rule.Skip {
-			end = max(end, start+rule.Duration+MaxOperation)
+			if start+rule.Duration > 0 && start < longestPattern {
+				end = max(end, start+rule.Duration+MaxOperation)
+			}
 		}
 	}
 	return end

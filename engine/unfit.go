@@ -2,6 +2,7 @@ package engine
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -9,27 +10,44 @@ import (
 	"example.com/tandem/engine/internal/shop"
 )
 
+// longestPattern holds every way in which windows can recur, but for leap days.
+const longestPattern = 400 * Day
+
 // unfit finds, among the given jobs, those that the recurring windows leave no room for, and says why.
-// It judges by the regular pattern: not by skipped occurrences, nor by the hour that a clock change adds.
+// Each job is judged once, since that may take a year of windows.
 func (t *task) unfit(ids []string) map[string]string {
-	pattern := parsedCalendar{zero: t.calendar.zero.UTC(), hours: t.calendar.hours}
-	for _, rule := range t.calendar.crons {
-		rule.Skip = nil
-		pattern.crons = append(pattern.crons, rule)
-	}
-	suspect := make(map[string]bool, len(ids))
+	asked := make(map[string]bool, len(ids))
 	for _, id := range ids {
-		suspect[id] = true
+		asked[id] = true
 	}
 	alone := Problem{Transfer: t.Transfer}
 	for _, job := range t.Jobs {
-		if suspect[job.ID] {
-			alone.Jobs = append(alone.Jobs, Job{ID: job.ID, P1: job.P1, P2: job.P2})
+		if _, judged := t.verdicts[job.ID]; asked[job.ID] && !judged {
+			alone.Jobs, t.verdicts[job.ID] = append(alone.Jobs, Job{ID: job.ID, P1: job.P1, P2: job.P2}), ""
 		}
+	}
+	if len(alone.Jobs) > 0 {
+		maps.Copy(t.verdicts, t.calendar.noRoomFor(alone))
+	}
+	reasons := map[string]string{}
+	for _, id := range ids {
+		if t.verdicts[id] != "" {
+			reasons[id] = t.verdicts[id]
+		}
+	}
+	return reasons
+}
+
+// noRoomFor judges by the regular pattern: not by skipped occurrences, nor by the hour that a clock change adds.
+func (c *parsedCalendar) noRoomFor(alone Problem) map[string]string {
+	pattern := parsedCalendar{zero: c.zero.UTC(), hours: c.hours}
+	for _, rule := range c.crons {
+		rule.Skip = nil
+		pattern.crons = append(pattern.crons, rule)
 	}
 	weekly := !slices.ContainsFunc(pattern.crons, func(rule parsedCron) bool { return !rule.Weekly() })
 	reasons := map[string]string{}
-	for _, reach := range []Time{16 * Day, 400 * Day} {
+	for _, reach := range []Time{16 * Day, 70 * Day, longestPattern} {
 		windows, err := pattern.recurring(Span{0, reach})
 		if err != nil {
 			break

@@ -25,8 +25,9 @@ type bench struct {
 	snapshot  *cell.Snapshot
 	lastOrder []string
 
-	mute     bool     // the machines answer nothing by themselves
-	automate bool     // they finish when the forecast says
+	mute     bool // the machines answer nothing by themselves
+	automate bool // they finish when the forecast says
+	noSearch bool
 	shown    []string // only log lines with one of these in them
 }
 
@@ -98,7 +99,7 @@ func (b *bench) step(events ...cell.Event) {
 	if len(answers) > 0 {
 		b.step(answers...)
 	}
-	if effects.Search {
+	if effects.Search && !b.noSearch {
 		improvement, err := b.snapshot.Search(b.t.Context(), searchOptions, nil, false)
 		if err != nil {
 			b.t.Fatal(err)

@@ -183,6 +183,8 @@ func (b *bench) run(c command) {
 		b.boot()
 	case "machines":
 		b.mute, b.automate = c.words[0] == "mute", c.words[0] == "automatic"
+	case "searches":
+		b.noSearch = c.words[0] == "off"
 	case "show":
 		b.shown = c.words
 	case "stream": // a new job at every interval

@@ -34,6 +34,7 @@ type forecast struct {
 	calendar  engine.Calendar    // with the movable windows placed
 	placed    map[string]Instant // the movable windows that are not fixed
 	byUse     []Stop
+	unfit     map[string]string // the reasons of the jobs that are known to find no room
 	figures
 
 	first     string         // the ids of the jobs that must go next, each after a NUL
@@ -52,9 +53,8 @@ func (w *world) forecast(now Instant) (f *forecast) {
 	const mostTimings = 3
 	order := w.order
 	for range mostTimings {
-		plain := w.forecastWith(now, order, nil)
-		displaced := slices.ContainsFunc(plain.unplanned, func(u Unplanned) bool { return u.State == JobUnplanned && slices.Contains(order, u.ID) })
-		if f = w.withMaintenanceByUse(plain); !displaced && (f == plain || slices.Equal(f.order(), plain.order())) {
+		plain := w.timeAll(&forecast{now: now}, order)
+		if f = w.withMaintenanceByUse(plain); !plain.displaces(order) && (f == plain || slices.Equal(f.order(), plain.order())) {
 			break
 		}
 		order = f.order()
@@ -62,10 +62,30 @@ func (w *world) forecast(now Instant) (f *forecast) {
 	return f
 }
 
-func (w *world) forecastWith(now Instant, order []string, byUse []Stop) *forecast {
-	f := &forecast{now: now, byUse: byUse, rows: make([]row, 0, len(w.started)+len(w.waiting))}
+// displaces reports whether a job of an order has found no room.
+func (f *forecast) displaces(order []string) bool {
+	lost := map[string]bool{}
+	for _, u := range f.unplanned {
+		lost[u.ID] = u.State == JobUnplanned
+	}
+	return slices.ContainsFunc(order, func(id string) bool { return lost[id] })
+}
+
+// withStop times a forecast's order again, with one more stop for maintenance by use.
+// That makes room for no job, so those that found none are not tried again.
+func (w *world) withStop(f *forecast, stop Stop) *forecast {
+	unfit := make(map[string]string, len(f.unplanned))
+	for _, u := range f.unplanned {
+		unfit[u.ID] = u.Reason
+	}
+	return w.timeAll(&forecast{now: f.now, byUse: append(slices.Clip(f.byUse), stop), unfit: unfit}, f.order())
+}
+
+func (w *world) timeAll(f *forecast, order []string) *forecast {
+	now := f.now
+	f.rows = make([]row, 0, len(w.started)+len(w.waiting))
 	f.calendar = w.settings.calendar(now, slices.DeleteFunc(slices.Clone(w.windows), func(w *window) bool { return w.needsPlace(now) }))
-	for _, stop := range byUse {
+	for _, stop := range f.byUse {
 		f.calendar.Windows = append(f.calendar.Windows, engine.Window{
 			ID: stop.ID, Machine: stop.Machine, Kind: stop.Kind, Start: stop.Start.Sub(now), Duration: stop.End.Sub(stop.Start)})
 	}
@@ -214,6 +234,15 @@ func (w *world) timeWaiting(f *forecast, problem engine.Problem, jobs []*job, or
 // repair never fails: where the engine refuses, as it does for a plan that would
 // reach too far, the later half of the jobs is left unplanned with that reason.
 func (f *forecast) repair(problem engine.Problem, order []string) *engine.Plan {
+	if len(f.unfit) > 0 {
+		problem.Jobs = slices.DeleteFunc(slices.Clone(problem.Jobs), func(j engine.Job) bool {
+			reason, known := f.unfit[j.ID]
+			if known {
+				f.unplanned = append(f.unplanned, Unplanned{j.ID, JobUnplanned, reason})
+			}
+			return known
+		})
+	}
 	for len(problem.Jobs) > 0 || slices.ContainsFunc(problem.Windows, func(w engine.Window) bool { return w.Within != nil }) {
 		plan, err := engine.Repair(problem, order)
 		if err == nil {

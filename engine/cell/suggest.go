@@ -29,7 +29,7 @@ func (s *Snapshot) Suggest(ctx context.Context, clock Clock, asked Window, occur
 	if err := cmp.Or(wanted.check(s.settings, now), s.checkAhead(wanted, now)); err != nil {
 		return Reply{Error: err}
 	}
-	f := lifted.forecastWith(now, s.order, nil)
+	f := lifted.timeAll(&forecast{now: now}, s.order)
 	movable := wanted.at(now)
 	movable.Within = &engine.Span{Start: wanted.Earliest.Sub(now), End: wanted.Latest.Sub(now)}
 	if err := s.checkFree(f, wanted); err != nil {

@@ -40,7 +40,7 @@ func (w *world) withMaintenanceByUse(plain *forecast) *forecast {
 		rule := due.rule
 		stop := Stop{ID: rule.roundID(due.round), Machine: rule.Machine, Kind: rule.Kind, Start: due.from, End: due.from.Add(rule.Duration), Provisional: true}
 		wears[first] = wear{rule: rule, round: due.round + 1, row: due.row, from: stop.End}
-		f = w.forecastWith(f.now, f.order(), append(slices.Clip(f.byUse), stop))
+		f = w.withStop(f, stop)
 	}
 	// The search goes without these stops, which follow from its order. That keeps its bound valid.
 	f.free, f.fixedCost, f.freeBound = plain.free, plain.fixedCost, plain.freeBound
