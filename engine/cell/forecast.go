@@ -54,7 +54,8 @@ func (w *world) forecast(now Instant) (f *forecast) {
 	order := w.order
 	for range mostTimings {
 		plain := w.timeAll(&forecast{now: now}, order)
-		if f = w.withMaintenanceByUse(plain); !plain.displaces(order) && (f == plain || slices.Equal(f.order(), plain.order())) {
+		f = w.withMaintenanceByUse(plain)
+		if upset := plain.displaces(order) || f != plain && !slices.Equal(f.order(), plain.order()); !upset || slices.Equal(f.order(), order) {
 			break
 		}
 		order = f.order()

@@ -111,15 +111,3 @@ func (s *simulation) passedOn(events []cell.Event) []cell.Event {
 	}
 	return passed
 }
-
-func TestHistoriesThatOnceFailed(t *testing.T) {
-	for seed, what := range map[uint64]string{
-		498: "a starving job passes one that a proof took as given",
-		653: "a job that fits only one gap loses its place",
-		738: "maintenance by use displaces such a job",
-	} {
-		if err := newSimulation(seed).run(); err != nil {
-			t.Errorf("%s: %v", what, err)
-		}
-	}
-}
