@@ -10,26 +10,80 @@ import (
 )
 
 // The simulation keeps to rules so plain that the judge needs none of the product's calendar code.
+// Both name a time in the hour that a change of the clocks drops or repeats.
 const (
-	cronRule     = "%d */4 * * *"
-	cronPeriod   = 4 * hour // the zones lie whole periods apart
-	workingHours = "daily 01:00-23:00"
+	cronRule     = "%d 2-22/4 * * *"
+	workingHours = "daily 02:20-23:00"
 )
 
-// knownCalendar holds the stops that the cell is sure to know of. One leaves it as soon as a request
-// to drop or move it reaches the daemon, since that may be stored even if it is never answered.
-type knownCalendar struct {
-	settings cell.Settings
-	windows  []cell.Window // fixed and recurring
-	skipped  map[string]bool
+// plantClock is a zone around one change of its clocks, if it has any.
+type plantClock struct {
+	zone          *time.Location
+	change        cell.Instant
+	before, after engine.Time // the offsets
 }
 
-func occurrenceBefore(w cell.Window, t cell.Instant) cell.Instant {
+func (s *simulation) drawClock() plantClock {
+	zone, err := time.LoadLocation(pick(s, "UTC", "Asia/Kolkata", "Europe/Berlin", "America/New_York", "Australia/Lord_Howe"))
+	if err != nil {
+		panic(err)
+	}
+	change := time.Date(2027, pick(s, time.February, time.July), 1, 0, 0, 0, 0, zone)
+	_, before := change.Zone()
+	if _, end := change.ZoneBounds(); end.Year() == 2027 {
+		change = end
+	}
+	_, after := change.Zone()
+	return plantClock{zone, cell.InstantOf(change), engine.Time(before) * second, engine.Time(after) * second}
+}
+
+// day counts the local days since 1970.
+func (c plantClock) day(t cell.Instant) engine.Time {
+	if t < c.change {
+		return t.Add(c.before).Sub(0) / engine.Day
+	}
+	return t.Add(c.after).Sub(0) / engine.Day
+}
+
+// at is when the clocks show a time of a day. Of two such moments the first counts, and a time that is jumped over moves forward.
+func (c plantClock) at(day, shown engine.Time) cell.Instant {
+	wall := cell.Instant(day*engine.Day + shown)
+	if min(wall.Add(-c.before), wall.Add(-c.after)) < c.change {
+		return wall.Add(-c.before)
+	}
+	return wall.Add(-c.after)
+}
+
+// occurrences are the starts of a recurring window, from the day before one moment to the day after another.
+func (c plantClock) occurrences(w cell.Window, from, to cell.Instant) (starts []cell.Instant) {
 	var past engine.Time
 	if _, err := fmt.Sscanf(w.Cron, cronRule, &past); err != nil {
 		panic(err)
 	}
-	return t.Add(-t.Add(-past*minute).Sub(0) % cronPeriod)
+	for day := c.day(from) - 1; day <= c.day(to)+1; day++ {
+		for shown := 2*hour + past*minute; shown < engine.Day; shown += 4 * hour {
+			starts = append(starts, c.at(day, shown))
+		}
+	}
+	return starts
+}
+
+func (c plantClock) nextOccurrence(w cell.Window, t cell.Instant) cell.Instant {
+	starts := c.occurrences(w, t, t)
+	return starts[slices.IndexFunc(starts, func(start cell.Instant) bool { return start > t })]
+}
+
+func dateOf(day engine.Time) string {
+	return cell.Instant(day * engine.Day).Time().Format(time.DateOnly)
+}
+
+// knownCalendar holds the stops that the cell is sure to know of. One leaves it as soon as a request
+// to drop or move it reaches the daemon, since that may be stored even if it is never answered.
+type knownCalendar struct {
+	plantClock
+	settings cell.Settings
+	windows  []cell.Window // fixed and recurring
+	skipped  map[string]bool
 }
 
 func occurrenceID(id string, start cell.Instant) string {
@@ -60,16 +114,21 @@ func (c *knownCalendar) meeting(kind engine.WindowKind, machine int, from, to ce
 			consider(w, w.Start)
 			continue
 		}
-		for start := occurrenceBefore(w, from); start < to; start = start.Add(cronPeriod) {
-			if !c.skipped[occurrenceID(w.ID, start)] {
+		for _, start := range c.occurrences(w, from, to) {
+			if start < to && start.Add(w.Duration) > from && !c.skipped[occurrenceID(w.ID, start)] {
 				consider(w, start)
 			}
 		}
 	}
-	if c.settings.Hours != "" {
-		year, month, day := from.Time().In(c.settings.Zone).Date()
-		for _, day := range []int{day - 1, day} {
-			consider(cell.Window{ID: "night", Kind: engine.Break, Duration: 2 * hour}, cell.InstantOf(time.Date(year, month, day, 23, 0, 0, 0, c.settings.Zone)))
+	shut := func(id string, start, end cell.Instant) {
+		consider(cell.Window{ID: id, Kind: engine.Break, Duration: end.Sub(start)}, start)
+	}
+	for day := c.day(from) - 1; day <= c.day(to); day++ {
+		if c.settings.Hours != "" {
+			shut("night", c.at(day, 23*hour), c.at(day+1, 2*hour+20*minute))
+		}
+		if slices.Contains(c.settings.Holidays, dateOf(day)) {
+			shut("holiday", c.at(day, 0), c.at(day+1, 0))
 		}
 	}
 	return first, found

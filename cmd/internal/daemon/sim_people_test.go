@@ -138,7 +138,7 @@ func (s *simulation) drawWindowChange() cell.Event {
 	w := pick(s, s.people.windows...)
 	start, occurrence := max(s.now, w.Earliest).Add(s.upTo(40*minute)), cell.Instant(0)
 	if w.Cron != "" {
-		occurrence = occurrenceBefore(w, s.now.Add(cronPeriod))
+		occurrence = s.local.nextOccurrence(w, s.now)
 	}
 	return pick[cell.Event](s, cell.CancelWindow{ID: w.ID}, cell.SkipWindow{ID: w.ID, Occurrence: occurrence},
 		cell.MoveWindow{ID: w.ID, Occurrence: occurrence, Start: start}, cell.MoveWindow{ID: w.ID, Occurrence: occurrence, Start: start})
@@ -188,6 +188,7 @@ func (s *simulation) windDown() {
 		s.ask(cell.UpdateJob{ID: id, Hold: new(false)})
 	}
 	s.judge.require(s.passUntil(hour, settled), promiseEnds, "requests go unanswered")
+	s.watchForUnheardEnds([2]uint64{})
 	allEnd := func(goal func() bool) {
 		if !s.passUntil(4*engine.Day, goal) {
 			s.judge.require(false, promiseEnds, "jobs %v do not end", s.judge.open)
@@ -202,4 +203,16 @@ func (s *simulation) windDown() {
 	if !slices.ContainsFunc(s.settings.Windows, func(w cell.Window) bool { return w.Cron != "" }) {
 		allEnd(func() bool { return len(s.judge.open) == 0 })
 	}
+}
+
+// watchForUnheardEnds looks each hour for an order that its machine had ended at the look before, and that the cell still waits for.
+func (s *simulation) watchForUnheardEnds(before [2]uint64) {
+	var ended [2]uint64
+	for i, shown := range s.judge.state.Machines {
+		if shown.Status == "overrun" && s.judge.orders[shown.Current.Order].outcome != "" {
+			ended[i] = shown.Current.Order
+			s.judge.require(ended[i] != before[i], promiseEnds, "the cell never learns that order %d has ended", ended[i])
+		}
+	}
+	s.after(hour, func() { s.watchForUnheardEnds(ended) })
 }

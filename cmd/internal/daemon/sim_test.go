@@ -12,7 +12,7 @@ import (
 )
 
 var (
-	simEvents = flag.Int("sim.events", 10_000, "how many events to simulate")
+	simEvents = flag.Int("sim.events", 30_000, "how many events to simulate")
 	simFirst  = flag.Uint64("sim.first", 1, "the first seed")
 	simReplay = flag.Uint64("sim.replay", 0, "play only this seed, and print all that happens")
 )

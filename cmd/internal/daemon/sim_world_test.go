@@ -8,7 +8,6 @@ import (
 	"math/rand/v2"
 	"runtime/debug"
 	"slices"
-	"time"
 
 	"example.com/tandem/engine"
 	"example.com/tandem/engine/cell"
@@ -33,6 +32,7 @@ type simulation struct {
 	trace      func(format string, args ...any)
 	settings   cell.Settings
 
+	local  plantClock
 	now    cell.Instant // the true time
 	skew   engine.Time  // of the box's wall clock
 	booted cell.Instant
@@ -59,7 +59,8 @@ func newSimulation(seed uint64) *simulation {
 	s := &simulation{Rand: rand.New(rand.NewPCG(seed, 0)), trace: func(string, ...any) {}}
 	s.faults = faults{s.oneIn(2), s.oneIn(2), s.oneIn(2), s.oneIn(3), s.oneIn(3), s.oneIn(2)}
 	s.everFaulty = s.faults != faults{}
-	s.now = cell.InstantOf(time.Date(2027, 3, 1, 0, 0, 0, 0, time.UTC)).Add(s.upTo(7 * engine.Day))
+	s.local = s.drawClock()
+	s.now = s.local.change.Add(-s.upTo(pick(s, 4*hour, 4*engine.Day)))
 	s.settings = s.drawSettings()
 	s.disk = &fakeDisk{records: map[string][]byte{}, s: s}
 	s.machines = [2]*fakeMachine{{s: s, number: 1, linked: true}, {s: s, number: 2, linked: true}}
@@ -71,7 +72,10 @@ func (s *simulation) drawSettings() cell.Settings {
 	settings := cell.DefaultSettings()
 	settings.Transfer = pick(s, engine.Buffer, engine.NoWait, engine.Blocking)
 	settings.Objective = pick(s, settings.Objective, engine.Objective{Makespan: 1}, engine.Objective{FlowTime: 0.5, Makespan: 2, Tardiness: 1})
-	settings.Zone = time.FixedZone("plant", pick(s, 0, 4, -8)*3600)
+	settings.Zone = s.local.zone
+	if s.oneIn(5) {
+		settings.Holidays = []string{dateOf(s.local.day(s.now) + pick[engine.Time](s, 0, 1, 1))}
+	}
 	settings.Hours = pick(s, "", "", workingHours)
 	settings.Timer = [2]bool{s.oneIn(4), s.oneIn(4)}
 	settings.Redo = s.oneIn(2)
