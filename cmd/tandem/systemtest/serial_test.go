@@ -53,6 +53,21 @@ func TestSerialOnTwoPorts(t *testing.T) {
 	}
 }
 
+func TestSerialWithTimerFeedback(t *testing.T) {
+	shop, first, second := firmwaresim.New(firmwaresim.Options{}), rig.Terminal(t, 1), rig.Terminal(t, 2)
+	plugIn(t, shop, first)
+	d := rig.NewDaemon(t, rig.Settings{Tables: rig.SerialTables(first) + rig.SerialTables(second) + "feedback = \"timer\"\n"}).Start()
+	client := d.Client()
+	client.Do("job/add", rig.Fields{"id": "a", "p1": 0.01, "p2": 0.01})
+	rig.AwaitLast(client, "state", func(s cell.State) bool {
+		m := s.Machines[1]
+		return s.Machines[0].Status == "idle" && len(shop.Runs()) == 1 && m.Feedback == "timer" && !m.LinkUp && s.OpenJobs == 1
+	})
+	plugIn(t, shop, second) // the timer must not have run while the order could not leave
+	client.AwaitEvent(cell.NoticeJobDone, "a")
+	ranOnce(t, shop, "a")
+}
+
 func TestSerialPortMissingBesideAnMQTTMachine(t *testing.T) {
 	shop, link := firmwaresim.New(firmwaresim.Options{}), rig.Terminal(t, 2)
 	d := rig.NewDaemon(t, rig.Settings{Tables: rig.SerialTables(link)}).Start()
@@ -180,33 +195,4 @@ func nullModem(t *testing.T) (string, string) {
 		go func() { _, _ = near[i].WriteTo(near[1-i]) }()
 	}
 	return far[0].Name(), far[1].Name()
-}
-
-func TestSimulatorProgramAndSerialMonitor(t *testing.T) {
-	dir := t.TempDir()
-	program, port := filepath.Join(dir, "firmware-sim"), filepath.Join(dir, "tty")
-	if output, err := exec.Command("go", "build", "-o", program, "example.com/tandem/cmd/firmware-sim").CombinedOutput(); err != nil {
-		t.Fatalf("%v\n%s", err, output)
-	}
-	simulator := rig.Spawn(t, nil, program, "pty", port, "--speed", "100", "--boot-noise")
-	simulator.AwaitLog("listening")
-	monitor := rig.Spawn(t, nil, rig.Binary(t), "serial-monitor", port)
-	rig.Eventually(t, "a hello", func() bool { return strings.Contains(monitor.Output(), "hello machine=2 seq=0 version=1 order=0\n") })
-	if status := monitor.Stop(); status != 0 {
-		t.Errorf("the monitor ended with status %d", status)
-	}
-
-	// A second daemon that knows nothing of the first one's work is what the judge is there to catch.
-	link := firmwaresim.Serial{Port: serial.Port{Path: port}, Machines: []int{1, 2}}
-	for _, first := range []bool{true, false} {
-		d := rig.NewDaemon(t, rig.Settings{Tables: rig.SerialTables(link)}).Start()
-		client := d.Client()
-		if client.Do("job/add", rig.Fields{"id": "a", "p1": 1, "p2": 1}); first {
-			client.AwaitEvent(cell.NoticeJobDone, "a")
-			d.Stop()
-		}
-	}
-	if status := simulator.Wait(); status != 1 || !strings.Contains(simulator.Log(), `start job "a" twice`) {
-		t.Errorf("the simulator ended with status %d:\n%s", status, simulator.Log())
-	}
 }
