@@ -47,8 +47,9 @@ func put[T *job | *window | head | []uint64 | []outage](c *Cell, key string, val
 }
 
 func (c *Cell) changes() []Record {
-	// An order that has only lost its first jobs reads back the same, which spares the flash.
-	if lost := len(c.savedOrder) - len(c.order); lost < 0 || !slices.Equal(c.savedOrder[lost:], c.order) {
+	// An order whose first jobs have only started or ended reads back the same, which spares the flash.
+	waits := func(id string) bool { return c.open[id] != nil && c.open[id].Stage == JobWaiting }
+	if lost := len(c.savedOrder) - len(c.order); lost < 0 || !slices.Equal(c.savedOrder[lost:], c.order) || slices.ContainsFunc(c.savedOrder[:lost], waits) {
 		serials := make([]uint64, len(c.order))
 		for i, id := range c.order {
 			serials[i] = c.open[id].Serial
