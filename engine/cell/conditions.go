@@ -124,6 +124,9 @@ func (c *Cell) hindered(number int, f *forecast) *Idle {
 	if idle := c.barred(number); idle != nil || number == 2 {
 		return idle
 	}
+	if j := c.stranded(f); j != nil {
+		return &Idle{Code: "blocked", Reason: fmt.Sprintf("there is no buffer, and job %q cannot be planned on machine 2; take it out and cancel it, or make room for it", j.ID)}
+	}
 	if j := c.blocker(); j != nil {
 		return &Idle{Code: "blocked", Reason: fmt.Sprintf("there is no buffer, and machine 2 has not taken job %q", j.ID)}
 	}

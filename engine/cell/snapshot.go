@@ -153,6 +153,9 @@ func (s *Snapshot) assumptions() (list []string) {
 			list = append(list, fmt.Sprintf("machine %d is past its time on job %q; the forecast assumes %s more", i+1, m.Op.Job, spoken(overrunStep(m.Op.Duration))))
 		}
 	}
+	if j := s.stranded(s.shown); j != nil {
+		list = append(list, fmt.Sprintf("job %q blocks machine 1; the forecast assumes that it is taken out now", j.ID))
+	}
 	if s.PausedFrom != 0 {
 		list = append(list, "the cell is paused; the forecast assumes that it resumes now")
 	}

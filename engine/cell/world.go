@@ -138,6 +138,14 @@ func (w *world) blocker() *job {
 	return nil
 }
 
+// stranded is a blocker that machine 2 will never take.
+func (w *world) stranded(f *forecast) *job {
+	if j := w.blocker(); j != nil && slices.ContainsFunc(f.unplanned, func(u Unplanned) bool { return u.ID == j.ID }) {
+		return j
+	}
+	return nil
+}
+
 // local is an instant as people at the cell say it.
 func (w *world) local(i Instant) string {
 	return i.Time().In(w.settings.Zone).Format("Mon 2 Jan 15:04")

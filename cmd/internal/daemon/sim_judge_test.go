@@ -62,7 +62,7 @@ type orderBook struct {
 type windowBook struct {
 	cell.Window
 	fixedAt cell.Instant
-	rounds  []string
+	rounds  int
 	jobs    int
 	running engine.Time
 }

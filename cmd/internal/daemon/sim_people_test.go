@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
+	"strings"
 
 	"example.com/tandem/engine"
 	"example.com/tandem/engine/cell"
@@ -167,6 +168,8 @@ func (s *simulation) lookAtMachines() {
 		case shown.Idle == nil:
 		case shown.Status == "down" && m.upAt <= s.now:
 			m.tell(cell.Report{Machine: m.number, State: cell.Up})
+		case shown.Idle.Code == "blocked" && strings.Contains(shown.Idle.Reason, "cancel it"):
+			s.ask(cell.CancelJob{ID: strings.Split(shown.Idle.Reason, `"`)[1]})
 		case shown.Idle.Code == "clock" && s.skew == 0:
 			s.ask(cell.Resume{})
 		case shown.Idle.Code == "operator" && m.order != shown.Current.Order:

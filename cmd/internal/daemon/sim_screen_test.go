@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"encoding/json"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -81,10 +82,9 @@ func (j *judge) checkWindows() {
 		if w.Latest != 0 {
 			j.checkMovable(w)
 		}
-		for _, stop := range j.plan.Windows {
-			if strings.HasPrefix(stop.ID, w.ID+"#") && !stop.Provisional && !j.stalled() && !slices.Contains(w.rounds, stop.ID) {
-				w.rounds, w.jobs, w.running = append(w.rounds, stop.ID), 0, 0
-			}
+		// The disk tells of each stop by use, also of one that began and ended while the power was off.
+		if _, stored := j.s.disk.records[fmt.Sprintf("window/%s#%d", w.ID, w.rounds+1)]; stored && !j.stalled() {
+			w.rounds, w.jobs, w.running = w.rounds+1, 0, 0
 		}
 	}
 }
