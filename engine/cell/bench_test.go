@@ -24,6 +24,7 @@ type bench struct {
 	wake      engine.Time // an uptime; zero if none
 	snapshot  *cell.Snapshot
 	lastOrder []string
+	underWay  *cell.Improvement
 
 	mute     bool // the machines answer nothing by themselves
 	automate bool // they finish when the forecast says
@@ -100,12 +101,16 @@ func (b *bench) step(events ...cell.Event) {
 		b.step(answers...)
 	}
 	if effects.Search && !b.noSearch {
-		improvement, err := b.snapshot.Search(b.t.Context(), searchOptions, nil, false)
-		if err != nil {
-			b.t.Fatal(err)
-		}
-		b.step(improvement)
+		b.step(b.search())
 	}
+}
+
+func (b *bench) search() *cell.Improvement {
+	improvement, err := b.snapshot.Search(b.t.Context(), searchOptions, nil, false)
+	if err != nil {
+		b.t.Fatal(err)
+	}
+	return improvement
 }
 
 // advance lets time pass, with every wake-up on the way.

@@ -62,7 +62,7 @@ func (c *Cell) replan() *forecast {
 			return f
 		}
 		moved := c.place(f.placed)
-		if !c.fixMovable() && !moved && !c.beginMaintenanceByUse(f) && !c.rescueStarving(f) && !c.dispatch(f) {
+		if !c.fixMovable() && !moved && !c.makeWay(f) && !c.beginMaintenanceByUse(f) && !c.rescueStarving(f) && !c.dispatch(f) {
 			return f
 		}
 		c.version++

@@ -185,6 +185,10 @@ func (b *bench) run(c command) {
 		b.mute, b.automate = c.words[0] == "mute", c.words[0] == "automatic"
 	case "searches":
 		b.noSearch = c.words[0] == "off"
+	case "begin-search":
+		b.underWay = b.search()
+	case "end-search":
+		b.step(b.underWay)
 	case "show":
 		b.shown = c.words
 	case "stream": // a new job at every interval

@@ -37,10 +37,13 @@ type forecast struct {
 	unfit     map[string]string // the reasons of the jobs that are known to find no room
 	figures
 
-	first     string         // the ids of the jobs that must go next, each after a NUL
-	free      engine.Problem // what a search may reorder
-	fixedCost float64        // the cost of all else, which no order changes
-	freeBound float64
+	first       string         // the ids of the jobs that must go next, each after a NUL
+	leading     engine.Problem // those jobs, in their order
+	leadingCost float64
+	leadingEnd  Instant
+	free        engine.Problem // what a search may reorder
+	fixedCost   float64        // the cost of all else, which no order changes
+	freeBound   float64
 
 	ready [2]Instant // when the machines come free after the rows so far
 }
@@ -95,7 +98,9 @@ func (w *world) timeAll(f *forecast, order []string) *forecast {
 	first, free := w.splitWaiting(f)
 	if len(first) > 0 {
 		f.first = "\x00" + strings.Join(ids(first), "\x00")
-		w.timeWaiting(f, w.problem(f, first, f.calendar), first, ids(first))
+		f.leading = w.problem(f, first, f.calendar)
+		f.leadingCost = w.timeWaiting(f, f.leading, first, ids(first)).Cost
+		f.leadingEnd = f.readyFor(0)
 	}
 	f.free = w.problem(f, free, w.loosen(f))
 	plan := w.timeWaiting(f, f.free, free, order)

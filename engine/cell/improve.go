@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"example.com/tandem/engine"
@@ -104,9 +105,15 @@ func (c *Cell) consider(i *Improvement) {
 	candidate, earlier := c.clone(), false
 	candidate.order = i.order
 	changed := !slices.Equal(c.order[max(0, len(c.order)-len(i.order)):], i.order)
+	current := sync.OnceValue(func() *forecast { return c.forecast(c.now) })
 	for k, w := range candidate.windows {
 		// A place within the notice is no longer on offer.
-		if start, placed := i.places[w.ID]; placed && w.provisional() && start != w.Start && start >= i.proof.asOf.Add(c.settings.Notice) && start >= c.now {
+		start, placed := i.places[w.ID]
+		if !placed || !w.provisional() || start == w.Start || start < i.proof.asOf.Add(c.settings.Notice) || start < c.now {
+			continue
+		}
+		// Once frozen work is timed around a window, the published bound takes its place as given.
+		if _, loose := current().placed[w.ID]; loose {
 			candidate.windows[k] = new(*w)
 			candidate.windows[k].Start, changed, earlier = start, true, earlier || start < w.Start
 		}
@@ -114,7 +121,7 @@ func (c *Cell) consider(i *Improvement) {
 	if c.hint = nil; !changed {
 		return
 	}
-	before, after := c.forecast(c.now), candidate.forecast(c.now)
+	before, after := current(), candidate.forecast(c.now)
 	gain, needed := before.cost-after.cost, noise(before.cost)
 	switch {
 	case len(after.rows) < len(before.rows):

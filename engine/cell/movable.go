@@ -20,16 +20,16 @@ func (w *world) loosen(f *forecast) engine.Calendar {
 			continue
 		}
 		from := max(movable.Earliest, f.readyFor(movable.Machine))
-		loose := movable.at(f.now)
+		var loose engine.Window
 		switch {
 		case movable.needsPlace(f.now):
-			from, loose.Start = min(from, movable.Latest.Add(-movable.Duration)), -engine.Day-movable.Duration
+			loose = unplaced(movable, f.now, min(from, movable.Latest.Add(-movable.Duration)))
 		case movable.Start >= from:
-			from = max(from, min(movable.Start, f.now.Add(w.settings.Notice)))
+			loose = unplaced(movable, f.now, max(from, min(movable.Start, f.now.Add(w.settings.Notice))))
+			loose.Start = movable.Start.Sub(f.now)
 		default:
 			continue
 		}
-		loose.Within = &engine.Span{Start: from.Sub(f.now), End: movable.Latest.Sub(f.now)}
 		calendar.Windows = append(dropWindow(calendar.Windows, movable.ID), loose)
 	}
 	return calendar
@@ -81,6 +81,41 @@ func (c *Cell) place(places map[string]Instant) (moved bool) {
 		}
 	}
 	return moved
+}
+
+// makeWay moves the provisional windows that hold up the jobs which must go next, as no search may reach among those.
+func (c *Cell) makeWay(f *forecast) (moved bool) {
+	problem, inTheWay := f.leading, false
+	problem.Windows = slices.Clone(problem.Windows)
+	for i, fixed := range problem.Windows {
+		w, ready := c.findWindow(fixed.ID), max(problem.Ready[0], problem.Ready[1])
+		if fixed.Machine != 0 {
+			ready = problem.Ready[fixed.Machine-1]
+		}
+		if w != nil && w.provisional() && fixed.Start >= max(ready, c.settings.Notice) && w.Start < f.leadingEnd {
+			problem.Windows[i], inTheWay = unplaced(w, f.now, max(w.Earliest, f.now.Add(max(ready, c.settings.Notice)))), true
+		}
+	}
+	if !inTheWay {
+		return false
+	}
+	order := make([]string, len(problem.Jobs))
+	for i, job := range problem.Jobs {
+		order[i] = job.ID
+	}
+	plan, err := engine.Repair(problem, order)
+	if err != nil || len(plan.Unplanned) > 0 || plan.Cost >= f.leadingCost-noise(f.leadingCost) || !c.place(placesIn(problem, plan)) {
+		return false
+	}
+	c.outdate()
+	return true
+}
+
+// unplaced is a movable window that the engine must place anew, from a moment on.
+func unplaced(w *window, now, from Instant) engine.Window {
+	loose := w.at(now)
+	loose.Start, loose.Within = -engine.Day-w.Duration, &engine.Span{Start: from.Sub(now), End: w.Latest.Sub(now)}
+	return loose
 }
 
 // fixMovable fixes and announces the windows that are within their notice, or can wait no longer.
