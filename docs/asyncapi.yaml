@@ -527,7 +527,7 @@ components:
           type: string
           enum: [job_done, job_scrapped, job_cancelled, job_at_risk, job_unplanned, longest_wait, operation_failed, overrun,
             no_wait_broken, order_unanswered, order_forgotten, order_resolved, report_refused, machine_down, machine_up,
-            link_lost, link_restored, window_due, window_fixed, paused, resumed, clock_behind, clock_stepped,
+            link_lost, link_restored, window_due, window_fixed, window_missed, paused, resumed, clock_behind, clock_stepped,
             storage_fault, storage_ok, state_recovered]
         job: *text
         machine: *which

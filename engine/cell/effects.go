@@ -199,6 +199,7 @@ const (
 	NoticeLinkRestored    NoticeKind = "link_restored"
 	NoticeWindowDue       NoticeKind = "window_due"
 	NoticeWindowFixed     NoticeKind = "window_fixed"
+	NoticeWindowMissed    NoticeKind = "window_missed"
 	NoticePaused          NoticeKind = "paused"
 	NoticeResumed         NoticeKind = "resumed"
 	NoticeClockBehind     NoticeKind = "clock_behind"

@@ -137,6 +137,11 @@ func (c *Cell) fixMovable() (fixed bool) {
 }
 
 func (c *Cell) announce(w *window) {
+	if w.movable() && w.Latest <= c.now {
+		c.notify(Notice{Kind: NoticeWindowMissed, Window: w.ID, Machine: w.Machine,
+			Message: fmt.Sprintf("%s %q was missed: its range ended at %s, before it had a start; book it again", w.Kind, w.ID, c.local(w.Latest))})
+		return
+	}
 	c.notify(Notice{Kind: NoticeWindowFixed, Window: w.ID, Machine: w.Machine,
 		Message: fmt.Sprintf("%s %q is fixed for %s, from %s to %s", w.Kind, w.ID, machines(w.Machine), c.local(w.Start), c.local(w.end()))})
 }

@@ -9,7 +9,7 @@ import { briefly, dayOf, now, setClock, setZone, spoken, timeOfDay, when } from 
 
 const SILENCE = 6000; // the daemon speaks every two seconds
 const MOST_EVENTS = 100;
-const WARNINGS = /late|risk|overrun|lost|down|fail|scrap|broken|unanswered|forgotten|unplanned|behind|fault|full|damaged|refused/;
+const WARNINGS = /late|risk|overrun|lost|down|fail|scrap|broken|unanswered|forgotten|unplanned|behind|fault|full|damaged|refused|missed/;
 
 let state, plan, stream;
 let heardAt = performance.now();

@@ -70,7 +70,9 @@ type windowBook struct {
 func newJudge(s *simulation) *judge {
 	j := &judge{s: s, calendar: knownCalendar{plantClock: s.local, settings: s.settings, skipped: map[string]bool{}}, jobs: map[string]*jobBook{}, orders: map[uint64]*orderBook{}}
 	for _, w := range s.settings.Windows {
-		j.addWindow(w)
+		if w.Latest == 0 || w.Latest > s.now {
+			j.addWindow(w)
+		}
 	}
 	return j
 }
