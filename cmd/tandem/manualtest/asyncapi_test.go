@@ -187,7 +187,7 @@ func TestEveryCodeAndKindIsDocumented(t *testing.T) {
 }
 
 func TestTheManualNamesEveryPathAndField(t *testing.T) {
-	a, manual := readAPI(t), read(t, "docs/mqtt.md")
+	a, manual := readAPI(t), read(t, "docs/mqtt.md")+read(t, "docs/model.md")
 	mentions(t, manual, codec.Paths())
 	for _, payload := range a.payloads() {
 		for _, path := range a.fields(payload, "") {
@@ -200,7 +200,7 @@ func mentions(t *testing.T, manual string, names []string) {
 	t.Helper()
 	for _, name := range names {
 		if !strings.Contains(manual, "`"+name+"`") && !strings.Contains(manual, `"`+name+`"`) {
-			t.Errorf("docs/mqtt.md does not name %q", name)
+			t.Errorf("the manual does not name %q", name)
 		}
 	}
 }
