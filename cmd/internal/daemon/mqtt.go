@@ -18,12 +18,6 @@ import (
 const (
 	// orderExpiry keeps a stale "start now" from leaving. The cell repeats an order for as long as it holds.
 	orderExpiry = time.Second
-	// After the plan is published, the next waits for at least viewRest and at most longestViewRest.
-	viewRest        = 50 * time.Millisecond
-	longestViewRest = 2 * time.Second
-	// sayAgain is when the retained topics are repeated after connecting to the embedded broker. It can leave out a client
-	// that subscribes while one is being stored, and all clients subscribe just then, as the broker has only just started.
-	sayAgain = time.Second
 	// mostReplayed bounds what is remembered of retained messages.
 	mostReplayed = 64
 )
@@ -172,39 +166,4 @@ func (d *Daemon) receiveReport(m mqtt.Message) {
 		refused = replayRefusal(m.Topic)
 	}
 	d.report(machine, report, refused, m.Ack)
-}
-
-// publishViews keeps the retained topics current. A long plan goes out less often, so that writing it stays a small share of the time.
-func (d *Daemon) publishViews(ctx context.Context) {
-	b := &d.bus
-	var snapshot *cell.Snapshot
-	var published uint64
-	var rested, again <-chan time.Time
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case snapshot = <-d.toPublish:
-			b.requests.Publish(message(b, "state", snapshot.State()))
-		case <-rested:
-			rested = nil
-		case <-b.reconnected:
-			view, _ := d.Watch()
-			snapshot, published = view.Snapshot, 0
-			b.requests.Publish(message(b, "state", snapshot.State()))
-			b.requests.Publish(message(b, "status", status{true}))
-			if d.config.MQTT.Broker == "" {
-				again = time.After(sayAgain)
-			}
-		case <-again:
-			b.requests.Publish(message(b, "state", snapshot.State()))
-			b.requests.Publish(message(b, "status", status{true}))
-			published = 0
-		}
-		if rested == nil && snapshot.Revision() != published && b.connected.Load() {
-			began := time.Now()
-			b.requests.Publish(message(b, "plan", snapshot.Plan()))
-			published, rested = snapshot.Revision(), time.After(min(max(viewRest, 20*time.Since(began)), longestViewRest))
-		}
-	}
 }
