@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"log/slog"
 	"net"
+	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -120,6 +121,40 @@ func TestASubscriberThatNeverReturnsDoesNotFillTheDisk(t *testing.T) {
 	}
 	if size := bytesIn(dir); size < mostQueuedBytes/2 || size > 2*mostQueuedBytes {
 		t.Errorf("%d bytes are on disk", size)
+	}
+}
+
+func TestItWorksWhereNoDirectoryCanBeMade(t *testing.T) {
+	file := filepath.Join(t.TempDir(), "file")
+	if err := os.WriteFile(file, nil, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	client, received := connect(t, start(t, filepath.Join(file, "broker")), "client")
+	done(t, client.Subscribe("jobs", 1, nil))
+	done(t, client.Publish("jobs", 1, false, "a"))
+	expect(t, received, "a")
+}
+
+// closer closes a listener once something is logged as an error.
+type closer struct{ net.Listener }
+
+func (c closer) Write(line []byte) (int, error) {
+	_ = c.Close()
+	return len(line), nil
+}
+
+func TestAReplacementThatFailsIsTriedAgain(t *testing.T) {
+	taken, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	k := &keeper{options: Options{Dir: t.TempDir()}, log: slog.New(slog.NewTextHandler(closer{taken}, &slog.HandlerOptions{Level: slog.LevelError}))}
+	k.mqtt.Host, k.mqtt.Port = "127.0.0.1", taken.Addr().(*net.TCPAddr).Port
+	k.replace(t.Context(), fs.ErrPermission)
+	connect(t, &Broker{URL: "tcp://" + taken.Addr().String()}, "client")
+	k.halt()
+	if _, err := os.Stat(k.scratch); !os.IsNotExist(err) {
+		t.Errorf("%s is left behind: %v", k.scratch, err)
 	}
 }
 

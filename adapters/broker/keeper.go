@@ -20,6 +20,8 @@ const (
 	startPatience = 30 * time.Second
 	// settleTime lets the server act on an error that it has logged.
 	settleTime = 200 * time.Millisecond
+	// retryInterval is the pause after a server has failed to start.
+	retryInterval = 5 * time.Second
 	// syncInterval is how much of the queues a power cut can cost. Only the daemon's reply promises that a change is kept,
 	// and syncing each message here too would add several syncs to every request.
 	syncInterval = 5 * time.Second
@@ -35,14 +37,13 @@ type keeper struct {
 	log        *slog.Logger
 	complained chan struct{}
 	nats       *server.Server
+	scratch    string // the directory of a server that works from memory
 }
 
 func (k *keeper) start() (stop func(), err error) {
-	// Made now, as a full disk would have no room for it.
-	_ = os.MkdirAll(filepath.Join(k.dir(server.MemoryStorage), server.JetStreamStoreDir), 0o750)
 	ctx, cancel := context.WithCancel(context.Background())
 	var watching sync.WaitGroup
-	if cause := k.launch(server.FileStorage); cause == nil {
+	if cause := k.launch(server.FileStorage, k.options.Dir); cause == nil {
 		watching.Go(func() { k.watch(ctx) })
 	} else if err = k.leaveDisk(cause); err != nil {
 		cancel()
@@ -55,19 +56,12 @@ func (k *keeper) start() (stop func(), err error) {
 	}, err
 }
 
-func (k *keeper) dir(storage server.StorageType) string {
-	if storage == server.MemoryStorage {
-		return filepath.Join(k.options.Dir, "memory")
-	}
-	return filepath.Join(k.options.Dir, "disk")
-}
-
-func (k *keeper) launch(storage server.StorageType) (err error) {
+func (k *keeper) launch(storage server.StorageType, dir string) (err error) {
 	door := &doorkeeper{k.options, make(chan struct{})}
 	defer close(door.open)
 	k.nats, err = server.NewServer(&server.Options{
 		ServerName: "tandem", DontListen: true, NoSigs: true, MaxPayload: maxMessage, MQTT: k.mqtt, CustomClientAuthentication: door,
-		JetStream: true, StoreDir: k.dir(storage), SyncInterval: syncInterval, JetStreamMaxStore: mostStored, JetStreamMaxMemory: mostStored,
+		JetStream: true, StoreDir: dir, SyncInterval: syncInterval, JetStreamMaxStore: mostStored, JetStreamMaxMemory: mostStored,
 	})
 	if err != nil {
 		return err
@@ -94,6 +88,7 @@ func (k *keeper) halt() {
 		k.nats.Shutdown()
 		k.nats.WaitForShutdown()
 	}
+	_ = os.RemoveAll(k.scratch)
 }
 
 func (k *keeper) fault() error {
@@ -114,11 +109,22 @@ func (k *keeper) watch(ctx context.Context) {
 		case <-settled:
 			complained = k.complained
 			if cause := k.fault(); cause != nil {
-				if err := k.leaveDisk(cause); err != nil {
-					k.log.Error("the embedded broker has stopped; restart tandem", "cause", err)
-				}
+				k.replace(ctx, cause)
 				return
 			}
+		}
+	}
+}
+
+// replace does not give up, since nobody may be there to restart the daemon.
+func (k *keeper) replace(ctx context.Context, cause error) {
+	for err := k.leaveDisk(cause); err != nil; err = k.launchInMemory() {
+		k.log.Error("the embedded broker has stopped; trying on", "cause", err)
+		k.halt()
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(retryInterval):
 		}
 	}
 }
@@ -126,8 +132,18 @@ func (k *keeper) watch(ctx context.Context) {
 func (k *keeper) leaveDisk(cause error) error {
 	k.log.Warn("the embedded broker cannot use its files; it forgets its clients' sessions, and works from memory until tandem restarts", "cause", cause)
 	k.halt()
-	_ = os.RemoveAll(k.dir(server.FileStorage))
-	return k.launch(server.MemoryStorage)
+	_ = os.RemoveAll(filepath.Join(k.options.Dir, server.JetStreamStoreDir))
+	return k.launchInMemory()
+}
+
+// launchInMemory keeps off the disk if it can: the server insists on making directories, for which a full disk has no room.
+func (k *keeper) launchInMemory() (err error) {
+	for _, parent := range []string{"/dev/shm", os.TempDir(), k.options.Dir} {
+		if k.scratch, err = os.MkdirTemp(parent, "tandem-broker-"); err == nil {
+			return k.launch(server.MemoryStorage, k.scratch)
+		}
+	}
+	return err
 }
 
 // doorkeeper checks logins. It holds clients back until the streams are made, or the first would have the server make them.
