@@ -138,3 +138,13 @@ func TestSystemdAcceptsTheUnit(t *testing.T) {
 	// The exposure runs from 0 to 100, and a service with no sandbox has 96.
 	run(t, root, "systemd-analyze", "security", "--offline=true", "--threshold=25", root+unitFile)
 }
+
+// A Go program ends with status 2 on a panic and on the watchdog's SIGABRT, so no status may be spared a restart.
+func TestTheUnitRestartsAfterAnyEnd(t *testing.T) {
+	unit, err := os.ReadFile(filepath.Join(repository, "config/packaging/tandem.service"))
+	rig.Must(t, err)
+	contains(t, string(unit), "\nRestart=always\n", "\nStartLimitIntervalSec=0\n")
+	if strings.Contains(string(unit), "RestartPreventExitStatus") {
+		t.Error("the unit leaves the daemon down after some exit status")
+	}
+}
