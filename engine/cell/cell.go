@@ -52,7 +52,9 @@ func (c *Cell) Step(clock Clock, events ...Event) Effects {
 
 // replan forecasts and acts in turn, until the forecast calls for nothing more.
 func (c *Cell) replan() *forecast {
-	for {
+	// Every other action uses something up. Only windows could move to and fro for ever.
+	const roundsOfMoving = 16
+	for round := 0; ; round++ {
 		f := c.forecast(c.now)
 		c.order = f.order()
 		if !c.proof.holdsFor(f) {
@@ -61,8 +63,9 @@ func (c *Cell) replan() *forecast {
 		if c.behind {
 			return f
 		}
-		moved := c.place(f.placed)
-		if !c.fixMovable() && !moved && !c.makeWay(f) && !c.beginMaintenanceByUse(f) && !c.rescueStarving(f) && !c.dispatch(f) {
+		moved, mayMove := c.place(f.placed), round < roundsOfMoving
+		rearranged := c.fixMovable() || mayMove && (moved || c.makeWay(f))
+		if !rearranged && !c.beginMaintenanceByUse(f) && !c.rescueStarving(f) && !c.dispatch(f) {
 			return f
 		}
 		c.version++

@@ -104,11 +104,28 @@ func (c *Cell) makeWay(f *forecast) (moved bool) {
 		order[i] = job.ID
 	}
 	plan, err := engine.Repair(problem, order)
-	if err != nil || len(plan.Unplanned) > 0 || plan.Cost >= f.leadingCost-noise(f.leadingCost) || !c.place(placesIn(problem, plan)) {
+	if err != nil || len(plan.Unplanned) > 0 || plan.Cost >= f.leadingCost-noise(f.leadingCost) {
+		return false
+	}
+	// That plan took the stops for maintenance by use as given, but they shift with the work, and may undo the gain.
+	places := placesIn(problem, plan)
+	if c.withPlaces(places).forecast(c.now).leadingCost >= f.leadingCost-noise(f.leadingCost) || !c.place(places) {
 		return false
 	}
 	c.outdate()
 	return true
+}
+
+// withPlaces is a copy of the world in which provisional windows have moved.
+func (w *world) withPlaces(places map[string]Instant) *world {
+	copied := w.clone()
+	for i, old := range copied.windows {
+		if start, placed := places[old.ID]; placed && old.provisional() {
+			copied.windows[i] = new(*old)
+			copied.windows[i].Start = start
+		}
+	}
+	return &copied
 }
 
 // unplaced is a movable window that the engine must place anew, from a moment on.

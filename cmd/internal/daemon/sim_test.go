@@ -49,13 +49,22 @@ func TestSimulation(t *testing.T) {
 	began, seed := time.Now(), *simFirst
 	for ; events < wanted && failures < 20; seed++ {
 		s := newSimulation(seed)
-		if err := s.run(); err != nil {
+		if err := runOrPanic(s, seed); err != nil {
 			failures++
 			t.Errorf("replay with -run 'TestSimulation$' -sim.replay %d: %v", seed, err)
 		}
 		events, orders = events+s.events, orders+len(s.judge.orders)
 	}
 	t.Logf("%d seeds, %d events and %d orders in %s", seed-*simFirst, events, orders, time.Since(began).Round(time.Second))
+}
+
+// runOrPanic names the seed that hangs, which would otherwise stall a soak in silence.
+func runOrPanic(s *simulation, seed uint64) error {
+	defer time.AfterFunc(5*time.Minute, func() {
+		debug.SetTraceback("all")
+		panic(fmt.Sprintf("seed %d hangs", seed))
+	}).Stop()
+	return s.run()
 }
 
 func TestSimulationRepeatsFromItsSeed(t *testing.T) {
