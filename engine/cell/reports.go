@@ -152,7 +152,8 @@ func (c *Cell) putBack(j *job) {
 		return
 	}
 	j = c.editJob(j, func(j *job) { j.Stage, j.Start1, j.Turn = JobWaiting, 0, 0 })
-	c.started, c.waiting = without(c.started, j), append([]*job{j}, c.waiting...)
+	place, _ := slices.BinarySearchFunc(c.waiting, j, func(a, b *job) int { return cmp.Compare(a.Serial, b.Serial) })
+	c.started, c.waiting = without(c.started, j), slices.Insert(slices.Clip(c.waiting), place, j)
 	c.order = append([]string{j.ID}, c.order...)
 }
 
