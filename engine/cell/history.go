@@ -32,6 +32,8 @@ type outcome struct {
 	late   float64
 }
 
+func outcomeOf(j *job) outcome { return outcome{j.Stage, j.Digest, j.End2, j.lateBy(j.End2)} }
+
 func (o outcome) status(id string) JobStatus {
 	if o.state != JobDone {
 		return JobStatus{ID: id, State: o.state}
@@ -46,7 +48,7 @@ type outage struct {
 }
 
 func (c *Cell) remember(j *job) {
-	c.ended[j.ID] = outcome{j.Stage, j.Digest, j.End2, j.lateBy(j.End2)}
+	c.ended[j.ID] = outcomeOf(j)
 	c.endedOrder = append(c.endedOrder, j.ID)
 	c.recent = append(c.recent[max(0, len(c.recent)+1-recentJobs):], j)
 }
@@ -60,6 +62,23 @@ func (c *Cell) endJob(j *job, state JobState, at Instant) {
 	c.remember(&ended)
 	put(c, jobKey+j.ID, &ended)
 	c.outdate()
+}
+
+// redate moves on the jobs that ended while the clock was not believed, or they would seem old enough to forget.
+func (c *Cell) redate(lag engine.Time) {
+	for i, old := range c.recent {
+		if old.End2 <= c.trusted {
+			continue
+		}
+		j := *old
+		for _, mark := range []*Instant{&j.Arrived, &j.Start1, &j.End1, &j.Start2, &j.End2} {
+			if *mark > c.trusted {
+				*mark = mark.Add(lag)
+			}
+		}
+		c.recent[i], c.ended[j.ID] = &j, outcomeOf(&j)
+		put(c, jobKey+j.ID, &j)
+	}
 }
 
 func (c *Cell) logOutage(o outage) {

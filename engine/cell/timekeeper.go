@@ -52,6 +52,9 @@ func (c *Cell) clockComplaint() string {
 // trustClock takes the wall clock's time, where the cell's own would be expected.
 func (c *Cell) trustClock(expected Instant) {
 	wall := c.last.Wall
+	if lag := wall.Sub(c.now); c.now > c.trusted && lag > engine.Day {
+		c.redate(lag)
+	}
 	if step := wall.Sub(expected); max(step, -step) > stepTolerance {
 		c.now = wall
 		c.shift(step)
