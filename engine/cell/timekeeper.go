@@ -56,6 +56,8 @@ func (c *Cell) trustClock(expected Instant) {
 		c.redate(lag)
 	}
 	if step := wall.Sub(expected); max(step, -step) > stepTolerance {
+		c.now = expected
+		c.bankWork()
 		c.now = wall
 		c.shift(step)
 		c.reviveWindows()

@@ -186,7 +186,7 @@ func (e CancelWindow) apply(c *Cell) Reply {
 	return Reply{}
 }
 
-// bankWork books the work done so far, before a change to the breaks could rewrite it.
+// bankWork books the work done so far, before a change to the breaks or the clock could rewrite it.
 func (c *Cell) bankWork() {
 	for i := range c.Machines {
 		if m := &c.Machines[i]; m.busy() {
