@@ -4,8 +4,12 @@ run:
   allow-parallel-runners: true
 linters:
   default: standard
-  enable: [bodyclose, copyloopvar, errorlint, gocritic, nilerr, revive, unconvert, unparam, usestdlibvars, wastedassign]
+  enable: [bodyclose, copyloopvar, errorlint, forbidigo, gocritic, nilerr, revive, unconvert, unparam, usestdlibvars, wastedassign]
   settings:
+    forbidigo:
+      forbid:
+        - pattern: \.Get(Detailed)?PortsList$
+          msg: it opens the ports and resets their line settings; use serial.Ports
     revive:
       rules:
         - name: exported

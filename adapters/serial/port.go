@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"path/filepath"
 	"syscall"
 	"time"
 
@@ -85,14 +84,6 @@ func explain(path string, err error) error {
 		return fmt.Errorf("%s is in use by another program, such as a second Tandem, a terminal or ModemManager", path)
 	}
 	return fmt.Errorf("cannot use %s as a serial port: %w", path, err)
-}
-
-// Ports lists the serial ports of this computer. The names under /dev/serial/by-id,
-// which stay the same when a USB adapter is plugged in again, come first.
-func Ports() ([]string, error) {
-	stable, _ := filepath.Glob("/dev/serial/by-id/*") // the pattern is valid
-	ports, err := uart.GetPortsList()
-	return append(stable, ports...), err
 }
 
 // receive passes on what a device reads, and closes the channel once the device fails or is closed.
