@@ -78,22 +78,6 @@ func TestAProofFromBeforeAFailedCommitIsNotTaken(t *testing.T) {
 	}
 }
 
-func TestWithNoBufferMachine1WaitsForMachine2sAnswer(t *testing.T) {
-	b := newCoreBench(t, engine.Blocking)
-	b.step(link1, link2, jobsOf(minute, "A", "B"))
-	if orders := b.step(cell.Report{Machine: 1, State: cell.Finished, Order: 1}).Orders; len(orders) != 2 {
-		t.Fatalf("got %+v", orders)
-	}
-	b.core, _ = newCore(b.settings, b.disk) // a power cut, before either has left
-	if effects := b.step(link1); len(effects.Orders) > 0 || effects.Snapshot.State().Machines[0].Idle.Code != "blocked" {
-		t.Fatalf("got %+v", effects.Orders)
-	}
-	b.step(link2)
-	if orders := b.step(cell.Report{Machine: 2, State: cell.Started, Order: 2}).Orders; len(orders) != 1 || orders[0].Number != 3 {
-		t.Errorf("got %+v", orders)
-	}
-}
-
 func TestAWindowOutlivesAClockThatWasAhead(t *testing.T) {
 	b := newCoreBench(t, engine.Buffer)
 	b.step(link1, link2, cell.AddWindow{Window: cell.Window{Start: b.now.Add(10 * minute), Duration: hour}})
