@@ -1,6 +1,7 @@
 package timetable
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"iter"
@@ -22,7 +23,8 @@ var (
 		"@hourly": "0 * * * *", "@daily": "0 0 * * *", "@midnight": "0 0 * * *", "@weekly": "0 0 * * 0",
 		"@monthly": "0 0 1 * *", "@yearly": "0 0 1 1 *", "@annually": "0 0 1 1 *",
 	}
-	weekdayRange = regexp.MustCompile(`^(\w+)-(\w+)$`)
+	weekdayRange = regexp.MustCompile(`^(\w+)-(\w+)(?:/(\d+))?$`)
+	starRange    = regexp.MustCompile(`[*?]-`)
 	// leapYear begins a span in which every date comes up within the five years that the library searches.
 	leapYear = time.Date(2028, 1, 1, 0, 0, 0, 0, time.UTC)
 )
@@ -46,6 +48,9 @@ func ParseCron(expression string) (Cron, error) {
 	case strings.ContainsAny(fields[2]+fields[4], "Ll#"):
 		return Cron{}, errors.New("the signs L and # are not supported; add such windows by their dates")
 	}
+	if err := checkValues(fields); err != nil {
+		return Cron{}, err
+	}
 	fields[4] = unwrapWeekdays(fields[4])
 	parsed, err := cron.ParseStandard(strings.Join(fields, " "))
 	schedule, plain := parsed.(*cron.SpecSchedule)
@@ -56,24 +61,43 @@ func ParseCron(expression string) (Cron, error) {
 	return Cron{schedule}, misleading(fields, schedule)
 }
 
-// unwrapWeekdays spells out what the library rejects: 7 for Sunday, and ranges over the week's end.
+// checkValues refuses what the library would take without a word: a field
+// of commas alone, and a range from a star, whose end it passes over.
+func checkValues(fields []string) error {
+	for i, name := range []string{"minute", "hour", "day of month", "month", "weekday"} {
+		if strings.Trim(fields[i], ",") == "" {
+			return fmt.Errorf("the %s %q has no value; give a number, or * for any", name, fields[i])
+		}
+		if starRange.MatchString(fields[i]) {
+			return fmt.Errorf("the %s %q has a range with no first value", name, fields[i])
+		}
+	}
+	return nil
+}
+
+// unwrapWeekdays spells out what the library rejects: 7 for Sunday, and ranges over the week's end, with or without a step.
 func unwrapWeekdays(field string) string {
 	parts := strings.Split(field, ",")
 	for i, part := range parts {
-		ends := weekdayRange.FindStringSubmatch(part)
-		if ends == nil {
-			ends = []string{part, part, part}
+		match := weekdayRange.FindStringSubmatch(part)
+		if match == nil {
+			match = []string{part, part, part, ""}
 		}
-		first, known := cronWeekday(ends[1])
-		last, alsoKnown := cronWeekday(ends[2])
-		if !known || !alsoKnown {
+		first, known := cronWeekday(match[1])
+		last, alsoKnown := cronWeekday(match[2])
+		step, err := strconv.Atoi(cmp.Or(match[3], "1"))
+		if !known || !alsoKnown || err != nil {
+			continue
+		}
+		if step == 0 || step > 1 && match[1] == "0" && (match[2] == "6" || match[2] == "7") {
+			parts[i] = "0-6/" + match[3] // the library refuses a step of 0, and misleading judges one over the whole week
 			continue
 		}
 		if last < first {
 			last += 7
 		}
 		var days []string
-		for d := first; d <= last; d++ {
+		for d := first; d <= last; d += min(step, 8) {
 			days = append(days, strconv.Itoa(d%7))
 		}
 		parts[i] = strings.Join(days, ",")

@@ -36,6 +36,12 @@ func TestCronOccursOnceAcrossClockChanges(t *testing.T) {
 		{"0 0 * * SUN", "America/Santiago", "2027-09-01", 12, "Sun 09-05 01:00 -03, Sun 09-12 00:00 -03"},
 		{"0 6 * * SAT-SUN", "UTC", "2027-01-11", 7, "Sat 01-16 06:00 +00, Sun 01-17 06:00 +00"},
 		{"0 6 * * 3,7", "UTC", "2027-01-11", 7, "Wed 01-13 06:00 +00, Sun 01-17 06:00 +00"},
+		{"0 6 * * 1-7/2", "UTC", "2027-01-10", 7, "Mon 01-11 06:00 +00, Wed 01-13 06:00 +00, Fri 01-15 06:00 +00, Sun 01-17 06:00 +00"},
+		{"0 6 * * mon-sun/3", "UTC", "2027-01-10", 7, "Mon 01-11 06:00 +00, Thu 01-14 06:00 +00, Sun 01-17 06:00 +00"},
+		{"0 6 * * 3,FRI-TUE/2", "UTC", "2027-01-10", 7, "Tue 01-12 06:00 +00, Wed 01-13 06:00 +00, Fri 01-15 06:00 +00, Sun 01-17 06:00 +00"},
+		{"0 6 * * 7-2/2", "UTC", "2027-01-10", 7, "Tue 01-12 06:00 +00, Sun 01-17 06:00 +00"},
+		{"0 6 * * 1-5/2", "UTC", "2027-01-10", 7, "Mon 01-11 06:00 +00, Wed 01-13 06:00 +00, Fri 01-15 06:00 +00"},
+		{"0, 6 * * MON,", "UTC", "2027-01-10", 7, "Mon 01-11 06:00 +00"},
 		{"@weekly", "UTC", "2027-01-11", 7, "Sun 01-17 00:00 +00"},
 		{"0 12 * * *", "UTC", "2027-01-11", 1, "Mon 01-11 12:00 +00"},
 		{"0 0 29 2 *", "UTC", "2027-01-11", 500, "Tue 02-29 00:00 +00"},
@@ -59,6 +65,8 @@ func TestCronRefusals(t *testing.T) {
 		"0 6 30 2 *": "never comes", "CRON_TZ=UTC": "time zone", "@every 8h": "drift", "0 6 1 * MON": "either",
 		"* 6 * * *": `"0 6 * * *"`, "0 */7 * * *": "not every 7 hours", "*/45 * * * *": "not every 45 minutes", "0 6 */2 * *": "each month",
 		"0 0/7 * * *": "not every 7 hours", "0,0-59/45 * * * *": "not every 45 minutes", "0 6 31 * *": "not every month",
+		", 6 * * *": `minute "," has no value`, "0 ,, * * *": `hour ",," has no value`, "0 6 , * MON": "day of month", "0 6 * , *": "month", "0 6 * * ,": "weekday",
+		"0 *-5 * * *": "no first value", "0 6 * * ?-3": "no first value", "0 6 * * 1-7/0": "positive", "0 6 * * 0-7/2": "each week", "0 6 * * 0-6/2": "each week",
 		"0 6 L * *": "not supported", "0 6 * * MON#2": "not supported", "0 0 6 * * MON": "6 fields", "0 25 * * *": "above maximum", "": "0 fields",
 	} {
 		if _, err := ParseCron(expression); err == nil || !strings.Contains(err.Error(), cause) {
