@@ -155,6 +155,17 @@ func cborText(raw []byte) string {
 	return number.String()
 }
 
+// shortFloatBits is 16 or 32 for a CBOR float of that width, and 0 for any other value.
+func (v value) shortFloatBits() int {
+	switch {
+	case v.cbor && bytes.HasPrefix(v.raw, []byte{0xf9}):
+		return 16
+	case v.cbor && bytes.HasPrefix(v.raw, []byte{0xfa}):
+		return 32
+	}
+	return 0
+}
+
 func formatFloat(number float64) string {
 	if size := math.Abs(number); size != 0 && (size < 1e-6 || size >= 1e21) {
 		return strconv.FormatFloat(number, 'g', -1, 64)

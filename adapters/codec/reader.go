@@ -203,6 +203,9 @@ func (r *reader) instant(f field) cell.Instant {
 	}
 	number, isNumber := parseNumber(text)
 	if isNumber && (r.zero == 0 || r.live && number >= earliestUnix) {
+		if bits := f.shortFloatBits(); bits > 0 && number != 0 {
+			r.fail(f, "%s is a %d-bit float, which cannot hold a Unix time to the second; send an integer, a 64-bit float or text", clip(text), bits)
+		}
 		at, err := unixInstant(number)
 		r.check(f, err)
 		return at
