@@ -97,6 +97,10 @@ func TestDamageIsNamedOrHarmless(t *testing.T) {
 			outcome = "one commit back"
 		case !reflect.DeepEqual(found.records, v.latest):
 			t.Fatalf("%s: %d wrong records are read without a word", name, len(found.records))
+		case found.needsCopy:
+			outcome = "whole, once copied"
+		default:
+			v.checkWritable(t, name, path, found)
 		}
 		// A whole start needs several syncs, so only some take it.
 		if outcomes[outcome]++; outcomes[outcome]%150 == 1 {
@@ -104,18 +108,32 @@ func TestDamageIsNamedOrHarmless(t *testing.T) {
 		}
 		check(os.Remove(path))
 	}
-	if t.Log(outcomes); len(outcomes) != 3 {
+	if t.Log(outcomes); len(outcomes) != 4 {
 		t.Error("not every outcome was met")
+	}
+}
+
+// checkWritable writes to a file that is said to need no copy, as a start would go on to do.
+func (v victim) checkWritable(t *testing.T, name, path string, found contents) {
+	db := must(bolt.Open(path, 0, &bolt.Options{NoSync: true, NoGrowSync: true}))
+	changes := filler(40, 300, 3)[20:]
+	err := guarded(func() error {
+		_, err := write(db, found.tally, changes, "")
+		return err
+	})
+	check(db.Close())
+	if after, readErr := readFile(path); err != nil || readErr != nil || after.needsCopy || !reflect.DeepEqual(after.records, append(v.latest[:20:20], changes...)) {
+		t.Fatalf("%s: a write gives %v, and reading it back %v", name, err, readErr)
 	}
 }
 
 func (v victim) checkStart(t *testing.T, state []byte, outcome string) {
 	s := v.start(t, state, v.orders)
 	what, used := s.Recovered()
-	if outcome != "whole" && (what == "" || used < victimsLastOrder) {
+	if !strings.HasPrefix(outcome, "whole") && (what == "" || used < victimsLastOrder) {
 		t.Errorf("%s: it says %q, with orders up to %d", outcome, what, used)
 	}
-	if want := map[string][]cell.Record{"whole": v.latest, "one commit back": v.before}[outcome]; !reflect.DeepEqual(must(s.Load()), want) {
+	if want := map[string][]cell.Record{"whole": v.latest, "whole, once copied": v.latest, "one commit back": v.before}[outcome]; !reflect.DeepEqual(must(s.Load()), want) {
 		t.Errorf("%s: it starts from other records", outcome)
 	}
 	if aside := s.path(stateName + ".damaged-1"); outcome == "damaged" && (!strings.Contains(what, aside) || !bytes.Equal(must(os.ReadFile(aside)), state)) {

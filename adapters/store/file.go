@@ -66,6 +66,8 @@ type contents struct {
 	records   []cell.Record
 	tally     tally
 	recovered string
+	// needsCopy says that a fresh copy would give back much space, or shed damage that lies outside the records.
+	needsCopy bool
 }
 
 // guarded turns the panics and memory faults with which bbolt meets a damaged file into errors.
@@ -102,13 +104,18 @@ func readFile(path string) (c contents, err error) {
 			return fmt.Errorf("%w: %w", errDamaged, err)
 		}
 		defer db.Close()
-		layout := pages{file, uint64(info.Size()), uint64(db.Info().PageSize), map[uint64]bool{}}
-		if err := db.View(func(tx *bolt.Tx) error { return layout.checkTree(uint64(tx.Cursor().Bucket().Root())) }); err != nil {
+		layout := pages{file: file, size: uint64(info.Size()), each: uint64(db.Info().PageSize), seen: map[uint64]bool{}}
+		var transaction uint64
+		if err := db.View(func(tx *bolt.Tx) error {
+			transaction = uint64(tx.ID())
+			return layout.checkTree(uint64(tx.Cursor().Bucket().Root()), nil)
+		}); err != nil {
 			return err
 		}
 		if c, err = read(db); err == nil && c.recovered == "" && !layout.headersSound() {
 			c.recovered = "one of the store's two headers was damaged, so its last change may be lost"
 		}
+		c.needsCopy = layout.mostlyUnused() || !layout.writable(transaction)
 		return err
 	})
 	return c, err

@@ -29,18 +29,28 @@ const (
 
 // Store is one state directory, held by one process. It is not safe for concurrent use.
 type Store struct {
-	dir       string
-	limit     int64
-	lock      *os.File
-	db        *bolt.DB
-	orders    *orderMark
-	tally     tally
-	recovered string
-	reserved  bool
+	dir         string
+	limit       int64
+	lock        *os.File
+	db          *bolt.DB
+	file        *os.File // the file of db, for its headers
+	headerBytes int
+	orders      *orderMark
+	tally       tally
+	recovered   string
+	reserved    bool
+	// durable says that what can be read is known to be on the disk. That is
+	// not so at the start, since an earlier process may have ended before its sync.
+	durable bool
+	// unsynced holds the file's headers until they are durable, since the kernel may drop its copy.
+	unsynced []byte
+	// stale says that db, tally and recovered may be behind the file.
+	stale bool
 }
 
 // Open takes a state directory, creating it if need be. A damaged store is set aside, and
-// one from a newer release is refused untouched. New work is refused once the file nears limit bytes.
+// one from a newer release is refused untouched. A sound one is written to only if much of it is
+// unused. New work is refused once the file nears limit bytes.
 func Open(dir string, limit int64) (*Store, error) {
 	s := &Store{dir: dir, limit: limit}
 	if err := s.open(); err != nil {
@@ -60,16 +70,27 @@ func (s *Store) open() (err error) {
 	if err != nil {
 		return fmt.Errorf("%s: %w", stateName, err)
 	}
-	// A fresh copy gives back unused space, and sheds any damage that lies outside the records.
-	if err := writeFile(s.path(stateName), found); err != nil && !sound {
-		return err
+	if !sound || found.needsCopy {
+		if err := writeFile(s.path(stateName), found); err != nil && !sound {
+			return err
+		}
 	}
 	if s.orders, err = openOrderMark(s.path(ordersName), len(found.records) > 0 || found.recovered != ""); err != nil {
 		return err
 	}
 	s.tally, s.recovered = found.tally, found.recovered
-	return guarded(func() (err error) {
-		s.db, err = openWritable(s.path(stateName))
+	if s.file, err = os.OpenFile(s.path(stateName), os.O_RDWR, 0); err != nil {
+		return err
+	}
+	return s.openDB()
+}
+
+func (s *Store) openDB() error {
+	return guarded(func() error {
+		db, err := openWritable(s.path(stateName))
+		if err == nil {
+			s.db, s.headerBytes = db, 2*db.Info().PageSize
+		}
 		return err
 	})
 }
@@ -92,6 +113,8 @@ func (s *Store) survey() (found contents, sound bool, err error) {
 	}
 	if _, err := cell.Open(cell.DefaultSettings(), found.records, 0); errors.Is(err, cell.ErrNewerFormat) {
 		return found, false, err
+	} else if err != nil {
+		found.needsCopy = false // the start will fail
 	}
 	return found, true, nil
 }
@@ -104,17 +127,37 @@ func lock(dir string) (*os.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	// A daemon that has just been killed may need a moment to let go.
+	if err := awaitLock(file); err != nil {
+		_ = file.Close()
+		return nil, err
+	}
+	return file, nil
+}
+
+// awaitLock tries for a second, since a daemon that has just been killed may need a moment to let go.
+func awaitLock(file *os.File) (err error) {
 	for range 10 {
-		if err = unix.Flock(int(file.Fd()), unix.LOCK_EX|unix.LOCK_NB); err == nil {
-			return file, nil
+		if err = unix.Flock(int(file.Fd()), unix.LOCK_EX|unix.LOCK_NB); !errors.Is(err, unix.EWOULDBLOCK) {
+			return err
 		}
 		time.Sleep(100 * time.Millisecond)
 	}
-	if _ = file.Close(); !errors.Is(err, unix.EWOULDBLOCK) {
-		return nil, err
+	return errors.New("it is in use by another tandem; stop that one, or give each cell its own state_dir")
+}
+
+// CheckFree returns an error if another process holds a state directory. It creates and changes nothing.
+func CheckFree(dir string) error {
+	file, err := os.OpenFile(filepath.Join(dir, lockName), os.O_RDWR, 0)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
 	}
-	return nil, errors.New("it is in use by another tandem; stop that one, or give each cell its own state_dir")
+	if err == nil {
+		err = errors.Join(awaitLock(file), file.Close())
+	}
+	if err != nil {
+		return fmt.Errorf("state directory %s: %w", dir, err)
+	}
+	return nil
 }
 
 // keepAs gives the state file a second name that no other has.
@@ -141,7 +184,7 @@ func (s *Store) Recovered() (what string, usedOrders uint64) {
 	return s.recovered, s.orders.ceiling
 }
 
-// Load reads all records.
+// Load reads all records. They are known to be on the disk only once a Commit has succeeded.
 func (s *Store) Load() (records []cell.Record, err error) {
 	err = guarded(func() error {
 		found, err := read(s.db)
@@ -149,25 +192,6 @@ func (s *Store) Load() (records []cell.Record, err error) {
 		return err
 	})
 	return records, err
-}
-
-// Commit returns once the changes are on disk, and orders up to lastOrder may be sent.
-func (s *Store) Commit(changes []cell.Record, lastOrder uint64) error {
-	err := s.orders.cover(lastOrder)
-	if err == nil && len(changes) > 0 {
-		err = guarded(func() error {
-			t, err := write(s.db, s.tally, changes, "")
-			if err == nil {
-				s.tally, s.recovered = t, ""
-			}
-			return err
-		})
-	}
-	if err != nil {
-		s.reserved = false
-		_ = os.Remove(s.path(reserveName))
-	}
-	return err
 }
 
 // Room returns an error while new work must be refused for want of space.
@@ -191,6 +215,9 @@ func (s *Store) Room() error {
 func (s *Store) Close() (err error) {
 	if s.db != nil {
 		err = s.db.Close()
+	}
+	if s.file != nil {
+		err = errors.Join(err, s.file.Close())
 	}
 	if s.orders != nil {
 		err = errors.Join(err, s.orders.file.Close())

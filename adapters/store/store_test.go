@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -95,6 +96,24 @@ func TestAFileGivesBackItsSpaceAtAStart(t *testing.T) {
 	}
 }
 
+func TestAStartCopiesNoFileThatIsSoundAndFull(t *testing.T) {
+	dir, random := t.TempDir(), rand.New(rand.NewPCG(1, 1))
+	s := open(t, dir, 0)
+	check(s.Commit(filler(2000, 300, 0), 1))
+	for round := range 30 {
+		changes := []cell.Record{{Key: fmt.Sprint("large/", round%3), Value: make([]byte, random.IntN(20_000))}}
+		for first, i := random.IntN(2000), 0; i < 20; i++ {
+			changes = append(changes, cell.Record{Key: fmt.Sprintf("filler/%04d", first+i)}, cell.Record{Key: fmt.Sprint(random.Int()), Value: make([]byte, 300)})
+		}
+		check(errors.Join(s.Commit(changes, 1), s.Close()))
+		before := must(os.Stat(statePath(dir)))
+		s = open(t, dir, 0)
+		if after := must(os.Stat(statePath(dir))); !os.SameFile(before, after) || !before.ModTime().Equal(after.ModTime()) {
+			t.Fatalf("start %d has written to the file", round)
+		}
+	}
+}
+
 func TestOneProcessHoldsADirectory(t *testing.T) {
 	t.Parallel()
 	dir, backup := t.TempDir(), filepath.Join(t.TempDir(), "backup")
@@ -103,7 +122,7 @@ func TestOneProcessHoldsADirectory(t *testing.T) {
 	check(Backup(dir, backup))
 	_, openErr := Open(dir, 0)
 	_, restoreErr := Restore(dir, backup)
-	for _, err := range []error{openErr, restoreErr} {
+	for _, err := range []error{openErr, restoreErr, CheckFree(dir)} {
 		if err == nil || !strings.Contains(err.Error(), "in use by another tandem") {
 			t.Errorf("got %v", err)
 		}
@@ -129,7 +148,7 @@ func TestANewerFormatIsRefusedUntouched(t *testing.T) {
 			})
 		},
 		"records": func(s *Store) error {
-			return s.Commit([]cell.Record{{Key: "cell", Value: must(cbor.Marshal(map[string]int{"Format": 2, "Ledger": 7}))}}, 0)
+			return s.Commit([]cell.Record{{Key: "cell", Value: must(cbor.Marshal(map[string]int{"Format": 1000, "Ledger": 7}))}}, 0)
 		},
 	} {
 		dir := t.TempDir()
