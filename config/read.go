@@ -41,6 +41,7 @@ func (t *table) readRules(s *cell.Settings) {
 	var onFailure string
 	choice(t, "on_failure", &onFailure, "scrap", "redo")
 	s.Redo = onFailure == "redo"
+	number(t, "failure_limit", &s.FailureLimit, 0, 1000)
 	number(t, "reorder_gain", &s.ReorderGain, 0, 1)
 	t.duration("longest_wait", &s.LongestWait, 0, year)
 	t.duration("notice", &s.Notice, 0, year)

@@ -59,8 +59,11 @@ var requestForms = map[string]requestForm{
 		q.Quote = r.oneOrMany(rec)
 	}},
 	"job/update": eventForm("job", with(jobFields, "hold", "next"), (*reader).update),
-	"job/cancel": eventForm("job", []string{"id"}, func(r *reader, rec *record) cell.Event {
-		return cell.CancelJob{ID: r.neededID(rec)}
+	"job/cancel": eventForm("job", []string{"id", "scrap"}, func(r *reader, rec *record) cell.Event {
+		return cell.CancelJob{ID: r.neededID(rec), Scrap: r.isSet(rec.get("scrap"))}
+	}),
+	"job/reopen": eventForm("job", []string{"id", "machine", "data"}, func(r *reader, rec *record) cell.Event {
+		return cell.ReopenJob{ID: r.neededID(rec), Machine: int(r.count(rec.get("machine"), 2)), Data: givenOrNone(rec.get("data"), r.data)}
 	}),
 	"job/explain": eventForm("job", []string{"id"}, func(r *reader, rec *record) cell.Event {
 		return cell.ExplainJob{ID: r.neededID(rec)}
@@ -80,7 +83,9 @@ var requestForms = map[string]requestForm{
 	"window/suggest": {"window", with(windowFields, "occurrence", "ref"), func(r *reader, rec *record, q *Request) {
 		q.Suggest = &Suggest{r.window(rec), r.instant(rec.get("occurrence"))}
 	}},
-	"cell/pause":  eventForm("", nil, func(*reader, *record) cell.Event { return cell.Pause{} }),
+	"cell/pause": eventForm("", []string{"finish"}, func(r *reader, rec *record) cell.Event {
+		return cell.Pause{Finish: r.isSet(rec.get("finish"))}
+	}),
 	"cell/resume": eventForm("", nil, func(*reader, *record) cell.Event { return cell.Resume{} }),
 	"order/resolve": eventForm("", []string{"order", "outcome"}, func(r *reader, rec *record) cell.Event {
 		return cell.ResolveOrder{
@@ -89,6 +94,9 @@ var requestForms = map[string]requestForm{
 		}
 	}),
 }
+
+// mayBeEmpty are the requests that need no payload.
+var mayBeEmpty = []string{"cell/pause", "cell/resume"}
 
 // Paths lists the requests, such as "job/add".
 func Paths() []string { return slices.Sorted(maps.Keys(requestForms)) }
@@ -115,7 +123,7 @@ func (d Decoder) Request(path string, payload []byte) (Request, *cell.Error) {
 	switch {
 	case root.kind() == kindList && slices.Contains(form.fields, "jobs"):
 		rec.values[slices.Index(form.fields, "jobs")] = root
-	case root.raw != nil || len(form.fields) > 1:
+	case root.raw != nil || !slices.Contains(mayBeEmpty, path):
 		r.message(root, form.noun)
 		rec = r.record(field{value: root}, form.fields)
 	}
@@ -154,6 +162,11 @@ func (r *reader) oneOrMany(rec *record) []cell.Job {
 	return jobs
 }
 
+func (r *reader) isSet(f field) bool {
+	set := r.flag(f)
+	return set != nil && *set
+}
+
 func given[T any](f field, read func(field) T) *T {
 	if f.absent() {
 		return nil
@@ -181,33 +194,6 @@ func (r *reader) update(rec *record) cell.Event {
 		Hold:    r.flag(rec.get("hold")),
 		Next:    r.flag(rec.get("next")),
 	}
-}
-
-// A machine may send its order back whole, with the state added.
-var reportFields = []string{"order", "state", "until", "machine", "job", "duration", "data", "ref"}
-
-// Report reads what a machine says.
-func (d Decoder) Report(machine int, payload []byte) (cell.Report, *cell.Error) {
-	root, err := parse(payload)
-	if err != nil {
-		return cell.Report{}, err
-	}
-	r := reader{Decoder: d}
-	r.message(root, "")
-	rec := r.record(field{value: root}, reportFields)
-	report := cell.Report{
-		Machine: machine,
-		State:   choice(&r, r.need(rec.get("state")), cell.Accepted, cell.Started, cell.Finished, cell.Failed, cell.Down, cell.Up),
-		Order:   r.count(rec.get("order"), mostOrders),
-		Until:   r.instant(rec.get("until")),
-	}
-	if report.State != cell.Down && report.State != cell.Up {
-		r.need(rec.get("order"))
-	}
-	if named := r.machine(rec.get("machine")); named != 0 && named != machine {
-		r.fail(rec.get("machine"), "is %d, but the report came in for machine %d", named, machine)
-	}
-	return report, r.err
 }
 
 // Window reads one complete window, as the settings hold them.

@@ -66,11 +66,12 @@ func salvageRef(payload []byte) []byte {
 // Order writes an order for a machine.
 func (e Encoding) Order(order cell.Order) []byte {
 	body, _ := e.Marshal(struct { // numbers and text cannot fail
-		Order    uint64  `json:"order"`
-		Machine  int     `json:"machine"`
-		Job      string  `json:"job"`
-		Duration float64 `json:"duration"`
-	}{order.Number, order.Machine, order.Job, order.Duration.Seconds()})
+		Order    uint64       `json:"order"`
+		Machine  int          `json:"machine"`
+		Job      string       `json:"job"`
+		Duration float64      `json:"duration"`
+		StartBy  cell.Instant `json:"start_by,omitempty"`
+	}{order.Number, order.Machine, order.Job, order.Duration.Seconds(), order.StartBy})
 	return e.joined(body, "data", e.Data(order.Data))
 }
 

@@ -52,7 +52,7 @@ func (s *site) carryOut(w http.ResponseWriter, r *http.Request, decode func(body
 			reply.Error = &cell.Error{Code: codeUnavailable, Message: fmt.Sprintf("%v; send the request again", err)}
 		}
 	}
-	reply.Notes = notes
+	reply.Notes = append(notes, reply.Notes...)
 	answer(w, request, reply)
 }
 
@@ -66,8 +66,13 @@ func (s *site) request(w http.ResponseWriter, r *http.Request) {
 func (s *site) report(w http.ResponseWriter, r *http.Request) {
 	s.carryOut(w, r, func(body []byte) (codec.Request, []string, *cell.Error) {
 		machine, _ := strconv.Atoi(r.PathValue("number"))
-		report, refused := s.Decoder.Report(machine, body)
-		return codec.Request{Encoding: codec.Sniff(body), Event: report}, nil, refused
+		report, passedOver, refused := s.Decoder.MachineReport(machine, body)
+		report.Source = cell.SourceOperator
+		var notes []string
+		for _, what := range passedOver {
+			notes = append(notes, "passed over: "+what)
+		}
+		return codec.Request{Encoding: codec.Sniff(body), Event: report}, notes, refused
 	})
 }
 
@@ -126,17 +131,19 @@ func (s *site) encodedPlan(snapshot *cell.Snapshot) []byte {
 type health struct {
 	OK       bool     `json:"ok"`
 	Problems []string `json:"problems,omitempty"`
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 // health tells the causes only to those who may see the rest.
 func (s *site) health(w http.ResponseWriter, r *http.Request) {
 	problems := s.cell.Problems()
-	switch {
-	case len(problems) == 0:
-		sendJSON(w, http.StatusOK, health{OK: true})
-	case s.knows(hostName(r.Host)) && s.loggedIn(r):
-		sendJSON(w, http.StatusServiceUnavailable, health{Problems: problems})
-	default:
-		sendJSON(w, http.StatusServiceUnavailable, health{})
+	shown, status := health{OK: len(problems) == 0}, http.StatusOK
+	if !shown.OK {
+		status = http.StatusServiceUnavailable
 	}
+	if s.knows(hostName(r.Host)) && s.loggedIn(r) {
+		view, _ := s.cell.Watch()
+		shown.Problems, shown.Warnings = problems, view.Snapshot.State().Warnings
+	}
+	sendJSON(w, status, shown)
 }

@@ -23,7 +23,7 @@ type Cell struct {
 	version  uint64
 	snapshot *Snapshot
 	calls    [2]calls
-	noWait   string // the job whose broken no-wait rule has been announced
+	risk     risk
 
 	effects Effects
 }
@@ -32,7 +32,12 @@ type Cell struct {
 func (c *Cell) Step(clock Clock, events ...Event) Effects {
 	c.effects = Effects{Replies: make([]Reply, len(events))}
 	version := c.version
+	opening := c.last == nil
 	c.readClock(clock)
+	if opening { // a copy of an order may have left just before the daemon stopped
+		c.calls[0].startBy = c.now.Add(c.settings.startWithin())
+		c.calls[1].startBy = c.calls[0].startBy
+	}
 	c.passTime()
 	for i, event := range events {
 		c.effects.Replies[i] = event.apply(c)
@@ -81,6 +86,7 @@ func (c *Cell) outdate() {
 // disturb is outdate for a change from which moved jobs are counted anew.
 func (c *Cell) disturb() {
 	c.outdate()
+	c.disturbed = c.version
 	if c.snapshot != nil {
 		c.baseline = c.snapshot.shown.rows
 	}
@@ -113,9 +119,11 @@ func (c *Cell) completeReplies(f *forecast) {
 			rows = f.byID()
 		}
 		if j := c.open[id]; j != nil {
-			return j.status(rows)
+			status := j.status(rows)
+			status.Provisional = status.Late > 0 && c.mayImprove(f, j) && c.settled < c.disturbed
+			return status
 		}
-		return c.ended[id].status(id)
+		return c.endedStatus(id)
 	}
 	for i := range c.effects.Replies {
 		reply := &c.effects.Replies[i]
@@ -152,8 +160,13 @@ func (c *Cell) nextWake(f *forecast) engine.Time {
 		}
 	}
 	at(c.settleUntil)
+	if c.risk.since != 0 {
+		at(c.risk.since.Add(2 * c.settings.alarmDelay()))
+	}
 	for i, m := range c.Machines {
 		at(m.DownUntil)
+		at(m.DownExpected)
+		at(m.Expiring)
 		if m.busy() {
 			at(f.opEnd[i])
 			at(f.dueEnd[i].Add(overrunGrace(m.Op.Duration)))
@@ -188,7 +201,7 @@ func (c *Cell) nextWake(f *forecast) engine.Time {
 }
 
 func refusal(code ErrorCode, field, message string) Reply {
-	return Reply{Error: &Error{Code: code, Field: field, Message: message}}
+	return Reply{Error: newError(code, field, message)}
 }
 
 func unknown(kind, id string) Reply {

@@ -3,6 +3,7 @@ package cell
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"example.com/tandem/engine"
 )
@@ -13,6 +14,8 @@ type conditions struct {
 	behind       bool // the wall clock
 	storageFault string
 	settleUntil  Instant
+	statusDown   [2]bool   // the controller's status says so
+	warnings     []Warning // by topic
 }
 
 type link struct {
@@ -57,27 +60,18 @@ func (e StorageFault) apply(c *Cell) Reply {
 	return Reply{}
 }
 
-func (Pause) apply(c *Cell) Reply {
-	if c.PausedFrom != 0 {
-		return Reply{Duplicate: true}
+func (e Warning) apply(c *Cell) Reply {
+	i, found := slices.BinarySearchFunc(c.warnings, e, func(a, b Warning) int { return cmp.Compare(a.Topic, b.Topic) })
+	if found && c.warnings[i] == e {
+		return Reply{}
 	}
-	c.PausedFrom = c.now
-	c.notify(Notice{Kind: NoticePaused, Message: "the cell is paused: no order goes out"})
-	return Reply{}
-}
-
-func (Resume) apply(c *Cell) Reply {
-	accepted := c.behind && c.last.Wall >= earliestReal
-	if accepted {
-		c.trustClock(c.now)
-		c.LastSerial++ // so that the accepted time is stored
+	if found {
+		c.warnings = slices.Delete(c.warnings, i, i+1)
 	}
-	if c.PausedFrom == 0 {
-		return Reply{Duplicate: !accepted}
+	if e.Message != "" {
+		c.warnings = slices.Insert(c.warnings, i, e)
+		c.notify(Notice{Kind: NoticeWarning, Message: e.Message})
 	}
-	c.logOutage(outage{0, c.PausedFrom, c.now})
-	c.PausedFrom = 0
-	c.notify(Notice{Kind: NoticeResumed, Message: "the cell is running again"})
 	return Reply{}
 }
 
@@ -94,27 +88,23 @@ func (c *Cell) beginSettling() {
 func (c *Cell) barred(number int) *Idle {
 	switch m := c.machine(number); {
 	case m.down():
-		return &Idle{"down", c.downReason(number), m.DownUntil}
+		return &Idle{"down", c.downReason(number, c.now), m.downEnd(c.now)}
 	case m.Op.Forgotten:
 		return &Idle{Code: "operator", Reason: forgotten(number, &m.Op)}
+	case m.Op.Disputed != 0:
+		return &Idle{Code: "operator", Reason: disputed(number, &m.Op)}
 	case c.behind:
 		return &Idle{Code: "clock", Reason: c.clockComplaint()}
 	case c.storageFault != "":
 		return &Idle{Code: "storage", Reason: c.storageFault}
-	case c.PausedFrom != 0:
+	case c.failing(number):
+		return &Idle{Code: "failing", Reason: c.failingReason(number)}
+	case c.PausedFrom != 0 && (number == 1 || !c.Finishing):
 		return &Idle{Code: "paused", Reason: "the cell is paused, since " + c.local(c.PausedFrom)}
 	case !c.links[number-1].up:
 		return &Idle{Code: "link", Reason: c.links[number-1].complaint(number)}
-	}
-	return nil
-}
-
-// untaken is the job that may still lie on machine 1, since machine 2 has not answered its order.
-// An order that is first sent at this moment gets the benefit of the doubt, so that machine 1 loses no time.
-func (c *Cell) untaken() *job {
-	op, calls := c.machine(2).Op, c.calls[1]
-	if j := c.open[op.Job]; j != nil && j.P1 > 0 && c.settings.Transfer != engine.Buffer && !op.Named && calls.issued != c.now {
-		return j
+	case m.Expiring > c.now:
+		return &Idle{"expiring", "a copy of the settled order may still be on its way; the next order follows when that has expired", m.Expiring}
 	}
 	return nil
 }
@@ -124,13 +114,17 @@ func (c *Cell) hindered(number int, f *forecast) *Idle {
 	if idle := c.barred(number); idle != nil || number == 2 {
 		return idle
 	}
-	if j := c.stranded(f); j != nil {
+	if j := c.stranded(f); j != nil && j.HeldFrom != 0 {
+		return &Idle{Code: "blocked", Reason: fmt.Sprintf("there is no buffer, and job %q is on hold on machine 1; release it, or take it out and cancel it", j.ID)}
+	} else if j != nil {
 		return &Idle{Code: "blocked", Reason: fmt.Sprintf("there is no buffer, and job %q cannot be planned on machine 2; take it out and cancel it, or make room for it", j.ID)}
 	}
 	if j := c.blocker(); j != nil {
 		return &Idle{Code: "blocked", Reason: fmt.Sprintf("there is no buffer, and machine 2 has not taken job %q", j.ID)}
 	}
-	if j := c.untaken(); j != nil {
+	if j := c.untaken(); j != nil && c.machine(2).Op.Named {
+		return &Idle{Code: "blocked", Reason: fmt.Sprintf("there is no buffer, and machine 2 has not reported the start of job %q", j.ID)}
+	} else if j != nil {
 		return &Idle{Code: "blocked", Reason: fmt.Sprintf("there is no buffer, and machine 2 has not answered the order for job %q", j.ID)}
 	}
 	if c.settings.Transfer != engine.NoWait {

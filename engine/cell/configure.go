@@ -39,7 +39,7 @@ func (s Settings) Validate(now Instant) error {
 			return err
 		}
 		if seen[w.ID] {
-			return &Error{CodeInvalid, "id", fmt.Sprintf("window %q: id: is used twice", w.ID)}
+			return newError(CodeInvalid, "id", fmt.Sprintf("window %q: id: is used twice", w.ID))
 		}
 		seen[w.ID] = true
 	}

@@ -62,7 +62,7 @@ func (c *Cell) startSecond(j *job) bool {
 func (c *Cell) issue(number int, j *job) {
 	c.LastOrder++
 	c.machine(number).Op = operation{Number: c.LastOrder, Job: j.ID, Duration: j.length(number), Since: c.now}
-	c.calls[number-1] = calls{issued: c.now}
+	c.calls[number-1] = calls{}
 	c.send(number, false)
 }
 
@@ -70,16 +70,41 @@ func (c *Cell) send(number int, repeat bool) {
 	op, calls := c.machine(number).Op, &c.calls[number-1]
 	calls.sent, calls.next = c.now, c.now.Add(c.settings.Resend)
 	calls.count++
+	calls.startBy = c.startBy(number)
+	if calls.firstStartBy == 0 {
+		calls.firstStartBy = calls.startBy
+	}
 	c.effects.Orders = append(c.effects.Orders,
-		Order{Number: op.Number, Machine: number, Job: op.Job, Duration: op.Duration, Data: c.open[op.Job].Data.Raw, Repeat: repeat})
+		Order{Number: op.Number, Machine: number, Job: op.Job, Duration: op.Duration, Data: c.open[op.Job].Data.Raw, Repeat: repeat, StartBy: calls.startBy})
+}
+
+// startBy is when an order that is sent now expires: after a few seconds, and before maintenance begins.
+func (c *Cell) startBy(number int) Instant {
+	by := c.now.Add(c.settings.startWithin())
+	if stop, found := c.maintenanceIn(number, span{c.now + 1, by + 1}); found && stop.Start > c.now {
+		return stop.Start - 1
+	}
+	return by
+}
+
+// maintenanceIn is the first stop in a span that no operation on a machine may overlap.
+func (w *world) maintenanceIn(number int, within span) (Stop, bool) {
+	for _, stop := range stopsIn(w.settings.calendar(within.Start, w.windows), within) {
+		if stop.stops(number) && (stop.Kind == engine.Maintenance || w.settings.Transfer == engine.NoWait) {
+			return stop, true
+		}
+	}
+	return Stop{}, false
 }
 
 // calls tracks the chasing of one machine's open order.
 type calls struct {
-	issued, sent, next Instant
-	count              int
-	reconnected        bool
-	withheld           *Idle // why an order that no report has named is not being repeated
+	sent, next   Instant
+	startBy      Instant // of the last copy
+	firstStartBy Instant // of the first copy since the repeats were last held back; zero if none went out since the daemon started
+	count        int
+	reconnected  bool
+	withheld     *Idle // why an order that no report has named is not being repeated
 }
 
 const (
@@ -101,6 +126,9 @@ func (c *Cell) chaseOrders(f *forecast) {
 		if !m.Op.Named {
 			wasWithheld := calls.withheld != nil
 			if calls.withheld = c.withhold(number, f); calls.withheld == nil {
+				if wasWithheld {
+					calls.firstStartBy = 0
+				}
 				c.repeat(number)
 				continue
 			}

@@ -33,6 +33,8 @@ type Order struct {
 	Duration engine.Time
 	Data     []byte // the job's Data.Raw
 	Repeat   bool   // it may have gone out before
+	// StartBy is when this copy of the order expires. Each repeat has its own.
+	StartBy Instant
 }
 
 // Query asks a machine to repeat its last report, which may have been lost. It never starts work.
@@ -41,7 +43,8 @@ type Query struct {
 	Order   uint64 `json:"order"`
 }
 
-// Reply answers an event. If Error is set, nothing has changed.
+// Reply answers an event. If Error is set, nothing has changed, except that
+// a refused report can show that its controller's order numbers are ahead.
 type Reply struct {
 	Error       *Error       `json:"error,omitempty"`
 	Duplicate   bool         `json:"duplicate,omitempty"` // it had all been done before
@@ -50,7 +53,10 @@ type Reply struct {
 	Conflicts   []Conflict   `json:"conflicts,omitempty"` // orders already out that it overlaps
 	Explanation *Explanation `json:"explanation,omitempty"`
 	Quote       *Quote       `json:"quote,omitempty"`
-	Notes       []string     `json:"notes,omitempty"` // what the reader passed over or guessed
+	Notes       []string     `json:"notes,omitempty"` // what was passed over or guessed, or needs attention
+	Plan        *Plan        `json:"plan,omitempty"`
+	// Omitted is how many items were cut from the end of Jobs, to fit the broker's size limit.
+	Omitted int `json:"omitted,omitempty"`
 	*Suggestion
 }
 
@@ -59,6 +65,12 @@ type Error struct {
 	Code    ErrorCode `json:"code"`
 	Field   string    `json:"field"`
 	Message string    `json:"message"`
+	// Unknown says that the change may have been stored after all. Repeating the event settles it.
+	Unknown bool `json:"outcome_unknown,omitempty"`
+}
+
+func newError(code ErrorCode, field, message string) *Error {
+	return &Error{Code: code, Field: field, Message: message}
 }
 
 func (e *Error) Error() string { return e.Message }
@@ -79,7 +91,7 @@ const (
 // JobState is how far a job has come.
 type JobState string
 
-// The states of a job. The last three are final.
+// The states of a job. The last three are final, unless the job is reopened.
 const (
 	JobWaiting   JobState = "waiting"
 	JobHeld      JobState = "held"
@@ -99,6 +111,11 @@ type JobStatus struct {
 	End2      Instant  `json:"end2,omitempty"` // forecast, or actual once it is done
 	Late      float64  `json:"late,omitempty"` // seconds past due
 	Duplicate bool     `json:"duplicate,omitempty"`
+	// Provisional says that Late comes from a plan that the search has not finished with.
+	Provisional bool `json:"provisional,omitempty"`
+	// Ended and Reason say when and why a job was scrapped or cancelled.
+	Ended  Instant `json:"ended,omitempty"`
+	Reason string  `json:"reason,omitempty"`
 }
 
 // Conflict is an operation under way that is forecast to run into a new window.
@@ -204,4 +221,13 @@ const (
 	NoticeResumed         NoticeKind = "resumed"
 	NoticeClockBehind     NoticeKind = "clock_behind"
 	NoticeClockStepped    NoticeKind = "clock_stepped"
+
+	NoticeJobOnTime        NoticeKind = "job_on_time"
+	NoticeJobReopened      NoticeKind = "job_reopened"
+	NoticeLateStart        NoticeKind = "late_start"
+	NoticeMachineFailing   NoticeKind = "machine_failing"
+	NoticeMachineOverruled NoticeKind = "machine_overruled"
+	NoticeReportConflict   NoticeKind = "report_conflict"
+	NoticeControllerAhead  NoticeKind = "controller_ahead"
+	NoticeWarning          NoticeKind = "warning"
 )

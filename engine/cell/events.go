@@ -9,7 +9,7 @@ type Event interface {
 }
 
 // These events are never refused, so their replies are empty.
-var _ = []Event{Delivered{}, StorageFault{}, (*Improvement)(nil)}
+var _ = []Event{Delivered{}, StorageFault{}, Warning{}, (*Improvement)(nil)}
 
 // Job is a job as it was sent.
 type Job struct {
@@ -61,7 +61,18 @@ type UpdateJob struct {
 }
 
 // CancelJob drops a job that no machine is working on.
-type CancelJob struct{ ID string }
+type CancelJob struct {
+	ID    string
+	Scrap bool // the job ends as scrapped, not as cancelled
+}
+
+// ReopenJob takes back the end of a job that was scrapped or cancelled, or of an operation that a person finished.
+type ReopenJob struct {
+	ID string
+	// Machine is where the job goes on. Zero is machine 1, or for a job that a person finished, the machine of that operation.
+	Machine int
+	Data    *Data // replaces the job's data, if not nil
+}
 
 // ExplainJob asks why a job ends, or ended, when it does. Nothing changes.
 type ExplainJob struct{ ID string }
@@ -87,9 +98,12 @@ type MoveWindow struct {
 }
 
 // Pause stops the sending of orders.
-type Pause struct{}
+type Pause struct {
+	Finish bool // jobs that machine 1 has begun still get their orders for machine 2
+}
 
-// Resume ends a pause. It also accepts a clock that is behind the stored state.
+// Resume ends a pause. It also accepts a clock that is behind the stored
+// state, and gives orders again to a machine that has reached Settings.FailureLimit.
 type Resume struct{}
 
 // Outcome is an operator's word on an order that its machine never answered.
@@ -126,8 +140,24 @@ type Report struct {
 	Machine int
 	State   ReportState
 	Order   uint64
-	Until   Instant // with Down: when the machine takes orders again; zero: when it says Up
+	Until   Instant // with Down: when the machine takes orders again; zero or past: when it says Up
+
+	Expected Instant // with Down: when the repair should end. It moves forecasts only.
+	Reason   string  // with Down or Failed
+	Job      string  // if set, it must be the order's job. With Finished it may stand in for Order.
+	Source   Source
 }
+
+// Source is where a report comes from.
+type Source string
+
+// The sources. The zero value is a message from the machine's controller.
+const (
+	// SourceStatus is a controller that keeps telling its whole status. Nobody else can end a breakdown that it reports.
+	SourceStatus Source = "status"
+	// SourceOperator is a person, or anything else that does not speak over the machine's link.
+	SourceOperator Source = "operator"
+)
 
 // Holding says which order a controller had last, as it tells after a reset; zero is none.
 // If it has forgotten an order that it once named, that order waits for ResolveOrder.
@@ -148,3 +178,7 @@ type Link struct {
 
 // StorageFault says that changes cannot be stored, so no order may go out. An empty Reason ends it.
 type StorageFault struct{ Reason string }
+
+// Warning puts a message into State.Warnings, in place of the last one on its Topic. An empty Message only removes that.
+// Warnings are not stored, and hold no order back.
+type Warning struct{ Topic, Message string }

@@ -31,7 +31,13 @@ func (c *Cell) explain(f *forecast, status JobStatus) *Explanation {
 		return explanation
 	}
 	if at < 0 || status.End2 == 0 {
-		explanation.Summary = fmt.Sprintf("job %q is %s, since %s", status.ID, status.State, c.local(c.ended[status.ID].at))
+		ended := c.ended[status.ID]
+		explanation.Arrived, explanation.Summary = ended.arrived, fmt.Sprintf("job %q is %s, since %s", status.ID, status.State, c.local(ended.at))
+		if j := c.reopenable[status.ID]; j != nil {
+			if explanation.Due = j.Due; j.Reason != "" {
+				explanation.Summary += ": " + j.Reason
+			}
+		}
 		return explanation
 	}
 	r := rows[at]
@@ -68,14 +74,17 @@ type inquiry struct {
 type loss struct {
 	Cause
 	lost  engine.Time
-	ahead int
+	ahead map[string]bool // a job can be ahead both before machine 1 and between the machines
 }
 
 func (q *inquiry) run() (work engine.Time) {
 	before := spanSet{{q.Arrived, q.start1}}
 	q.charge(&before, span{q.Arrived, q.released()}, Cause{Kind: "release", Text: "its release at " + q.cell.local(q.released())})
+	between := spanSet{{q.end1, q.start2}}
 	for _, hold := range q.Holds {
-		q.charge(&before, hold, Cause{Kind: "hold", Text: "being on hold"})
+		for _, open := range []*spanSet{&before, &between} {
+			q.charge(open, hold, Cause{Kind: "hold", Text: "being on hold"})
+		}
 	}
 	if q.cell.settings.Transfer == engine.Buffer {
 		q.wait(before, 1)
@@ -83,7 +92,7 @@ func (q *inquiry) run() (work engine.Time) {
 		q.wait(before, 1, 2)
 	}
 	work = q.operate(1)
-	q.wait(spanSet{{q.end1, q.start2}}, 2)
+	q.wait(between, 2)
 	return work + q.operate(2)
 }
 
@@ -99,7 +108,7 @@ func (q *inquiry) add(cause Cause, lost engine.Time) *loss {
 		return l.Kind == cause.Kind && l.Machine == cause.Machine && l.Window == cause.Window
 	})
 	if i < 0 {
-		i, q.losses = len(q.losses), append(q.losses, loss{Cause: cause})
+		i, q.losses = len(q.losses), append(q.losses, loss{Cause: cause, ahead: map[string]bool{}})
 	}
 	q.losses[i].lost += lost
 	return &q.losses[i]
@@ -152,8 +161,8 @@ func (q *inquiry) wait(open spanSet, numbers ...int) {
 				continue // cancelled before it ran
 			}
 			busy := span{other.on(number).Start, q.cell.leaves(number, other)}
-			if l := q.charge(&open, busy, Cause{Kind: "jobs_ahead", Machine: number}); l != nil {
-				if l.ahead++; l.ahead <= namedJobs {
+			if l := q.charge(&open, busy, Cause{Kind: "jobs_ahead", Machine: number}); l != nil && !l.ahead[other.ID] {
+				if l.ahead[other.ID] = true; len(l.ahead) <= namedJobs {
 					l.Jobs = append(l.Jobs, other.ID)
 				}
 			}
@@ -188,10 +197,10 @@ func (q *inquiry) findings(status JobStatus, work engine.Time) ([]Cause, string)
 			continue
 		}
 		switch {
-		case l.ahead == 1:
+		case len(l.ahead) == 1:
 			l.Text = fmt.Sprintf("job %q ahead of it on machine %d", l.Jobs[0], l.Machine)
-		case l.ahead > 1:
-			l.Text = fmt.Sprintf("%d jobs ahead of it on machine %d", l.ahead, l.Machine)
+		case len(l.ahead) > 1:
+			l.Text = fmt.Sprintf("%d jobs ahead of it on machine %d", len(l.ahead), l.Machine)
 		}
 		causes, parts = append(causes, l.Cause), append(parts, spoken(l.lost)+" to "+l.Text)
 	}

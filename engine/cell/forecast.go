@@ -14,6 +14,8 @@ type row struct {
 	slot
 }
 
+func (r row) late() bool { return r.lateBy(r.end2) > 0 }
+
 type slot struct{ start1, end1, start2, end2 Instant }
 
 func (s slot) on(machine int) span {
@@ -142,6 +144,8 @@ func (w *world) timeStarted(f *forecast) {
 	for _, j := range w.started {
 		if j.Stage == JobOn2 {
 			f.rows = append(f.rows, row{j, slot{j.Start1, j.End1, j.Start2, f.opEnd[1]}})
+		} else if j.HeldFrom != 0 {
+			f.unplanned = append(f.unplanned, Unplanned{j.ID, JobHeld, "on hold between the machines since " + w.local(j.HeldFrom)})
 		} else if reason := j.unsendable(); reason != "" {
 			f.unplanned = append(f.unplanned, Unplanned{j.ID, JobUnplanned, reason})
 		} else if j.P2 > 0 {
@@ -160,7 +164,7 @@ func (w *world) timeStarted(f *forecast) {
 			r.end1 = f.opEnd[0]
 		}
 		switch {
-		case j.Stage == JobOn2:
+		case j.Stage == JobOn2 || j.HeldFrom != 0:
 			continue
 		case j.P2 == 0:
 			r.start2 = max(r.end1, free2)
@@ -284,6 +288,9 @@ func (w *world) figures(f *forecast) (sum figures) {
 	sum.cost = objective.FlowTime*sum.flowTime + objective.Makespan*sum.makespan + objective.Tardiness*sum.tardiness
 	return sum
 }
+
+// searchable reports whether there is anything for a search to choose.
+func (f *forecast) searchable() bool { return len(f.free.Jobs) > 0 || len(f.placed) > 0 }
 
 // queue is the rows of the jobs that have not started.
 func (f *forecast) queue() []row {

@@ -13,6 +13,8 @@ const (
 	// recentJobs is how many ended jobs can still be explained.
 	recentJobs  = 2000
 	mostOutages = 200
+	// mostReopenable is enough to take back the end of a whole queue.
+	mostReopenable = engine.MaxJobs
 )
 
 // history is what has ended: kept so that a repeated request does no harm, and to explain delays.
@@ -22,23 +24,35 @@ type history struct {
 	recent      []*job
 	pastWindows map[string]*window
 	outages     []outage
+
+	reopenable      map[string]*job
+	reopenableOrder []string      // oldest first
+	settlements     []settlement  // the last orders that a person ended
+	lastReported    [2]settlement // the last order that each machine ended itself; not stored
 }
 
 // outcome is the little that stays in memory of every ended job.
 type outcome struct {
-	state  JobState
-	digest uint64
-	at     Instant
-	late   float64
+	state       JobState
+	digest      uint64
+	arrived, at Instant
+	late        float64
 }
 
-func outcomeOf(j *job) outcome { return outcome{j.Stage, j.Digest, j.End2, j.lateBy(j.End2)} }
+func outcomeOf(j *job) outcome {
+	return outcome{j.Stage, j.Digest, j.Arrived, j.End2, j.lateBy(j.End2)}
+}
 
-func (o outcome) status(id string) JobStatus {
-	if o.state != JobDone {
-		return JobStatus{ID: id, State: o.state}
+func (h *history) endedStatus(id string) JobStatus {
+	o := h.ended[id]
+	if o.state == JobDone {
+		return JobStatus{ID: id, State: o.state, End2: o.at, Late: o.late}
 	}
-	return JobStatus{ID: id, State: o.state, End2: o.at, Late: o.late}
+	status := JobStatus{ID: id, State: o.state, Ended: o.at}
+	if j := h.reopenable[id]; j != nil {
+		status.Reason = j.Reason
+	}
+	return status
 }
 
 // outage is a breakdown that is over, or a pause if Machine is zero.
@@ -51,14 +65,37 @@ func (c *Cell) remember(j *job) {
 	c.ended[j.ID] = outcomeOf(j)
 	c.endedOrder = append(c.endedOrder, j.ID)
 	c.recent = append(c.recent[max(0, len(c.recent)+1-recentJobs):], j)
+	if !j.mayReopen() {
+		return
+	}
+	c.reopenable[j.ID], c.reopenableOrder = j, append(c.reopenableOrder, j.ID)
+	if len(c.reopenableOrder) > mostReopenable {
+		c.dropOldestReopenable()
+	}
+}
+
+func (h *history) dropOldestReopenable() {
+	delete(h.reopenable, h.reopenableOrder[0])
+	h.reopenableOrder = h.reopenableOrder[1:]
+}
+
+// forget removes an ended job from the history.
+func (h *history) forget(id string) {
+	delete(h.ended, id)
+	delete(h.reopenable, id)
+	h.endedOrder, h.reopenableOrder = without(h.endedOrder, id), without(h.reopenableOrder, id)
+	h.recent = slices.DeleteFunc(h.recent, func(j *job) bool { return j.ID == id })
 }
 
 // endJob takes a job out of the cell.
-func (c *Cell) endJob(j *job, state JobState, at Instant) {
+func (c *Cell) endJob(j *job, state JobState, at Instant, reason string) {
 	c.started, c.waiting = without(c.started, j), without(c.waiting, j)
 	delete(c.open, j.ID)
 	ended := *j
-	ended.Stage, ended.End2, ended.Data = state, at, Data{}
+	ended.Stage, ended.End2, ended.Reason = state, at, reason
+	if ended.DataKept = ended.mayReopen(); !ended.DataKept {
+		ended.Data = Data{}
+	}
 	c.remember(&ended)
 	put(c, jobKey+j.ID, &ended)
 	c.outdate()
@@ -107,6 +144,9 @@ func (c *Cell) tidy() {
 	}
 	for len(c.endedOrder) > 0 && c.ended[c.endedOrder[0]].at < horizon {
 		delete(c.ended, c.endedOrder[0])
+		if c.reopenable[c.endedOrder[0]] != nil {
+			c.dropOldestReopenable()
+		}
 		c.pending[jobKey+c.endedOrder[0]] = nil
 		c.endedOrder = c.endedOrder[1:]
 	}

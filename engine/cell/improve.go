@@ -15,6 +15,9 @@ type searches struct {
 	proof      proof
 	hint       []string // a better order that did not gain enough to be taken; the next search starts there
 	settled    uint64   // the latest version that a search has run its course on
+	settledAt  Instant  // the latest moment that such a search began from
+	looked     uint64   // the latest version for which any result has come, an interim one too
+	disturbed  uint64   // the version after the last request or report that changed the work
 	searchedAt Instant
 	baseline   []row // the plan from which moved jobs are counted
 	revision   uint64
@@ -91,8 +94,9 @@ func (i *Improvement) apply(c *Cell) Reply {
 	if current {
 		c.proof = i.proof
 	}
+	c.looked, c.risk.improved = max(c.looked, i.proof.version), true
 	if i.final {
-		c.settled = max(c.settled, i.proof.version)
+		c.settled, c.settledAt = max(c.settled, i.proof.version), i.proof.asOf
 		if current {
 			c.settleUntil = 0
 		}

@@ -36,7 +36,7 @@ func invalid(err error) Reply {
 func arrive(sent []Job, now Instant) ([]*job, *Error) {
 	switch {
 	case len(sent) == 0:
-		return nil, &Error{CodeInvalid, "jobs", "jobs: the list is empty"}
+		return nil, newError(CodeInvalid, "jobs", "jobs: the list is empty")
 	case len(sent) > engine.MaxJobs:
 		return nil, tooManyJobs(0, len(sent))
 	}
@@ -53,7 +53,7 @@ func arrive(sent []Job, now Instant) ([]*job, *Error) {
 }
 
 func tooManyJobs(open, more int) *Error {
-	return &Error{CodeLimit, "jobs", fmt.Sprintf("jobs: %d more beside the %d that are open would pass the limit of %d", more, open, engine.MaxJobs)}
+	return newError(CodeLimit, "jobs", fmt.Sprintf("jobs: %d more beside the %d that are open would pass the limit of %d", more, open, engine.MaxJobs))
 }
 
 // admit refuses jobs that are too many, or that the recurring windows leave no room for.
@@ -72,7 +72,7 @@ func (w *world) checkFit(jobs []*job, now Instant) *Error {
 	alone := &forecast{now: now, ready: [2]Instant{now, now}}
 	plan, err := engine.Repair(w.problem(alone, jobs, w.settings.calendar(now, w.windows)), ids(jobs))
 	if err != nil {
-		return &Error{CodeLimit, "jobs", err.Error()}
+		return newError(CodeLimit, "jobs", err.Error())
 	}
 	if len(plan.Unplanned) == 0 {
 		return nil
@@ -86,7 +86,7 @@ func (w *world) checkFit(jobs []*job, now Instant) *Error {
 			field = "p1"
 		}
 	}
-	return &Error{CodeUnplannable, field, fmt.Sprintf("job %q: %s", unfit.ID, unfit.Reason)}
+	return newError(CodeUnplannable, field, fmt.Sprintf("job %q: %s", unfit.ID, unfit.Reason))
 }
 
 func (e AddJobs) apply(c *Cell) Reply {
@@ -113,14 +113,23 @@ func (e AddJobs) apply(c *Cell) Reply {
 	}
 	c.disturb()
 	for _, j := range added {
-		c.LastSerial++
-		j.Serial, j.changed, j.changedAt = c.LastSerial, c.version, c.now
-		c.settings.checkData(j)
-		c.waiting, c.open[j.ID] = append(c.waiting, j), j
-		put(c, jobKey+j.ID, j)
+		c.file(j)
 	}
 	c.beginSettling()
 	return reply
+}
+
+// file takes a new or reopened job into the cell, behind the others of its stage.
+func (c *Cell) file(j *job) {
+	c.LastSerial++
+	j.Serial, j.changed, j.changedAt = c.LastSerial, c.version, c.now
+	c.settings.checkData(j)
+	if c.open[j.ID] = j; j.Stage == JobWaiting {
+		c.waiting = append(c.waiting, j)
+	} else {
+		j.Turn, c.started = j.Serial, append(c.started, j)
+	}
+	put(c, jobKey+j.ID, j)
 }
 
 func (c *Cell) digestOfJob(id string) (digest uint64, known bool) {
@@ -141,8 +150,12 @@ func (c *Cell) gone(id string) Reply {
 
 func (e CancelJob) apply(c *Cell) Reply {
 	j, reply := c.open[e.ID], Reply{Jobs: []JobStatus{{ID: e.ID}}}
+	state, notice, reason := JobCancelled, Notice{Kind: NoticeJobCancelled, Job: e.ID, Message: fmt.Sprintf("job %q is cancelled", e.ID)}, "cancelled by a request"
+	if e.Scrap {
+		state, notice.Kind, notice.Message, reason = JobScrapped, NoticeJobScrapped, fmt.Sprintf("job %q is scrapped by a request", e.ID), "scrapped by a request"
+	}
 	switch {
-	case j == nil && c.ended[e.ID].state == JobCancelled:
+	case j == nil && c.ended[e.ID].state == state:
 		reply.Duplicate = true
 		return reply
 	case j == nil:
@@ -154,8 +167,8 @@ func (e CancelJob) apply(c *Cell) Reply {
 		}
 	}
 	c.disturb()
-	c.endJob(j, JobCancelled, c.now)
-	c.notify(Notice{Kind: NoticeJobCancelled, Job: e.ID, Message: fmt.Sprintf("job %q is cancelled", e.ID)})
+	c.endJob(j, state, c.now, reason)
+	c.notify(notice)
 	return reply
 }
 
@@ -184,6 +197,7 @@ func (e UpdateJob) apply(c *Cell) Reply {
 	c.LastSerial = max(c.LastSerial, updated.Rush)
 	updated.changed, updated.changedAt = c.version, c.now
 	c.settings.checkData(updated)
+	updated.redated = updated.redated || updated.AtRisk && updated.Due != old.Due
 	c.editJob(old, func(j *job) { *j = *updated })
 	c.order, c.hint = without(c.order, e.ID), without(c.hint, e.ID) // to be inserted anew
 	return reply
@@ -193,7 +207,7 @@ const mostHolds = 20
 
 func (e UpdateJob) appliedTo(j job, now Instant, rush uint64) *job {
 	if e.Due != nil && *e.Due != j.Due {
-		j.Due, j.AtRisk = *e.Due, false
+		j.Due = *e.Due
 	}
 	if e.Release != nil && *e.Release != j.Release {
 		j.Release, j.Starved = *e.Release, false
@@ -235,7 +249,7 @@ func (c *Cell) frozenField(old, updated *job) string {
 		return "p1"
 	case updated.Release != old.Release:
 		return "release"
-	case updated.HeldFrom != 0:
+	case updated.HeldFrom != 0 && old.Stage != JobBetween:
 		return "hold"
 	case updated.Rush > old.Rush:
 		return "next"

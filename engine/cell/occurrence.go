@@ -12,7 +12,7 @@ import (
 // occurrence finds the start of the occurrence that people mean by a time, skipped ones included.
 func (w *world) occurrence(rule *window, near Instant) (Instant, *Error) {
 	wrong := func(cause string) (Instant, *Error) {
-		return 0, &Error{CodeInvalid, "occurrence", fmt.Sprintf("window %q: occurrence: %s", rule.ID, cause)}
+		return 0, newError(CodeInvalid, "occurrence", fmt.Sprintf("window %q: occurrence: %s", rule.ID, cause))
 	}
 	if !rule.recurring() {
 		return wrong("the window does not recur")

@@ -11,13 +11,15 @@ import (
 	"github.com/fxamacker/cbor/v2"
 )
 
-// recordFormat is the version of what the records hold.
-const recordFormat = 1
+// recordFormat is the version of what the records hold. Format 2 only adds fields and
+// the record of settled orders, but an earlier release would drop them, and with them a hold or a lockout.
+const recordFormat = 2
 
 const (
 	headKey    = "cell"
 	orderKey   = "order"
 	outagesKey = "outages"
+	settledKey = "settled"
 	jobKey     = "job/"
 	windowKey  = "window/"
 )
@@ -38,7 +40,7 @@ type storage struct {
 	savedOrder  []string
 }
 
-func put[T *job | *window | head | []uint64 | []outage](c *Cell, key string, value T) {
+func put[T *job | *window | head | []uint64 | []outage | []settlement](c *Cell, key string, value T) {
 	encoded, err := cbor.Marshal(value)
 	if err != nil {
 		panic(err) // these types hold nothing that CBOR cannot
@@ -75,6 +77,7 @@ func Open(settings Settings, records []Record, usedOrders uint64) (*Cell, error)
 	c := &Cell{open: map[string]*job{}}
 	c.settings = settings.complete()
 	c.pending, c.ended, c.pastWindows = map[string][]byte{}, map[string]outcome{}, map[string]*window{}
+	c.reopenable = map[string]*job{}
 	if err := c.load(records); err != nil {
 		return nil, err
 	}
@@ -107,6 +110,8 @@ func (c *Cell) load(records []Record) error {
 			err = decoder.Unmarshal(record.Value, &order)
 		case record.Key == outagesKey:
 			err = decoder.Unmarshal(record.Value, &c.outages)
+		case record.Key == settledKey:
+			err = decoder.Unmarshal(record.Value, &c.settlements)
 		case strings.HasPrefix(record.Key, jobKey):
 			jobs = append(jobs, &job{})
 			err = decoder.Unmarshal(record.Value, jobs[len(jobs)-1])

@@ -20,12 +20,15 @@ type Settings struct {
 	Timer [2]bool
 	// Redo repeats a failed operation, up to three attempts in all. Otherwise the job is scrapped.
 	Redo bool
+	// FailureLimit is how many operations in a row may fail within a tenth of their
+	// planned time before their machine gets no more orders until Resume. Zero: no limit.
+	FailureLimit int
 	// CheckData, if set, says why a machine's link cannot carry a job's data. The job is then unplanned until that is updated.
 	CheckData func(machine int, data []byte) error
 
 	SearchTime    engine.Time // how long the search runs after a change
 	Settle        engine.Time // how long an idle machine waits for it when new jobs arrive
-	Resend        engine.Time // between repeats of an order that no report has named
+	Resend        engine.Time // between repeats of an order that no report has named; each copy expires after 2.5 times this
 	ReorderGain   float64     // the share of the cost that moving planned jobs must save
 	LongestWait   engine.Time // from a job's release to its start; zero: no limit
 	Notice        engine.Time // how long before its start a movable window is fixed
@@ -38,6 +41,7 @@ func DefaultSettings() Settings {
 		Transfer:      engine.Buffer,
 		Objective:     engine.Objective{FlowTime: 1, Tardiness: 10},
 		Zone:          time.UTC,
+		FailureLimit:  3,
 		SearchTime:    engine.Second,
 		Settle:        100 * engine.Millisecond,
 		Resend:        2 * engine.Second,
@@ -47,3 +51,6 @@ func DefaultSettings() Settings {
 		AssumedRepair: engine.Hour,
 	}
 }
+
+// startWithin is how long a copy of an order is valid. It spans two repeats, so that one lost copy leaves no gap.
+func (s *Settings) startWithin() engine.Time { return s.Resend * 5 / 2 }

@@ -37,10 +37,11 @@ func (c *Cell) publish(f *forecast, changed bool) {
 	if old == nil {
 		c.baseline = f.rows
 	}
-	s := &Snapshot{version: c.version, current: f, shown: c.shown(f), state: c.state(f), settling: max(0, c.settleUntil.Sub(c.now))}
+	shown := c.shown(f)
+	s := &Snapshot{version: c.version, current: f, shown: shown, state: c.state(f, shown), settling: max(0, c.settleUntil.Sub(c.now))}
 	replanned := old == nil || changed || c.proof != old.proof || c.PausedFrom != old.PausedFrom ||
 		c.now.Sub(old.shown.now) >= calendarRefresh || !slices.EqualFunc(s.shown.rows, old.shown.rows, func(a, b row) bool { return a.ID == b.ID && a.slot == b.slot })
-	if !replanned && sameState(s.state, old.state) {
+	if !replanned && !c.risk.needsSearch && (c.looked >= c.disturbed) == (old.looked >= old.disturbed) && sameState(s.state, old.state) {
 		return
 	}
 	switch {
@@ -53,8 +54,7 @@ func (c *Cell) publish(f *forecast, changed bool) {
 		}
 	}
 	rested := c.now.Sub(c.searchedAt) >= max(refreshEvery, searchRest*engine.Time(c.proof.elapsed.Milliseconds()))
-	loose := len(f.free.Jobs) > 0 || len(f.placed) > 0
-	if c.effects.Search = loose && (old == nil || changed || replanned && rested); c.effects.Search {
+	if c.effects.Search = f.searchable() && (old == nil || changed || c.risk.needsSearch || replanned && rested); c.effects.Search {
 		c.searchedAt = c.now
 	}
 	s.world, s.searches = c.clone(), c.searches
@@ -68,10 +68,21 @@ func (c *Cell) shown(f *forecast) *forecast {
 	if p.asOf == 0 || p.version != c.version || c.now.Sub(p.asOf) >= refreshEvery || f.cost <= p.boundAt(f, c.settings)+noise(f.cost) {
 		return f
 	}
-	if then := c.forecast(p.asOf); then.cost <= p.bound+noise(then.cost) {
+	if then := c.forecast(p.asOf); then.cost <= p.bound+noise(then.cost) && then.stillTrue(f) {
 		return then
 	}
 	return f
+}
+
+// stillTrue reports whether an earlier forecast has the same operations ending, and the same jobs late, as the present one.
+func (f *forecast) stillTrue(present *forecast) bool {
+	const tolerance = 2 * engine.Second
+	for i, end := range f.opEnd {
+		if drift := present.opEnd[i].Sub(end); max(drift, -drift) > tolerance {
+			return false
+		}
+	}
+	return slices.EqualFunc(f.rows, present.rows, func(a, b row) bool { return a.ID == b.ID && a.late() == b.late() })
 }
 
 // boundAt allows for the makespan being counted from the forecast's own moment.
@@ -147,10 +158,15 @@ func (s *Snapshot) stops(f *forecast) []Stop {
 
 func (s *Snapshot) assumptions() (list []string) {
 	for i, m := range s.Machines {
-		if m.down() && m.DownUntil == 0 {
+		if m.down() && m.DownUntil == 0 && m.DownExpected > s.shown.now {
+			list = append(list, fmt.Sprintf("machine %d is down; the forecast assumes that it is back as expected, at %s", i+1, s.local(m.DownExpected)))
+		} else if m.down() && m.DownUntil == 0 {
 			list = append(list, fmt.Sprintf("machine %d is down with no end given; the forecast rests on an assumed repair time of %s", i+1, spoken(s.settings.AssumedRepair)))
 		} else if m.Op.Overrun {
 			list = append(list, fmt.Sprintf("machine %d is past its time on job %q; the forecast assumes %s more", i+1, m.Op.Job, spoken(overrunStep(m.Op.Duration))))
+		}
+		if s.failing(i + 1) {
+			list = append(list, fmt.Sprintf("machine %d gets no orders after its failures; the forecast assumes that the cell is resumed now", i+1))
 		}
 	}
 	if j := s.stranded(s.shown); j != nil {

@@ -6,15 +6,25 @@ import (
 	"example.com/tandem/engine"
 )
 
-func (c *Cell) state(f *forecast) State {
-	state := State{Time: c.now, Timezone: c.settings.Zone.String(), Transfer: c.settings.Transfer, Paused: c.PausedFrom != 0, OpenJobs: len(c.open)}
-	for _, r := range f.rows {
-		if r.lateBy(r.end2) > 0 {
+// state takes its times from the forecast that is shown as the plan, so that the two agree.
+func (c *Cell) state(f, shown *forecast) State {
+	state := State{Time: c.now, Timezone: c.settings.Zone.String(), Transfer: c.settings.Transfer, Paused: c.PausedFrom != 0, Finishing: c.Finishing, OpenJobs: len(c.open)}
+	for _, r := range shown.rows {
+		if r.late() {
 			state.LateJobs++
 		}
 	}
 	for i := range state.Machines {
-		state.Machines[i] = c.machineState(i+1, f)
+		state.Machines[i] = c.machineState(i+1, f, shown)
+		if c.failing(i + 1) {
+			state.Warnings = append(state.Warnings, c.failingReason(i+1))
+		}
+		if idle := state.Machines[i].Idle; idle != nil && idle.Code == "operator" {
+			state.Warnings = append(state.Warnings, idle.Reason)
+		}
+	}
+	for _, warning := range c.warnings {
+		state.Warnings = append(state.Warnings, warning.Message)
 	}
 	for _, w := range c.windows {
 		if w.byUse() {
@@ -24,13 +34,14 @@ func (c *Cell) state(f *forecast) State {
 	return state
 }
 
-func (c *Cell) machineState(number int, f *forecast) MachineState {
+func (c *Cell) machineState(number int, f, shown *forecast) MachineState {
 	m, link := c.machine(number), c.links[number-1]
-	state := MachineState{Machine: number, Status: m.status(), Feedback: "reports", LinkUp: link.up, LinkReason: link.why()}
+	state := MachineState{Machine: number, Status: m.status(), Feedback: "reports", LinkUp: link.up, LinkReason: link.why(),
+		Reason: m.DownReason, ReportsItself: m.ReportsItself}
 	if c.settings.Timer[number-1] {
 		state.Feedback = "timer"
 	}
-	if r, found := f.next(number); found {
+	if r, found := shown.next(number); found {
 		state.Next = &Operation{Job: r.ID, Start: r.on(number).Start, End: r.on(number).End}
 	}
 	if !m.busy() {
@@ -38,10 +49,12 @@ func (c *Cell) machineState(number int, f *forecast) MachineState {
 		return state
 	}
 	j := c.open[m.Op.Job]
-	state.Current = &Operation{Order: m.Op.Number, Job: j.ID, Start: max(j.Start1, j.Start2), End: f.opEnd[number-1],
+	state.Current = &Operation{Order: m.Op.Number, Job: j.ID, Start: max(j.Start1, j.Start2), End: shown.opEnd[number-1],
 		Remaining: max(0, m.Op.Duration-c.worked(number, c.now)).Seconds()}
 	if state.Idle = c.calls[number-1].withheld; m.down() || m.Op.Forgotten {
 		state.Idle = c.barred(number)
+	} else if m.Op.Ahead != 0 {
+		state.Idle = &Idle{Code: "operator", Reason: c.aheadReason(number)}
 	}
 	return state
 }

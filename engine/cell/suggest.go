@@ -71,8 +71,8 @@ func (w *world) checkFree(f *forecast, wanted *window) *Error {
 		ready = f.free.Ready[wanted.Machine-1]
 	}
 	if free := f.now.Add(ready); free.Add(wanted.Duration) > wanted.Latest {
-		return &Error{CodeInvalid, "latest", fmt.Sprintf("latest: started and rush work takes %s until %s, which leaves no room before %s",
-			machines(wanted.Machine), w.local(free), w.local(wanted.Latest))}
+		return newError(CodeInvalid, "latest", fmt.Sprintf("latest: started and rush work takes %s until %s, which leaves no room before %s",
+			machines(wanted.Machine), w.local(free), w.local(wanted.Latest)))
 	}
 	return nil
 }

@@ -76,10 +76,15 @@ func (c *Cell) shift(step engine.Time) {
 			}
 		}
 	}
-	move(&c.PausedFrom)
+	move(&c.PausedFrom, &c.risk.since)
 	for i := range c.Machines {
 		move(&c.Machines[i].Op.Since, &c.Machines[i].DownFrom, &c.calls[i].sent)
 		c.calls[i].next = 0
+		for _, deadline := range []*Instant{&c.Machines[i].Expiring, &c.calls[i].startBy, &c.calls[i].firstStartBy} {
+			if *deadline != 0 {
+				*deadline = deadline.Add(step)
+			}
+		}
 	}
 	for _, j := range slices.Concat(c.started, c.waiting) {
 		if j.Stage != JobWaiting || j.Serial >= c.unsynced || j.Arrived > c.now {

@@ -89,7 +89,7 @@ func (c *Cell) beginMaintenanceByUse(f *forecast) (begun bool) {
 		stop, inSight := f.nextByUse(rule)
 		switch {
 		case !inSight:
-		case stop.Start <= c.now && !c.machine(rule.Machine).busy() && (rule.Machine == 2 || c.blocker() == nil):
+		case stop.Start <= c.now && !c.machine(rule.Machine).busy() && (rule.Machine == 2 || c.blocker() == nil && c.untaken() == nil):
 			c.editWindow(rule, func(w *window) { w.Running, w.Jobs, w.Round, w.Announced = 0, 0, w.Round+1, false })
 			c.announce(c.putWindow(newWindow(Window{ID: stop.ID, Machine: stop.Machine, Kind: stop.Kind, Start: c.now, Duration: rule.Duration})))
 			begun = true

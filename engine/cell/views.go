@@ -21,6 +21,9 @@ type Plan struct {
 	Windows     []Stop       `json:"windows"`               // in the plan's span, and at least a day ahead
 	Jobs        []PlannedJob `json:"jobs"`
 	Unplanned   []Unplanned  `json:"unplanned"`
+	// In a part of a plan, Offset and Omitted count the items left out before and after it, of Jobs and then Unplanned.
+	Offset  int `json:"offset,omitempty"`
+	Omitted int `json:"omitted,omitempty"`
 }
 
 // PlannedJob is a job's place in the plan. Times that are past are the actual ones.
@@ -64,6 +67,10 @@ type State struct {
 	LateJobs int             `json:"late_jobs"` // forecast
 	Machines [2]MachineState `json:"machines"`
 	Usage    []Usage         `json:"usage,omitempty"`
+	// Finishing says that the pause lets the jobs under way run through.
+	Finishing bool `json:"finishing,omitempty"`
+	// Warnings are faults that need attention though the daemon goes on.
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 // MachineState is what one machine does, what comes next, and why it is idle.
@@ -77,6 +84,10 @@ type MachineState struct {
 	Feedback   string     `json:"feedback"`       // reports or timer
 	LinkUp     bool       `json:"link_up"`
 	LinkReason string     `json:"link_reason,omitempty"`
+	// Reason is what was reported as the cause of the breakdown.
+	Reason string `json:"reason,omitempty"`
+	// ReportsItself says that the controller answers orders, so a person who ends one overrules it.
+	ReportsItself bool `json:"reports_itself,omitempty"`
 }
 
 // Operation is a job's stay on one machine.
@@ -91,8 +102,8 @@ type Operation struct {
 
 // Idle is why a machine is not working.
 type Idle struct {
-	// Code is no_jobs, paused, down, link, clock, storage, operator, window, gap,
-	// release, settling, blocked, no_wait or upstream.
+	// Code is no_jobs, paused, down, link, clock, storage, operator, failing, expiring,
+	// window, gap, release, settling, blocked, no_wait or upstream.
 	Code   string  `json:"code"`
 	Reason string  `json:"reason"`
 	Until  Instant `json:"until,omitempty"`

@@ -18,20 +18,15 @@ func overrunGrace(duration engine.Time) engine.Time {
 // warn raises each notice that the forecast calls for, once.
 func (c *Cell) warn(f *forecast) {
 	if c.behind {
+		c.risk = risk{}
 		return
 	}
 	c.warnOverruns(f)
 	c.warnNoWait(f)
+	c.warnLate(f)
 	for _, r := range f.rows {
-		j := c.open[r.ID]
-		if j.Unfit {
-			j = c.editJob(j, func(j *job) { j.Unfit = false })
-		}
-		// The search may yet save a new job.
-		if !j.AtRisk && j.lateBy(r.end2) > 0 && !c.fresh(j) {
-			c.editJob(j, func(j *job) { j.AtRisk = true })
-			c.notify(Notice{Kind: NoticeJobAtRisk, Job: j.ID,
-				Message: fmt.Sprintf("job %q is forecast to end %s late, at %s", j.ID, spoken(r.end2.Sub(j.Due)), c.local(r.end2))})
+		if j := c.open[r.ID]; j.Unfit {
+			c.editJob(j, func(j *job) { j.Unfit = false })
 		}
 	}
 	for _, u := range f.unplanned {
@@ -45,7 +40,7 @@ func (c *Cell) warn(f *forecast) {
 func (c *Cell) warnOverruns(f *forecast) {
 	for i := range c.Machines {
 		m := &c.Machines[i]
-		if !m.busy() || m.down() || m.Op.Overrun || m.Op.Forgotten || c.calls[i].withheld != nil || c.now < f.dueEnd[i].Add(overrunGrace(m.Op.Duration)) {
+		if !m.busy() || m.down() || m.Op.Overrun || m.Op.Forgotten || m.Op.Ahead != 0 || c.calls[i].withheld != nil || c.now < f.dueEnd[i].Add(overrunGrace(m.Op.Duration)) {
 			continue
 		}
 		m.Op.Overrun = true
@@ -61,22 +56,32 @@ func (c *Cell) warnNoWait(f *forecast) {
 	if c.settings.Transfer != engine.NoWait {
 		return
 	}
-	second := c.machine(2)
 	for _, j := range c.started {
-		if j.P2 == 0 || j.Stage == JobOn2 || j.ID == c.noWait {
+		if j.NoWaitBroken || j.P2 == 0 || j.Stage == JobOn2 {
 			continue
 		}
-		cause := "machine 2 did not take it"
-		switch {
-		case second.down() && (second.DownUntil == 0 || second.DownUntil > f.opEnd[0]):
-			cause = c.downReason(2)
-		case j.Stage != JobBetween || c.now < j.End1.Add(noWaitGrace):
-			continue
+		if cause := c.noWaitBreach(j, f); cause != "" {
+			c.editJob(j, func(j *job) { j.NoWaitBroken = true })
+			c.notify(Notice{Kind: NoticeNoWaitBroken, Job: j.ID, Machine: 2, Message: fmt.Sprintf("the no-wait rule is broken for job %q: %s", j.ID, cause)})
 		}
-		c.noWait = j.ID
-		c.notify(Notice{Kind: NoticeNoWaitBroken, Job: j.ID, Machine: 2, Message: fmt.Sprintf("the no-wait rule is broken for job %q: %s", j.ID, cause)})
-		return
 	}
+}
+
+// noWaitBreach is why a job has waited, or will wait, between the machines. It is empty if the job does not.
+func (c *Cell) noWaitBreach(j *job, f *forecast) string {
+	second := c.machine(2)
+	switch back := second.downEnd(c.now); {
+	case second.down() && (back == 0 || back > f.opEnd[0]):
+		return c.downReason(2, c.now)
+	case j.Stage != JobBetween || c.now < j.End1.Add(noWaitGrace):
+		return ""
+	case j.HeldFrom != 0:
+		return "it is on hold"
+	}
+	if idle := c.barred(2); idle != nil {
+		return idle.Reason
+	}
+	return "machine 2 did not take it"
 }
 
 // rescueStarving sends a job ahead that is forecast to start after its longest wait. It must have waited

@@ -77,7 +77,7 @@ func (c *Cell) editWindow(old *window, change func(*window)) *window {
 // check refuses a window that is wrong in itself.
 func (w *window) check(settings *Settings, now Instant) *Error {
 	wrong := func(field, cause string) *Error {
-		return &Error{CodeInvalid, field, fmt.Sprintf("window %q: %s: %s", w.ID, field, cause)}
+		return newError(CodeInvalid, field, fmt.Sprintf("window %q: %s: %s", w.ID, field, cause))
 	}
 	forms := 0
 	for _, has := range []bool{w.Start != 0, w.recurring(), w.movable() || w.Earliest != 0, w.byUse()} {
@@ -115,9 +115,9 @@ func (w *window) check(settings *Settings, now Instant) *Error {
 func (w *world) checkAhead(asked *window, now Instant) *Error {
 	switch {
 	case asked.Start != 0 && asked.end() <= now:
-		return &Error{CodeInvalid, "start", fmt.Sprintf("window %q: start: it would be over already, at %s", asked.ID, w.dated(asked.end()))}
+		return newError(CodeInvalid, "start", fmt.Sprintf("window %q: start: it would be over already, at %s", asked.ID, w.dated(asked.end())))
 	case asked.movable() && now.Add(asked.Duration) > asked.Latest:
-		return &Error{CodeInvalid, "latest", fmt.Sprintf("window %q: latest: there is no longer time for it before %s", asked.ID, w.dated(asked.Latest))}
+		return newError(CodeInvalid, "latest", fmt.Sprintf("window %q: latest: there is no longer time for it before %s", asked.ID, w.dated(asked.Latest)))
 	}
 	return nil
 }
@@ -134,7 +134,7 @@ func (c *Cell) roomForWindow() *Error {
 		}
 	}
 	if len(c.windows)+min(1, rules)*(rules+spareWindows) >= engine.MaxWindows {
-		return &Error{CodeLimit, "windows", fmt.Sprintf("windows: the limit of %d is reached", engine.MaxWindows)}
+		return newError(CodeLimit, "windows", fmt.Sprintf("windows: the limit of %d is reached", engine.MaxWindows))
 	}
 	return nil
 }

@@ -29,8 +29,14 @@ type job struct {
 	Start2   Instant  `cbor:",omitempty"`
 	End2     Instant  `cbor:",omitempty"` // also when it was scrapped or cancelled
 
+	NoWaitBroken bool   `cbor:",omitempty"` // the notice has gone out
+	ByHand       int    `cbor:",omitempty"` // the machine of the last operation, if a person finished it
+	Reason       string `cbor:",omitempty"` // why it was scrapped or cancelled
+	DataKept     bool   `cbor:",omitempty"` // it has ended with its data, so that it can be reopened
+
 	changed   uint64 // the cell's version when it was added or updated
 	changedAt Instant
+	redated   bool     // it is at risk, but the notice was about another due date
 	dataFault [2]error // by machine, as Settings.CheckData found it
 }
 
@@ -76,12 +82,25 @@ type operation struct {
 	Started   bool
 	Overrun   bool // the notice has gone out
 	Forgotten bool
+	// Ahead is a number at or above this one that the controller has saved, so that it ignores this order.
+	Ahead uint64 `cbor:",omitempty"`
+	// Disputed is an earlier order for the same work, which the machine took though a person had it redone.
+	Disputed uint64 `cbor:",omitempty"`
+	Answered bool   `cbor:",omitempty"` // by the controller itself
 }
 
 type machine struct {
-	Op        operation
-	DownFrom  Instant
-	DownUntil Instant
+	Op           operation
+	DownFrom     Instant
+	DownUntil    Instant
+	DownExpected Instant `cbor:",omitempty"`
+	DownReason   string  `cbor:",omitempty"`
+	// DownByWord says that the breakdown came as a message, so that a controller's status does not end it.
+	DownByWord    bool `cbor:",omitempty"`
+	QuickFailures int  `cbor:",omitempty"` // in a row
+	ReportsItself bool `cbor:",omitempty"` // the controller has answered this order or the last
+	// Expiring is when the last copy of an order that is to be redone can no longer be started.
+	Expiring Instant `cbor:",omitempty"`
 }
 
 func (m *machine) busy() bool { return m.Op.Number != 0 }
@@ -93,6 +112,7 @@ type ledger struct {
 	LastSerial      uint64
 	RevisionCeiling uint64 // no plan has had a higher revision
 	PausedFrom      Instant
+	Finishing       bool `cbor:",omitempty"`
 	Machines        [2]machine
 }
 
@@ -121,6 +141,8 @@ func (w *world) backAt(number int, now Instant) Instant {
 		return now
 	case m.DownUntil != 0:
 		return max(now, m.DownUntil)
+	case m.DownExpected > now:
+		return m.DownExpected
 	}
 	return now.Add(w.settings.AssumedRepair)
 }
@@ -138,7 +160,19 @@ func (w *world) blocker() *job {
 	return nil
 }
 
-// stranded is a blocker that machine 2 will never take.
+// untaken is the job that may still lie on machine 1, since machine 2 has its order but has not reported the start.
+func (w *world) untaken() *job {
+	op := w.machine(2).Op
+	if w.settings.Transfer == engine.Buffer || op.Number == 0 || op.Started {
+		return nil
+	}
+	if i := slices.IndexFunc(w.started, func(j *job) bool { return j.ID == op.Job && j.P1 > 0 }); i >= 0 {
+		return w.started[i]
+	}
+	return nil
+}
+
+// stranded is a blocker that machine 2 will not take, since it is on hold or cannot be planned.
 func (w *world) stranded(f *forecast) *job {
 	if j := w.blocker(); j != nil && slices.ContainsFunc(f.unplanned, func(u Unplanned) bool { return u.ID == j.ID }) {
 		return j

@@ -1,6 +1,8 @@
 package daemon
 
 import (
+	"context"
+	"slices"
 	"sync"
 	"time"
 
@@ -11,6 +13,8 @@ import (
 const (
 	mostAdvisers = 32
 	suggestTime  = time.Second
+	// longestReplyWait is how long the reply to a batch may wait for the search's first result.
+	longestReplyWait = 500 * time.Millisecond
 )
 
 // advice is the quotes and suggestions that are waiting or under way.
@@ -61,4 +65,36 @@ func (d *Daemon) suggestion(snapshot *cell.Snapshot, asked codec.Suggest) func()
 		})
 	}
 	return a.suggestions[asked]
+}
+
+// awaitsSearch is true of the reply to a batch that would call jobs late. Inserting many
+// jobs one by one makes more of them late than a moment's search does.
+func awaitsSearch(reply cell.Reply) bool {
+	return len(reply.Jobs) > 1 && !reply.Duplicate && slices.ContainsFunc(reply.Jobs, func(job cell.JobStatus) bool { return job.Provisional })
+}
+
+// answerAfterSearch answers with the forecasts of the search's first result, or with the latest ones if that takes too long.
+func (d *Daemon) answerAfterSearch(reply cell.Reply, answer func(cell.Reply)) {
+	select {
+	case d.advice.places <- struct{}{}:
+	default:
+		answer(reply)
+		return
+	}
+	d.workers.Go(func() {
+		defer func() { <-d.advice.places }()
+		ctx, cancel := context.WithTimeout(d.running, longestReplyWait)
+		defer cancel()
+		for {
+			view, changed := d.Watch()
+			if restated, searched := view.Snapshot.Restate(reply); searched || ctx.Err() != nil {
+				answer(restated)
+				return
+			}
+			select {
+			case <-changed:
+			case <-ctx.Done():
+			}
+		}
+	})
 }

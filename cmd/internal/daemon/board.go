@@ -24,6 +24,8 @@ type board struct {
 	view    web.View
 	fault   string
 	changed chan struct{}
+
+	complaints complaints
 }
 
 func (b *board) post(snapshot *cell.Snapshot, notices []cell.Notice, fault string) {

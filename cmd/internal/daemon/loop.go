@@ -122,30 +122,12 @@ func (d *Daemon) announce(notice cell.Notice) {
 	case noticeStateRecovered, noticeStorageFault:
 		level = slog.LevelError
 	case cell.NoticeJobDone, cell.NoticeJobCancelled, cell.NoticeMachineUp, cell.NoticeLinkRestored, cell.NoticeWindowDue, cell.NoticeWindowFixed,
-		cell.NoticePaused, cell.NoticeResumed, cell.NoticeOrderResolved, cell.NoticeLongestWait, noticeStorageOK:
+		cell.NoticeJobOnTime, cell.NoticeJobReopened, cell.NoticePaused, cell.NoticeResumed, cell.NoticeOrderResolved, cell.NoticeLongestWait, noticeStorageOK:
 		level = slog.LevelInfo
 	}
 	d.log.Log(context.Background(), level, notice.Message, "event", notice.Kind)
 	d.counts.countEvent(notice)
 	d.bus.publishEvent(notice)
-}
-
-// report passes on what a machine says. It has no reply, so a refusal becomes an event.
-func (d *Daemon) report(machine int, event cell.Event, refused *cell.Error, then func()) {
-	if refused != nil {
-		event = nil
-	}
-	d.enqueue(input{event, func(reply cell.Reply) {
-		if refused == nil {
-			refused = reply.Error
-		}
-		if refused != nil && refused.Code != codeStorage {
-			notice := cell.Notice{Time: d.clock.Now(), Kind: noticeReportRefused, Machine: machine, Message: "a report is refused: " + refused.Message}
-			d.board.post(nil, []cell.Notice{notice}, d.core.fault)
-			d.announce(notice)
-		}
-		then()
-	}})
 }
 
 // request has a request carried out in its turn, and answered. Then comes taken, which does not wait for advice.
@@ -158,6 +140,8 @@ func (d *Daemon) request(request codec.Request, refused *cell.Error, answer func
 		switch {
 		case refused != nil:
 			counted(cell.Reply{Error: refused})
+		case awaitsSearch(reply):
+			d.answerAfterSearch(reply, counted)
 		case request.Event != nil:
 			counted(reply)
 		default:

@@ -160,7 +160,8 @@ func (d *Daemon) receiveReport(m mqtt.Message) {
 		return
 	}
 	machine, _ := strconv.Atoi(name)
-	report, refused := d.decoder.Report(machine, m.Payload)
+	report, passedOver, refused := d.decoder.MachineReport(machine, m.Payload)
+	d.logPassedOver(machine, passedOver)
 	// A replayed report about an order is still true. One about the machine may be long outdated.
 	if m.Retained && report.Order == 0 {
 		refused = replayRefusal(m.Topic)

@@ -55,7 +55,9 @@ func (d *Daemon) prepareSerial() (lines []func(context.Context)) {
 func (d *Daemon) deliver(events ...cell.Event) {
 	for _, event := range events {
 		if report, is := event.(cell.Report); is {
-			d.report(report.Machine, event, nil, func() {})
+			// A frame's repair time is an estimate: the machine is down for as long as its status says so.
+			report.Source, report.Expected, report.Until = cell.SourceStatus, report.Until, 0
+			d.report(report.Machine, report, nil, func() {})
 		} else {
 			d.enqueue(input{event: event})
 		}

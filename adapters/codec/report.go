@@ -1,0 +1,170 @@
+package codec
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+
+	"example.com/tandem/engine/cell"
+)
+
+// A machine may send its order back whole, with the state added.
+var reportFields = []string{"order", "state", "until", "expected", "reason", "machine", "job", "duration", "start_by", "data", "ref"}
+
+var reportStates = []cell.ReportState{cell.Accepted, cell.Started, cell.Finished, cell.Failed, cell.Down, cell.Up}
+
+// otherWords are states as controllers often spell them, which can mean only one thing.
+var otherWords = map[string]cell.ReportState{"done": cell.Finished, "complete": cell.Finished, "completed": cell.Finished}
+
+const mostPassedOver = 16
+
+// Report reads what a machine says, without the check of its job. MachineReport gives that too.
+func (d Decoder) Report(machine int, payload []byte) (cell.Report, *cell.Error) {
+	report, _, err := d.MachineReport(machine, payload)
+	if report.Job = ""; err == nil && report.Order == 0 && report.State == cell.Finished {
+		err = &cell.Error{Code: cell.CodeInvalid, Field: "order", Message: "order: is missing"}
+	}
+	return report, err
+}
+
+// MachineReport reads what a machine says. Unlike a request, a report is refused only if its meaning is in doubt,
+// since its sender gets no reply and would not send a better one. What cannot be used is listed as passed over.
+func (d Decoder) MachineReport(machine int, payload []byte) (report cell.Report, passedOver []string, refused *cell.Error) {
+	r := reportReader{reader: reader{Decoder: d}}
+	report = r.read(machine, payload)
+	return report, r.passedOver, r.err
+}
+
+type reportReader struct {
+	reader
+	passedOver []string
+}
+
+// passOver notes a fault in words that do not quote a value, so that a caller can name each kind once.
+func (r *reportReader) passOver(format string, args ...any) {
+	if note := fmt.Sprintf(format, args...); len(r.passedOver) < mostPassedOver && !slices.Contains(r.passedOver, note) {
+		r.passedOver = append(r.passedOver, note)
+	}
+}
+
+func (r *reportReader) read(machine int, payload []byte) cell.Report {
+	root, err := parseReport(payload)
+	if err != nil || root.kind() != kindObject {
+		if saysDown.Match(payload[:min(len(payload), MaxMessage)]) {
+			r.passOver("all but the word down, since the payload is no object in JSON or CBOR")
+			return cell.Report{Machine: machine, State: cell.Down}
+		}
+		r.err = err
+		r.message(root, "")
+		return cell.Report{}
+	}
+	rec, contradictory := r.knownFields(root)
+	report := cell.Report{Machine: machine, State: r.state(rec.get("state"))}
+	if report.State == cell.Down || report.State == cell.Failed {
+		report.Reason = optional(r, rec.get("reason"), r.reason)
+	}
+	if report.State == cell.Down {
+		report.Until = optional(r, rec.get("until"), r.instant)
+		report.Expected = optional(r, rec.get("expected"), r.instant)
+		return report
+	}
+	if contradictory != "" {
+		r.fail(field{name: contradictory}, "is given twice")
+	}
+	if named := optional(r, rec.get("machine"), r.machine); named != 0 && named != machine {
+		r.fail(rec.get("machine"), "is %d, but the report came in for machine %d", named, machine)
+	}
+	if report.State == cell.Up {
+		return report
+	}
+	report.Job = optional(r, rec.get("job"), r.id)
+	if report.Order = r.count(rec.get("order"), mostOrders); report.State != cell.Finished || report.Job == "" {
+		r.need(rec.get("order"))
+	}
+	return report
+}
+
+// saysDown finds the word in JSON that is broken or cut short, in such CBOR (where e and d give the lengths), or as bare text.
+var saysDown = regexp.MustCompile(`(?i)^\s*["']?down["']?[\s\x00]*$|^[^{]*\{?(?:[^{}]|\{[^{}]*\})*?\bstate["']?\s*[:=]\s*["']?down\b|estateddown`)
+
+// notANumber finds what Python and C write for a sensor with no value, or else a string, which stays as it is.
+var notANumber = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|(?i)-?\b(?:nan|infinity|inf)\b`)
+
+func parseReport(payload []byte) (value, *cell.Error) {
+	root, err := parse(payload)
+	if err == nil || Sniff(payload) == CBOR || len(payload) > MaxMessage {
+		return root, err
+	}
+	mended := notANumber.ReplaceAllFunc(payload, func(found []byte) []byte {
+		if found[0] == '"' {
+			return found
+		}
+		return []byte("null")
+	})
+	if root, again := parse(mended); again == nil {
+		return root, nil
+	}
+	return root, err
+}
+
+// knownFields also names a field that decides the report's meaning, and is given twice with different values.
+func (r *reportReader) knownFields(root value) (rec record, contradictory string) {
+	rec.names = reportFields
+	for key, member := range root.members() {
+		name := fold(key)
+		switch i := slices.Index(reportFields, name); {
+		case i < 0:
+			r.passOver("the unknown field %q", clip(key))
+		case rec.values[i].raw == nil:
+			rec.values[i] = member
+		case name == "state" && fold(member.text()) == string(cell.Down):
+			rec.values[i] = member
+		case (name == "state" || name == "order") && member.text() != rec.values[i].text():
+			contradictory = name
+		}
+	}
+	return rec, contradictory
+}
+
+// optional reads a field that a report can do without.
+func optional[T cell.Instant | string | int](r *reportReader, f field, read func(field) T) (value T) {
+	before := r.err
+	r.err = nil
+	if read := read(f); r.err == nil {
+		value = read
+	} else {
+		r.passOver("the field %q, which is not in a form that Tandem reads", f.name)
+	}
+	r.err = before
+	return value
+}
+
+func (r *reportReader) state(f field) cell.ReportState {
+	word := fold(r.scalar(r.need(f), "text"))
+	if state := cmp.Or(otherWords[word], cell.ReportState(word)); slices.Contains(reportStates, state) {
+		return state
+	}
+	// A near spelling is offered only for the long words: among the short ones it would as often mean the opposite.
+	hint := "use accepted, started, finished or failed for an order, and down or up for the machine"
+	if near := nearest(word, []string{"accepted", "started", "finished", "failed"}); near != "" && near[0] == word[0] && word != "starved" {
+		hint = fmt.Sprintf("did you mean %q?", near)
+	}
+	r.fail(f, "%q is not known; %s", clip(word), hint)
+	return ""
+}
+
+// reason is one short line, whether it came as text, as an error code or as an object.
+func (r *reportReader) reason(f field) string {
+	text := f.text()
+	switch k := f.kind(); {
+	case f.absent():
+		return ""
+	case k == kindList || k == kindObject:
+		text = string(JSON.Data(f.raw))
+	}
+	words := strings.FieldsFunc(strings.ToValidUTF8(text, "?"), func(c rune) bool { return unicode.IsSpace(c) || unicode.IsControl(c) })
+	return clip(strings.Join(words, " "))
+}
