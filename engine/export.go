@@ -2,117 +2,11 @@ package engine
 
 import (
 	"io"
-	"slices"
 
-	"example.com/tandem/engine/internal/programme"
-	"example.com/tandem/engine/internal/shop"
-)
-
-// The programme grows with the square of the jobs, and with the jobs times the stops.
-const (
-	maxExportJobs  = 300
-	maxExportStops = 200
+	"example.com/tandem/engine/internal/planner"
 )
 
 // Export writes p as an integer programme in LP format, whose optimum is the cost of the
 // best plan. It takes up to 300 jobs, with up to 200 stops of a machine while they may run,
 // and no movable windows. Anything else is an *InputError, and nothing is written.
-func Export(w io.Writer, p Problem) error {
-	if err := p.Validate(); err != nil {
-		return err
-	}
-	if err := p.checkExport(); err != nil {
-		return err
-	}
-	c, horizon, err := compileToHorizon(&p)
-	if err != nil {
-		return err
-	}
-	return programme.Write(w, c.programme(horizon))
-}
-
-func (p *Problem) checkExport() *InputError {
-	if len(p.Jobs) == 0 {
-		return &InputError{Field: "jobs", Cause: "there are none to export"}
-	}
-	if len(p.Jobs) > maxExportJobs {
-		return refuse("jobs", "more than the limit of %d for an integer programme", maxExportJobs)
-	}
-	if i := slices.IndexFunc(p.Windows, func(w Window) bool { return w.Within != nil }); i >= 0 {
-		err := InputError{Field: "earliest", Cause: "the integer programme has no movable windows; give this one a start"}
-		return err.in("windows", i, p.Windows[i].ID)
-	}
-	return nil
-}
-
-// compileToHorizon fixes p's windows over ever longer spans, until one holds every order.
-func compileToHorizon(p *Problem) (*compiled, shop.Time, error) {
-	fixed := *p
-	fixed.Calendar = Calendar{}
-	for reach := Time(0); ; {
-		c := compile(&fixed)
-		horizon := c.latestEnd()
-		if len(stopsBefore(c.Calendar1, horizon)) > maxExportStops || len(stopsBefore(c.Calendar2, horizon)) > maxExportStops {
-			return nil, 0, refuse("windows", "a machine stops more than %d times while the jobs may run, which is the limit for an integer programme", maxExportStops)
-		}
-		if Time(horizon)*c.tick <= reach {
-			return c, horizon, nil
-		}
-		if reach = 2 * Time(horizon) * c.tick; reach > 2*farthest {
-			return nil, 0, &InputError{Field: "windows", Cause: "they leave some job no room to run"}
-		}
-		var err error
-		if fixed.Windows, err = p.Occurrences(Span{0, reach}); err != nil {
-			return nil, 0, err
-		}
-	}
-}
-
-// latestEnd is when the jobs end if each in turn is as slow as the slowest. No order ends later.
-func (c *compiled) latestEnd() shop.Time {
-	state := c.Ready
-	for range c.Jobs {
-		slowest := state
-		for j := range c.Jobs {
-			next := c.Step(state, &c.Jobs[j])
-			slowest = shop.State{Free1: max(slowest.Free1, next.Free1), Free2: max(slowest.Free2, next.Free2)}
-		}
-		state = slowest
-	}
-	return state.Free2
-}
-
-func stopsBefore(calendar *shop.Calendar, t shop.Time) []shop.Stop {
-	stops := calendar.Stops()
-	if i := slices.IndexFunc(stops, func(stop shop.Stop) bool { return stop.Start >= t }); i >= 0 {
-		return stops[:i]
-	}
-	return stops
-}
-
-func (c *compiled) programme(horizon shop.Time) *programme.Problem {
-	seconds := func(t shop.Time) float64 { return (Time(t) * c.tick).Seconds() }
-	rounded := func(weight float64) float64 { return float64(steps(weight)) / weightSteps }
-	p, objective := c.problem, c.problem.objective()
-	lp := &programme.Problem{
-		Ready:    [2]float64{p.Ready[0].Seconds(), p.Ready[1].Seconds()},
-		Makespan: rounded(objective.Makespan),
-		NoWait:   p.Transfer == NoWait,
-		Blocking: p.Transfer == Blocking,
-		Horizon:  seconds(horizon),
-	}
-	for _, job := range p.Jobs {
-		row := programme.Job{ID: job.ID, P: [2]float64{job.P1.Seconds(), job.P2.Seconds()}, Release: job.Release.Seconds()}
-		row.Flow = rounded(objective.FlowTime) * rounded(job.weight())
-		if job.Due != nil {
-			row.Due, row.Late = job.Due.Seconds(), rounded(objective.Tardiness)*rounded(job.weight())
-		}
-		lp.Jobs = append(lp.Jobs, row)
-	}
-	for m, calendar := range []*shop.Calendar{c.Calendar1, c.Calendar2} {
-		for _, stop := range stopsBefore(calendar, horizon) {
-			lp.Stops[m] = append(lp.Stops[m], programme.Stop{Start: seconds(stop.Start), End: seconds(min(stop.End, horizon+1)), Break: stop.Break})
-		}
-	}
-	return lp
-}
+func Export(w io.Writer, p Problem) error { return publicError(planner.Export(w, p.internal())) }

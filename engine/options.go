@@ -1,12 +1,6 @@
 package engine
 
-import (
-	"cmp"
-	"runtime"
-	"time"
-
-	"example.com/tandem/engine/internal/anytime"
-)
+import "time"
 
 // Options steer Solve. The zero value runs "auto" for up to a second on every core.
 type Options struct {
@@ -23,32 +17,4 @@ type Options struct {
 	Order []string
 	// Progress is called about ten times a second, from one goroutine.
 	Progress func(cost, lowerBound float64)
-}
-
-func (o *Options) check() error {
-	switch {
-	case o.Time < 0:
-		return refuse("time", "%s is negative", o.Time.String())
-	case o.Work < 0:
-		return refuse("work", "%.0f is negative", float64(o.Work))
-	case o.Threads < 0:
-		return refuse("threads", "%d is negative", o.Threads)
-	case o.Memory < 0:
-		return refuse("memory", "%.0f is negative", float64(o.Memory))
-	}
-	return nil
-}
-
-func (o *Options) limits(began time.Time) anytime.Limits {
-	cores := runtime.GOMAXPROCS(0)
-	limits := anytime.Limits{
-		Work:    o.Work,
-		Seed:    o.Seed,
-		Threads: min(cmp.Or(o.Threads, cores), cores),
-		Memory:  cmp.Or(o.Memory, 2_000_000_000),
-	}
-	if o.Time != 0 || o.Work == 0 {
-		limits.Deadline = began.Add(cmp.Or(o.Time, time.Second))
-	}
-	return limits
 }

@@ -105,6 +105,16 @@ type Calendar struct {
 	Holidays []string
 }
 
+// Occurrences lists every stop that meets span, as fixed windows in order of their starts.
+// Recurring windows keep their id, time outside Hours is a break with the id "closed", a
+// holiday is one with the id "holiday", and a movable window lies at its Start.
+// More than 100,000 stops are an *InputError.
+func (c *Calendar) Occurrences(span Span) ([]Window, error) {
+	calendar := c.internal()
+	windows, err := calendar.Occurrences(span.internal())
+	return convertAll(windows, publicWindow), publicError(err)
+}
+
 // Problem is the work to plan.
 type Problem struct {
 	Jobs      []Job
@@ -112,4 +122,10 @@ type Problem struct {
 	Objective Objective
 	Ready     [2]Time // when each machine comes free; not negative
 	Calendar
+}
+
+// Validate returns an *InputError for the first thing that is wrong with p.
+func (p *Problem) Validate() error {
+	problem := p.internal()
+	return publicError(problem.Validate())
 }

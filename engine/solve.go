@@ -2,57 +2,24 @@ package engine
 
 import (
 	"context"
-	"time"
+
+	"example.com/tandem/engine/internal/planner"
 )
 
 // Solve plans p. It returns early once its plan is proven optimal. If ctx ends first, it
 // returns the best plan so far. Bad input, or a method that cannot handle p, is an *InputError.
 func Solve(ctx context.Context, p Problem, options Options) (*Plan, error) {
-	began := time.Now()
-	if err := options.check(); err != nil {
-		return nil, err
-	}
-	t, err := prepare(p, options.Order)
-	if err != nil {
-		return nil, err
-	}
-	plan, _, err := t.solve(newBudget(ctx, options, began))
-	if err != nil {
-		return nil, err
-	}
-	plan.Elapsed = time.Since(began)
-	return plan, nil
+	plan, err := planner.Solve(ctx, p.internal(), planner.Options(options))
+	return publicPlan(plan), publicError(err)
 }
 
-// solve also returns the starts of the movable windows.
-func (t *task) solve(b *budget) (plan *Plan, starts []Time, err error) {
-	if len(t.movable) > 0 {
-		plan, starts, err = t.solveMovable(b)
-	} else if plan, err = b.search(t.with(nil), b.options.Order, 1); err == nil {
-		plan.Unplanned = t.unplanned
-	}
-	if err != nil || t.holds(plan) {
-		return plan, starts, err
-	}
-	// The search has gone past the horizon, where windows were missing.
-	planned := len(t.Jobs)
-	timed, err := t.settle(plan.Order(), starts)
-	if err != nil {
-		return nil, nil, err
-	}
-	if timed.Method = plan.Method; len(t.Jobs) == planned {
-		timed.LowerBound, timed.Optimal = plan.LowerBound, plan.Optimal && timed.Cost == plan.Cost
-	}
-	return timed, starts, nil
-}
-
-// Repair answers at once, with bounded work and no clock. It keeps the jobs of order in their
-// sequence, and inserts the others where they cost least; given every job, it only times them.
-// A movable window stays at its Start if that is in range, and is otherwise placed for that order.
+// Repair returns a plan at once: its work is bounded, and it reads no clock. The jobs named in order keep
+// their sequence, and the others are inserted where they cost least. If order names every job, Repair only
+// times them. A movable window stays at its Start if that is in range, and is otherwise placed for that order.
 func Repair(p Problem, order []string) (*Plan, error) {
-	t, err := newTask(p)
-	if err != nil {
-		return nil, err
-	}
-	return t.settle(order, t.starts())
+	plan, err := planner.Repair(p.internal(), order)
+	return publicPlan(plan), publicError(err)
 }
+
+// Methods lists the names that Options.Method takes.
+func Methods() []string { return planner.Methods() }

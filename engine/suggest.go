@@ -1,16 +1,14 @@
 package engine
 
 import (
-	"cmp"
 	"context"
-	"math"
-	"slices"
-	"time"
+
+	"example.com/tandem/engine/internal/planner"
 )
 
-// Suggestion prices the places of a movable window.
+// Suggestion says what a movable window would cost at different starts.
 type Suggestion struct {
-	Choices []Choice // the best few distinct ones, cheapest first
+	Choices []Choice // the best few starts that lie well apart, cheapest first
 	Curve   []Choice // by start, with only Span and AddedCost set
 }
 
@@ -18,156 +16,16 @@ type Suggestion struct {
 type Choice struct {
 	Span
 	AddedCost   float64
-	FinishDelay Time // added to the end of the last job
-	MadeLate    []string
+	FinishDelay Time     // how much later the last job ends
+	MadeLate    []string // the ids of the jobs that are late only because of the window
 }
 
-const (
-	mostChoices = 5
-	curvePoints = 48
-)
-
-// Suggest prices adding a movable window to p. To price moving one occurrence of a recurring window, skip it in p.
+// Suggest finds what it would cost to add a movable window to p, at each of its possible starts.
+// To find the cost of moving one occurrence of a recurring window, skip that occurrence in p.
 func Suggest(ctx context.Context, p Problem, window Window, options Options) (*Suggestion, error) {
-	b := newBudget(ctx, options, time.Now())
-	b.options.Progress = nil
-	if window.Within == nil {
-		return nil, &InputError{Field: "earliest", Cause: "a window needs earliest and latest to have its places priced"}
-	}
-	if err := window.check(); err != nil {
-		return nil, err
-	}
-	t, err := prepare(p, options.Order)
-	if err == nil && t.calendar.recurs() {
-		err = t.reach(t.horizon + 2*window.Duration + 7*Day)
-	}
+	s, err := planner.Suggest(ctx, p.internal(), window.internal(), planner.Options(options))
 	if err != nil {
-		return nil, err
+		return nil, publicError(err)
 	}
-	// The other movable windows are placed first, and then stay.
-	baseline, err := t.repair(options.Order, t.starts())
-	if err != nil {
-		return nil, err
-	}
-	for _, w := range t.movable {
-		i := slices.IndexFunc(baseline.Windows, func(placed Window) bool {
-			return placed.ID == w.ID && placed.Machine == w.Machine && placed.Duration == w.Duration &&
-				w.Within.Start <= placed.Start && placed.Start <= w.lastStart()
-		})
-		t.Windows = append(t.Windows, baseline.Windows[i])
-	}
-	t.movable = []Window{p.narrowed(window)}
-	if baseline, err = b.search(t.with(nil), baseline.Order(), 3); err != nil {
-		return nil, err
-	}
-	return (&pricing{task: t, plain: t.with(nil)}).suggest(b, baseline)
-}
-
-// pricing tries every order that it has found at every start, and without
-// the window too. So no start seems cheaper only because its search was luckier.
-type pricing struct {
-	*task
-	plain  *compiled // without the window
-	orders [][]int
-	curve  []price
-}
-
-func (s *pricing) suggest(b *budget, baseline *Plan) (*Suggestion, error) {
-	w := &s.movable[0]
-	s.orders = [][]int{s.plain.indices(baseline.Order())}
-	s.draw()
-	places := distinct(s.curve, w)
-	for k, place := range places {
-		plan, err := b.search(s.with([]Time{place.start}), baseline.Order(), len(places)-k+1)
-		if err != nil {
-			return nil, err
-		}
-		s.orders = append(s.orders, s.plain.indices(plan.Order()))
-	}
-	s.draw()
-	baseline, err := s.cheapestPlan(s.plain)
-	if err != nil {
-		return nil, err
-	}
-	at := func(p price) Choice {
-		return Choice{Span: Span{p.start, p.start + w.Duration}, AddedCost: max(0, math.Round(1e3*(p.cost-baseline.Cost))/1e3)}
-	}
-	suggestion := &Suggestion{}
-	for _, p := range s.curve {
-		suggestion.Curve = append(suggestion.Curve, at(p))
-	}
-	for _, p := range distinct(s.curve, w) {
-		plan, err := s.cheapestPlan(s.with([]Time{p.start}))
-		if err != nil {
-			return nil, err
-		}
-		choice := at(p)
-		choice.FinishDelay, choice.MadeLate = s.compare(baseline, plan)
-		suggestion.Choices = append(suggestion.Choices, choice)
-	}
-	return suggestion, nil
-}
-
-func (s *pricing) draw() {
-	w := &s.movable[0]
-	var starts []Time
-	// People book round times, so the even points lie on the clock's minutes, where the range is long enough.
-	room, grain := w.lastStart()-w.Within.Start, Second
-	if room > curvePoints*Minute {
-		grain = Minute
-	}
-	for k := range Time(curvePoints) {
-		start := w.Within.Start + room*k/curvePoints
-		if start -= (start + Time(s.calendar.zero.UnixMilli())) % grain; w.Within.Start <= start && start <= w.lastStart() {
-			starts = append(starts, start)
-		}
-	}
-	for _, order := range s.orders {
-		starts = append(starts, thinned(s.plain.promisingStarts(order, w), max(8, min(curvePoints, pricingWork/4/(1+len(order)))))...)
-		starts = append(starts, cheapest(s.prices(order, []Time{unplaced}, 0, nil)).start)
-	}
-	slices.Sort(starts)
-	starts = slices.Compact(starts)
-	s.curve = s.prices(s.orders[0], []Time{unplaced}, 0, starts)
-	for _, order := range s.orders[1:] {
-		for k, p := range s.prices(order, []Time{unplaced}, 0, starts) {
-			s.curve[k].cost = min(s.curve[k].cost, p.cost)
-		}
-	}
-}
-
-func (s *pricing) cheapestPlan(c *compiled) (*Plan, error) {
-	return c.plan(slices.MinFunc(s.orders, func(a, b []int) int { return cmp.Compare(c.Cost(a), c.Cost(b)) }), 0)
-}
-
-func (s *pricing) compare(before, after *Plan) (finishDelay Time, madeLate []string) {
-	ends := make(map[string][2]Time, len(before.Jobs))
-	for i, plan := range []*Plan{before, after} {
-		for _, slot := range plan.Jobs {
-			both := ends[slot.ID]
-			both[i] = slot.End2
-			ends[slot.ID] = both
-		}
-	}
-	for _, job := range s.Jobs {
-		if end := ends[job.ID]; job.Due != nil && end[0] <= *job.Due && *job.Due < end[1] {
-			madeLate = append(madeLate, job.ID)
-		}
-	}
-	if last := len(before.Jobs) - 1; last >= 0 {
-		finishDelay = after.Jobs[last].End2 - before.Jobs[last].End2
-	}
-	return finishDelay, madeLate
-}
-
-// distinct picks the cheapest few starts that lie well apart, from prices by start.
-func distinct(prices []price, w *Window) (picked []price) {
-	room := w.lastStart() - w.Within.Start
-	apart := max(min(w.Duration, room/3), room/12, 1)
-	for prices = slices.Clone(prices); len(prices) > 0 && len(picked) < mostChoices; {
-		best := cheapest(prices)
-		picked = append(picked, best)
-		prices = slices.DeleteFunc(prices, func(p price) bool { return distance(p.start, best.start) < apart })
-	}
-	return picked
+	return &Suggestion{convertAll(s.Choices, publicChoice), convertAll(s.Curve, publicChoice)}, nil
 }

@@ -25,7 +25,7 @@ func MeanBusy(in *shop.Instance, rounds int) shop.Cost {
 			best = max(best, m.fit(in.Jobs, rounds))
 		}
 	}
-	return best + makespanCost(in)
+	return best + MakespanCost(in)
 }
 
 // task is a job on one machine.
@@ -67,20 +67,20 @@ func (m *machine) fit(jobs []shop.Job, rounds int) (best shop.Cost) {
 			m.tasks[k].weight = float64(job.Flow) + slopes[k]*float64(job.Late)
 		}
 		m.work()
-		var total estimate
+		var total Sum
 		for k := range m.tasks {
 			t := &m.tasks[k]
 			job, end := &jobs[t.job], t.end()
-			total.add(t.weight * end)
-			total.add(-float64(job.Flow) * float64(job.Release))
-			total.add(-slopes[k] * float64(job.Late) * float64(job.Due))
+			total.Add(t.weight * end)
+			total.Add(-float64(job.Flow) * float64(job.Release))
+			total.Add(-slopes[k] * float64(job.Late) * float64(job.Due))
 			wanted := 0.0
 			if end > float64(job.Due) {
 				wanted = 1
 			}
 			slopes[k] += (wanted - slopes[k]) / float64(round+1)
 		}
-		best = max(best, total.bound())
+		best = max(best, total.Bound())
 	}
 	return best
 }

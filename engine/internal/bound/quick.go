@@ -3,10 +3,8 @@
 package bound
 
 import (
-	"math"
-
-	"example.com/tandem/engine/internal/classic"
-	"example.com/tandem/engine/internal/onemachine"
+	"example.com/tandem/engine/internal/bound/classic"
+	"example.com/tandem/engine/internal/bound/onemachine"
 	"example.com/tandem/engine/internal/shop"
 )
 
@@ -27,7 +25,7 @@ func aloneCosts(in *shop.Instance) (total shop.Cost) {
 	return total
 }
 
-func makespanCost(in *shop.Instance) shop.Cost {
+func MakespanCost(in *shop.Instance) shop.Cost {
 	if in.Makespan == 0 {
 		return 0
 	}
@@ -38,18 +36,4 @@ func makespanCost(in *shop.Instance) shop.Cost {
 	_, end := rule(in)
 	machines := onemachine.Relax(in)
 	return in.Makespan * shop.Cost(max(end, machines.Jackson(), machines.FirstCome()))
-}
-
-// estimate is a sum of floating-point terms that knows how wrong rounding may have made it.
-type estimate struct{ sum, magnitude float64 }
-
-func (e *estimate) add(term float64) {
-	e.sum += term
-	e.magnitude += math.Abs(term)
-}
-
-// bound is a whole cost that the true sum, rounded up, is not below.
-func (e *estimate) bound() shop.Cost {
-	const roundingError = 1e-10 // half a million roundings of 53 bits
-	return shop.Cost(math.Ceil(min(max(0, e.sum-roundingError*e.magnitude), float64(shop.Infinite/2))))
 }

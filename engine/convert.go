@@ -1,0 +1,89 @@
+package engine
+
+import (
+	"errors"
+
+	"example.com/tandem/engine/internal/model"
+	"example.com/tandem/engine/internal/planner"
+)
+
+// The planner cannot import this package, so it works on the types of internal/model.
+// This file converts between the two. A test checks that no field is left out.
+
+// convertAll converts each item of a list. A nil list stays nil.
+func convertAll[From, To any](list []From, convert func(*From) To) []To {
+	if list == nil {
+		return nil
+	}
+	converted := make([]To, len(list))
+	for i := range list {
+		converted[i] = convert(&list[i])
+	}
+	return converted
+}
+
+func (p *Problem) internal() model.Problem {
+	return model.Problem{
+		Jobs:      convertAll(p.Jobs, (*Job).internal),
+		Transfer:  model.Transfer(p.Transfer),
+		Objective: model.Objective(p.Objective),
+		Ready:     model.State{Free: [2]model.Time{model.Time(p.Ready[0]), model.Time(p.Ready[1])}},
+		Calendar:  p.Calendar.internal(),
+	}
+}
+
+func (j *Job) internal() model.Job {
+	return model.Job{ID: j.ID, P1: model.Time(j.P1), P2: model.Time(j.P2), Release: model.Time(j.Release), Due: (*model.Time)(j.Due), Weight: j.Weight}
+}
+
+func (c *Calendar) internal() model.Calendar {
+	return model.Calendar{Start: c.Start, Windows: convertAll(c.Windows, (*Window).internal), Hours: c.Hours, Holidays: c.Holidays}
+}
+
+func (w *Window) internal() model.Window {
+	converted := model.Window{
+		ID: w.ID, Machine: w.Machine, Kind: model.WindowKind(w.Kind), Start: model.Time(w.Start), Duration: model.Time(w.Duration),
+		Cron: w.Cron, Skip: convertAll(w.Skip, func(t *Time) model.Time { return model.Time(*t) }),
+	}
+	if w.Within != nil {
+		converted.Within = new(w.Within.internal())
+	}
+	return converted
+}
+
+func (s Span) internal() model.Span {
+	return model.Span{Start: model.Time(s.Start), End: model.Time(s.End)}
+}
+
+func publicPlan(p *model.Plan) *Plan {
+	if p == nil {
+		return nil
+	}
+	return &Plan{
+		Jobs:      convertAll(p.Jobs, publicSlot),
+		Windows:   convertAll(p.Windows, publicWindow),
+		Unplanned: convertAll(p.Unplanned, func(u *model.Unplanned) Unplanned { return Unplanned(*u) }),
+		Cost:      p.Cost, LowerBound: p.LowerBound, Optimal: p.Optimal, Method: p.Method, Elapsed: p.Elapsed,
+		FlowTime: p.FlowTime, Makespan: p.Makespan, Tardiness: p.Tardiness, TotalCompletion: p.TotalCompletion,
+	}
+}
+
+func publicSlot(s *model.Slot) Slot {
+	return Slot{s.ID, Time(s.Start1), Time(s.End1), Time(s.Start2), Time(s.End2)}
+}
+
+// publicWindow converts a fixed window, which is the only form that the planner returns.
+func publicWindow(w *model.Window) Window {
+	return Window{ID: w.ID, Machine: w.Machine, Kind: WindowKind(w.Kind), Start: Time(w.Start), Duration: Time(w.Duration)}
+}
+
+func publicChoice(c *planner.Choice) Choice {
+	return Choice{Span{Time(c.Start), Time(c.End)}, c.AddedCost, Time(c.FinishDelay), c.MadeLate}
+}
+
+func publicError(err error) error {
+	if input, ok := errors.AsType[*model.InputError](err); ok {
+		return (*InputError)(input)
+	}
+	return err
+}

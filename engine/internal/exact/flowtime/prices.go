@@ -1,0 +1,154 @@
+package flowtime
+
+import (
+	"math"
+	"slices"
+
+	"example.com/tandem/engine/internal/anytime"
+	"example.com/tandem/engine/internal/shop"
+)
+
+// Prices count in whole fractions of a cost, so that no proof rests on floating point.
+const (
+	fineBits = 8
+	fine     = 1 << fineBits
+)
+
+// prices are a dual solution of the linear programme that assigns jobs to positions. They
+// split the cost of any order, exactly, into floor and one surplus for each position,
+// which is never negative.
+type prices struct {
+	*model
+	// carry prices the lag that enters each position, and so machine 2's idle time there.
+	carry      []int64
+	ofPosition []int64
+	ofKind     []int64
+	floor      int64
+}
+
+// rates are what a unit of each time costs at one position.
+type rates struct{ p1, p2, idle, wait int64 }
+
+func (p *prices) rates(position int) rates {
+	in, out := p.carry[position], p.carry[position+1]+fine*p.weight(position)
+	return rates{p1: fine*p.tail(position) - in, p2: out, idle: in, wait: out - in}
+}
+
+// mismatch is the cost of machine 2 idling, or of the job waiting for it.
+func (r *rates) mismatch(lag, length int64) int64 {
+	return max(r.idle*(length-lag), r.wait*(lag-length))
+}
+
+// misplacement is a position's surplus without its mismatch.
+func (p *prices) misplacement(r *rates, position, kind int, length int64) int64 {
+	return r.p1*length + r.p2*p.kinds[kind].p2 - p.ofKind[kind] - p.ofPosition[position]
+}
+
+// bound is the least cost of an order with the given surplus.
+func (p *prices) bound(surplus int64) int64 { return (p.floor + surplus + fine - 1) >> fineBits }
+
+// RaisePriced raises a lower bound for any instance, in O(n²). It is van de Velde's
+// bound with its own blend of the two machines at each position.
+func RaisePriced(in *shop.Instance, run *anytime.Run) {
+	if len(in.Jobs) > 0 {
+		raisePriced(newModel(linearise(in)), run)
+	}
+}
+
+// raisePriced returns nil if the run ends first.
+func raisePriced(m *model, run *anytime.Run) *prices {
+	p := &prices{model: m}
+	if !p.priceLags(run) || !p.pricePositions(run) || !p.priceKinds(run) {
+		return nil
+	}
+	run.Raise(m.instanceBound(p.bound(0)))
+	return p
+}
+
+// lengths is every job's time on the two machines at the given rates, sorted.
+func (p *prices) lengths(into []int64, rate1, rate2 int64) []int64 {
+	into = into[:0]
+	for _, kind := range p.kindOf {
+		into = append(into, rate1*p.kinds[kind].p1+rate2*p.kinds[kind].p2)
+	}
+	slices.Sort(into)
+	return into
+}
+
+// sortWork is about the work of sorting, for each job.
+const sortWork = 16
+
+// priceLags gives each block of positions the share that best bounds the ends in it.
+func (p *prices) priceLags(run *anytime.Run) bool {
+	const blocks, shareStride = 32, 2
+	n := p.positions()
+	var best [blocks]struct{ score, share int64 }
+	var lengths []int64
+	for share := int64(0); share <= wholeShare; share += shareStride {
+		lengths = p.lengths(lengths, share, wholeShare-share)
+		var scores [blocks]int64
+		work := (wholeShare - share) * p.lag
+		for position, length := range lengths {
+			work += length
+			scores[position*blocks/n] += (work + share*length/wholeShare) / int64(1+n/blocks)
+		}
+		for b, score := range scores {
+			if score > best[b].score {
+				best[b].score, best[b].share = score, share
+			}
+		}
+		if !run.Spend(sortWork * n) {
+			return false
+		}
+	}
+	p.carry = make([]int64, n+1)
+	for position := n - 1; position >= 0; position-- {
+		share2 := wholeShare - best[position*blocks/n].share
+		p.carry[position] = p.carry[position+1] + p.weight(position)*share2*(fine/wholeShare)
+	}
+	if p.lag <= p.kinds[0].p1 {
+		p.carry[0] = 0 // machine 2 will wait for the first job
+	}
+	return true
+}
+
+// pricePositions sets the difference between neighbours so that just as many jobs
+// prefer the earlier one as there are positions up to it.
+func (p *prices) pricePositions(run *anytime.Run) bool {
+	n := p.positions()
+	p.ofPosition = make([]int64, n)
+	var lengths []int64
+	var sortedBy [2]int64
+	for position := n - 2; position >= 0; position-- {
+		here, next := p.rates(position), p.rates(position+1)
+		if by := [2]int64{here.p1 - next.p1, here.p2 - next.p2}; lengths == nil || by != sortedBy {
+			lengths, sortedBy = p.lengths(lengths, by[0], by[1]), by
+			if !run.Spend(sortWork * n) {
+				return false
+			}
+		}
+		p.ofPosition[position] = p.ofPosition[position+1] + (lengths[position]+lengths[position+1])/2
+	}
+	return true
+}
+
+// priceKinds charges each kind what its cheapest position costs.
+func (p *prices) priceKinds(run *anytime.Run) bool {
+	p.ofKind = slices.Repeat([]int64{math.MaxInt64}, len(p.kinds))
+	p.floor = p.carry[0] * p.lag
+	for position, price := range p.ofPosition {
+		r := p.rates(position)
+		for kind := range p.kinds {
+			job := &p.kinds[kind]
+			p.ofKind[kind] = min(p.ofKind[kind], r.p1*job.p1+r.p2*job.p2-price)
+		}
+		p.floor += price
+		if !run.Spend(len(p.kinds) / 2) {
+			return false
+		}
+	}
+	for _, kind := range p.kindOf {
+		p.floor += p.ofKind[kind]
+	}
+	return true
+}

@@ -1,0 +1,153 @@
+package labels
+
+import (
+	"slices"
+
+	"example.com/tandem/engine/internal/anytime"
+	"example.com/tandem/engine/internal/shop"
+)
+
+// beam builds all orders together, one position at a time, and keeps the most
+// promising labels of each layer. A pass that cuts none below the best cost is a proof.
+type beam struct {
+	in   *shop.Instance
+	run  *anytime.Run
+	name string
+	*Brancher
+	Estimator
+
+	current, following *layer
+	trail              [][]step // by layer and label
+	left               JobSet
+
+	width    int
+	firstCut label     // of the following layer: nothing less promising gets in
+	leastCut shop.Cost // the least bound cut in this pass
+}
+
+const (
+	widening = 4
+	widest   = 1 << 22
+)
+
+func newBeam(in *shop.Instance, run *anytime.Run, name string, rest Estimator) *beam {
+	words := SetWords(len(in.Jobs))
+	return &beam{
+		in: in, run: run, name: name, Brancher: NewBrancher(in), Estimator: rest,
+		current: &layer{words: words}, following: &layer{words: words},
+		trail: make([][]step, len(in.Jobs)), left: make(JobSet, words),
+	}
+}
+
+// BeamStages makes a wider pass at each stage, up to the widest that fits the memory.
+func BeamStages(in *shop.Instance, memory int64, name string, rest Estimator) Stages {
+	// Two layers hold twice the width each, and a slice that grows leaves garbage behind.
+	perLabel := int64(2*2*(layerBytes+4*SetWords(len(in.Jobs)))+8*len(in.Jobs)) * 3 / 2
+	width, limit := 0, int(min(max(memory/perLabel, 1), widest))
+	return func(run *anytime.Run) bool {
+		if width == limit {
+			return false
+		}
+		width = min(max(1, width*widening), limit)
+		newBeam(in, run, name, rest).pass(width)
+		return true
+	}
+}
+
+func (b *beam) pass(width int) {
+	b.width, b.leastCut = width, shop.Infinite
+	b.current.reset(1)
+	b.current.add(&label{state: b.in.Ready}, FullSet(len(b.in.Jobs)), noPrice)
+	for depth := range b.in.Jobs {
+		if !b.extend(depth == len(b.in.Jobs)-1) {
+			return
+		}
+		b.current, b.following = b.following, b.current
+		b.trail[depth] = slices.Grow(b.trail[depth][:0], len(b.current.labels))
+		for i := range b.current.labels {
+			b.trail[depth] = append(b.trail[depth], b.current.labels[i].step)
+		}
+		// A cheaper order than the best passes through a label that is here, or was cut.
+		b.run.Raise(min(b.leastCut, b.current.leastBound(), b.run.Cost()))
+		if len(b.current.labels) == 0 {
+			return
+		}
+	}
+	b.offer()
+}
+
+// extend fills the following layer. It reports false if the run ended first.
+func (b *beam) extend(last bool) bool {
+	b.following.reset(len(b.current.labels))
+	b.firstCut.bound = shop.Infinite
+	for i := range b.current.labels {
+		if b.current.labels[i].bound < b.run.Cost() && !b.expand(i, last) {
+			return false
+		}
+	}
+	b.trim()
+	return true
+}
+
+func (b *beam) expand(parent int, last bool) bool {
+	from := &b.current.labels[parent]
+	copy(b.left, b.current.left(parent))
+	moves := b.Next(from.state, b.left)
+	price := b.price()
+	b.Focus(b.left)
+	for _, m := range moves {
+		job := &b.in.Jobs[m.Job]
+		child := label{state: m.State, cost: from.cost + job.Cost(m.State.Free2), step: step{int32(parent), int32(m.Job)}}
+		rest := price
+		if price != noPrice {
+			rest -= delay(job.Flow + job.Late)
+		}
+		b.left.Flip(m.Job)
+		work := 0
+		if !b.following.beats(&child, b.left, rest) {
+			if last {
+				child.bound = b.in.Makespan * shop.Cost(m.State.Free2)
+			} else {
+				child.bound, work = b.After(m, b.run.Cost()-child.cost)
+			}
+			child.bound += child.cost
+			b.admit(&child, rest)
+		}
+		b.left.Flip(m.Job)
+		if !b.run.Spend(work + 4) {
+			return false
+		}
+	}
+	return b.run.Spend(len(b.in.Jobs))
+}
+
+func (b *beam) admit(child *label, price delay) {
+	if child.bound >= b.run.Cost() || morePromising(child, &b.firstCut) >= 0 {
+		return
+	}
+	b.following.add(child, b.left, price)
+	if len(b.following.labels) >= 2*b.width {
+		b.trim()
+		b.following.index(b.width)
+	} else if b.following.crowded() {
+		b.trim()
+		b.following.index(len(b.following.labels))
+	}
+}
+
+func (b *beam) trim() {
+	if cut := b.following.trim(b.width); cut.bound < shop.Infinite {
+		b.firstCut, b.leastCut = cut, min(b.leastCut, cut.bound)
+	}
+}
+
+// offer follows the cheapest label of the last layer back to the start.
+func (b *beam) offer() {
+	cost := b.current.leastBound()
+	at := int32(slices.IndexFunc(b.current.labels, func(l label) bool { return l.bound == cost }))
+	order := make([]int, len(b.trail))
+	for depth, steps := range slices.Backward(b.trail) {
+		order[depth], at = int(steps[at].job), steps[at].parent
+	}
+	b.run.Offer(order, cost, b.name)
+}

@@ -1,0 +1,52 @@
+package labels
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"example.com/tandem/engine/internal/anytime"
+	"example.com/tandem/engine/internal/bound/lagrange"
+	"example.com/tandem/engine/internal/shop"
+	"example.com/tandem/engine/internal/shoptest"
+)
+
+func TestSolveAgreesWithBruteForce(t *testing.T) {
+	shoptest.CheckSolver(t, Solve, shoptest.WithRepeats)
+}
+
+func pricedGeneral(t *testing.T, in *shop.Instance) *general {
+	g := newGeneral(in)
+	if market := lagrange.RaiseTimePrices(in, anytime.Start(t.Context(), anytime.Limits{Work: 40_000})); market != nil {
+		g.bills = market.Bills(int64(len(in.Jobs)) << (2 * len(in.Jobs)))
+	}
+	return g
+}
+
+func TestLargeProblemsOfTheRightKindAreProven(t *testing.T) {
+	random := rand.New(rand.NewPCG(7, 8))
+	spread := shoptest.Busy(random, 1000)
+	for j := range spread.Jobs {
+		spread.Jobs[j].Release, spread.Jobs[j].Flow = shop.Time(random.IntN(150_000)), 1
+	}
+	shoptest.ProvenCost(t, Solve, spread, 5_000_000)
+
+	identical := &shop.Instance{Jobs: slices.Repeat([]shop.Job{{P1: 7, P2: 9, Due: 500, Flow: 1, Late: 10}}, 200)}
+	identical.Calendar2 = shop.NewCalendar([]shop.Stop{{Start: 100, End: 130}})
+	shoptest.ProvenCost(t, Solve, identical, 5_000_000)
+}
+
+func TestEstimatesAreLowerBounds(t *testing.T) {
+	afterFirstJob := func(g *general, after shop.State) shop.Cost {
+		g.Focus(FullSet(len(g.in.Jobs)))
+		estimate, _ := g.After(Move{0, after}, shop.Infinite)
+		return estimate
+	}
+	shoptest.CheckEstimates(t, 10_000, shoptest.WithRepeats, func(in *shop.Instance, after shop.State) shop.Cost {
+		return afterFirstJob(newGeneral(in), after)
+	})
+	stretched := func(random *rand.Rand) *shop.Instance { return shoptest.Stretch(random, shoptest.WithRepeats(random)) }
+	shoptest.CheckEstimates(t, 1000, stretched, func(in *shop.Instance, after shop.State) shop.Cost {
+		return afterFirstJob(pricedGeneral(t, in), after)
+	})
+}

@@ -1,0 +1,167 @@
+package nowait
+
+import (
+	"cmp"
+	"slices"
+
+	"example.com/tandem/engine/internal/exact/labels"
+	"example.com/tandem/engine/internal/shop"
+)
+
+// tour is Gilmore and Gomory's bound on the makespan without a buffer. Each job is a city, and
+// the way from a to b takes max(a's exit, b's entry). The start and each closure are cities too.
+type tour struct {
+	in       *shop.Instance
+	closures []closure
+
+	allEntries, allExits   []gate // of every job, ascending
+	leftEntries, leftExits []gate // of the jobs in focus
+	entries, exits         []gate // of the cities of one tour
+
+	cycles []int32 // a union-find forest of the cities
+	joins  []join
+}
+
+type gate struct {
+	length shop.Time
+	city   int32
+}
+
+// join is an exchange of successors, which merges the cycles of two cities.
+type join struct {
+	cost shop.Time
+	a, b int32
+}
+
+func newTour(in *shop.Instance) *tour {
+	t := &tour{in: in, closures: closuresOf(in), cycles: make([]int32, len(in.Jobs)+1+mostClosures)}
+	for j, job := range in.Jobs {
+		t.allEntries, t.allExits = append(t.allEntries, gate{job.P1, int32(j)}), append(t.allExits, gate{job.P2, int32(j)})
+	}
+	shorter := func(a, b gate) int { return cmp.Or(cmp.Compare(a.length, b.length), int(a.city-b.city)) }
+	slices.SortFunc(t.allEntries, shorter)
+	slices.SortFunc(t.allExits, shorter)
+	return t
+}
+
+func (t *tour) Focus(left labels.JobSet) {
+	t.leftEntries, t.leftExits = gatesOf(t.leftEntries[:0], t.allEntries, left), gatesOf(t.leftExits[:0], t.allExits, left)
+}
+
+func gatesOf(kept, all []gate, left labels.JobSet) []gate {
+	for _, g := range all {
+		if left.Has(int(g.city)) {
+			kept = append(kept, g)
+		}
+	}
+	return kept
+}
+
+// end improves on known, a bound on when the jobs in focus but one end after state. It may stop at enough.
+func (t *tour) end(state shop.State, without int, known, enough shop.Time) shop.Time {
+	start := prefix(state)
+	ahead := closuresBetween(t.closures, start, closure{arrive: shop.Never})
+	// A closure is a city only once it is certain that a job comes after it.
+	for passed := -1; known < enough; {
+		surely := max(passed, 0)
+		for surely < len(ahead) && ahead[surely].arrive < known {
+			surely++
+		}
+		if surely == passed {
+			break
+		}
+		passed = surely
+		known = max(known, t.through(start, ahead[:passed], 0, int32(without), enough))
+	}
+	return known
+}
+
+// through is when the shortest tour arrives at a last city with the given entry.
+func (t *tour) through(start closure, closures []closure, entry shop.Time, without int32, enough shop.Time) shop.Time {
+	// The start takes the number of the job that has gone.
+	t.entries = replaceGate(append(t.entries[:0], t.leftEntries...), gate{entry, without})
+	t.exits = replaceGate(append(t.exits[:0], t.leftExits...), gate{start.exit, without})
+	end := start.leave
+	for k, c := range closures {
+		city := int32(len(t.in.Jobs) + k)
+		t.entries, t.exits = settle(append(t.entries, gate{c.entry, city}), len(t.entries)), settle(append(t.exits, gate{c.exit, city}), len(t.exits))
+		end += c.leave - c.arrive
+	}
+	// Matching exits to entries by rank is the cheapest choice of successors.
+	exits := t.exits[:len(t.entries)]
+	for k, g := range t.entries {
+		end += max(exits[k].length, g.length)
+	}
+	if end >= enough {
+		return end
+	}
+	return end + t.joinCycles()
+}
+
+func replaceGate(gates []gate, g gate) []gate {
+	at := 0
+	for gates[at].city != g.city {
+		at++
+	}
+	gates[at] = g
+	return settle(gates, at)
+}
+
+// settle moves the one gate that is out of order to its place.
+func settle(gates []gate, at int) []gate {
+	g := gates[at]
+	for ; at > 0 && gates[at-1].length > g.length; at-- {
+		gates[at] = gates[at-1]
+	}
+	for ; at+1 < len(gates) && gates[at+1].length < g.length; at++ {
+		gates[at] = gates[at+1]
+	}
+	gates[at] = g
+	return gates
+}
+
+// joinCycles is the least cost of making one cycle of the matching: a spanning tree of exchanges between neighbouring ranks.
+func (t *tour) joinCycles() (cost shop.Time) {
+	entries, exits := t.entries, t.exits[:len(t.entries)]
+	// Ranks that exchange for free form runs, and each run is one node of the forest.
+	t.joins = t.joins[:0]
+	run := exits[0].city
+	t.cycles[run] = run
+	for k := 1; k < len(exits); k++ {
+		if price := min(exits[k].length, entries[k].length) - max(exits[k-1].length, entries[k-1].length); price > 0 {
+			t.joins, run = append(t.joins, join{price, run, exits[k].city}), exits[k].city
+		}
+		t.cycles[exits[k].city] = run
+	}
+	apart := len(t.joins)
+	for k := 0; k < len(exits) && apart > 0; k++ {
+		if t.unite(exits[k].city, entries[k].city) {
+			apart--
+		}
+	}
+	if apart == 0 {
+		return 0
+	}
+	slices.SortFunc(t.joins, func(a, b join) int { return cmp.Compare(a.cost, b.cost) })
+	for _, j := range t.joins {
+		if t.unite(j.a, j.b) {
+			cost += j.cost
+		}
+	}
+	return cost
+}
+
+// unite reports whether the cities were in different cycles.
+func (t *tour) unite(a, b int32) bool {
+	a, b = t.root(a), t.root(b)
+	t.cycles[b] = a
+	return a != b
+}
+
+func (t *tour) root(city int32) int32 {
+	for t.cycles[city] != city {
+		t.cycles[city] = t.cycles[t.cycles[city]]
+		city = t.cycles[city]
+	}
+	return city
+}

@@ -1,0 +1,61 @@
+// Package published holds the papers' heuristics as their authors describe them,
+// timed by the shop kernel. Each takes an instance of at least one job and returns
+// a complete order: when its run is over, it appends the jobs left by a plain rule.
+package literature
+
+import (
+	"cmp"
+	"slices"
+
+	"example.com/tandem/engine/internal/shop"
+)
+
+// ranked sorts the jobs by key. Ties go to the earlier release, then to the job given first.
+func ranked(in *shop.Instance, key func(*shop.Job) shop.Time) []int {
+	order := in.Identity()
+	slices.SortFunc(order, func(i, j int) int {
+		a, b := &in.Jobs[i], &in.Jobs[j]
+		return cmp.Or(cmp.Compare(key(a), key(b)), cmp.Compare(a.Release, b.Release), i-j)
+	})
+	return order
+}
+
+// FIFO runs the jobs as they arrive.
+func FIFO(in *shop.Instance) []int {
+	return ranked(in, func(job *shop.Job) shop.Time { return job.Release })
+}
+
+// SPT runs the jobs with the least work on both machines first.
+func SPT(in *shop.Instance) []int {
+	return ranked(in, func(job *shop.Job) shop.Time { return job.P1 + job.P2 })
+}
+
+// subproblem has only the given jobs, renumbered from zero, and starts from state.
+func subproblem(in *shop.Instance, state shop.State, jobs []int) *shop.Instance {
+	sub := *in
+	sub.Ready, sub.Jobs = state, pick(in.Jobs, jobs)
+	return &sub
+}
+
+func pick[T shop.Job | int](from []T, positions []int) []T {
+	picked := make([]T, len(positions))
+	for i, position := range positions {
+		picked[i] = from[position]
+	}
+	return picked
+}
+
+// after is the state that the given jobs leave behind.
+func after(in *shop.Instance, state shop.State, order []int) shop.State {
+	for _, j := range order {
+		state = in.Step(state, &in.Jobs[j])
+	}
+	return state
+}
+
+// bringToFront keeps the other jobs in their order.
+func bringToFront(jobs []int, at int) {
+	j := jobs[at]
+	copy(jobs[1:], jobs[:at])
+	jobs[0] = j
+}

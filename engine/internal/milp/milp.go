@@ -1,0 +1,210 @@
+// Package programme writes Chou and Lee's integer programme in LP format,
+// extended to every transfer, to weights and due dates, and to fixed windows.
+package milp
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"slices"
+
+	"example.com/tandem/engine/internal/model"
+)
+
+// Problem is stated in seconds and in its own cost. It has at least one job.
+type Problem struct {
+	Jobs     []Job
+	Ready    [2]float64
+	Makespan float64 // cost per second
+	Transfer model.Transfer
+	Stops    [2][]Stop // each machine's, disjoint
+	Horizon  float64   // no order ends later
+}
+
+// Job has a cost for each second of flow time, and for each past Due.
+type Job struct {
+	ID           string
+	P            [2]float64
+	Release, Due float64
+	Flow, Late   float64
+}
+
+// Stop is a break or maintenance.
+type Stop struct {
+	Start, End float64
+	Break      bool
+}
+
+const legend = `\ Two machines, one job order, after Chou and Lee. Times are in seconds.
+\ The optimum is the cost of the best plan.
+\ Z_i_k is 1 if job i runs in position k. The job in position k starts on machine 1
+\ at S_k, ends there at F_k, waits for Y_k, starts on machine 2 at B_k after that has
+\ been idle for X_k, and ends at C_k. Job i ends at E_i, where its own weight counts.
+\ T is tardiness. U_m_w_k and V_m_w_k are 1 if position k starts and ends after
+\ the w-th stop of machine m.
+`
+
+type writer struct {
+	*Problem
+	out      *bufio.Writer
+	binaries []string
+	// commonFlow is the part of every job's weight that can be charged to positions.
+	commonFlow float64
+	// commonLate is the weight of all due dates, or zero if they differ.
+	commonLate float64
+}
+
+// Write writes the programme of p to w.
+func Write(w io.Writer, p *Problem) error {
+	m := writer{Problem: p, out: bufio.NewWriter(w)}
+	m.findCommonWeights()
+	fmt.Fprint(m.out, legend)
+	for i, job := range p.Jobs {
+		fmt.Fprintf(m.out, "\\ job %d: %q\n", i+1, job.ID)
+	}
+	fmt.Fprint(m.out, "Minimize\n")
+	m.terms("cost", m.objective())
+	fmt.Fprint(m.out, "\nSubject To\n")
+	for k := range p.Jobs {
+		m.assignment(k)
+		m.timing(k)
+		m.costs(k)
+	}
+	m.row("horizon", "<=", p.Horizon, plus(name("C", len(p.Jobs)-1)))
+	m.row("constant", "=", 1, plus("one"))
+	fmt.Fprint(m.out, "Binary\n")
+	for _, binary := range m.binaries {
+		fmt.Fprintln(m.out, "", binary)
+	}
+	fmt.Fprint(m.out, "End\n")
+	return m.out.Flush()
+}
+
+func (m *writer) findCommonWeights() {
+	m.commonFlow = m.Jobs[0].Flow
+	for _, job := range m.Jobs {
+		m.commonFlow, m.commonLate = min(m.commonFlow, job.Flow), max(m.commonLate, job.Late)
+	}
+	if slices.ContainsFunc(m.Jobs, func(job Job) bool { return job.Late > 0 && job.Late < m.commonLate }) {
+		m.commonLate = 0
+	}
+}
+
+func (m *writer) hasOwnDue(job Job) bool { return job.Late > m.commonLate }
+
+func (m *writer) hasOwnEnd(job Job) bool { return job.Flow > m.commonFlow || m.hasOwnDue(job) }
+
+// objective charges the constant, minus each weighted release, to a variable that is
+// fixed at 1: solvers differ in what they make of a bare number there.
+func (m *writer) objective() sum {
+	var total sum
+	var constant float64
+	for i, job := range m.Jobs {
+		perSecond := m.commonFlow
+		if i == len(m.Jobs)-1 {
+			perSecond += m.Makespan
+		}
+		total = append(total, term{perSecond, name("C", i)}, term{job.Flow - m.commonFlow, name("E", i)})
+		if m.commonLate > 0 || m.hasOwnDue(job) {
+			total = append(total, term{max(m.commonLate, job.Late), name("T", i)})
+		}
+		constant -= job.Flow * job.Release
+	}
+	return append(total, term{constant, "one"})
+}
+
+// chosen is a property of whichever job is in position k.
+func (m *writer) chosen(k int, value func(Job) float64) sum {
+	total := make(sum, len(m.Jobs))
+	for i, job := range m.Jobs {
+		total[i] = term{value(job), name("Z", i, k)}
+	}
+	return total
+}
+
+// assignment fills position k, and places job k.
+func (m *writer) assignment(k int) {
+	var places sum
+	for position := range m.Jobs {
+		places = append(places, term{1, m.binary("Z", k, position)})
+	}
+	m.row(name("job", k), "=", 1, places)
+	m.row(name("position", k), "=", 1, m.chosen(k, func(Job) float64 { return 1 }))
+}
+
+func (m *writer) timing(k int) {
+	start1, end1, wait, start2, end2 := name("S", k), name("F", k), name("Y", k), name("B", k), name("C", k)
+	m.row(name("release", k), ">=", 0, plus(start1), m.chosen(k, func(job Job) float64 { return -job.Release }))
+	if k == 0 {
+		m.row(name("free", k), ">=", m.Ready[0], plus(start1))
+		m.row(name("idle", k), "=", m.Ready[1], plus(start2), minus(name("X", k)))
+	} else {
+		m.row(name("free", k), ">=", 0, plus(start1), minus(m.leaves(k-1)))
+		m.row(name("idle", k), "=", 0, plus(start2), minus(name("X", k)), minus(name("C", k-1)))
+	}
+	m.row(name("wait", k), "=", 0, plus(start2), minus(end1), minus(wait))
+	if m.Transfer == model.NoWait {
+		m.row(name("nowait", k), "=", 0, plus(wait))
+	}
+	m.operation(0, k, start1, end1, m.leaves(k))
+	m.operation(1, k, start2, end2, end2)
+}
+
+// leaves is when position k gives up machine 1.
+func (m *writer) leaves(k int) string {
+	if m.Transfer == model.Blocking {
+		return name("B", k)
+	}
+	return name("F", k)
+}
+
+// operation makes position k last as long as its work and the breaks that it
+// spans, and keeps it on one side of each maintenance until it leaves the machine.
+func (m *writer) operation(machine, k int, start, end, leaves string) {
+	// An empty operation overlaps nothing, so it is free of the stops.
+	exempt := m.chosen(k, func(job Job) float64 { return when(job.P[machine] == 0, m.Horizon) })
+	var pauses sum
+	for w, stop := range m.Stops[machine] {
+		startsAfter := m.binary("U", machine, w, k)
+		if !stop.Break {
+			m.sides(name("avoid", machine, w, k), stop, startsAfter, leaves, start, exempt)
+			continue
+		}
+		endsAfter := m.binary("V", machine, w, k)
+		m.sides(name("start", machine, w, k), stop, startsAfter, start, start, exempt)
+		m.sides(name("stop", machine, w, k), stop, endsAfter, end, end, exempt)
+		m.row(name("pause", machine, w, k), ">=", 0, plus(endsAfter), minus(startsAfter))
+		pauses = append(pauses, term{stop.Start - stop.End, endsAfter}, term{stop.End - stop.Start, startsAfter})
+	}
+	m.row(name("work", machine, k), "=", 0, plus(end), minus(start), pauses, m.chosen(k, func(job Job) float64 { return -job.P[machine] }))
+}
+
+// sides puts early before the stop if isAfter is 0, and late behind it if that is 1.
+func (m *writer) sides(label string, stop Stop, isAfter, early, late string, exempt sum) {
+	m.row(label+"_before", ">=", -stop.Start, minus(early), sum{{m.Horizon - stop.Start, isAfter}}, exempt)
+	m.row(label+"_after", ">=", 0, plus(late), sum{{-stop.End, isAfter}}, exempt)
+}
+
+// costs ties down the tardiness of position k, and the end and tardiness of job k if its weights are its own.
+func (m *writer) costs(k int) {
+	if m.commonLate > 0 {
+		m.row(name("late", k), ">=", 0, plus(name("T", k)), minus(name("C", k)),
+			m.chosen(k, func(job Job) float64 { return when(job.Late > 0, job.Due) + when(job.Late == 0, m.Horizon) }))
+	}
+	job := m.Jobs[k]
+	if m.hasOwnDue(job) {
+		m.row(name("late", k), ">=", -job.Due, plus(name("T", k)), minus(name("E", k)))
+	}
+	if m.hasOwnEnd(job) {
+		for position := range m.Jobs {
+			m.row(name("own", k, position), ">=", -m.Horizon, plus(name("E", k)), minus(name("C", position)), sum{{-m.Horizon, name("Z", k, position)}})
+		}
+	}
+}
+
+func when(condition bool, value float64) float64 {
+	if condition {
+		return value
+	}
+	return 0
+}

@@ -1,0 +1,202 @@
+package model
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"example.com/tandem/engine/internal/timetable"
+)
+
+// maxOccurrences keeps the time and memory of a calendar bounded.
+const maxOccurrences = 100_000
+
+// Occurrences lists every stop that meets span, as fixed windows in order of their starts.
+// Recurring windows keep their id, time outside Hours is a break with the id "closed", a
+// holiday is one with the id "holiday", and a movable window lies at its Start.
+// More than 100,000 stops are an *InputError.
+func (c *Calendar) Occurrences(span Span) ([]Window, error) {
+	parsed, inputErr := c.parse()
+	if inputErr != nil {
+		return nil, inputErr
+	}
+	found, err := parsed.Recurring(span)
+	for _, w := range slices.Concat(c.Windows, parsed.Holidays) {
+		if w.Cron == "" && w.Start < span.End && w.End() > span.Start {
+			found = append(found, w.FixedAt(w.Start))
+		}
+	}
+	SortByStart(found)
+	return found, err
+}
+
+func SortByStart(windows []Window) {
+	slices.SortStableFunc(windows, func(a, b Window) int { return cmp.Compare(a.Start, b.Start) })
+}
+
+func (w *Window) FixedAt(start Time) Window {
+	return Window{ID: w.ID, Machine: w.Machine, Kind: cmp.Or(w.Kind, Maintenance), Start: start, Duration: w.Duration}
+}
+
+// ParsedCalendar is a Calendar that has been checked.
+type ParsedCalendar struct {
+	Zero     time.Time
+	crons    []parsedCron
+	hours    *timetable.Hours
+	Holidays []Window
+	Fixed    []Window
+	Movable  []Window
+}
+
+type parsedCron struct {
+	Window
+	timetable.Cron
+}
+
+func (c *ParsedCalendar) Recurs() bool { return len(c.crons) > 0 || c.hours != nil }
+
+func (c *ParsedCalendar) period(span Span) timetable.Period {
+	at := func(t Time) time.Time { return time.UnixMilli(c.Zero.UnixMilli() + int64(t)).In(c.Zero.Location()) }
+	return timetable.Period{From: at(span.Start), Until: at(span.End)}
+}
+
+func (c *ParsedCalendar) since(t time.Time) Time { return Time(t.UnixMilli() - c.Zero.UnixMilli()) }
+
+func (c *ParsedCalendar) breakIn(id string, shut timetable.Period) Window {
+	return Window{ID: id, Kind: Break, Start: c.since(shut.From), Duration: c.since(shut.Until) - c.since(shut.From)}
+}
+
+// Recurring lists the occurrences of the cron windows and the working hours that meet a span.
+func (c *ParsedCalendar) Recurring(span Span) (found []Window, err error) {
+	tooMany := func() error {
+		return &InputError{Field: "windows", Cause: fmt.Sprintf("they recur more than the limit of %d times within %d days", maxOccurrences, (span.End-span.Start)/Day)}
+	}
+	for _, rule := range c.crons {
+		for start := range rule.Starts(c.period(Span{span.Start - rule.Duration + 1, span.End})) {
+			if !slices.Contains(rule.Skip, c.since(start)) {
+				found = append(found, rule.FixedAt(c.since(start)))
+			}
+			if len(found) > maxOccurrences {
+				return nil, tooMany()
+			}
+		}
+	}
+	if c.hours != nil {
+		for shut := range c.hours.Shut(c.period(span)) {
+			if found = append(found, c.breakIn("closed", shut)); len(found) > maxOccurrences {
+				return nil, tooMany()
+			}
+		}
+	}
+	return found, nil
+}
+
+func (c *Calendar) parse() (*ParsedCalendar, *InputError) {
+	parsed := &ParsedCalendar{Zero: c.Start}
+	if len(c.Windows) > MaxWindows {
+		return nil, Refuse("windows", "more than the limit of %d", MaxWindows)
+	}
+	if len(c.Holidays) > MaxWindows {
+		return nil, Refuse("holidays", "more than the limit of %d", MaxWindows)
+	}
+	seen := make(map[string]bool, len(c.Windows))
+	for i, w := range c.Windows {
+		err := parsed.add(w)
+		if err == nil && w.ID != "" && seen[w.ID] {
+			err = &InputError{Field: "id", Cause: "is used twice"}
+		}
+		if err != nil {
+			return nil, err.In("windows", i, w.ID)
+		}
+		seen[w.ID] = true
+	}
+	if c.Hours != "" {
+		hours, err := timetable.ParseHours(c.Hours)
+		if err != nil {
+			return nil, &InputError{Field: "hours", Cause: err.Error()}
+		}
+		parsed.hours = &hours
+	}
+	for _, text := range c.Holidays {
+		shut, err := timetable.ParseHoliday(text, c.Start.Location())
+		if err != nil {
+			return nil, &InputError{Field: "holidays", Cause: err.Error()}
+		}
+		parsed.Holidays = append(parsed.Holidays, parsed.breakIn("holiday", shut))
+	}
+	if c.Start.IsZero() && (parsed.Recurs() || len(c.Holidays) > 0) {
+		return nil, &InputError{Field: "start", Cause: "cron, hours and holidays need the date of time zero"}
+	}
+	return parsed, nil
+}
+
+func (c *ParsedCalendar) add(w Window) *InputError {
+	if err := w.Check(); err != nil {
+		return err
+	}
+	switch {
+	case w.Within != nil:
+		c.Movable = append(c.Movable, w)
+	case w.Cron == "":
+		c.Fixed = append(c.Fixed, w.FixedAt(w.Start))
+	default:
+		cron, err := timetable.ParseCron(w.Cron)
+		if err != nil {
+			return &InputError{Field: "cron", Cause: fmt.Sprintf("%q: %v", w.Cron, err)}
+		}
+		if cron.LeavesNoTime(time.Duration(w.Duration) * time.Millisecond) {
+			return Refuse("duration", "each occurrence of %q would last until the next, so no work could ever be done", w.Cron)
+		}
+		c.crons = append(c.crons, parsedCron{w, cron})
+	}
+	return nil
+}
+
+func (w *Window) Check() *InputError {
+	switch {
+	case w.Machine < 0 || w.Machine > 2:
+		return Refuse("machine", "%d is not 1 or 2", w.Machine)
+	case w.Kind != "" && w.Kind != Maintenance && w.Kind != Break:
+		return Refuse("kind", "%q is not maintenance or break", w.Kind)
+	case w.Duration <= 0:
+		return &InputError{Field: "duration", Cause: "the window must end after it starts"}
+	case w.Within == nil:
+	case w.Cron != "":
+		return &InputError{Field: "cron", Cause: "a window recurs or is movable, not both"}
+	default:
+		if err := cmp.Or(checkInstant("earliest", w.Within.Start), checkInstant("latest", w.Within.End)); err != nil {
+			return err
+		}
+		if w.Within.End-w.Within.Start < w.Duration {
+			return Refuse("latest", "from earliest to latest there is no room for its %.15g s", w.Duration.Seconds())
+		}
+	}
+	return cmp.Or(checkID(w.ID), checkInstant("start", w.Start), checkInstant("duration", w.Duration))
+}
+
+// LastSkip is well past the gaps that skipped occurrences leave in the year ahead.
+func (c *ParsedCalendar) LastSkip() (end Time) {
+	for _, rule := range c.crons {
+		for _, start := range rule.Skip {
+			if start+rule.Duration > 0 && start < LongestPattern {
+				end = max(end, start+rule.Duration+MaxOperation)
+			}
+		}
+	}
+	return end
+}
+
+// LongestPattern holds every way in which windows can recur, but for leap days.
+const LongestPattern = 400 * Day
+
+// RegularPattern is the recurring windows alone, without skipped occurrences and without clock changes.
+// It also reports whether they are the same in every week.
+func (c *ParsedCalendar) RegularPattern() (pattern *ParsedCalendar, weekly bool) {
+	pattern, weekly = &ParsedCalendar{Zero: c.Zero.UTC(), hours: c.hours}, true
+	for _, rule := range c.crons {
+		rule.Skip = nil
+		pattern.crons, weekly = append(pattern.crons, rule), weekly && rule.Weekly()
+	}
+	return pattern, weekly
+}

@@ -1,0 +1,41 @@
+package planner
+
+import (
+	"context"
+	"time"
+
+	"example.com/tandem/engine/internal/anytime"
+	"example.com/tandem/engine/internal/model"
+)
+
+// budget shares one call's time and work among several searches.
+type budget struct {
+	ctx     context.Context
+	options Options
+	limits  anytime.Limits
+	spent   int64
+}
+
+func newBudget(ctx context.Context, options Options, began time.Time) *budget {
+	return &budget{ctx: ctx, options: options, limits: options.limits(began)}
+}
+
+func (b *budget) over() bool {
+	return b.ctx.Err() != nil || b.limits.Work > 0 && b.spent >= b.limits.Work || !b.limits.Deadline.IsZero() && !time.Now().Before(b.limits.Deadline)
+}
+
+// search goes from order with one of parts equal shares of what is left.
+func (b *budget) search(c *compiled, order []string, parts int) (*model.Plan, error) {
+	limits, options := b.limits, b.options
+	if limits.Work > 0 {
+		limits.Work = max(1, (limits.Work-b.spent)/int64(parts))
+	}
+	if !limits.Deadline.IsZero() {
+		limits.Deadline = time.Now().Add(time.Until(limits.Deadline) / time.Duration(parts))
+	}
+	options.Order = order
+	run := anytime.Start(b.ctx, limits)
+	plan, err := c.solve(run, &options)
+	b.spent += run.Spent() + int64(len(c.Jobs)) + 1
+	return plan, err
+}

@@ -1,0 +1,117 @@
+package planner
+
+import (
+	"io"
+	"slices"
+
+	"example.com/tandem/engine/internal/milp"
+	"example.com/tandem/engine/internal/model"
+	"example.com/tandem/engine/internal/shop"
+)
+
+// The programme grows with the square of the jobs, and with the jobs times the stops.
+const (
+	maxExportJobs  = 300
+	maxExportStops = 200
+)
+
+// Export writes p as an integer programme in LP format, whose optimum is the cost of the
+// best plan. It takes up to 300 jobs, with up to 200 stops of a machine while they may run,
+// and no movable windows. Anything else is an *InputError, and nothing is written.
+func Export(w io.Writer, p model.Problem) error {
+	if err := p.Validate(); err != nil {
+		return err
+	}
+	if err := checkExport(&p); err != nil {
+		return err
+	}
+	c, horizon, err := compileToHorizon(&p)
+	if err != nil {
+		return err
+	}
+	return milp.Write(w, c.programme(horizon))
+}
+
+func checkExport(p *model.Problem) *model.InputError {
+	if len(p.Jobs) == 0 {
+		return &model.InputError{Field: "jobs", Cause: "there are none to export"}
+	}
+	if len(p.Jobs) > maxExportJobs {
+		return model.Refuse("jobs", "more than the limit of %d for an integer programme", maxExportJobs)
+	}
+	if i := slices.IndexFunc(p.Windows, func(w model.Window) bool { return w.Within != nil }); i >= 0 {
+		err := model.InputError{Field: "earliest", Cause: "the integer programme has no movable windows; give this one a start"}
+		return err.In("windows", i, p.Windows[i].ID)
+	}
+	return nil
+}
+
+// compileToHorizon fixes p's windows over ever longer spans, until one holds every order.
+func compileToHorizon(p *model.Problem) (*compiled, shop.Time, error) {
+	fixed := *p
+	fixed.Calendar = model.Calendar{}
+	for reach := model.Time(0); ; {
+		c := compile(&fixed)
+		horizon := c.latestEnd()
+		if len(stopsBefore(c.Calendar1, horizon)) > maxExportStops || len(stopsBefore(c.Calendar2, horizon)) > maxExportStops {
+			return nil, 0, model.Refuse("windows", "a machine stops more than %d times while the jobs may run, which is the limit for an integer programme", maxExportStops)
+		}
+		if c.millis(horizon) <= reach {
+			return c, horizon, nil
+		}
+		if reach = 2 * c.millis(horizon); reach > 2*model.Farthest {
+			return nil, 0, &model.InputError{Field: "windows", Cause: "they leave some job no room to run"}
+		}
+		var err error
+		if fixed.Windows, err = p.Occurrences(model.Span{End: reach}); err != nil {
+			return nil, 0, err
+		}
+	}
+}
+
+// latestEnd is when the jobs end if each in turn is as slow as the slowest. No order ends later.
+func (c *compiled) latestEnd() shop.Time {
+	state := c.Ready
+	for range c.Jobs {
+		slowest := state
+		for j := range c.Jobs {
+			next := c.Step(state, &c.Jobs[j])
+			slowest = shop.State{Free1: max(slowest.Free1, next.Free1), Free2: max(slowest.Free2, next.Free2)}
+		}
+		state = slowest
+	}
+	return state.Free2
+}
+
+func stopsBefore(calendar *shop.Calendar, t shop.Time) []shop.Stop {
+	stops := calendar.Stops()
+	if i := slices.IndexFunc(stops, func(stop shop.Stop) bool { return stop.Start >= t }); i >= 0 {
+		return stops[:i]
+	}
+	return stops
+}
+
+func (c *compiled) programme(horizon shop.Time) *milp.Problem {
+	seconds := func(t shop.Time) float64 { return c.millis(t).Seconds() }
+	p, objective := c.problem, c.problem.Objective.Effective()
+	lp := &milp.Problem{
+		Ready:    [2]float64{p.Ready.Free[0].Seconds(), p.Ready.Free[1].Seconds()},
+		Makespan: model.RoundWeight(objective.Makespan),
+		Transfer: p.Transfer,
+		Horizon:  seconds(horizon),
+	}
+	for _, job := range p.Jobs {
+		row := milp.Job{ID: job.ID, P: [2]float64{job.P1.Seconds(), job.P2.Seconds()}, Release: job.Release.Seconds()}
+		row.Flow = model.RoundWeight(objective.FlowTime) * model.RoundWeight(job.EffectiveWeight())
+		if job.Due != nil {
+			row.Due, row.Late = job.Due.Seconds(), model.RoundWeight(objective.Tardiness)*model.RoundWeight(job.EffectiveWeight())
+		}
+		lp.Jobs = append(lp.Jobs, row)
+	}
+	for m, calendar := range []*shop.Calendar{c.Calendar1, c.Calendar2} {
+		for _, stop := range stopsBefore(calendar, horizon) {
+			lp.Stops[m] = append(lp.Stops[m], milp.Stop{Start: seconds(stop.Start), End: seconds(min(stop.End, horizon+1)), Break: stop.Break})
+		}
+	}
+	return lp
+}

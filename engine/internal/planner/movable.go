@@ -1,0 +1,207 @@
+package planner
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"example.com/tandem/engine/internal/model"
+)
+
+const (
+	// provableJobs is as far as a proof over all starts is worth trying.
+	provableJobs = 16
+	placeRounds  = 6
+)
+
+// placement searches for the starts of the movable windows together with the job order.
+type placement struct {
+	*task
+	*budget
+	progress func(cost, lowerBound float64)
+	best     *model.Plan
+	at       []model.Time // the starts in best
+	bound    float64
+}
+
+func (t *task) solveMovable(b *budget) (*model.Plan, []model.Time, error) {
+	s := &placement{task: t, budget: b, progress: b.options.Progress}
+	b.options.Progress = nil // a single search's figures are not the problem's
+	relaxed, err := b.search(t.relaxed(t.wholeRanges()), b.options.Order, 3)
+	if err != nil {
+		return nil, nil, err
+	}
+	s.bound = relaxed.LowerBound
+	err = s.offer(relaxed, t.starts())
+	if err == nil && len(b.options.Order) > 0 {
+		var warm *model.Plan
+		if warm, err = t.repair(b.options.Order, t.starts()); err == nil {
+			warm.Method = relaxed.Method
+			err = s.offer(warm, t.starts())
+		}
+	}
+	if method := cmp.Or(b.options.Method, "auto"); err == nil && len(t.Jobs) <= provableJobs && (method == "auto" || method == "exact") {
+		err = s.prove()
+	} else if err == nil {
+		err = s.alternate(relaxed)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	s.best.Optimal = !cheaper(s.bound, s.best.Cost)
+	if s.best.LowerBound = s.bound; s.best.Optimal {
+		s.best.LowerBound = s.best.Cost
+	}
+	return t.finished(s.best, s.at), s.at, nil
+}
+
+// offer moves each window in turn to its best start for a plan's order, and keeps the result if it is the best yet.
+func (s *placement) offer(from *model.Plan, starts []model.Time) error {
+	order, starts := s.with(nil).indices(from.Sequence()), slices.Clone(starts)
+	for pass := range min(len(starts), 3) {
+		for i := range starts {
+			if pass+i > 0 && starts[i] != unplaced && s.over() {
+				continue
+			}
+			best := cheapest(s.prices(order, starts, i, nil))
+			if starts[i] != unplaced {
+				both := []model.Time{min(best.start, starts[i]), max(best.start, starts[i])}
+				best = cheapest(s.prices(order, starts, i, both))
+			}
+			starts[i] = best.start
+		}
+	}
+	plan, err := s.with(starts).plan(order, 0)
+	if err != nil {
+		return err
+	}
+	if s.improves(plan.Cost, starts) {
+		plan.Method, s.best, s.at = from.Method, plan, starts
+		if s.progress != nil {
+			s.progress(plan.Cost, min(s.bound, plan.Cost))
+		}
+	}
+	return nil
+}
+
+// improves gives equal costs to the earlier starts.
+func (s *placement) improves(cost float64, starts []model.Time) bool {
+	return s.best == nil || cheaper(cost, s.best.Cost) || !cheaper(s.best.Cost, cost) && slices.Compare(starts, s.at) < 0
+}
+
+// alternate searches for an order with the windows fixed, then places them for it. An order
+// grows around its windows, so some rounds try a window in another of its good places.
+func (s *placement) alternate(relaxed *model.Plan) error {
+	for round := 0; round < placeRounds && cheaper(s.bound, s.best.Cost) && !s.over(); round++ {
+		starts, from := slices.Clone(s.at), s.best
+		if round > 0 && round < placeRounds/2+1 {
+			i := round % len(starts)
+			others := distinct(s.prices(s.with(nil).indices(relaxed.Sequence()), starts, i, nil), &s.movable[i])
+			starts[i], from = others[min(round, len(others)-1)].start, relaxed
+		}
+		plan, err := s.search(s.with(starts), from.Sequence(), placeRounds-round)
+		if err == nil {
+			err = s.offer(plan, starts)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// region is a range of starts for each movable window, with a bound on all plans within it.
+type region struct {
+	first, last []model.Time
+	bound       float64
+}
+
+func (t *task) wholeRanges() (r region) {
+	for _, w := range t.movable {
+		r.first, r.last = append(r.first, w.Within.Start), append(r.last, w.LastStart())
+	}
+	return r
+}
+
+// relaxed keeps of each movable window only the part that all starts in a region share.
+func (t *task) relaxed(r region) *compiled {
+	var shared []model.Window
+	for i, w := range t.movable {
+		if w.Duration -= r.last[i] - r.first[i]; w.Duration > 0 {
+			shared = append(shared, w.FixedAt(r.last[i]))
+		}
+	}
+	return t.with(nil, shared...)
+}
+
+// prove is branch and bound over the starts, cheapest region first.
+func (s *placement) prove() error {
+	s.limits.Threads = 1
+	whole := s.wholeRanges()
+	whole.bound = s.bound
+	open, unsettled := []region{whole}, math.Inf(1)
+	for len(open) > 0 && !s.over() {
+		r := open[len(open)-1]
+		if open = open[:len(open)-1]; !s.improves(r.bound, r.first) {
+			continue
+		}
+		plan, err := s.search(s.relaxed(r), s.best.Sequence(), 4)
+		if err != nil {
+			return err
+		}
+		if r.bound = max(r.bound, plan.LowerBound); !s.improves(r.bound, r.first) {
+			continue
+		}
+		if err := s.offer(plan, r.first); err != nil {
+			return err
+		}
+		halves := s.split(r, plan)
+		if halves == nil {
+			unsettled = min(unsettled, r.bound)
+		}
+		for _, half := range halves {
+			at, _ := slices.BinarySearchFunc(open, half, func(a, b region) int {
+				return cmp.Or(cmp.Compare(b.bound, a.bound), slices.Compare(b.first, a.first))
+			})
+			open = slices.Insert(open, at, half)
+		}
+	}
+	if len(open) > 0 {
+		unsettled = min(unsettled, open[len(open)-1].bound)
+	}
+	s.bound = max(s.bound, min(unsettled, s.best.Cost))
+	return nil
+}
+
+// split parts a region at the end of an operation that the relaxed plan has put where
+// a window might be, so that neither half can repeat that. Failing one, it halves the widest range.
+func (s *placement) split(r region, plan *model.Plan) []region {
+	window, at, widest := -1, model.Time(0), 0.0
+	for i, w := range s.movable {
+		width := float64(r.last[i]-r.first[i]) / float64(w.Duration)
+		middle := r.first[i] + (r.last[i]-r.first[i]+1)/2
+		cut, found := middle, width >= 1
+		for _, slot := range plan.Jobs {
+			for _, end := range []model.Time{slot.End1, slot.Start2, slot.End2} {
+				if r.first[i] < end && end <= r.last[i] && width < 1 && (!found || distance(end, middle) < distance(cut, middle)) {
+					cut, found = end, true
+				}
+			}
+		}
+		if found {
+			width += 1e9
+		}
+		if width > widest {
+			window, at, widest = i, cut, width
+		}
+	}
+	if window < 0 {
+		return nil
+	}
+	early, late := r, r
+	early.last, late.first = slices.Clone(r.last), slices.Clone(r.first)
+	early.last[window], late.first[window] = at-1, at
+	return []region{early, late}
+}
+
+func distance(a, b model.Time) model.Time { return max(a-b, b-a) }

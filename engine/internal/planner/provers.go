@@ -1,0 +1,97 @@
+package planner
+
+import (
+	"cmp"
+	"slices"
+
+	"example.com/tandem/engine/internal/anytime"
+	"example.com/tandem/engine/internal/bound/lagrange"
+	"example.com/tandem/engine/internal/exact/flowtime"
+	"example.com/tandem/engine/internal/exact/labels"
+	"example.com/tandem/engine/internal/exact/nowait"
+	"example.com/tandem/engine/internal/shop"
+)
+
+// Shares of a thread's work.
+const (
+	searchShare = 8
+	strongShare = 24 // for a prover that also finds better orders than the search
+	likelyShare = 8  // for one that is likely to end in a proof
+	chainShare  = 3  // for the chains, which prove nothing until they have learnt
+	boundShare  = 2  // for one that will only narrow the gap
+)
+
+// The most jobs at which each prover is likely to end in a proof, and at which the label search adds to the bound from time prices.
+const (
+	noWaitJobs     = 300
+	networkKinds   = 150 // equal jobs count as one
+	labelJobs      = 35
+	labelBoundJobs = 150
+)
+
+// provers lists the exact methods that are worth running, the most promising first. They split the run's memory.
+func provers(in *shop.Instance, run *anytime.Run) (tasks []anytime.Task) {
+	add := func(share int64, solve func(*shop.Instance, *anytime.Run)) {
+		tasks = append(tasks, anytime.Task{Share: share, Do: func(run *anytime.Run) { solve(in, run) }})
+	}
+	switch n, noWait := len(in.Jobs), nowait.Refuses(in) == nil; {
+	case noWait && n <= noWaitJobs:
+		add(strongShare, nowait.Solve)
+	case noWait:
+		add(boundShare, nowait.Solve)
+	case n > tinyJobs && flowtime.Refuses(in) == nil && kinds(in) <= networkKinds:
+		add(strongShare, flowtime.Solve)
+	case n <= labelJobs || oftenIdle(in):
+		add(likelyShare, labels.Solve)
+	default:
+		// The network's relaxation ignores due dates, stops and late releases. Its quick bound shows whether they matter.
+		quick := flowtime.VanDeVelde(in)
+		run.Raise(quick)
+		cost := run.Cost()
+		if quick > cost-cost/5 {
+			add(boundShare, flowtime.Solve)
+		}
+		switch {
+		case quick > cost-cost/16:
+		case lagrange.ChainsApply(in):
+			add(chainShare, chainsThenLabels)
+		case n <= labelBoundJobs:
+			add(boundShare, labels.Solve)
+		default:
+			add(boundShare, func(in *shop.Instance, run *anytime.Run) { lagrange.RaiseTimePrices(in, run) })
+		}
+	}
+	for i := range tasks {
+		tasks[i].Memory = max(1, run.Memory/int64(len(tasks)))
+	}
+	return tasks
+}
+
+func chainsThenLabels(in *shop.Instance, run *anytime.Run) {
+	if lagrange.RaiseChains(in, run); len(in.Jobs) <= labelBoundJobs && !run.Over() {
+		labels.Solve(in, run)
+	}
+}
+
+func kinds(in *shop.Instance) int {
+	seen := map[[2]shop.Time]bool{}
+	for _, job := range in.Jobs {
+		seen[[2]shop.Time{job.P1, job.P2}] = true
+	}
+	return len(seen)
+}
+
+// oftenIdle reports whether a fifth of the jobs find both machines free if they run
+// as they arrive. Such an instance falls into parts that are proven one by one.
+func oftenIdle(in *shop.Instance) bool {
+	jobs := slices.Clone(in.Jobs)
+	slices.SortStableFunc(jobs, func(a, b shop.Job) int { return cmp.Compare(a.Release, b.Release) })
+	state, unhindered := in.Ready, 0
+	for i := range jobs {
+		if jobs[i].Release >= state.Free1 && jobs[i].Release+jobs[i].P1 >= state.Free2 {
+			unhindered++
+		}
+		state = in.Step(state, &jobs[i])
+	}
+	return 5*unhindered >= len(jobs)
+}

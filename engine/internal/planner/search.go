@@ -1,0 +1,66 @@
+package planner
+
+import (
+	"time"
+
+	"example.com/tandem/engine/internal/anytime"
+	"example.com/tandem/engine/internal/bound"
+	"example.com/tandem/engine/internal/heuristic/construct"
+	"example.com/tandem/engine/internal/model"
+	"example.com/tandem/engine/internal/shop"
+)
+
+// solve runs the chosen method until run is over.
+func (c *compiled) solve(run *anytime.Run, options *Options) (*model.Plan, error) {
+	method, err := c.method(options.Method)
+	if err != nil {
+		return nil, err
+	}
+	if len(c.Jobs) == 0 {
+		return &model.Plan{Optimal: true, Method: method.name}, nil
+	}
+	if options.Progress != nil {
+		defer c.report(run.Board, options.Progress)()
+	}
+	if len(options.Order) > 0 {
+		warm := c.complete(options.Order)
+		run.Offer(warm, c.Cost(warm), method.name)
+	}
+	run.Raise(bound.Quick(&c.Instance))
+	method.run(&c.Instance, run)
+	order, finder := run.Best()
+	if method.name == "auto" {
+		construct.FillGaps(&c.Instance, order)
+	}
+	plan, err := c.plan(order, run.Bound())
+	if err == nil {
+		plan.Method = finder
+	}
+	return plan, err
+}
+
+// report passes on the board's figures until stop is called. No call of progress outlasts stop.
+func (c *compiled) report(board *anytime.Board, progress func(cost, lowerBound float64)) (stop func()) {
+	ticker, done := time.NewTicker(100*time.Millisecond), make(chan struct{})
+	go func() {
+		for {
+			select {
+			case <-done:
+				return
+			case <-ticker.C:
+				if cost := board.Cost(); cost < shop.Infinite {
+					progress(c.worth(cost), c.worth(min(cost, board.Bound())))
+				}
+			}
+		}
+	}()
+	return func() {
+		ticker.Stop()
+		done <- struct{}{}
+	}
+}
+
+// complete turns a list of ids into an order of all the jobs.
+func (c *compiled) complete(ids []string) []int {
+	return construct.Complete(&c.Instance, c.indices(ids))
+}

@@ -1,0 +1,121 @@
+package planner
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"example.com/tandem/engine/internal/model"
+	"example.com/tandem/engine/internal/shop"
+)
+
+// unfit finds, among the given jobs, those that the recurring windows leave no room for, and says why.
+// Each job is judged once, since that may take a year of windows.
+func (t *task) unfit(ids []string) map[string]string {
+	asked := make(map[string]bool, len(ids))
+	for _, id := range ids {
+		asked[id] = true
+	}
+	alone := model.Problem{Transfer: t.Transfer}
+	for _, job := range t.Jobs {
+		if _, judged := t.verdicts[job.ID]; asked[job.ID] && !judged {
+			alone.Jobs, t.verdicts[job.ID] = append(alone.Jobs, model.Job{ID: job.ID, P1: job.P1, P2: job.P2}), ""
+		}
+	}
+	if len(alone.Jobs) > 0 {
+		maps.Copy(t.verdicts, noRoomFor(alone, t.calendar))
+	}
+	reasons := map[string]string{}
+	for _, id := range ids {
+		if t.verdicts[id] != "" {
+			reasons[id] = t.verdicts[id]
+		}
+	}
+	return reasons
+}
+
+// noRoomFor judges by the regular pattern: not by skipped occurrences, nor by the hour that a clock change adds.
+func noRoomFor(alone model.Problem, calendar *model.ParsedCalendar) map[string]string {
+	pattern, weekly := calendar.RegularPattern()
+	reasons := map[string]string{}
+	for _, reach := range []model.Time{16 * model.Day, 70 * model.Day, model.LongestPattern} {
+		windows, err := pattern.Recurring(model.Span{End: reach})
+		if err != nil {
+			break
+		}
+		alone.Windows = windows
+		c := compile(&alone)
+		var left []model.Job
+		for j, job := range alone.Jobs {
+			if c.millis(c.Step(shop.State{}, &c.Jobs[j]).Free2) <= reach {
+				delete(reasons, job.ID)
+				continue
+			}
+			if reasons[job.ID] = c.whyUnfit(j, reach); !weekly || c.startsInAWeek(j) {
+				left = append(left, job)
+			}
+		}
+		if alone.Jobs = left; len(left) == 0 {
+			break
+		}
+	}
+	return reasons
+}
+
+// startsInAWeek is false if either operation finds no start in the first week. Under
+// windows that are the same each week it never will, so no year need be written out.
+func (c *compiled) startsInAWeek(j int) bool {
+	start1, _ := c.Calendar1.Run(0, c.Jobs[j].P1)
+	start2, _ := c.Calendar2.Run(0, c.Jobs[j].P2)
+	if c.problem.Transfer == model.NoWait {
+		start1 = c.Step(shop.State{}, &c.Jobs[j]).Free2 - c.Jobs[j].P2 - c.Jobs[j].P1
+	}
+	return c.millis(max(start1, start2)) <= 7*model.Day
+}
+
+func (c *compiled) whyUnfit(j int, reach model.Time) string {
+	job := c.Jobs[j]
+	for i, calendar := range []*shop.Calendar{c.Calendar1, c.Calendar2} {
+		length := []shop.Time{job.P1, job.P2}[i]
+		if _, end := calendar.Run(0, length); c.millis(end) > reach {
+			return fmt.Sprintf("its %s on machine %d fit in no gap between the recurring windows (%s); the longest gives %s",
+				spoken(c.millis(length)), i+1, windowNames(c.problem, i+1), spoken(c.millis(longestGap(calendar))))
+		}
+	}
+	return fmt.Sprintf("under %s its %s and %s fit together in no gap between the recurring windows (%s)", c.problem.Transfer,
+		spoken(c.problem.Jobs[j].P1), spoken(c.problem.Jobs[j].P2), windowNames(c.problem, 0))
+}
+
+// longestGap is the most working time between one maintenance and the next.
+func longestGap(calendar *shop.Calendar) (longest shop.Time) {
+	var from, working shop.Time
+	for _, stop := range calendar.Stops() {
+		working += stop.Start - from
+		if from, longest = stop.End, max(longest, working); !stop.Break {
+			working = 0
+		}
+	}
+	return longest
+}
+
+// windowNames names a few of the windows of a machine, or of either.
+func windowNames(p *model.Problem, machine int) string {
+	var names []string
+	for _, w := range p.Windows {
+		name := fmt.Sprintf("%q", w.ID)
+		if w.ID == "" {
+			name = "one of " + spoken(w.Duration)
+		}
+		if (machine == 0 || w.Machine == 0 || w.Machine == machine) && len(names) < 4 && !slices.Contains(names, name) {
+			names = append(names, name)
+		}
+	}
+	return strings.Join(names, ", ")
+}
+
+func spoken(length model.Time) string {
+	text := (time.Duration(length) * time.Millisecond).String()
+	return strings.Replace(strings.Replace(text, "m0s", "m", 1), "h0m", "h", 1)
+}
