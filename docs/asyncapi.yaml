@@ -26,7 +26,11 @@ channels:
   jobCancel:
     address: tandem/v1/{cell}/request/job/cancel
     parameters: *cell
-    messages: {named: {payload: {$ref: "#/components/schemas/named"}}}
+    messages: {jobCancel: {payload: {$ref: "#/components/schemas/jobCancel"}}}
+  jobReopen:
+    address: tandem/v1/{cell}/request/job/reopen
+    parameters: *cell
+    messages: {jobReopen: {payload: {$ref: "#/components/schemas/jobReopen"}}}
   jobQuote:
     address: tandem/v1/{cell}/request/job/quote
     parameters: *cell
@@ -59,10 +63,14 @@ channels:
     address: tandem/v1/{cell}/request/order/resolve
     parameters: *cell
     messages: {orderResolve: {payload: {$ref: "#/components/schemas/orderResolve"}}}
+  planGet:
+    address: tandem/v1/{cell}/request/plan/get
+    parameters: *cell
+    messages: {planGet: {payload: {$ref: "#/components/schemas/planGet"}}}
   cellPause:
     address: tandem/v1/{cell}/request/cell/pause
     parameters: *cell
-    messages: {bare: {payload: {$ref: "#/components/schemas/bare"}}}
+    messages: {cellPause: {payload: {$ref: "#/components/schemas/cellPause"}}}
   cellResume:
     address: tandem/v1/{cell}/request/cell/resume
     parameters: *cell
@@ -119,6 +127,12 @@ operations:
     channel: {$ref: "#/channels/jobCancel"}
     reply: *reply
     bindings: *plain
+  jobReopen:
+    summary: Takes back the end of a job that was scrapped, cancelled, or finished by a person.
+    action: receive
+    channel: {$ref: "#/channels/jobReopen"}
+    reply: *reply
+    bindings: *plain
   jobQuote:
     summary: When would these jobs end, and what would they delay? Nothing changes.
     action: receive
@@ -167,6 +181,12 @@ operations:
     channel: {$ref: "#/channels/orderResolve"}
     reply: *reply
     bindings: *plain
+  planGet:
+    summary: Gives a part of the plan. Nothing changes.
+    action: receive
+    channel: {$ref: "#/channels/planGet"}
+    reply: *reply
+    bindings: *plain
   cellPause:
     summary: Stops the sending of orders.
     action: receive
@@ -174,7 +194,7 @@ operations:
     reply: *reply
     bindings: *plain
   cellResume:
-    summary: Ends a pause.
+    summary: Ends a pause, and lets a machine at its failure limit take orders again.
     action: receive
     channel: {$ref: "#/channels/cellResume"}
     reply: *reply
@@ -274,6 +294,30 @@ components:
       required: [id]
       additionalProperties: false
       properties: {ref: *ref, id: *id}
+    jobCancel:
+      type: object
+      required: [id]
+      additionalProperties: false
+      properties: {ref: *ref, id: *id, scrap: {type: [boolean, "null"]}}
+    jobReopen:
+      type: object
+      required: [id]
+      additionalProperties: false
+      properties:
+        ref: *ref
+        id: *id
+        machine: *which
+        data: {type: [object, string, "null"], description: "An object, or none to drop the data."}
+    planGet:
+      description: The payload may also be empty.
+      type: object
+      additionalProperties: false
+      properties: {ref: *ref, offset: *count, limit: *count}
+    cellPause:
+      description: The payload may also be empty.
+      type: object
+      additionalProperties: false
+      properties: {ref: *ref, finish: {type: [boolean, "null"]}}
     window:
       type: object
       additionalProperties: false
@@ -325,14 +369,16 @@ components:
       additionalProperties: false
       properties: {ref: *ref}
     report:
-      description: A machine may send its order back whole, with the state added.
+      description: A machine may send its order back whole, with the state added. Other fields are passed over.
       type: object
       required: [state]
-      additionalProperties: false
       properties:
-        state: {type: string, enum: [accepted, started, finished, failed, down, up]}
+        state: {type: string, enum: [accepted, started, finished, failed, down, up], description: "Tandem also reads done, complete and completed as finished."}
         order: *count
         until: *moment
+        expected: *moment
+        reason: {description: "Text, a code or an object. The first 140 bytes are kept."}
+        start_by: *moment
         machine: *which
         job: *id
         duration: *duration
@@ -340,6 +386,7 @@ components:
         ref: *ref
       anyOf:
         - {title: About an order, required: [order]}
+        - {title: A finished job, required: [job], properties: {state: {enum: [finished]}}}
         - {title: About the machine, properties: {state: {enum: [down, up]}}}
 
     # Replies.
@@ -374,6 +421,8 @@ components:
             required: [start, added_cost]
             properties: {start: *time, added_cost: {type: number}}
         notes: *texts
+        plan: {$ref: "#/components/schemas/plan"}
+        omitted: *count
       oneOf:
         - {title: Done, properties: {ok: {const: true}}, not: {required: [error]}}
         - {title: Refused, properties: {ok: {const: false}}, required: [error]}
@@ -386,10 +435,11 @@ components:
           enum: [malformed, invalid, limit, unknown_request, not_found, conflict, too_late, unplannable, retained, busy, storage, internal]
         field: *text
         message: *text
+        outcome_unknown: *flag
     jobStatus:
       type: object
       required: [id, state]
-      properties: {id: *text, state: *jobState, end2: *time, late: *seconds, duplicate: *flag}
+      properties: {id: *text, state: *jobState, end2: *time, late: *seconds, duplicate: *flag, provisional: *flag, ended: *time, reason: *text}
     quote:
       type: object
       required: [added_cost, delayed, delays]
@@ -411,6 +461,9 @@ components:
         end2: *time
         late: *seconds
         duplicate: *flag
+        provisional: *flag
+        ended: *time
+        reason: *text
         arrived: *time
         due: *time
         work_minutes: {type: number}
@@ -432,7 +485,7 @@ components:
     order:
       type: object
       required: [order, machine, job, duration]
-      properties: {order: *number, machine: *which, job: *text, duration: *seconds, data: {type: object}}
+      properties: {order: *number, machine: *which, job: *text, duration: *seconds, start_by: *time, data: {type: object}}
     query:
       type: object
       required: [machine, order]
@@ -458,6 +511,8 @@ components:
         total_completion: *seconds
         moved: *count
         assumptions: *texts
+        offset: *count
+        omitted: *count
         windows: {type: array, items: {$ref: "#/components/schemas/stop"}}
         jobs:
           type: array
@@ -484,6 +539,8 @@ components:
         timezone: *text
         transfer: {type: string, enum: [buffer, no-wait, blocking]}
         paused: *flag
+        finishing: *flag
+        warnings: *texts
         open_jobs: *count
         late_jobs: *count
         machines: {type: array, minItems: 2, maxItems: 2, items: {$ref: "#/components/schemas/machineState"}}
@@ -505,6 +562,8 @@ components:
         feedback: {type: string, enum: [reports, timer]}
         link_up: *flag
         link_reason: *text
+        reason: *text
+        reports_itself: *flag
     operation:
       type: object
       required: [job, start, end]
@@ -515,7 +574,7 @@ components:
       properties:
         code:
           type: string
-          enum: [no_jobs, upstream, release, settling, window, gap, no_wait, blocked, down, paused, link, operator, clock, storage]
+          enum: [no_jobs, upstream, release, settling, window, gap, no_wait, blocked, down, paused, link, operator, clock, storage, failing, expiring]
         reason: *text
         until: *time
     event:
@@ -528,7 +587,8 @@ components:
           enum: [job_done, job_scrapped, job_cancelled, job_at_risk, job_unplanned, longest_wait, operation_failed, overrun,
             no_wait_broken, order_unanswered, order_forgotten, order_resolved, report_refused, machine_down, machine_up,
             link_lost, link_restored, window_due, window_fixed, window_missed, paused, resumed, clock_behind, clock_stepped,
-            storage_fault, storage_ok, state_recovered]
+            storage_fault, storage_ok, state_recovered, job_on_time, job_reopened, late_start, machine_failing, machine_overruled,
+            report_conflict, controller_ahead, warning]
         job: *text
         machine: *which
         order: *number

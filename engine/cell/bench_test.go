@@ -29,6 +29,7 @@ type bench struct {
 	mute     bool // the machines answer nothing by themselves
 	automate bool // they finish when the forecast says
 	noSearch bool
+	details  bool
 	shown    []string // only log lines with one of these in them
 }
 
@@ -88,7 +89,11 @@ func (b *bench) step(events ...cell.Event) {
 	}
 	var answers []cell.Event
 	for _, order := range effects.Orders {
-		b.log(fmt.Sprintf("order %d: machine %d, job %s, %s", order.Number, order.Machine, order.Job, length(order.Duration)))
+		line := fmt.Sprintf("order %d: machine %d, job %s, %s", order.Number, order.Machine, order.Job, length(order.Duration))
+		if b.details {
+			line += fmt.Sprintf(", start within %s, %d bytes of data", length(order.StartBy.Sub(b.clock.Wall)), len(order.Data))
+		}
+		b.log(line)
 		switch {
 		case b.mute:
 		case b.settings.Timer[order.Machine-1]:
@@ -175,11 +180,19 @@ func (b *bench) printReply(reply cell.Reply) {
 		b.print("duplicate")
 	}
 	for _, job := range reply.Jobs[:min(len(reply.Jobs), 4)] {
-		if job.End2 == 0 {
+		switch {
+		case job.Duplicate && job.Ended != 0:
+			b.log(fmt.Sprintf("reply: %s is %s since %s: %s", job.ID, job.State, b.when(job.Ended), job.Reason))
+		case job.End2 == 0:
 			b.log(fmt.Sprintf("reply: %s is %s", job.ID, job.State))
-		} else {
+		case job.Provisional && b.details:
+			b.log(fmt.Sprintf("reply: %s ends %s, late until searched", job.ID, b.when(job.End2)))
+		default:
 			b.log(fmt.Sprintf("reply: %s ends %s", job.ID, b.when(job.End2)))
 		}
+	}
+	for _, note := range reply.Notes {
+		b.print("note: " + note)
 	}
 	if reply.Window != nil {
 		b.log("reply: " + b.describe(*reply.Window))
@@ -201,7 +214,9 @@ func (b *bench) printReply(reply cell.Reply) {
 }
 
 func (b *bench) printExplanation(e *cell.Explanation) {
-	b.print(e.Summary)
+	if b.print(e.Summary); e.Arrived == 0 {
+		b.t.Error("the explanation has no time of arrival")
+	}
 	total := e.WorkMinutes
 	for _, cause := range e.Causes {
 		b.print(fmt.Sprintf("  %s: %g min", strings.Join(append([]string{cause.Kind}, cause.Jobs...), " "), cause.Minutes))
@@ -247,6 +262,11 @@ func (b *bench) printState() {
 			line += fmt.Sprintf(" (%s: %s)", m.Idle.Code, m.Idle.Reason)
 		}
 		b.print(line)
+	}
+	for _, warning := range state.Warnings {
+		if !slices.ContainsFunc(state.Machines[:], func(m cell.MachineState) bool { return m.Idle != nil && m.Idle.Reason == warning }) {
+			b.print("warning: " + warning)
+		}
 	}
 	for _, u := range state.Usage {
 		b.print(fmt.Sprintf("usage of %s: %g min, %d jobs", u.Window, u.Running/60, u.Jobs))

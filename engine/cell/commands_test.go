@@ -114,6 +114,8 @@ func (c command) configure(s *cell.Settings) {
 			}
 		case "failure":
 			s.Redo = value == "redo"
+		case "failure_limit":
+			s.FailureLimit = int(c.number(value))
 		case "gain":
 			s.ReorderGain = c.number(value)
 		case "longest_wait":
@@ -136,7 +138,9 @@ func (c command) event() cell.Event {
 			Release: optional(c, "release", c.instant), Weight: optional(c, "weight", c.number), Hold: optional(c, "hold", yes), Next: optional(c, "next", yes),
 			Data: optional(c, "data", c.data)}
 	case "cancel":
-		return cell.CancelJob{ID: word(0)}
+		return cell.CancelJob{ID: word(0), Scrap: word(1) == "scrap"}
+	case "reopen":
+		return cell.ReopenJob{ID: word(0), Machine: int(c.number(p["machine"])), Data: optional(c, "data", c.data)}
 	case "explain":
 		return cell.ExplainJob{ID: word(0)}
 	case "window":
@@ -148,13 +152,16 @@ func (c command) event() cell.Event {
 	case "move":
 		return cell.MoveWindow{ID: word(0), Occurrence: c.instant(p["occurrence"]), Start: c.instant(p["start"])}
 	case "pause":
-		return cell.Pause{}
+		return cell.Pause{Finish: word(0) == "finish"}
 	case "resume":
 		return cell.Resume{}
 	case "resolve":
 		return cell.ResolveOrder{Order: uint64(c.number(word(0))), Outcome: cell.Outcome(word(1))}
 	case "report":
-		return cell.Report{Machine: int(c.number(word(0))), State: cell.ReportState(word(1)), Order: uint64(c.number(p["order"])), Until: c.instant(p["until"])}
+		return cell.Report{Machine: int(c.number(word(0))), State: cell.ReportState(word(1)), Order: uint64(c.number(p["order"])), Until: c.instant(p["until"]),
+			Expected: c.instant(p["expected"]), Reason: p["reason"], Job: p["job"], Source: cell.Source(p["by"])}
+	case "warning":
+		return cell.Warning{Topic: word(0), Message: word(1)}
 	case "holding":
 		return cell.Holding{Machine: int(c.number(word(0))), Order: uint64(c.number(p["order"]))}
 	case "link":
@@ -183,6 +190,8 @@ func (b *bench) run(c command) {
 		b.boot()
 	case "machines":
 		b.mute, b.automate = c.words[0] == "mute", c.words[0] == "automatic"
+	case "details": // orders are printed with their start_by and the size of their data
+		b.details = true
 	case "searches":
 		b.noSearch = c.words[0] == "off"
 	case "begin-search":
@@ -220,6 +229,8 @@ func (b *bench) look(at string) {
 			b.out.WriteString(j.ID + " ")
 		}
 		b.print(fmt.Sprintf("(moved %d)", plan.Moved))
+	case "late":
+		b.printLate(plan)
 	case "calm":
 		b.printCalm(plan)
 	case "cost":
@@ -231,6 +242,26 @@ func (b *bench) look(at string) {
 	default:
 		b.t.Fatalf("unknown command %q", at)
 	}
+}
+
+// printLate lists the late jobs by the plan, and fails if the state tells another story.
+func (b *bench) printLate(plan cell.Plan) {
+	var late []string
+	ends := map[string][2]cell.Instant{}
+	for _, j := range plan.Jobs {
+		if ends[j.ID] = [2]cell.Instant{j.End1, j.End2}; j.Late > 0 {
+			late = append(late, j.ID)
+		}
+	}
+	state := b.snapshot.State()
+	for i, m := range state.Machines {
+		for _, op := range []*cell.Operation{m.Current, m.Next} {
+			if op != nil && op.End != ends[op.Job][i] {
+				b.t.Errorf("job %s ends at %s in the state, and at %s in the plan", op.Job, b.when(op.End), b.when(ends[op.Job][i]))
+			}
+		}
+	}
+	b.print(fmt.Sprintf("late in the plan: %v; in the state: %d", late, state.LateJobs))
 }
 
 // printCalm says whether the jobs that the last look also saw have kept their order.

@@ -150,9 +150,9 @@ func (c *Cell) gone(id string) Reply {
 
 func (e CancelJob) apply(c *Cell) Reply {
 	j, reply := c.open[e.ID], Reply{Jobs: []JobStatus{{ID: e.ID}}}
-	state, notice, reason := JobCancelled, Notice{Kind: NoticeJobCancelled, Job: e.ID, Message: fmt.Sprintf("job %q is cancelled", e.ID)}, "cancelled by a request"
+	state, kind := JobCancelled, NoticeJobCancelled
 	if e.Scrap {
-		state, notice.Kind, notice.Message, reason = JobScrapped, NoticeJobScrapped, fmt.Sprintf("job %q is scrapped by a request", e.ID), "scrapped by a request"
+		state, kind = JobScrapped, NoticeJobScrapped
 	}
 	switch {
 	case j == nil && c.ended[e.ID].state == state:
@@ -167,8 +167,8 @@ func (e CancelJob) apply(c *Cell) Reply {
 		}
 	}
 	c.disturb()
-	c.endJob(j, state, c.now, reason)
-	c.notify(notice)
+	c.endJob(j, state, c.now, "ended by a request")
+	c.notify(Notice{Kind: kind, Job: e.ID, Message: fmt.Sprintf("job %q is %s", e.ID, state)})
 	return reply
 }
 

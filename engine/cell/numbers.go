@@ -48,6 +48,9 @@ func (c *Cell) markAhead(number int, saved uint64) {
 
 func (c *Cell) aheadReason(number int) string {
 	op := c.machine(number).Op
+	if op.Ahead == op.Number {
+		return fmt.Sprintf("machine %d answers order %d with another job than %q; look at the part, then resolve the order: as redo if the controller has that number saved from earlier work", number, op.Number, op.Job)
+	}
 	cause := fmt.Sprintf("the controller of machine %d has order number %d saved, so it ignores order %d for job %q", number, op.Ahead, op.Number, op.Job)
 	if op.Ahead > c.LastOrder {
 		return cause + "; that number is too high to count on from, so reset it in the controller"

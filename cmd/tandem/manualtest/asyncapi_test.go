@@ -167,7 +167,7 @@ func source(t *testing.T) string {
 }
 
 func TestEveryCodeAndKindIsDocumented(t *testing.T) {
-	schemas, code, manual := readAPI(t).Components.Schemas, source(t), read(t, "docs/mqtt.md")
+	schemas, code, manual := readAPI(t).Components.Schemas, source(t), read(t, "docs/mqtt.md")+read(t, "docs/controllers.md")
 	for pattern, documented := range map[string]schema{
 		`(?:ErrorCode = |Error\{Code: )"(\w+)"`:   schemas["error"].Properties["code"],
 		`(?:NoticeKind = |Notice\{Kind: )"(\w+)"`: schemas["event"].Properties["event"],
@@ -187,7 +187,7 @@ func TestEveryCodeAndKindIsDocumented(t *testing.T) {
 }
 
 func TestTheManualNamesEveryPathAndField(t *testing.T) {
-	a, manual := readAPI(t), read(t, "docs/mqtt.md")+read(t, "docs/model.md")
+	a, manual := readAPI(t), read(t, "docs/mqtt.md")+read(t, "docs/controllers.md")+read(t, "docs/model.md")
 	mentions(t, manual, codec.Paths())
 	for _, payload := range a.payloads() {
 		for _, path := range a.fields(payload, "") {
