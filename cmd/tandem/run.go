@@ -34,7 +34,7 @@ func (r *runCommand) Run(ctx context.Context, out *console) error {
 	}
 	log := newLog(out.stderr, c.Log)
 	tuneRuntime(c)
-	d, err := daemon.Start(ctx, c, daemon.NewClock(1), log)
+	d, err := daemon.Start(ctx, c, daemon.SystemClock(), log)
 	if err != nil {
 		return err
 	}

@@ -11,17 +11,34 @@ import (
 type Clock struct {
 	began time.Time
 	speed float64
+	shift engine.Time // of its wall time against the box's
+	// unsynchronised is nil for a clock that is not watched.
+	unsynchronised func() bool
 }
 
 // NewClock starts at the present, and runs speed times as fast as the box's.
-func NewClock(speed float64) Clock { return Clock{time.Now(), speed} }
+func NewClock(speed float64) Clock { return Clock{began: time.Now(), speed: speed} }
+
+// SystemClock is the box's own. The daemon warns while the kernel says that it is not synchronised.
+func SystemClock() Clock {
+	c := NewClock(1)
+	c.unsynchronised = kernelClockUnsynchronised
+	return c
+}
+
+// NewClockAt starts at the given time, for replaying what was recorded then.
+func NewClockAt(wall time.Time) Clock {
+	c := NewClock(1)
+	c.shift = cell.InstantOf(wall).Sub(cell.InstantOf(c.began))
+	return c
+}
 
 // Read reads it.
 func (c Clock) Read() cell.Clock {
 	now := time.Now()
 	uptime := c.inCell(now.Sub(c.began))
 	if c.speed == 1 {
-		return cell.Clock{Wall: cell.InstantOf(now), Uptime: uptime}
+		return cell.Clock{Wall: cell.InstantOf(now).Add(c.shift), Uptime: uptime}
 	}
 	return cell.Clock{Wall: cell.InstantOf(c.began).Add(uptime), Uptime: uptime}
 }

@@ -3,7 +3,9 @@ package daemon
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
+	"maps"
 	"slices"
 
 	"example.com/tandem/engine"
@@ -30,9 +32,22 @@ const (
 // disk is what the core needs of a store.
 type disk interface {
 	Load() ([]cell.Record, error)
+	// Commit may have stored the changes in spite of an error, unless that is a certainFailure.
+	// When it succeeds, all that Load has read is on the disk too.
 	Commit(changes []cell.Record, lastOrder uint64) error
 	Room() error
 	Recovered() (what string, usedOrders uint64)
+}
+
+// certainFailure is a commit's error that can tell whether anything was stored.
+type certainFailure interface {
+	error
+	NothingStored() bool
+}
+
+func mayBeStored(err error) bool {
+	certain, tells := errors.AsType[certainFailure](err)
+	return err != nil && (!tells || !certain.NothingStored())
 }
 
 // core steps the cell and commits, with no goroutine and no clock of its own.
@@ -43,10 +58,18 @@ type core struct {
 	links    [2]*cell.Link
 	backlog  []cell.Event // what machines said while nothing could be stored
 	fault    string       // as last announced
+	// inDoubt holds from a commit that failed but may be stored, until new work is taken again and a repeat can be answered.
+	inDoubt  bool
+	warnings map[string]standingWarning // by topic
+}
+
+type standingWarning struct {
+	cell.Warning
+	announced bool
 }
 
 func newCore(settings cell.Settings, disk disk) (*core, error) {
-	c := &core{settings: settings, disk: disk}
+	c := &core{settings: settings, disk: disk, warnings: map[string]standingWarning{}}
 	_, err := c.load()
 	return c, err
 }
@@ -61,18 +84,16 @@ func (c *core) load() (*cell.Cell, error) {
 	return cell.Open(c.settings, records, used)
 }
 
-// handle returns effects that are safe to carry out, with a reply for each event.
-// If a commit fails, the requests are refused, and what the machines said is tried again.
+// handle returns effects that are safe to carry out, with a reply for each event. If a commit fails, the
+// requests are refused, and what the machines said is tried again: at once, or later if the disk is in doubt.
 func (c *core) handle(clock cell.Clock, events []cell.Event) cell.Effects {
 	noRoom := c.disk.Room()
 	replies := make([]cell.Reply, len(events))
 	var taken []int
 	for i, event := range events {
-		if link, is := event.(cell.Link); is {
-			c.links[link.Machine-1] = &link
-		}
+		c.remember(event)
 		if noRoom != nil && isNewWork(event) {
-			replies[i] = notStored(noRoom)
+			replies[i] = c.refusal(noRoom)
 		} else {
 			taken = append(taken, i)
 		}
@@ -80,23 +101,41 @@ func (c *core) handle(clock cell.Clock, events []cell.Event) cell.Effects {
 	effects, err := c.attempt(clock, events, taken, replies)
 	if noRoom = cmp.Or(noRoom, err); err != nil {
 		taken = slices.DeleteFunc(taken, func(i int) bool {
-			if !fromMachine(events[i]) {
-				replies[i] = notStored(err)
-			}
+			replies[i] = c.refusal(err)
 			return !fromMachine(events[i])
 		})
-		if effects, err = c.attempt(clock, events, taken, replies); err != nil {
+		if !mayBeStored(err) {
+			effects, err = c.attempt(clock, events, taken, replies)
+		}
+		if err != nil {
 			effects = c.standStill(clock, err, events, taken)
+			for _, i := range taken {
+				replies[i] = storageError(true, "the report could not be stored yet: %v; it counts once that succeeds, unless Tandem restarts first, so send it again later", err)
+			}
 		}
 	}
-	effects.Replies = replies
+	effects.Replies, c.inDoubt = replies, c.inDoubt && noRoom != nil
 	c.announce(&effects, clock.Wall, noRoom)
 	return effects
 }
 
+// remember keeps what the cell does not store, to tell it again when it is reopened.
+func (c *core) remember(event cell.Event) {
+	switch event := event.(type) {
+	case cell.Link:
+		c.links[event.Machine-1] = &event
+	case cell.Warning:
+		if event.Message == "" {
+			delete(c.warnings, event.Topic)
+		} else if c.warnings[event.Topic].Warning != event {
+			c.warnings[event.Topic] = standingWarning{Warning: event}
+		}
+	}
+}
+
 func isNewWork(event cell.Event) bool {
 	switch event.(type) {
-	case cell.AddJobs, cell.AddWindow:
+	case cell.AddJobs, cell.ReopenJob, cell.AddWindow:
 		return true
 	}
 	return false
@@ -110,8 +149,26 @@ func fromMachine(event cell.Event) bool {
 	return false
 }
 
-func notStored(cause error) cell.Reply {
-	return cell.Reply{Error: &cell.Error{Code: codeStorage, Message: fmt.Sprintf("the change could not be stored: %v; send it again later", cause)}}
+// refusal calls every outcome unknown while the disk is in doubt, since a request may repeat the one that is stored.
+func (c *core) refusal(cause error) cell.Reply {
+	if c.inDoubt {
+		return storageError(true, "the outcome is unknown, since the disk has not confirmed a write: %v; the change may still take effect, so send it again until it is answered", cause)
+	}
+	return storageError(false, "the change could not be stored: %v; send it again later", cause)
+}
+
+func storageError(unknown bool, format string, cause error) cell.Reply {
+	return cell.Reply{Error: &cell.Error{Code: codeStorage, Unknown: unknown, Message: fmt.Sprintf(format, cause)}}
+}
+
+// commit repeats a commit that may be stored. If that succeeds, the step stands and its replies are true.
+func (c *core) commit(changes []cell.Record, lastOrder uint64) error {
+	err := c.disk.Commit(changes, lastOrder)
+	if mayBeStored(err) && c.disk.Commit(changes, lastOrder) == nil {
+		return nil
+	}
+	c.inDoubt = c.inDoubt || mayBeStored(err)
+	return err
 }
 
 func (c *core) attempt(clock cell.Clock, events []cell.Event, taken []int, replies []cell.Reply) (effects cell.Effects, err error) {
@@ -121,7 +178,7 @@ func (c *core) attempt(clock cell.Clock, events []cell.Event, taken []int, repli
 		if c.cell, err = c.load(); err != nil {
 			return effects, err
 		}
-		batch = append(c.linkEvents(), c.backlog...)
+		batch = append(c.standingEvents(), c.backlog...)
 		if recovered != "" {
 			batch = append(batch, cell.Pause{})
 		}
@@ -135,11 +192,12 @@ func (c *core) attempt(clock cell.Clock, events []cell.Event, taken []int, repli
 	for _, order := range effects.Orders {
 		lastOrder = max(lastOrder, order.Number)
 	}
-	if err := c.disk.Commit(effects.Changes, lastOrder); err != nil {
+	if err := c.commit(effects.Changes, lastOrder); err != nil {
 		c.cell = nil
 		return cell.Effects{}, err
 	}
 	c.backlog = nil
+	effects.Notices = c.withoutRepeatedWarnings(effects.Notices)
 	for k, i := range taken {
 		replies[i] = effects.Replies[first+k]
 	}
@@ -150,13 +208,28 @@ func (c *core) attempt(clock cell.Clock, events []cell.Event, taken []int, repli
 	return effects, nil
 }
 
-func (c *core) linkEvents() (events []cell.Event) {
+// standingEvents are the links and warnings that hold.
+func (c *core) standingEvents() (events []cell.Event) {
 	for _, link := range c.links {
 		if link != nil {
 			events = append(events, *link)
 		}
 	}
+	for _, topic := range slices.Sorted(maps.Keys(c.warnings)) {
+		events = append(events, c.warnings[topic].Warning)
+	}
 	return events
+}
+
+// withoutRepeatedWarnings drops the notices that a reopened cell raises for warnings that are known already.
+func (c *core) withoutRepeatedWarnings(notices []cell.Notice) []cell.Notice {
+	for topic, w := range c.warnings {
+		if w.announced {
+			notices = slices.DeleteFunc(notices, func(n cell.Notice) bool { return n.Kind == cell.NoticeWarning && n.Message == w.Message })
+		}
+		c.warnings[topic] = standingWarning{w.Warning, true}
+	}
+	return notices
 }
 
 // standStill shows the stored state with the reason why nothing moves.
@@ -168,7 +241,7 @@ func (c *core) standStill(clock cell.Clock, cause error, events []cell.Event, ta
 	c.backlog = c.backlog[max(0, len(c.backlog)-mostBacklog):]
 	effects := cell.Effects{Wake: retryStorage}
 	if stored, err := c.load(); err == nil {
-		effects.Snapshot = stored.Step(clock, append(c.linkEvents(), cell.StorageFault{Reason: "nothing can be stored: " + cause.Error()})...).Snapshot
+		effects.Snapshot = stored.Step(clock, append(c.standingEvents(), cell.StorageFault{Reason: "nothing can be stored: " + cause.Error()})...).Snapshot
 	}
 	return effects
 }

@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"context"
+	"slices"
 	"testing"
 
 	"example.com/tandem/engine"
@@ -111,5 +112,44 @@ func TestLostStatePausesTheCellAndReusesNoNumber(t *testing.T) {
 	}
 	if orders := b.step(cell.Resume{}).Orders; len(orders) != 1 || orders[0].Number != 3001 {
 		t.Errorf("got %+v", orders)
+	}
+}
+
+func TestAWarningOutlastsAFailedCommitAndIsAnnouncedOnce(t *testing.T) {
+	b, announced := newCoreBench(t, engine.Buffer), 0
+	step := func(readOnly bool, events ...cell.Event) []string {
+		b.disk.readOnly = readOnly
+		effects := b.step(events...)
+		for _, notice := range effects.Notices {
+			if notice.Kind == cell.NoticeWarning {
+				announced++
+			}
+		}
+		return effects.Snapshot.State().Warnings
+	}
+	step(false, cell.Warning{Topic: "a", Message: "stands"}, cell.Warning{Topic: "b", Message: "ends"})
+	stalled := step(true, cell.Pause{}, cell.Warning{Topic: "b"}, cell.Warning{Topic: "c", Message: "begins"})
+	if want, after := []string{"stands", "begins"}, step(false); !slices.Equal(stalled, want) || !slices.Equal(after, want) || announced != 3 {
+		t.Errorf("%q during the fault, %q after it, and %d events", stalled, after, announced)
+	}
+}
+
+func TestARepeatOnAFullDiskDoesNotDenyWhatMayBeStored(t *testing.T) {
+	b := newCoreBench(t, engine.Buffer)
+	b.disk.readOnly = true
+	b.step(jobsOf(minute, "A"))
+	b.disk.readOnly, b.disk.full = false, true
+	b.step()
+	if refused := b.step(jobsOf(minute, "A")).Replies[0].Error; refused == nil || !refused.Unknown {
+		t.Errorf("the repeat gets %+v", refused)
+	}
+}
+
+func TestReopeningAJobIsNewWork(t *testing.T) {
+	b := newCoreBench(t, engine.Buffer)
+	b.step(jobsOf(minute, "A"), cell.CancelJob{ID: "A"})
+	b.disk.full = true
+	if refused := b.step(cell.ReopenJob{ID: "A"}).Replies[0].Error; refused == nil || refused.Code != codeStorage || refused.Unknown {
+		t.Errorf("on a full disk: %+v", refused)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"net"
 	"path/filepath"
 	"sync"
 	"time"
@@ -71,7 +72,27 @@ func Start(ctx context.Context, c *config.Config, clock Clock, log *slog.Logger)
 	return d, nil
 }
 
+// claimAddresses finds all that can fail without the store, so that such a start writes nothing however often it is repeated.
+func (d *Daemon) claimAddresses(ctx context.Context) (serve func(), err error) {
+	// This comes first because a second daemon's ports are usually in use too, which would hide the cause.
+	if err := store.CheckFree(d.config.StateDir); err != nil {
+		return nil, err
+	}
+	if way := d.config.MQTT; way.Broker == "" {
+		probe, err := net.Listen("tcp", way.Listen)
+		if err != nil {
+			return nil, fmt.Errorf("the embedded broker cannot start: %w; if a broker runs there already, name it in mqtt.broker, or else change mqtt.listen", err)
+		}
+		defer probe.Close() // held until then, in case http.listen names the same port
+	}
+	return d.listenHTTP(ctx)
+}
+
 func (d *Daemon) start(ctx context.Context) error {
+	serve, err := d.claimAddresses(ctx)
+	if err != nil {
+		return err
+	}
 	disk, err := store.Open(d.config.StateDir, d.config.Store.MaxSize)
 	if err != nil {
 		return err
@@ -80,7 +101,7 @@ func (d *Daemon) start(ctx context.Context) error {
 	d.counts.register(d)
 	settings := d.clock.scaled(d.config.Settings)
 	settings.CheckData = d.checkData
-	if d.core, err = newCore(settings, disk); errors.Is(err, cell.ErrNewerFormat) {
+	if d.core, err = newCore(settings, &loggedDisk{disk: disk, log: d.log}); errors.Is(err, cell.ErrNewerFormat) {
 		return fmt.Errorf("state directory %s: %w; run that release, or restore a backup", d.config.StateDir, err)
 	} else if err != nil {
 		return fmt.Errorf("state directory %s: %w; restore a backup, or move the directory away", d.config.StateDir, err)
@@ -97,11 +118,8 @@ func (d *Daemon) start(ctx context.Context) error {
 	}
 	d.Broker = way.Broker
 	connect := append(d.prepareSerial(), d.prepareMQTT(way)...)
-	serve, err := d.listenHTTP(ctx)
-	if err != nil {
-		return err
-	}
-	wake := d.step(nil)
+	clockWatch := clockWatch{unsynchronised: d.clock.unsynchronised, log: d.log}
+	wake := d.step(clockWatch.look())
 
 	// The links outlast the loop, so that its last replies and the will go out.
 	linked, unlink := context.WithCancel(context.WithoutCancel(ctx))
@@ -114,6 +132,7 @@ func (d *Daemon) start(ctx context.Context) error {
 	})
 	d.workers.Go(func() { d.search(ctx) })
 	d.workers.Go(func() { d.publishViews(ctx) })
+	d.workers.Go(func() { clockWatch.run(ctx, d.enqueue) })
 	d.workers.Go(serve)
 	select {
 	case <-d.bus.tried:
@@ -129,4 +148,22 @@ func (d *Daemon) Wait() {
 	for i := len(d.closers) - 1; i >= 0; i-- {
 		d.closers[i]()
 	}
+}
+
+// loggedDisk logs the first of a run of failed commits. One that succeeds when it is repeated raises no event, yet may be the first sign of worn flash.
+type loggedDisk struct {
+	disk
+	log     *slog.Logger
+	failing bool
+}
+
+func (l *loggedDisk) Commit(changes []cell.Record, lastOrder uint64) error {
+	err := l.disk.Commit(changes, lastOrder)
+	if err != nil && !l.failing {
+		l.log.Warn("a write to the disk has failed", "cause", err)
+	}
+	if err != nil || len(changes) > 0 {
+		l.failing = err != nil
+	}
+	return err
 }

@@ -22,6 +22,7 @@ func (d *Daemon) listenHTTP(ctx context.Context) (serve func(), err error) {
 	if err != nil {
 		return nil, fmt.Errorf("the dashboard cannot start: %w; change http.listen", err)
 	}
+	d.closers = append(d.closers, func() { _ = listener.Close() }) // for a start that fails before it is served
 	d.Dashboard = "http://" + listener.Addr().String() + "/"
 	server := &http.Server{
 		Handler: web.Handler(d, web.Options{

@@ -129,7 +129,7 @@ func TestSystemdAcceptsTheUnit(t *testing.T) {
 	root := t.TempDir()
 	run(t, repository, "install", "-D", "--mode=644", "config/packaging/tandem.service", root+unitFile)
 	run(t, root, "install", "-D", "/dev/null", root+"/usr/bin/tandem")
-	for _, target := range []string{"sysinit", "time-sync"} {
+	for _, target := range []string{"sysinit", "time-set"} {
 		write(t, filepath.Join(root, filepath.Dir(unitFile), target+".target"), "[Unit]\n")
 	}
 	if complaints := run(t, root, "systemd-analyze", "verify", "--root="+root, root+unitFile); complaints != "" {
@@ -146,5 +146,16 @@ func TestTheUnitRestartsAfterAnyEnd(t *testing.T) {
 	contains(t, string(unit), "\nRestart=always\n", "\nStartLimitIntervalSec=0\n")
 	if strings.Contains(string(unit), "RestartPreventExitStatus") {
 		t.Error("the unit leaves the daemon down after some exit status")
+	}
+}
+
+func TestTheUnitWaitsForNoTimeServerAndMayAskAboutTheClock(t *testing.T) {
+	unit, err := os.ReadFile(filepath.Join(repository, "config/packaging/tandem.service"))
+	rig.Must(t, err)
+	contains(t, string(unit), "\nSystemCallFilter=adjtimex\n")
+	for line := range strings.Lines(string(unit)) {
+		if !strings.HasPrefix(line, "#") && strings.Contains(line, "time-sync") {
+			t.Errorf("an offline box would wait for ever: %s", line)
+		}
 	}
 }
