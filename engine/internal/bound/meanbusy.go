@@ -8,15 +8,21 @@ import (
 	"example.com/tandem/engine/internal/shop"
 )
 
+// MeanBusyScope is what MeanBusy holds for. It needs each job to end no earlier than if it ran first.
+var MeanBusyScope = shop.Scope{Holds: shop.Basic}
+
 // MeanBusy keeps one machine, or the mean of both, and lets it interrupt jobs. A job ends at
 // least half its length after the mean of the moments at which it is worked on, and working on
 // the most weight per length minimises the weighted sum of those means. Lateness is replaced
 // by a line below it, whose slope each round fits to the ends of the round before.
 func MeanBusy(in *shop.Instance, rounds int) shop.Cost {
+	if !MeanBusyScope.Takes(in) {
+		return 0
+	}
 	best := aloneCosts(in)
-	if !slices.ContainsFunc(in.Jobs, func(job shop.Job) bool { return job.Late > 0 }) {
+	if !in.Uses(shop.FeatureTardiness) {
 		rounds = 1
-		if !slices.ContainsFunc(in.Jobs, func(job shop.Job) bool { return job.Flow > 0 }) {
+		if !in.Uses(shop.FeatureFlowTime) {
 			rounds = 0
 		}
 	}

@@ -26,14 +26,10 @@ func aloneCosts(in *shop.Instance) (total shop.Cost) {
 }
 
 func MakespanCost(in *shop.Instance) shop.Cost {
-	if in.Makespan == 0 {
+	if in.Makespan == 0 || !onemachine.Scope.Takes(in) {
 		return 0
 	}
-	rule := classic.GilmoreGomory
-	if in.Transfer == shop.Buffer {
-		rule = classic.Johnson
-	}
-	_, end := rule(in)
+	_, end := classic.Strongest(in).Solve(in)
 	machines := onemachine.Relax(in)
 	return in.Makespan * shop.Cost(max(end, machines.Jackson(), machines.FirstCome()))
 }

@@ -9,7 +9,11 @@ import (
 	"slices"
 
 	"example.com/tandem/engine/internal/model"
+	"example.com/tandem/engine/internal/shop"
 )
+
+// Scope is the features that the programme can express.
+var Scope = shop.Scope{Holds: shop.Basic}
 
 // Problem is stated in seconds and in its own cost. It has at least one job.
 type Problem struct {

@@ -21,9 +21,14 @@ func (c *Calendar) Occurrences(span Span) ([]Window, error) {
 	if inputErr != nil {
 		return nil, inputErr
 	}
-	found, err := parsed.Recurring(span)
-	for _, w := range slices.Concat(c.Windows, parsed.Holidays) {
-		if w.Cron == "" && w.Start < span.End && w.End() > span.Start {
+	return parsed.Occurrences(span)
+}
+
+// Occurrences lists every stop that meets span, by start. A movable window lies at its Start.
+func (c *ParsedCalendar) Occurrences(span Span) ([]Window, error) {
+	found, err := c.Recurring(span)
+	for _, w := range slices.Concat(c.Once, c.Holidays) {
+		if w.Start < span.End && w.End() > span.Start {
 			found = append(found, w.FixedAt(w.Start))
 		}
 	}
@@ -45,8 +50,7 @@ type ParsedCalendar struct {
 	crons    []parsedCron
 	hours    *timetable.Hours
 	Holidays []Window
-	Fixed    []Window
-	Movable  []Window
+	Once     []Window // the fixed and the movable windows, in the order given
 }
 
 type parsedCron struct {
@@ -93,7 +97,7 @@ func (c *ParsedCalendar) Recurring(span Span) (found []Window, err error) {
 }
 
 func (c *Calendar) parse() (*ParsedCalendar, *InputError) {
-	parsed := &ParsedCalendar{Zero: c.Start}
+	parsed := &ParsedCalendar{Zero: c.Start, Once: make([]Window, 0, min(len(c.Windows), MaxWindows))}
 	if len(c.Windows) > MaxWindows {
 		return nil, Refuse("windows", "more than the limit of %d", MaxWindows)
 	}
@@ -137,9 +141,9 @@ func (c *ParsedCalendar) add(w Window) *InputError {
 	}
 	switch {
 	case w.Within != nil:
-		c.Movable = append(c.Movable, w)
+		c.Once = append(c.Once, w)
 	case w.Cron == "":
-		c.Fixed = append(c.Fixed, w.FixedAt(w.Start))
+		c.Once = append(c.Once, w.FixedAt(w.Start))
 	default:
 		cron, err := timetable.ParseCron(w.Cron)
 		if err != nil {
@@ -199,4 +203,12 @@ func (c *ParsedCalendar) RegularPattern() (pattern *ParsedCalendar, weekly bool)
 		pattern.crons, weekly = append(pattern.crons, rule), weekly && rule.Weekly()
 	}
 	return pattern, weekly
+}
+
+// Breaks is the calendar without its maintenance.
+func (c *ParsedCalendar) Breaks() *ParsedCalendar {
+	breaks := *c
+	breaks.Once = slices.DeleteFunc(slices.Clone(c.Once), func(w Window) bool { return w.Kind != Break })
+	breaks.crons = slices.DeleteFunc(slices.Clone(c.crons), func(rule parsedCron) bool { return rule.Kind != Break })
+	return &breaks
 }

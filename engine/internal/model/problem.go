@@ -4,7 +4,11 @@
 // that internal packages can share them, and so that they can gain a field that is no public promise.
 package model
 
-import "time"
+import (
+	"time"
+
+	"example.com/tandem/engine/internal/shop"
+)
 
 // Time counts milliseconds: a length, or an instant measured from the problem's time zero.
 type Time int64
@@ -63,6 +67,17 @@ const (
 	NoWait   Transfer = "no-wait"
 	Blocking Transfer = "blocking"
 )
+
+// Rules compiles the transfer mode. Code that times jobs asks the result, and never the mode.
+func (t Transfer) Rules() shop.Rules {
+	switch t {
+	case NoWait:
+		return shop.NoWait
+	case Blocking:
+		return shop.Blocking
+	}
+	return shop.Buffer
+}
 
 // Calendar says when the machines stop.
 type Calendar struct {

@@ -13,6 +13,9 @@ const (
 	patience  = 1_000_000 // which is after this much work for each job
 )
 
+// autoScope is what solveAuto holds for. That is the scope of the search: each prover checks its own.
+var autoScope = search.Scope
+
 // solveAuto plans any instance until run is over. The provers run on the first
 // thread, by turns with the search, and the other threads only search.
 func solveAuto(in *shop.Instance, run *anytime.Run) {

@@ -2,7 +2,6 @@ package planner
 
 import (
 	"context"
-	"slices"
 	"time"
 
 	"example.com/tandem/engine/internal/anytime"
@@ -18,52 +17,57 @@ import (
 	"example.com/tandem/engine/internal/shop"
 )
 
-// Bound is a cost that no plan of a problem is below.
+// Bound is a lower bound on a problem's cost, and its name.
 type Bound struct {
 	Name  string
 	Value float64
 }
 
-// bounding is what a bound may use. Its run is its own.
+// bounding is the input of one bound. Each bound has a run of its own.
 type bounding struct {
-	*onemachine.Relaxation
-	in  *shop.Instance
-	run *anytime.Run
+	*onemachine.Relaxation // nil outside onemachine.Scope
+	in                     *shop.Instance
+	run                    *anytime.Run
 }
 
-// namedBounds is in the order that Bounds lists them.
+// noWaitPaper is the scope of the bounds from the no-wait paper, which are listed only without a buffer.
+var noWaitPaper = onemachine.Scope.Without(shop.FeatureBuffer)
+
+// namedBounds is the table of all bounds, in the order in which Bounds lists them. A bound is listed if
+// its scope takes the instance, and the objective has a part that the bound is useful for.
 var namedBounds = []struct {
-	name    string
-	applies func(*shop.Instance) bool
-	value   func(bounding) shop.Cost
+	name   string
+	scope  shop.Scope
+	useful func(*shop.Instance) bool
+	value  func(bounding) shop.Cost
 }{
-	{"release-lb1", flowCounts, func(b bounding) shop.Cost { return b.CostOfCompletion(b.ShortestFirst()) }},
-	{"release-lb2", flowCounts, func(b bounding) shop.Cost { return b.CostOfCompletion(b.ShortestFirstSplit()) }},
-	{"release-lb3", flowCounts, func(b bounding) shop.Cost { return b.CostOfCompletion(b.ShortestRemaining()) }},
-	{"nowait-lb1", unbufferedMakespan, func(b bounding) shop.Cost { return b.CostOfMakespan(b.FirstCome()) }},
-	{"nowait-lb2", unbufferedMakespan, func(b bounding) shop.Cost { return b.CostOfMakespan(b.Jackson()) }},
-	{"nowait-lb3", unbufferedMakespan, func(b bounding) shop.Cost { return b.CostOfMakespan(b.Carlier(b.run)) }},
-	{"nowait-lb5", unbufferedMakespan, func(b bounding) shop.Cost { return b.CostOfMakespan(b.Packed(b.run)) }},
-	{"van-de-velde", flowCountsAtAll, func(b bounding) shop.Cost { return flowtime.VanDeVelde(b.in) }},
-	{"position-prices", flowCounts, raisedBound(flowtime.RaisePriced)},
-	{"network", flowCounts, raisedBound(flowtime.Solve)},
-	{"mean-busy-time", always, func(b bounding) shop.Cost { return bound.MeanBusy(b.in, bound.MostRounds) }},
-	{"time-prices", lagrange.PricesApply, fromFirstOrder(func(in *shop.Instance, run *anytime.Run) { lagrange.RaiseTimePrices(in, run) })},
-	{"job-chains", lagrange.ChainsApply, fromFirstOrder(lagrange.RaiseChains)},
-	{"label-search", always, fromFirstOrder(labelSearch)},
-	{"johnson", makespanCounts, ruleBound(classic.Johnson)},
-	{"gilmore-gomory", unbufferedMakespan, ruleBound(classic.GilmoreGomory)},
+	{"release-lb1", onemachine.Scope, allFlowCounts, func(b bounding) shop.Cost { return b.CostOfCompletion(b.ShortestFirst()) }},
+	{"release-lb2", onemachine.Scope, allFlowCounts, func(b bounding) shop.Cost { return b.CostOfCompletion(b.ShortestFirstSplit()) }},
+	{"release-lb3", onemachine.Scope, allFlowCounts, func(b bounding) shop.Cost { return b.CostOfCompletion(b.ShortestRemaining()) }},
+	{"nowait-lb1", noWaitPaper, makespanCounts, func(b bounding) shop.Cost { return b.CostOfMakespan(b.FirstCome()) }},
+	{"nowait-lb2", noWaitPaper, makespanCounts, func(b bounding) shop.Cost { return b.CostOfMakespan(b.Jackson()) }},
+	{"nowait-lb3", noWaitPaper, makespanCounts, func(b bounding) shop.Cost { return b.CostOfMakespan(b.Carlier(b.run)) }},
+	{"nowait-lb5", noWaitPaper, makespanCounts, func(b bounding) shop.Cost { return b.CostOfMakespan(b.Packed(b.run)) }},
+	{"van-de-velde", flowtime.BoundScope, someFlowCounts, func(b bounding) shop.Cost { return flowtime.VanDeVelde(b.in) }},
+	{"position-prices", flowtime.BoundScope, allFlowCounts, raisedBound(flowtime.RaisePriced)},
+	{"network", flowtime.BoundScope, allFlowCounts, raisedBound(flowtime.Solve)},
+	{"mean-busy-time", bound.MeanBusyScope, always, func(b bounding) shop.Cost { return bound.MeanBusy(b.in, bound.MostRounds) }},
+	{"time-prices", lagrange.TimeIndexedScope, jobCostsCount, fromFirstSequence(raiseTimeIndexed)},
+	{"job-chains", lagrange.ChainScope, jobCostsCount, fromFirstSequence(lagrange.RaiseChains)},
+	{"label-search", labels.Scope, always, fromFirstSequence(labelSearch)},
+	{classic.Johnson.Name, classic.Johnson.Scope, makespanCounts, ruleBound(classic.Johnson)},
+	{classic.GilmoreGomory.Name, classic.GilmoreGomory.Scope, makespanCounts, ruleBound(classic.GilmoreGomory)},
 }
 
-func always(*shop.Instance) bool                { return true }
-func flowCounts(in *shop.Instance) bool         { return onemachine.CommonFlowWeight(in) > 0 }
-func makespanCounts(in *shop.Instance) bool     { return in.Makespan > 0 }
-func unbufferedMakespan(in *shop.Instance) bool { return in.Makespan > 0 && in.Transfer != shop.Buffer }
-
-func flowCountsAtAll(in *shop.Instance) bool {
-	return slices.ContainsFunc(in.Jobs, func(job shop.Job) bool { return job.Flow > 0 })
+func always(*shop.Instance) bool            { return true }
+func allFlowCounts(in *shop.Instance) bool  { return onemachine.CommonFlowWeight(in) > 0 }
+func someFlowCounts(in *shop.Instance) bool { return in.Uses(shop.FeatureFlowTime) }
+func makespanCounts(in *shop.Instance) bool { return in.Uses(shop.FeatureMakespan) }
+func jobCostsCount(in *shop.Instance) bool {
+	return in.Uses(shop.FeatureFlowTime | shop.FeatureTardiness)
 }
 
+// raisedBound adapts a method that raises the bound of its run.
 func raisedBound(raise func(*shop.Instance, *anytime.Run)) func(bounding) shop.Cost {
 	return func(b bounding) shop.Cost {
 		raise(b.in, b.run)
@@ -71,44 +75,53 @@ func raisedBound(raise func(*shop.Instance, *anytime.Run)) func(bounding) shop.C
 	}
 }
 
-// fromFirstOrder is for a bound that aims its steps at the cost of a fair order.
-func fromFirstOrder(raise func(*shop.Instance, *anytime.Run)) func(bounding) shop.Cost {
+// fromFirstSequence is raisedBound for a method that needs a fair sequence first, as an upper bound.
+func fromFirstSequence(raise func(*shop.Instance, *anytime.Run)) func(bounding) shop.Cost {
 	return raisedBound(func(in *shop.Instance, run *anytime.Run) {
 		search.Begin(in, run)
 		raise(in, run)
 	})
 }
 
+func raiseTimeIndexed(in *shop.Instance, run *anytime.Run) { lagrange.RaiseTimePrices(in, run) }
+
 func labelSearch(in *shop.Instance, run *anytime.Run) {
-	if nowait.Refuses(in) == nil {
+	if nowait.Scope.Takes(in) {
 		nowait.Solve(in, run)
 	} else {
 		labels.Solve(in, run)
 	}
 }
 
-func ruleBound(rule func(*shop.Instance) ([]int, shop.Time)) func(bounding) shop.Cost {
+// ruleBound adds the cost of each job if it ran first to a rule's bound on the makespan.
+func ruleBound(rule classic.Rule) func(bounding) shop.Cost {
 	return func(b bounding) shop.Cost {
-		_, makespan := rule(b.in)
+		_, makespan := rule.Solve(b.in)
+		if b.Relaxation == nil {
+			return b.in.Makespan * shop.Cost(makespan)
+		}
 		return b.CostOfMakespan(makespan)
 	}
 }
 
-// Bounds lists every lower bound that applies to p, in p's own cost. Each has the time, work and
-// memory of options to itself. One that runs out of them, or outlasts ctx, is weaker but still valid.
+// Bounds implements engine.Bounds.
 func Bounds(ctx context.Context, p model.Problem, options Options) ([]Bound, error) {
 	t, err := prepare(p, nil)
 	if err != nil || len(t.Jobs) == 0 {
 		return nil, err
 	}
-	c := compile(&t.Problem) // without the movable windows: fewer stops never cost more
-	relaxation := onemachine.Relax(&c.Instance)
-	var bounds []Bound
+	// The movable windows are left out. That is a relaxation, since fewer stops never cost more.
+	return compile(&t.Problem).bounds(ctx, options), nil
+}
+
+func (c *compiled) bounds(ctx context.Context, options Options) (bounds []Bound) {
+	in := &c.Instance
+	relaxation := onemachine.Relax(in)
 	for _, named := range namedBounds {
-		if named.applies(&c.Instance) {
+		if named.scope.Takes(in) && named.useful(in) {
 			run := anytime.Start(ctx, options.limits(time.Now()))
-			bounds = append(bounds, Bound{named.name, c.worth(named.value(bounding{relaxation, &c.Instance, run}))})
+			bounds = append(bounds, Bound{named.name, c.worth(named.value(bounding{relaxation, in, run}))})
 		}
 	}
-	return bounds, nil
+	return bounds
 }

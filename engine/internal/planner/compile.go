@@ -23,13 +23,7 @@ const costCeiling = float64(shop.Infinite / 2)
 // compile takes a valid problem whose windows are all fixed.
 func compile(p *model.Problem) *compiled {
 	c := &compiled{problem: p, tick: commonTick(p)}
-	switch p.Transfer {
-	case model.NoWait:
-		c.Transfer = shop.NoWait
-	case model.Blocking:
-		c.Transfer = shop.Blocking
-	}
-	c.Ready = shop.State{Free1: c.ticks(p.Ready.Free[0]), Free2: c.ticks(p.Ready.Free[1])}
+	c.Rules, c.Ready = p.Transfer.Rules(), c.stateInTicks(p.Ready)
 	c.Calendar1, c.Calendar2 = c.calendar(1), c.calendar(2)
 	c.Jobs = make([]shop.Job, len(p.Jobs))
 	for j, job := range p.Jobs {
@@ -51,11 +45,19 @@ func (c *compiled) ticks(t model.Time) shop.Time {
 
 func (c *compiled) millis(t shop.Time) model.Time { return model.Time(t) * c.tick }
 
+func (c *compiled) stateInTicks(s model.State) shop.State {
+	return shop.State{Free1: c.ticks(s.Free[0]), Free2: c.ticks(s.Free[1])}
+}
+
+func (c *compiled) stateInMillis(s shop.State) model.State {
+	return model.State{Free: [2]model.Time{c.millis(s.Free1), c.millis(s.Free2)}}
+}
+
 func (c *compiled) calendar(machine int) *shop.Calendar {
 	var stops []shop.Stop
 	for _, w := range c.problem.Windows {
 		if w.Stops(machine) {
-			stops = append(stops, shop.Stop{Start: c.ticks(w.Start), End: c.ticks(w.End()), Break: w.Kind == model.Break && c.Transfer != shop.NoWait})
+			stops = append(stops, shop.Stop{Start: c.ticks(w.Start), End: c.ticks(w.End()), Break: w.Kind == model.Break && c.Rules.PausesForBreaks()})
 		}
 	}
 	return shop.NewCalendar(stops)

@@ -29,6 +29,13 @@ func Export(w io.Writer, p model.Problem) error {
 	if err != nil {
 		return err
 	}
+	return c.export(w, horizon)
+}
+
+func (c *compiled) export(w io.Writer, horizon shop.Time) error {
+	if err := milp.Scope.Refuses(&c.Instance); err != nil {
+		return &model.InputError{Field: "method", Cause: "the integer programme cannot express this problem: " + err.Error()}
+	}
 	return milp.Write(w, c.programme(horizon))
 }
 
@@ -75,8 +82,7 @@ func (c *compiled) latestEnd() shop.Time {
 	for range c.Jobs {
 		slowest := state
 		for j := range c.Jobs {
-			next := c.Step(state, &c.Jobs[j])
-			slowest = shop.State{Free1: max(slowest.Free1, next.Free1), Free2: max(slowest.Free2, next.Free2)}
+			slowest = slowest.Latest(c.Step(state, &c.Jobs[j]))
 		}
 		state = slowest
 	}

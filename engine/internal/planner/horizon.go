@@ -25,9 +25,16 @@ func newTask(p model.Problem) (*task, error) {
 	if err != nil {
 		return nil, err
 	}
+	return taskOf(p, calendar)
+}
+
+// taskOf is newTask for a problem that has been checked.
+func taskOf(p model.Problem, calendar *model.ParsedCalendar) (*task, error) {
 	t := &task{Problem: p, calendar: calendar, verdicts: map[string]string{}}
-	for _, w := range calendar.Movable {
-		t.movable = append(t.movable, narrowed(&p, w))
+	for _, w := range calendar.Once {
+		if w.Within != nil {
+			t.movable = append(t.movable, narrowed(&p, w))
+		}
 	}
 	if !calendar.Recurs() {
 		return t, t.reach(endless)
@@ -50,7 +57,8 @@ func narrowed(p *model.Problem, w model.Window) model.Window {
 
 func (t *task) reach(horizon model.Time) error {
 	recurring, err := t.calendar.Recurring(model.Span{End: horizon})
-	t.horizon, t.Calendar = horizon, model.Calendar{Windows: slices.Concat(t.calendar.Fixed, t.calendar.Holidays, recurring)}
+	windows := slices.DeleteFunc(slices.Concat(t.calendar.Once, t.calendar.Holidays, recurring), func(w model.Window) bool { return w.Within != nil })
+	t.horizon, t.Calendar = horizon, model.Calendar{Windows: windows}
 	return err
 }
 

@@ -17,7 +17,7 @@ func mixedProblem(random *rand.Rand, jobs int) model.Problem {
 	const unit = model.Second / 4
 	in := shoptest.Random(random, jobs)
 	p := model.Problem{
-		Transfer:  []model.Transfer{model.Buffer, model.NoWait, model.Blocking}[in.Transfer],
+		Transfer:  map[shop.Rules]model.Transfer{shop.Buffer: model.Buffer, shop.NoWait: model.NoWait, shop.Blocking: model.Blocking}[in.Rules],
 		Objective: []model.Objective{{}, {FlowTime: 1}, {Makespan: 1}, {FlowTime: 0.3, Makespan: 0.7}, {Makespan: 1, Tardiness: 2}, {Tardiness: 1}}[random.IntN(6)],
 		Ready:     model.State{Free: [2]model.Time{model.Time(in.Ready.Free1) * unit, model.Time(in.Ready.Free2) * unit}},
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"example.com/tandem/engine/internal/exact/labels"
 	"example.com/tandem/engine/internal/model"
 )
 
@@ -40,7 +41,7 @@ func (t *task) solveMovable(b *budget) (*model.Plan, []model.Time, error) {
 			err = s.offer(warm, t.starts())
 		}
 	}
-	if method := cmp.Or(b.options.Method, "auto"); err == nil && len(t.Jobs) <= provableJobs && (method == "auto" || method == "exact") {
+	if method := cmp.Or(b.options.Method, autoName); err == nil && len(t.Jobs) <= provableJobs && (method == autoName || method == labels.Name) {
 		err = s.prove()
 	} else if err == nil {
 		err = s.alternate(relaxed)

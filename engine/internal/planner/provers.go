@@ -34,7 +34,7 @@ func provers(in *shop.Instance, run *anytime.Run) (tasks []anytime.Task) {
 	add := func(share int64, solve func(*shop.Instance, *anytime.Run)) {
 		tasks = append(tasks, anytime.Task{Share: share, Do: func(run *anytime.Run) { solve(in, run) }})
 	}
-	switch n, noWait := len(in.Jobs), nowait.Refuses(in) == nil; {
+	switch n, noWait := len(in.Jobs), nowait.Scope.Takes(in); {
 	case noWait && n <= noWaitJobs:
 		add(strongShare, nowait.Solve)
 	case noWait:
@@ -58,7 +58,7 @@ func provers(in *shop.Instance, run *anytime.Run) (tasks []anytime.Task) {
 		case n <= labelBoundJobs:
 			add(boundShare, labels.Solve)
 		default:
-			add(boundShare, func(in *shop.Instance, run *anytime.Run) { lagrange.RaiseTimePrices(in, run) })
+			add(boundShare, raiseTimeIndexed)
 		}
 	}
 	for i := range tasks {

@@ -29,7 +29,7 @@ func (c *compiled) solve(run *anytime.Run, options *Options) (*model.Plan, error
 	run.Raise(bound.Quick(&c.Instance))
 	method.run(&c.Instance, run)
 	order, finder := run.Best()
-	if method.name == "auto" {
+	if method.name == autoName {
 		construct.FillGaps(&c.Instance, order)
 	}
 	plan, err := c.plan(order, run.Bound())

@@ -15,8 +15,8 @@ func (c *compiled) plan(order []int, bound shop.Cost) (*model.Plan, error) {
 	var tally model.Tally
 	var end model.Time
 	for i, j := range order {
-		slot := c.Place(state, &c.Jobs[j])
-		state = c.After(slot)
+		var slot shop.Slot
+		slot, state = c.Advance(state, &c.Jobs[j])
 		job := &c.problem.Jobs[j]
 		plan.Jobs[i] = c.slot(job.ID, slot)
 		end = plan.Jobs[i].End2

@@ -69,8 +69,8 @@ func noRoomFor(alone model.Problem, calendar *model.ParsedCalendar) map[string]s
 func (c *compiled) startsInAWeek(j int) bool {
 	start1, _ := c.Calendar1.Run(0, c.Jobs[j].P1)
 	start2, _ := c.Calendar2.Run(0, c.Jobs[j].P2)
-	if c.problem.Transfer == model.NoWait {
-		start1 = c.Step(shop.State{}, &c.Jobs[j]).Free2 - c.Jobs[j].P2 - c.Jobs[j].P1
+	if c.Rules.IsNoWait() {
+		start1 = c.Place(shop.State{}, &c.Jobs[j]).Start1
 	}
 	return c.millis(max(start1, start2)) <= 7*model.Day
 }
@@ -81,23 +81,11 @@ func (c *compiled) whyUnfit(j int, reach model.Time) string {
 		length := []shop.Time{job.P1, job.P2}[i]
 		if _, end := calendar.Run(0, length); c.millis(end) > reach {
 			return fmt.Sprintf("its %s on machine %d fit in no gap between the recurring windows (%s); the longest gives %s",
-				spoken(c.millis(length)), i+1, windowNames(c.problem, i+1), spoken(c.millis(longestGap(calendar))))
+				spoken(c.millis(length)), i+1, windowNames(c.problem, i+1), spoken(c.millis(shop.NewWorkClock(calendar).LongestGap())))
 		}
 	}
 	return fmt.Sprintf("under %s its %s and %s fit together in no gap between the recurring windows (%s)", c.problem.Transfer,
 		spoken(c.problem.Jobs[j].P1), spoken(c.problem.Jobs[j].P2), windowNames(c.problem, 0))
-}
-
-// longestGap is the most working time between one maintenance and the next.
-func longestGap(calendar *shop.Calendar) (longest shop.Time) {
-	var from, working shop.Time
-	for _, stop := range calendar.Stops() {
-		working += stop.Start - from
-		if from, longest = stop.End, max(longest, working); !stop.Break {
-			working = 0
-		}
-	}
-	return longest
 }
 
 // windowNames names a few of the windows of a machine, or of either.

@@ -20,16 +20,6 @@ const (
 	Infinite Cost = math.MaxInt64 / 2
 )
 
-// Transfer is the rule between the two machines.
-type Transfer uint8
-
-// The transfer rules.
-const (
-	Buffer Transfer = iota
-	NoWait
-	Blocking
-)
-
 // Job is comparable: two equal values are interchangeable in any order.
 // P1 or P2 may be zero. Release and Due may be negative.
 type Job struct {
@@ -42,17 +32,20 @@ type Job struct {
 
 // Cost is what the job adds to the objective if it ends on machine 2 at end.
 func (j *Job) Cost(end Time) Cost {
-	return j.Flow*Cost(end-j.Release) + j.Late*Cost(max(0, end-j.Due))
+	return j.FlowCost(end) + j.LateCost(end)
 }
 
-// State is when each machine comes free.
-type State struct{ Free1, Free2 Time }
+// FlowCost is the part of Cost that is for flow time.
+func (j *Job) FlowCost(end Time) Cost { return j.Flow * Cost(end-j.Release) }
+
+// LateCost is the part of Cost that is for tardiness.
+func (j *Job) LateCost(end Time) Cost { return j.Late * Cost(max(0, end-j.Due)) }
 
 // Instance is a problem in whole numbers. It is read-only once built, so
 // goroutines share it, and a copy with other Jobs or Ready is a subproblem.
 type Instance struct {
 	Jobs     []Job
-	Transfer Transfer
+	Rules    Rules
 	Ready    State // never negative
 	Makespan Cost  // per unit of time until the last job ends
 	// Calendar1 and Calendar2 are nil for a machine that never stops.

@@ -11,10 +11,10 @@ func (in *Instance) Place(state State, job *Job) Slot {
 		var s Slot
 		s.Start1, s.End1 = in.Calendar1.Run(from, job.P1)
 		s.Start2, s.End2 = in.Calendar2.Run(max(s.End1, state.Free2), job.P2)
-		if in.Transfer == Buffer || s.Start2 == s.End1 {
+		if in.Rules.HasBuffer() || s.Start2 == s.End1 {
 			return s
 		}
-		if in.Transfer == NoWait {
+		if in.Rules.IsNoWait() {
 			from = s.Start2 - job.P1
 			continue
 		}
@@ -29,27 +29,30 @@ func (in *Instance) Place(state State, job *Job) Slot {
 	}
 }
 
-// After is the state that a job in the given slot leaves behind.
-func (in *Instance) After(s Slot) State {
-	if in.Transfer == Blocking {
-		return State{s.Start2, s.End2}
-	}
-	return State{s.End1, s.End2}
+// After is the state once a job has run in the given slot. A machine that was to come free later stays so,
+// which matters only for a slot that was measured and not planned.
+func (r Rules) After(before State, s Slot) State { return before.Latest(State{r.Leaves1(s), s.End2}) }
+
+// Advance returns a job's earliest slot after state, and the state that the job leaves.
+func (in *Instance) Advance(state State, job *Job) (Slot, State) {
+	slot := in.Place(state, job)
+	return slot, in.Rules.After(state, slot)
 }
 
-// Step is After(Place(state, job)), faster. The job ends at the result's Free2.
+// Step is Advance without the slot, and faster. The job ends at the result's Free2.
 func (in *Instance) Step(state State, job *Job) State {
 	if in.HasStops() {
-		return in.After(in.Place(state, job))
+		s := in.Place(state, job)
+		return State{in.Rules.Leaves1(s), s.End2}
 	}
-	return in.Transfer.Step(state, job)
+	return in.Rules.Step(state, job)
 }
 
 // Step times a job on machines that never stop. It is small enough to inline.
-func (t Transfer) Step(state State, job *Job) State {
+func (r Rules) Step(state State, job *Job) State {
 	free1 := max(state.Free1, job.Release) + job.P1
 	start2 := max(free1, state.Free2)
-	if t != Buffer {
+	if r.capacity == zero {
 		free1 = start2
 	}
 	return State{free1, start2 + job.P2}

@@ -16,7 +16,7 @@ func Random(random *rand.Rand, n int) *shop.Instance {
 	upTo := func(limit int) shop.Time { return shop.Time(random.IntN(limit + 1)) }
 	coin := func() bool { return random.IntN(2) == 0 }
 
-	in := &shop.Instance{Transfer: shop.Transfer(random.IntN(3))}
+	in := &shop.Instance{Rules: []shop.Rules{shop.Buffer, shop.NoWait, shop.Blocking}[random.IntN(3)]}
 	if coin() {
 		in.Ready = shop.State{Free1: upTo(longest), Free2: upTo(2 * longest)}
 	}
@@ -45,7 +45,7 @@ func Random(random *rand.Rand, n int) *shop.Instance {
 		var stops [2][]shop.Stop
 		for range 1 + random.IntN(5) {
 			start, machine := upTo((n+2)*longest), random.IntN(3)
-			stop := shop.Stop{Start: start, End: start + 1 + upTo(longest), Break: in.Transfer != shop.NoWait && coin()}
+			stop := shop.Stop{Start: start, End: start + 1 + upTo(longest), Break: in.Rules.PausesForBreaks() && coin()}
 			for m := range stops {
 				if machine == m || machine == 2 {
 					stops[m] = append(stops[m], stop)
@@ -68,7 +68,7 @@ func Optimum(in *shop.Instance) shop.Cost {
 		for i := done; i < len(order); i++ {
 			order[done], order[i] = order[i], order[done]
 			job := &in.Jobs[order[done]]
-			next := in.After(in.Place(state, job))
+			_, next := in.Advance(state, job)
 			permute(done+1, next, cost+job.Cost(next.Free2))
 			order[done], order[i] = order[i], order[done]
 		}
@@ -79,6 +79,16 @@ func Optimum(in *shop.Instance) shop.Cost {
 
 // Describe prints an instance in full, for a failing test.
 func Describe(in *shop.Instance) string {
-	return fmt.Sprintf("transfer %d, ready %v, makespan weight %d, jobs %+v, stops %v and %v",
-		in.Transfer, in.Ready, in.Makespan, in.Jobs, in.Calendar1.Stops(), in.Calendar2.Stops())
+	return fmt.Sprintf("rules %+v, ready %v, makespan weight %d, jobs %+v, stops %v and %v",
+		in.Rules, in.Ready, in.Makespan, in.Jobs, in.Calendar1.Stops(), in.Calendar2.Stops())
+}
+
+// Undeclared is a feature that no scope declares.
+const Undeclared shop.Features = 1 << 31
+
+// WithUndeclared is a copy of the instance that also uses the feature Undeclared.
+func WithUndeclared(in *shop.Instance) *shop.Instance {
+	marked := *in
+	marked.Rules = in.Rules.With(Undeclared)
+	return &marked
 }

@@ -10,7 +10,7 @@ import (
 // lattice cuts the time in which either machine works into cells of equal length.
 type lattice struct {
 	in     *shop.Instance // with its jobs in order of P1
-	clock  *clock
+	clock  *shop.WorkClock
 	origin shop.Time
 	shift  uint8 // a cell lasts 1<<shift
 	cells  int
@@ -33,7 +33,7 @@ type handover struct {
 }
 
 // eitherWorks stands still while both machines do.
-func eitherWorks(in *shop.Instance) *clock {
+func eitherWorks(in *shop.Instance) *shop.WorkClock {
 	var both []shop.Stop
 	for one, two := in.Calendar1.Stops(), in.Calendar2.Stops(); len(one) > 0 && len(two) > 0; {
 		both = append(both, shop.Stop{Start: max(one[0].Start, two[0].Start), End: min(one[0].End, two[0].End), Break: true})
@@ -43,15 +43,15 @@ func eitherWorks(in *shop.Instance) *clock {
 			two = two[1:]
 		}
 	}
-	return newClock(shop.NewCalendar(both))
+	return shop.NewWorkClock(shop.NewCalendar(both))
 }
 
 func (l *lattice) begins(cell int) shop.Time {
-	return l.clock.last(l.origin + shop.Time(cell)<<l.shift)
+	return l.clock.Last(l.origin + shop.Time(cell)<<l.shift)
 }
 
 // locate rounds down. All time after the lattice is at its end.
-func (l *lattice) locate(t shop.Time) point { return l.point(l.clock.worked(t) - l.origin) }
+func (l *lattice) locate(t shop.Time) point { return l.point(l.clock.Worked(t) - l.origin) }
 
 func (l *lattice) point(since shop.Time) point {
 	return point(min(since, shop.Time(l.cells)<<l.shift) << pointShift >> l.shift)

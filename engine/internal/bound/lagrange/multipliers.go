@@ -4,7 +4,7 @@ import "example.com/tandem/engine/internal/shop"
 
 // tariff prices one machine's working time from its first use on, in periods of equal length. Later time is free.
 type tariff struct {
-	*clock
+	*shop.WorkClock
 	origin shop.Time
 	shift  uint8     // a period lasts 1<<shift
 	prices []float64 // by period, for a unit of time; then a zero
@@ -13,9 +13,9 @@ type tariff struct {
 
 // newTariff covers the real time from start to end with at most so many periods.
 func newTariff(calendar *shop.Calendar, start, end shop.Time, periods int) *tariff {
-	t := &tariff{clock: newClock(calendar)}
-	t.origin = t.worked(start)
-	span := max(0, t.worked(end)-t.origin)
+	t := &tariff{WorkClock: shop.NewWorkClock(calendar)}
+	t.origin = t.Worked(start)
+	span := max(0, t.Worked(end)-t.origin)
 	for span>>t.shift >= shop.Time(periods) {
 		t.shift++
 	}
@@ -71,10 +71,9 @@ func (t *tariff) use(shares []float64, from, to position) {
 	shares[to.period] += float64(to.offset) / float64(t.period())
 }
 
-// adopt takes the prices of a tariff with the same origin and longer periods.
-func (t *tariff) adopt(coarser *tariff) {
+// sample fills into, period by period, with the rates of multipliers that have the same origin and longer periods.
+func (t *tariff) sample(into []float64, coarser *tariff) {
 	for k := range t.periods() {
-		t.prices[k] = coarser.prices[coarser.locate(t.origin+shop.Time(k)<<t.shift).period]
+		into[k] = coarser.prices[coarser.locate(t.origin+shop.Time(k)<<t.shift).period]
 	}
-	t.sumUp()
 }

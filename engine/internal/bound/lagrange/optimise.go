@@ -4,78 +4,74 @@ import (
 	"math"
 
 	"example.com/tandem/engine/internal/anytime"
+	"example.com/tandem/engine/internal/bound/volume"
 	"example.com/tandem/engine/internal/shop"
 )
 
-// perPeriod has a number for each period of each tariff.
-type perPeriod [2][]float64
+// perPeriod has a number for each period of each machine.
+type perPeriod struct {
+	all      []float64
+	machines [2][]float64 // the two parts of all
+}
 
 func (m *Market) perPeriod() perPeriod {
-	return perPeriod{make([]float64, len(m.tariffs[0].prices)), make([]float64, len(m.tariffs[1].prices))}
+	first := len(m.tariffs[0].prices)
+	all := make([]float64, first+len(m.tariffs[1].prices))
+	return perPeriod{all, [2][]float64{all[:first], all[first:]}}
 }
 
-// A stride is the share of the gap that a step hopes to close.
 const (
-	firstStride = 0.3
-	mostRounds  = 1000
-	recency     = 0.1  // the weight of a round in the running mean
-	reach       = 0.98 // how much of a period's excess carries over to the next
-	emphasis    = 15   // how much more its own counts
+	firstStepFactor = 0.3
+	mostRounds      = 1000
+	recency         = 0.1  // the least weight of a round in the running mean
+	carryOver       = 0.98 // the share of a period's excess demand that spread passes to the next period
+	emphasis        = 15   // the extra weight that spread gives to a period's own excess demand
 )
 
-// care is how long haggling goes on.
-type care struct {
-	patience int // rounds without gain before the stride shrinks
-	shortest float64
+// effort says how long the volume algorithm goes on.
+type effort struct {
+	patience        int     // rounds without gain before the steps shrink
+	leastStepFactor float64 // it ends at this step factor
 }
 
-var rough, thorough = care{5, 0.03}, care{15, 0.003}
+var rough, thorough = effort{5, 0.03}, effort{15, 0.003}
 
-// haggle is the volume algorithm: it steps from the best prices so far along a running mean
-// of the excess demand. It starts from a coarser Market's prices, and leaves the best in place.
-func (m *Market) haggle(run *anytime.Run, coarser *Market, ceiling shop.Cost, effort care) {
+// optimise raises the run's bound by the volume algorithm, and leaves the best multipliers in place. It starts
+// from those of a coarser relaxation, if there is one. The steps aim at upper, or at the run's cost if that is less.
+func (m *Market) optimise(run *anytime.Run, coarser *Market, upper shop.Cost, effort effort) {
+	excess, mean, direction, best, tried := m.perPeriod(), m.perPeriod(), m.perPeriod(), m.perPeriod(), m.perPeriod()
 	if coarser != nil {
 		for i, t := range m.tariffs {
-			t.adopt(coarser.tariffs[i])
+			t.sample(tried.machines[i], coarser.tariffs[i])
 		}
 	}
-	excess, mean, direction, best := m.perPeriod(), m.perPeriod(), m.perPeriod(), m.perPeriod()
-	defer m.setPrices(best, direction, 0)
-	bestValue, stride, failures := math.Inf(-1), firstStride, 0
-	for round := 0; stride > effort.shortest && round < mostRounds; round++ {
-		value, finished := m.trade(excess, run)
+	o := volume.Optimiser{Best: best.all, Mean: mean.all, Value: math.Inf(-1), StepFactor: firstStepFactor, Patience: effort.patience}
+	defer m.setMultipliers(best)
+	for round := 0; o.StepFactor > effort.leastStepFactor && round < mostRounds; round++ {
+		m.setMultipliers(tried)
+		value, finished := m.trade(excess.machines, run)
 		if !finished {
 			return
 		}
-		if value.Value > bestValue {
-			bestValue, stride, failures = value.Value, min(1.1*stride, 2), 0
-			for i, t := range m.tariffs {
-				copy(best[i], t.prices)
-			}
+		if o.Record(tried.all, value.Value, true) {
 			run.Raise(value.Bound() + m.makespan)
-		} else if failures++; failures == effort.patience {
-			stride, failures = 0.66*stride, 0
 		}
+		o.Blend(excess.all, max(recency, 1/float64(round+1)))
 		var slope float64
 		for i, t := range m.tariffs {
-			for k := range t.periods() {
-				mean[i][k] += max(recency, 1/float64(round+1)) * (excess[i][k] - mean[i][k])
-			}
-			slope += spread(direction[i][:t.periods()], mean[i], best[i]) * float64(t.period())
+			slope += spread(direction.machines[i][:t.periods()], mean.machines[i], best.machines[i]) * float64(t.period())
 		}
-		gap := float64(min(ceiling, run.Cost())-m.makespan) - bestValue
+		gap := float64(min(upper, run.Cost())-m.makespan) - o.Value
 		if slope <= 0 || gap <= 0 {
 			return
 		}
-		m.setPrices(best, direction, stride*gap/slope)
+		o.Step(tried.all, direction.all, gap, slope, 0, math.Inf(1))
 	}
 }
 
-func (m *Market) setPrices(from, direction perPeriod, step float64) {
+func (m *Market) setMultipliers(to perPeriod) {
 	for i, t := range m.tariffs {
-		for k := range t.periods() {
-			t.prices[k] = max(0, from[i][k]+step*direction[i][k])
-		}
+		copy(t.prices, to.machines[i])
 		t.sumUp()
 	}
 }
@@ -86,14 +82,14 @@ func spread(direction, excess, prices []float64) (slope float64) {
 	wanted := func(k int) bool { return prices[k] > 0 || excess[k] > 0 }
 	var carried float64
 	for k := range direction {
-		if carried, direction[k] = carried*reach, 0; wanted(k) {
+		if carried, direction[k] = carried*carryOver, 0; wanted(k) {
 			carried += excess[k]
 			direction[k] = carried + emphasis*excess[k]
 		}
 	}
 	carried = 0
 	for k := len(direction) - 1; k >= 0; k-- {
-		if carried *= reach; wanted(k) {
+		if carried *= carryOver; wanted(k) {
 			direction[k] += carried
 			carried += excess[k]
 			slope += direction[k] * excess[k]

@@ -21,8 +21,8 @@ const cellsPerPeriod = 4
 // Bills makes a table of at most about so many bytes for each job.
 func (m *Market) Bills(bytesPerJob int64) *Bills {
 	two := m.tariffs[1]
-	b := &Bills{tariffs: m.tariffs, origin: two.first(two.origin)}
-	span := two.first(two.end()) - b.origin
+	b := &Bills{tariffs: m.tariffs, origin: two.First(two.origin)}
+	span := two.First(two.end()) - b.origin
 	for span>>b.shift >= shop.Time(min(max(bytesPerJob/8, 1), int64(cellsPerPeriod*two.periods()))) {
 		b.shift++
 	}
@@ -33,7 +33,7 @@ func (m *Market) Bills(bytesPerJob int64) *Bills {
 		least, next, cheapest := make([]float64, span>>b.shift+1), len(options), math.Inf(1)
 		for cell := len(least) - 1; cell >= 0; cell-- {
 			// The start may lie between two options, so the one before it counts too.
-			start := two.first(two.worked(b.origin+shop.Time(cell)<<b.shift) - m.in.Jobs[j].P2)
+			start := two.First(two.Worked(b.origin+shop.Time(cell)<<b.shift) - m.in.Jobs[j].P2)
 			for ; next > 0 && (next == len(options) || options[next].at > start); next-- {
 				cheapest = min(cheapest, each[next-1])
 			}
@@ -56,7 +56,7 @@ func (b *Bills) Bound(paid float64, state shop.State) shop.Cost {
 	total.Add(paid)
 	for i, free := range [2]shop.Time{state.Free1, state.Free2} {
 		t := b.tariffs[i]
-		total.Add(t.upTo(t.locate(t.worked(free))) - t.total())
+		total.Add(t.upTo(t.locate(t.Worked(free))) - t.total())
 		total.Magnitude += t.total() * float64(len(b.least))
 	}
 	return total.Bound()

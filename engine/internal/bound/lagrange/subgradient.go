@@ -11,8 +11,12 @@ import (
 	"example.com/tandem/engine/internal/shop"
 )
 
+// ChainScope is what the chain relaxation holds for. Without a buffer, the state after a job follows from
+// that job and its start on machine 2.
+var ChainScope = shop.Scope{Holds: shop.Basic &^ shop.FeatureBuffer}
+
 // ChainsApply reports whether unlike neighbours make the machines wait, which a Market cannot see.
-func ChainsApply(in *shop.Instance) bool { return in.Transfer != shop.Buffer && PricesApply(in) }
+func ChainsApply(in *shop.Instance) bool { return ChainScope.Takes(in) && PricesApply(in) }
 
 // lesson is a spell of learning the rewards, and then a proof. Each halves an operation's length so many times for its cells.
 type lesson struct {
@@ -46,6 +50,9 @@ type pupil struct {
 // RaiseChains raises run's bound by chains on ever finer lattices, or by time prices if none
 // fits the memory. The chains must apply, and the run must have an order.
 func RaiseChains(in *shop.Instance, run *anytime.Run) {
+	if !ChainsApply(in) {
+		return
+	}
 	s := newSchool(in, run)
 	if !s.fits(lessons[0], len(in.Jobs)) {
 		RaiseTimePrices(in, run)
@@ -69,8 +76,8 @@ func newSchool(in *shop.Instance, run *anytime.Run) *school {
 	order, _ := run.Best()
 	start, end := spanOf(in, order)
 	s := &school{lattice: lattice{in: in, clock: eitherWorks(in)}, memory: min(run.Memory, mostChainBytes)}
-	s.origin = s.clock.worked(start.Free2)
-	s.span = (s.clock.worked(end)-s.origin)*21/20 + 1
+	s.origin = s.clock.Worked(start.Free2)
+	s.span = (s.clock.Worked(end)-s.origin)*21/20 + 1
 	var work shop.Time
 	for _, job := range in.Jobs {
 		work += job.P1 + job.P2
@@ -105,7 +112,7 @@ func (s *school) enrol(m *Market, cost shop.Cost) {
 		}
 		bought, _ := m.buy(m.options[j], nil)
 		p := pupil{
-			most:  float64(job.Cost(s.clock.first(s.origin+s.span) + job.P2)),
+			most:  float64(job.Cost(s.clock.First(s.origin+s.span) + job.P2)),
 			scale: bought.paid - m.options[j][bought.second].cost + leastScale*float64(cost)/float64(len(jobs)),
 		}
 		rest.Jobs, s.pupils, s.rewards = append(rest.Jobs, *job), append(s.pupils, p), append(s.rewards, min(bought.paid, p.most))

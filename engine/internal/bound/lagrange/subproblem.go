@@ -23,20 +23,20 @@ const optionBytes = 56
 func (m *Market) optionsOf(job *shop.Job) []option {
 	one, two := m.tariffs[0], m.tariffs[1]
 	alone := m.in.Place(m.in.Ready, job)
-	last := max(one.first(one.end()+job.P1), two.first(two.end()), alone.Start2)
+	last := max(one.First(one.end()+job.P1), two.First(two.end()), alone.Start2)
 	times := m.times[:0]
 	add := func(t *tariff, marks []shop.Time, offset shop.Time) {
 		for _, mark := range marks {
-			if first := t.first(mark + offset); first < last {
-				times = append(times, first, t.last(mark+offset))
+			if first := t.First(mark + offset); first < last {
+				times = append(times, first, t.Last(mark+offset))
 			}
 		}
 	}
-	for _, marks := range [][]shop.Time{m.marks[0], one.at} {
+	for _, marks := range [][]shop.Time{m.marks[0], one.Stops()} {
 		add(one, marks, 0)
 		add(one, marks, job.P1)
 	}
-	for _, marks := range [][]shop.Time{m.marks[1], two.at, {two.worked(job.Due)}} {
+	for _, marks := range [][]shop.Time{m.marks[1], two.Stops(), {two.Worked(job.Due)}} {
 		add(two, marks, 0)
 		add(two, marks, -job.P2)
 	}
@@ -56,15 +56,15 @@ func (m *Market) optionsOf(job *shop.Job) []option {
 
 func (m *Market) option(job *shop.Job, t shop.Time, reachable, open bool) (_ option, usable bool) {
 	one, two := m.tariffs[0], m.tariffs[1]
-	end1, start2 := one.worked(t), two.worked(t)
-	fits1, fits2 := open || one.fits(end1-job.P1, end1), open || reachable && two.fits(start2, start2+job.P2)
-	if m.in.Transfer == shop.NoWait && !open {
-		fits1 = end1-one.worked(t-job.P1) == job.P1 && two.worked(t+job.P2)-start2 == job.P2
+	end1, start2 := one.Worked(t), two.Worked(t)
+	fits1, fits2 := open || one.Fits(end1-job.P1, end1), open || reachable && two.Fits(start2, start2+job.P2)
+	if m.in.Rules.IsNoWait() && !open {
+		fits1 = end1-one.Worked(t-job.P1) == job.P1 && two.Worked(t+job.P2)-start2 == job.P2
 		fits2 = fits1
 	}
 	o := option{
 		at: t, start1: one.locate(end1 - job.P1), end1: one.locate(end1), start2: two.locate(start2), end2: two.locate(start2 + job.P2),
-		cost: float64(job.Cost(max(t, two.first(start2+job.P2)))),
+		cost: float64(job.Cost(max(t, two.First(start2+job.P2)))),
 	}
 	if !fits1 {
 		o.barred1 = float32(math.Inf(1))
@@ -85,7 +85,8 @@ type purchase struct {
 // is given, it fills that with the least paid for each option on machine 2.
 func (m *Market) buy(options []option, each []float64) (best purchase, seen int) {
 	one, two := m.tariffs[0], m.tariffs[1]
-	waits, blocks := m.in.Transfer != shop.NoWait, m.in.Transfer == shop.Blocking
+	waits := !m.in.Rules.IsNoWait()
+	blocks := waits && !m.in.Rules.HasBuffer()
 	best.paid = math.Inf(1)
 	cheapest1, first := math.Inf(1), 0
 	for k := range options {

@@ -28,9 +28,12 @@ const (
 	mostOptions   = 1 << 20
 )
 
-// PricesApply reports whether any job has a cost of its own.
+// TimeIndexedScope is what the time-indexed relaxation holds for.
+var TimeIndexedScope = shop.Scope{Holds: shop.Basic}
+
+// PricesApply reports whether the instance is in scope, and some job has a cost of its own.
 func PricesApply(in *shop.Instance) bool {
-	return slices.ContainsFunc(in.Jobs, func(job shop.Job) bool { return job.Flow+job.Late > 0 })
+	return TimeIndexedScope.Takes(in) && in.Uses(shop.FeatureFlowTime|shop.FeatureTardiness)
 }
 
 // RaiseTimePrices raises run's bound by ever finer Markets, and returns the finest once its prices have
@@ -58,7 +61,7 @@ func raiseMarkets(in *shop.Instance, run *anytime.Run, mostPeriods int) (settled
 			if periods >= most {
 				effort = thorough
 			}
-			m.haggle(run, settled, in.Cost(order), effort)
+			m.optimise(run, settled, in.Cost(order), effort)
 			settled = m
 		}
 	}
@@ -99,7 +102,7 @@ func (m *Market) listOptions(run *anytime.Run) (finished bool) {
 }
 
 // trade lets every job buy, and fills excess with each period's demand less its supply.
-func (m *Market) trade(excess perPeriod, run *anytime.Run) (value bound.Sum, finished bool) {
+func (m *Market) trade(excess [2][]float64, run *anytime.Run) (value bound.Sum, finished bool) {
 	for i, t := range m.tariffs {
 		value.Add(-t.total())
 		value.Magnitude += t.total() * float64(len(m.options)) // each bill is a difference of such sums
@@ -112,7 +115,7 @@ func (m *Market) trade(excess perPeriod, run *anytime.Run) (value bound.Sum, fin
 		value.Add(bought.paid)
 		first, second := &options[bought.first], &options[bought.second]
 		leaves := first.end1
-		if m.in.Transfer == shop.Blocking {
+		if !m.in.Rules.HasBuffer() {
 			leaves = second.end1
 		}
 		m.tariffs[0].use(excess[0], first.start1, leaves)

@@ -43,13 +43,13 @@ func TestNoSlotIsCheaperThanThePurchase(t *testing.T) {
 			tariff.sumUp()
 		}
 		price := func(t *tariff, from, to shop.Time) float64 {
-			return t.upTo(t.locate(t.worked(to))) - t.upTo(t.locate(t.worked(from)))
+			return t.upTo(t.locate(t.Worked(to))) - t.upTo(t.locate(t.Worked(from)))
 		}
 		job, span := &in.Jobs[0], 2*int64(m.options[0][len(m.options[0])-1].at)+1
 		bought, _ := m.buy(m.options[0], nil)
 		for range 500 {
 			slot := in.Place(shop.State{Free1: in.Ready.Free1 + shop.Time(random.Int64N(span)), Free2: in.Ready.Free2 + shop.Time(random.Int64N(span))}, job)
-			paid := float64(job.Cost(slot.End2)) + price(m.tariffs[0], slot.Start1, in.After(slot).Free1) + price(m.tariffs[1], slot.Start2, slot.End2)
+			paid := float64(job.Cost(slot.End2)) + price(m.tariffs[0], slot.Start1, in.Rules.Leaves1(slot)) + price(m.tariffs[1], slot.Start2, slot.End2)
 			if paid < bought.paid-1e-3 {
 				t.Fatalf("round %d: %+v pays %v, less than %v: %s", round, slot, paid, bought.paid, shoptest.Describe(in))
 			}

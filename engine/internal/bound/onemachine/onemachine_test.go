@@ -44,7 +44,7 @@ func TestCompletionBoundsByHand(t *testing.T) {
 
 func TestMakespanBoundsByHand(t *testing.T) {
 	r := Relax(&shop.Instance{
-		Transfer:  shop.NoWait,
+		Rules:     shop.NoWait,
 		Jobs:      []shop.Job{{P1: 2, P2: 6}, {P1: 3, P2: 7}, {P1: 2, P2: 4, Release: 9}},
 		Calendar1: shop.NewCalendar([]shop.Stop{{Start: 10, End: 14}}),
 		Calendar2: shop.NewCalendar([]shop.Stop{{Start: 11, End: 18}}),

@@ -10,6 +10,9 @@ import (
 	"example.com/tandem/engine/internal/shop"
 )
 
+// Scope is what these bounds hold for. They need each job to start no earlier than if it ran first.
+var Scope = shop.Scope{Holds: shop.Basic}
+
 // operation is a job as one machine sees it.
 type operation struct {
 	head   shop.Time // its earliest start
@@ -28,6 +31,9 @@ type Relaxation struct {
 // Relax raises each release date to where the job would start if it ran first,
 // which moves it past the windows that it cannot precede.
 func Relax(in *shop.Instance) *Relaxation {
+	if !Scope.Takes(in) {
+		return nil
+	}
 	n := len(in.Jobs)
 	r := &Relaxation{in: in, machines: [2][]operation{make([]operation, n), make([]operation, n)}, ends: make([]shop.Time, n)}
 	for j := range in.Jobs {

@@ -5,6 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"example.com/tandem/engine/internal/bound"
 	"example.com/tandem/engine/internal/shop"
 )
 
@@ -59,7 +60,7 @@ func blend(p1, p2 shop.Time, share int) shop.Time {
 // either machine's work up to it allows, and so no sooner than any blend of the two. For
 // a fixed blend, that is a one-machine problem, which sorting solves.
 func VanDeVelde(in *shop.Instance) shop.Cost {
-	if len(in.Jobs) == 0 {
+	if len(in.Jobs) == 0 || !BoundScope.Takes(in) {
 		return 0
 	}
 	l := linearise(in)
@@ -82,8 +83,8 @@ func (l *linear) weightedEnds(less shop.Cost) shop.Cost {
 			if tried < 0 || tried > wholeShare {
 				continue
 			}
-			if bound := l.blendedEnds(jobs, tried); bound > best {
-				share, best = tried, bound
+			if value := l.blendedEnds(jobs, tried); value > best {
+				share, best = tried, value
 				break
 			}
 		}
@@ -98,9 +99,7 @@ func (l *linear) blendedEnds(jobs []linearJob, share int) shop.Cost {
 		if a.weight == b.weight {
 			return cmp.Compare(lengthA, lengthB)
 		}
-		highA, lowA := bits.Mul64(uint64(lengthA), uint64(b.weight))
-		highB, lowB := bits.Mul64(uint64(lengthB), uint64(a.weight))
-		return cmp.Or(cmp.Compare(highA, highB), cmp.Compare(lowA, lowB))
+		return bound.Smith(lengthA, a.weight, lengthB, b.weight)
 	})
 	var high, low, carry uint64
 	work := blend(0, l.lag, share)

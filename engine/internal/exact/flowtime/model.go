@@ -50,12 +50,10 @@ type prefix struct {
 
 // Refuses says why Solve can only bound an instance, and not solve it.
 func Refuses(in *shop.Instance) error {
-	switch {
-	case in.Transfer != shop.Buffer:
-		return errors.New("it needs a buffer between the machines")
-	case in.HasStops():
-		return errors.New("it takes no windows")
-	case len(in.Jobs) > mostJobs:
+	if err := Scope.Refuses(in); err != nil || len(in.Jobs) == 0 {
+		return err
+	}
+	if len(in.Jobs) > mostJobs {
 		return fmt.Errorf("it takes at most %d jobs", mostJobs)
 	}
 	l := linearise(in)

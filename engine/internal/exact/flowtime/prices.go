@@ -50,7 +50,7 @@ func (p *prices) bound(surplus int64) int64 { return (p.floor + surplus + fine -
 // RaisePriced raises a lower bound for any instance, in O(n²). It is van de Velde's
 // bound with its own blend of the two machines at each position.
 func RaisePriced(in *shop.Instance, run *anytime.Run) {
-	if len(in.Jobs) > 0 {
+	if len(in.Jobs) > 0 && BoundScope.Takes(in) {
 		raisePriced(newModel(linearise(in)), run)
 	}
 }

@@ -14,6 +14,13 @@ import (
 // Name is the method's name on the board.
 const Name = "network-bb"
 
+var (
+	// Scope is the features with which Solve can prove an optimum. Refuses adds conditions on the data.
+	Scope = shop.Scope{Holds: shop.FeatureBuffer | shop.BasicCosts}
+	// BoundScope is what the bounds of this package hold for. Stops are relaxed further by linearise.
+	BoundScope = shop.Scope{Holds: shop.FeatureBuffer | shop.FeatureStops | shop.BasicCosts, Through: []shop.Relaxation{shop.UnlimitBuffer}}
+)
+
 // firstKicks are few, because the beam soon finds a better order than many more would.
 const firstKicks = 4
 
@@ -39,6 +46,9 @@ type solver struct {
 // time, it proves the optimum unless Refuses objects. It runs on one thread, takes up better
 // orders from the board, and returns early when it has no more to give.
 func Solve(in *shop.Instance, run *anytime.Run) {
+	if !BoundScope.Takes(in) {
+		return
+	}
 	s := newSolver(in, run)
 	if s == nil {
 		return

@@ -158,7 +158,7 @@ func TestSolveOffersAnOrderWhenCancelled(t *testing.T) {
 
 func TestRefusesSaysWhy(t *testing.T) {
 	for reason, change := range map[string]func(*shop.Instance){
-		"buffer":    func(in *shop.Instance) { in.Transfer = shop.Blocking },
+		"buffer":    func(in *shop.Instance) { in.Rules = shop.Blocking },
 		"windows":   func(in *shop.Instance) { in.Calendar2 = shop.NewCalendar([]shop.Stop{{Start: 1, End: 2}}) },
 		"released":  func(in *shop.Instance) { in.Jobs[1].Release = 1 },
 		"weigh":     func(in *shop.Instance) { in.Jobs[1].Flow = 2 },

@@ -34,7 +34,7 @@ func NewBrancher(in *shop.Instance) *Brancher {
 	for k, j := range order {
 		b.follows[j] = -1
 		for _, i := range order[max(0, k-twinsSearched):k] {
-			if x, y := &in.Jobs[i], &in.Jobs[j]; x.P1 == y.P1 && x.P2 == y.P2 && x.Flow >= y.Flow && x.Late >= y.Late && x.Due <= y.Due {
+			if x, y := &in.Jobs[i], &in.Jobs[j]; in.Interchangeable(x, y) && x.Flow >= y.Flow && x.Late >= y.Late && x.Due <= y.Due {
 				b.follows[j] = i
 			}
 		}
@@ -65,6 +65,9 @@ func (b *Brancher) Next(state shop.State, left JobSet) []Move {
 			}
 		}
 	}
+	if !b.in.InsertionOnlyDelays() {
+		return b.moves
+	}
 	b.moves = slices.DeleteFunc(b.moves, func(m Move) bool {
 		job := &b.in.Jobs[m.Job]
 		return soonest.Free2 < m.State.Free2 && soonest.Free1+job.P1 <= m.State.Free1 && b.in.Step(soonest, job) == m.State
@@ -74,7 +77,7 @@ func (b *Brancher) Next(state shop.State, left JobSet) []Move {
 
 // price is the cost of delaying all the jobs of the last call by one unit.
 func (b *Brancher) price() delay {
-	if b.in.HasStops() {
+	if !b.in.DelaysNeverGrow() {
 		return noPrice
 	}
 	total := b.in.Makespan

@@ -25,7 +25,7 @@ func newGeneral(in *shop.Instance) *general {
 	g := &general{in: in}
 	g.byRelease.All = SortedJobs(in, ByRelease)
 	if in.Makespan > 0 {
-		g.johnson.All, _ = classic.Johnson(in)
+		g.johnson.All, _ = classic.Johnson.Solve(in)
 	}
 	for k, share := range shares {
 		order := SortedJobs(in, func(a, b *shop.Job) int {
@@ -59,7 +59,7 @@ func (g *general) After(m Move, enough shop.Cost) (shop.Cost, int) {
 		}
 		job := &g.in.Jobs[j]
 		end := g.in.Step(m.State, job).Free2
-		ownFlow, ownLate := job.Flow*shop.Cost(end-job.Release), job.Late*shop.Cost(max(0, end-job.Due))
+		ownFlow, ownLate := job.FlowCost(end), job.LateCost(end)
 		flow, late = flow+ownFlow, late+ownLate
 		if g.bills != nil {
 			paid += max(g.bills.Of(j, end), float64(ownFlow+ownLate))

@@ -11,9 +11,16 @@ import (
 // Name is the method that Solve offers its orders under.
 const Name = "exact"
 
+// Scope is what the search and its general estimator hold for. Its pruning rules each ask shop for the
+// property that they rest on.
+var Scope = shop.Scope{Holds: shop.Basic}
+
 // Solve searches any instance on one thread. It returns with a proof, at the end of
 // the run, or when a wider search would not fit the run's memory.
 func Solve(in *shop.Instance, run *anytime.Run) {
+	if !Scope.Takes(in) {
+		return
+	}
 	SolveInBlocks(in, run, Name, func(block *shop.Instance, memory int64) Stages {
 		// One pass runs at a time, but all blocks keep their bills.
 		return generalStages(block, memory-memory/8, memory/8/int64(len(in.Jobs)))

@@ -50,3 +50,23 @@ func TestEstimatesAreLowerBounds(t *testing.T) {
 		return afterFirstJob(pricedGeneral(t, in), after)
 	})
 }
+
+func TestNoRulePrunesUnderAnUndeclaredFeature(t *testing.T) {
+	// Job 1 repeats job 0, and job 2 is released long after both could have run.
+	in := &shop.Instance{Jobs: []shop.Job{{P1: 1, P2: 1, Flow: 1}, {P1: 1, P2: 1, Flow: 1}, {P1: 2, P2: 1, Release: 50, Flow: 1}}}
+	plain, marked := NewBrancher(in), NewBrancher(shoptest.WithUndeclared(in))
+	if moves := plain.Next(in.Ready, FullSet(3)); len(moves) != 1 || plain.price() == noPrice {
+		t.Errorf("without the feature: moves %v, and a delay costs %d", moves, plain.price())
+	}
+	if moves := marked.Next(in.Ready, FullSet(3)); len(moves) != 3 || marked.price() != noPrice {
+		t.Errorf("with the feature: moves %v, and a delay costs %d", moves, marked.price())
+	}
+	var sizes []int
+	SolveInBlocks(shoptest.WithUndeclared(in), anytime.Start(t.Context(), anytime.Limits{}), Name, func(block *shop.Instance, _ int64) Stages {
+		sizes = append(sizes, len(block.Jobs))
+		return func(*anytime.Run) bool { return false }
+	})
+	if !slices.Equal(sizes, []int{3}) {
+		t.Errorf("the jobs were split into blocks of %v", sizes)
+	}
+}

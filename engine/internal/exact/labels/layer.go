@@ -27,7 +27,7 @@ const noPrice delay = -1
 
 // dominates reports whether a ends at least as well as b, however b goes on.
 func (a *label) dominates(b *label, price delay) bool {
-	later := max(a.state.Free1-b.state.Free1, a.state.Free2-b.state.Free2)
+	later := a.state.Behind(b.state)
 	if later <= 0 {
 		return a.cost <= b.cost
 	}

@@ -41,7 +41,9 @@ func SolveInBlocks(in *shop.Instance, run *anytime.Run, name string, plan Setup)
 	if run.Over() {
 		return
 	}
-	s.cutAtIdleGaps()
+	if in.InsertionOnlyDelays() {
+		s.cutAtIdleGaps()
+	}
 	for len(s.blocks) > 1 {
 		s.borrowBestOrder()
 		searched := s.searchBlocks()

@@ -65,7 +65,7 @@ func mirror(in *shop.Instance, horizon shop.Time) *shop.Instance {
 		}
 		return shop.NewCalendar(stops)
 	}
-	m := &shop.Instance{Transfer: shop.NoWait, Calendar1: reflect(in.Calendar2), Calendar2: reflect(in.Calendar1)}
+	m := &shop.Instance{Rules: shop.NoWait, Calendar1: reflect(in.Calendar2), Calendar2: reflect(in.Calendar1)}
 	for _, job := range in.Jobs {
 		m.Jobs = append(m.Jobs, shop.Job{P1: job.P2, P2: job.P1})
 	}

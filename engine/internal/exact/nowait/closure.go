@@ -17,7 +17,7 @@ type closure struct {
 // closuresOf lists, in order, closures far enough apart to follow each other in a tour.
 // Leaving a stop out only relaxes the problem.
 func closuresOf(in *shop.Instance) []closure {
-	if in.Transfer != shop.NoWait {
+	if !noWaitScope.Takes(in) {
 		return nil
 	}
 	var longest1, longest2 shop.Time

@@ -11,8 +11,7 @@ import (
 type gap struct{ front, back shop.State }
 
 func (g gap) within(other gap) bool {
-	return g.front.Free1 >= other.front.Free1 && g.front.Free2 >= other.front.Free2 &&
-		g.back.Free1 >= other.back.Free1 && g.back.Free2 >= other.back.Free2
+	return other.front.Dominates(g.front) && other.back.Dominates(g.back)
 }
 
 // deadEnds remembers sets of jobs that do not fit a gap. It forgets when it is full, which costs only time.

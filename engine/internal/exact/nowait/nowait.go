@@ -1,7 +1,6 @@
 package nowait
 
 import (
-	"errors"
 	"slices"
 
 	"example.com/tandem/engine/internal/anytime"
@@ -12,25 +11,28 @@ import (
 // Name is the method that NoWait offers its orders under.
 const Name = "nowait-bb"
 
-// Refuses says why NoWait cannot search an instance, or is nil.
-func Refuses(in *shop.Instance) error {
-	if in.Transfer == shop.Buffer {
-		return errors.New("it is for the transfers no-wait and blocking, and this one is buffer")
-	}
-	if slices.ContainsFunc(in.Jobs, func(job shop.Job) bool { return job.Flow > 0 || job.Late > 0 }) {
-		return errors.New("it is for the makespan alone, and here flow time or tardiness counts too")
-	}
-	return nil
-}
+var (
+	// Scope is what Solve holds for.
+	Scope = shop.Scope{Holds: shop.FeatureNoWait | shop.FeatureBlocking | shop.FeatureStops | shop.FeatureMakespan}
+	// noWaitScope is where stops can be cities of the tour, and where time can be mirrored around them.
+	noWaitScope = Scope.Without(shop.FeatureBlocking)
+	// noStopsScope is where blocking gives the same times on machine 2 as no-wait, and so can be mirrored too.
+	noStopsScope = Scope.Without(shop.FeatureStops)
+)
+
+// mirrorable reports whether the bidirectional search holds for an instance.
+func mirrorable(in *shop.Instance) bool { return noWaitScope.Takes(in) || noStopsScope.Takes(in) }
 
 // Solve is labels.Solve for the makespan without a buffer, and much stronger there.
 func Solve(in *shop.Instance, run *anytime.Run) {
-	labels.SolveInBlocks(in, run, Name, noWaitStages)
+	if Scope.Takes(in) {
+		labels.SolveInBlocks(in, run, Name, noWaitStages)
+	}
 }
 
 // noWaitStages follows each pass of the beam with dives, which go on once the beam has filled its memory.
 func noWaitStages(in *shop.Instance, memory int64) labels.Stages {
-	if in.Transfer == shop.Blocking && in.HasStops() { // that timing has no mirror image
+	if !mirrorable(in) {
 		return labels.BeamStages(in, memory, Name, newNoWait(in))
 	}
 	pass := labels.BeamStages(in, memory/2, Name, newNoWait(in))

@@ -20,7 +20,7 @@ func noWaitInstance(random *rand.Rand) *shop.Instance {
 		in.Jobs[j] = shop.Job{P1: max(job.P1, least), P2: max(job.P2, least), Release: job.Release, Due: shop.Never}
 		work += job.P1 + job.P2
 	}
-	if in.Transfer == shop.Blocking {
+	if in.Rules == shop.Blocking {
 		return in
 	}
 	upTo := func(limit shop.Time) shop.Time { return shop.Time(random.Int64N(int64(limit) + 1)) }
@@ -33,7 +33,7 @@ func noWaitInstance(random *rand.Rand) *shop.Instance {
 			}
 		}
 	}
-	in.Transfer, in.Calendar1, in.Calendar2 = shop.NoWait, shop.NewCalendar(stops[0]), shop.NewCalendar(stops[1])
+	in.Rules, in.Calendar1, in.Calendar2 = shop.NoWait, shop.NewCalendar(stops[0]), shop.NewCalendar(stops[1])
 	return in
 }
 
@@ -45,7 +45,7 @@ func TestDivesAloneAgreeWithBruteForce(t *testing.T) {
 		newPincer(in, run, run.Memory).search(run)
 	}, func(random *rand.Rand) *shop.Instance {
 		for {
-			if in := noWaitInstance(random); in.Transfer == shop.NoWait || !in.HasStops() {
+			if in := noWaitInstance(random); mirrorable(in) {
 				return in
 			}
 		}
@@ -64,7 +64,7 @@ func TestBothMethodsAgreeBeyondBruteForce(t *testing.T) {
 				stops[m] = append(stops[m], shop.Stop{Start: start, End: start + shop.Time(random.IntN(120))})
 			}
 		}
-		in.Transfer, in.Makespan, in.Calendar1, in.Calendar2 = shop.NoWait, 1, shop.NewCalendar(stops[0]), shop.NewCalendar(stops[1])
+		in.Rules, in.Makespan, in.Calendar1, in.Calendar2 = shop.NoWait, 1, shop.NewCalendar(stops[0]), shop.NewCalendar(stops[1])
 		if general, special := shoptest.ProvenCost(t, labels.Solve, in, 0), shoptest.ProvenCost(t, Solve, in, 0); general != special {
 			t.Fatalf("%d is not %d: %s", general, special, shoptest.Describe(in))
 		}
@@ -74,7 +74,7 @@ func TestBothMethodsAgreeBeyondBruteForce(t *testing.T) {
 func TestFiftyJobsAroundALateWindowAreProven(t *testing.T) {
 	random := rand.New(rand.NewPCG(7, 8))
 	late := shoptest.Busy(random, 50)
-	late.Transfer, late.Makespan = shop.NoWait, 1
+	late.Rules, late.Makespan = shop.NoWait, 1
 	late.Calendar1, late.Calendar2 = shop.NewCalendar([]shop.Stop{{Start: 2500, End: 2600}}), shop.NewCalendar([]shop.Stop{{Start: 2525, End: 2650}})
 	shoptest.ProvenCost(t, Solve, late, 50_000_000)
 }

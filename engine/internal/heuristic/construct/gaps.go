@@ -9,13 +9,13 @@ import (
 // FillGaps moves jobs up into idle time where that delays no other job. It moves only those
 // whose flow time is free, which a search has no cause to move.
 func FillGaps(in *shop.Instance, order []int) {
-	if !slices.ContainsFunc(in.Jobs, func(job shop.Job) bool { return job.Flow == 0 }) {
+	if !in.InsertionOnlyDelays() || !slices.ContainsFunc(in.Jobs, func(job shop.Job) bool { return job.Flow == 0 }) {
 		return
 	}
 	steps, state := stepsPerCall(len(order)), in.Ready
 	for at := 0; at < len(order) && steps > 0; at++ {
 		next := &in.Jobs[order[at]]
-		slot := in.Place(state, next)
+		slot, after := in.Advance(state, next)
 		for from := at + 1; from < len(order) && slot.Start1 > state.Free1 && steps > 0; from++ {
 			steps--
 			j := order[from]
@@ -23,12 +23,13 @@ func FillGaps(in *shop.Instance, order []int) {
 			if job.Flow > 0 || max(state.Free1, job.Release)+max(job.P1, 1) > slot.Start1 {
 				continue
 			}
-			if ahead := in.Place(state, job); in.Place(in.After(ahead), next) == slot {
+			ahead := in.Step(state, job)
+			if slotBehind, afterBoth := in.Advance(ahead, next); slotBehind == slot && afterBoth == after {
 				copy(order[at+1:from+1], order[at:from])
-				order[at], slot = j, ahead
+				order[at], after = j, ahead
 				break
 			}
 		}
-		state = in.After(slot)
+		state = after
 	}
 }

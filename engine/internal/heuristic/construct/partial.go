@@ -46,6 +46,9 @@ func (p *partial) retime(from int) {
 func (p *partial) price(job *shop.Job, at int, limit shop.Cost) shop.Cost {
 	state := p.in.Step(p.marks[at].State, job)
 	added := job.Cost(state.Free2)
+	if !p.in.InsertionOnlyDelays() {
+		limit = shop.Infinite
+	}
 	for ; at < len(p.order); at++ {
 		if p.steps++; added > limit || state == p.marks[at].State {
 			return added

@@ -15,7 +15,7 @@ const mostRotations = 64
 // chengLiu plans jobs that have all arrived around the next window. It follows Ben
 // Chihaoui et al.'s outline of Cheng and Liu's algorithm, and has none of its guarantee.
 func chengLiu(in *shop.Instance, run *anytime.Run) []int {
-	plain, end := classic.GilmoreGomory(in)
+	plain, end := classic.GilmoreGomory.Solve(in)
 	run.Spend(64 * len(plain))
 	window, asJob, found := nextWindow(in, end)
 	if !found {
@@ -59,10 +59,7 @@ func nextWindow(in *shop.Instance, end shop.Time) (start shop.State, asJob shop.
 func refill(in *shop.Instance, order []int, window shop.State, lag shop.Time) []int {
 	order = slices.Clone(order)
 	left, state := order, in.Ready
-	fits := func(j int) bool {
-		next := in.Step(state, &in.Jobs[j])
-		return next.Free1 <= window.Free1 && next.Free2 <= window.Free2
-	}
+	fits := func(j int) bool { return in.Step(state, &in.Jobs[j]).Dominates(window) }
 	for len(left) > 0 && fits(left[0]) {
 		state, left = in.Step(state, &in.Jobs[left[0]]), left[1:]
 	}

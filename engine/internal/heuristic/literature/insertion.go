@@ -14,7 +14,17 @@ type sequence struct {
 	run   *anytime.Run
 	order []int
 	marks []mark // before each position, and after the last
+
+	// Whether the instance is within shiftScope and backlogScope.
+	shifts, backlogs bool
 }
+
+var (
+	// shiftScope is where a delay of both machines reaches every later job, unless a wait for a release absorbs it.
+	shiftScope = shop.Scope{Holds: shop.Basic &^ shop.FeatureStops}
+	// backlogScope is where extra work on machine 2 does not hold up machine 1. costOfBacklog needs that.
+	backlogScope = shop.Scope{Holds: shop.FeatureBuffer | shop.BasicCosts}
+)
 
 // mark sums up the jobs before a position.
 type mark struct {
@@ -26,7 +36,7 @@ type mark struct {
 }
 
 func newSequence(in *shop.Instance, run *anytime.Run, start shop.State) *sequence {
-	return &sequence{in: in, run: run, marks: []mark{{State: start}}}
+	return &sequence{in: in, run: run, marks: []mark{{State: start}}, shifts: shiftScope.Takes(in), backlogs: backlogScope.Takes(in)}
 }
 
 func (s *sequence) end() shop.State { return s.marks[len(s.order)].State }
@@ -69,7 +79,10 @@ func (s *sequence) place(j, at int) {
 func (s *sequence) addedCost(job *shop.Job, at int, toBeat shop.Cost) shop.Cost {
 	in, last := s.in, &s.marks[len(s.order)]
 	state := in.Step(s.marks[at].State, job)
-	added, steady := job.Cost(state.Free2), !in.HasStops()
+	added, steady := job.Cost(state.Free2), s.shifts
+	if !in.InsertionOnlyDelays() {
+		toBeat = shop.Infinite
+	}
 	for i := at; i < len(s.order); i++ {
 		old := &s.marks[i]
 		certain, exact := shop.Cost(0), state == old.State
@@ -77,7 +90,7 @@ func (s *sequence) addedCost(job *shop.Job, at int, toBeat shop.Cost) shop.Cost 
 			// Without stops, only a wait for a release can absorb a delay of both machines.
 			delay1, delay2, slack := state.Free1-old.Free1, state.Free2-old.Free2, last.starved-old.starved
 			certain = shop.Cost(max(0, min(delay1, delay2)-slack)) * (last.flow - old.flow + in.Makespan)
-			exact = slack == 0 && last.late == old.late && (delay2 == delay1 || delay2 > delay1 && in.Transfer == shop.Buffer)
+			exact = slack == 0 && last.late == old.late && (delay2 == delay1 || delay2 > delay1 && s.backlogs)
 			if exact && added+certain < toBeat {
 				certain += s.costOfBacklog(i, delay2-delay1)
 			}
@@ -88,7 +101,7 @@ func (s *sequence) addedCost(job *shop.Job, at int, toBeat shop.Cost) shop.Cost 
 		}
 		next := &in.Jobs[s.order[i]]
 		if steady {
-			state = in.Transfer.Step(state, next)
+			state = in.Rules.Step(state, next)
 		} else {
 			state = in.Step(state, next)
 		}

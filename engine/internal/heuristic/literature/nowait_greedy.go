@@ -32,8 +32,8 @@ func bestChild(in *shop.Instance, run *anytime.Run, state shop.State, left []int
 		if !run.Spend(8 * len(left) * bits.Len(uint(len(left)))) {
 			return 0, false
 		}
-		slot := in.Place(state, &in.Jobs[j])
-		rest := onemachine.Relax(subproblem(in, in.After(slot), slices.Concat(left[:at], left[at+1:])))
+		slot, next := in.Advance(state, &in.Jobs[j])
+		rest := onemachine.Relax(subproblem(in, next, slices.Concat(left[:at], left[at+1:])))
 		own := in.Jobs[j].Cost(slot.End2)
 		if own+rest.CostOfMakespan(rest.FirstCome()) > bestBound {
 			continue // LB5 is never below LB1

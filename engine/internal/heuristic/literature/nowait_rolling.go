@@ -30,11 +30,11 @@ func roll(in *shop.Instance, run *anytime.Run, anticipate bool) []int {
 			r.planArrivalsBy(end)
 		}
 		for ; r.kept < r.arrived; r.kept++ {
-			slot := in.Place(r.state, &in.Jobs[r.order[r.kept]])
+			slot, next := in.Advance(r.state, &in.Jobs[r.order[r.kept]])
 			if slot.Start1 >= r.nextRelease() {
 				break
 			}
-			r.state = in.After(slot)
+			r.state = next
 		}
 	}
 	return r.order

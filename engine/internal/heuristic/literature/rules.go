@@ -10,6 +10,13 @@ import (
 	"example.com/tandem/engine/internal/shop"
 )
 
+var (
+	// Scope is what the heuristics for flow time and the sorting rules hold for.
+	Scope = shop.Scope{Holds: shop.Basic}
+	// NoWaitScope is what the heuristics whose names begin with NoWait hold for.
+	NoWaitScope = shop.Scope{Holds: shop.Basic &^ shop.FeatureBuffer}
+)
+
 // ranked sorts the jobs by key. Ties go to the earlier release, then to the job given first.
 func ranked(in *shop.Instance, key func(*shop.Job) shop.Time) []int {
 	order := in.Identity()

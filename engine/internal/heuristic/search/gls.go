@@ -14,6 +14,9 @@ import (
 // Name is the method's name on the board.
 const Name = "gls"
 
+// Scope is what the search holds for. Its timeline uses the step that ignores stops wherever no stop is near.
+var Scope = shop.Scope{Holds: shop.Basic}
+
 // Solve searches any instance on all of run's threads, from the board's order if that is good.
 func Solve(in *shop.Instance, run *anytime.Run) {
 	Begin(in, run)

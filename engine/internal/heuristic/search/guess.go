@@ -31,7 +31,7 @@ func (t *timeline) guess(m move) (delta, deferred shop.Cost) {
 		deferred += e.Cost(end) - e.cost
 		end, shift = end-length, shift-length
 	}
-	if t.in.Transfer != shop.Buffer {
+	if !t.in.Rules.HasBuffer() {
 		front, back := t.addedIdle(m)
 		delta += shop.Cost(front) * t.slopes[m.left].both()
 		deferred += shop.Cost(back) * t.slopes[m.right].both()
@@ -42,7 +42,7 @@ func (t *timeline) guess(m move) (delta, deferred shop.Cost) {
 // length is the mean of the two machines' time that a job takes, in a block that begins at first.
 func (t *timeline) length(at, first int) shop.Time {
 	length := (t.entries[at].P1 + t.entries[at].P2) >> 1
-	if at > first && t.in.Transfer != shop.Buffer {
+	if at > first && !t.in.Rules.HasBuffer() {
 		length += t.idle(at-1, at)
 	}
 	return length

@@ -34,7 +34,7 @@ func (t *timeline) price(m move, limit limits) shop.Cost {
 // walk times the jobs now in [from, to) next. It reports false if it stops because
 // the trial is above limit and no earlier than before, since later is never better.
 func (t *timeline) walk(tr *trial, from, to int, limit shop.Cost) bool {
-	state, next, delta, transfer := tr.State, tr.next, tr.delta, t.in.Transfer
+	state, next, delta, rules := tr.State, tr.next, tr.delta, t.in.Rules
 	clear1, clear2 := t.clearUntil(next)
 	entries := t.entries[from:to]
 	for i := range entries {
@@ -44,12 +44,12 @@ func (t *timeline) walk(tr *trial, from, to int, limit shop.Cost) bool {
 			t.steps += i
 			return true
 		}
-		if delta > limit && state.Free1 >= e.before.Free1 && state.Free2 >= e.before.Free2 {
+		if delta > limit && e.before.Dominates(state) {
 			tr.delta = delta
 			t.steps += i
 			return false
 		}
-		after := transfer.Step(state, &e.Job)
+		after := rules.Step(state, &e.Job)
 		if after.Free1 > clear1 || after.Free2 > clear2 {
 			m := t.stepPastStop(moment{state, next}, &e.Job)
 			after, next = m.State, m.next
@@ -69,8 +69,8 @@ func (t *timeline) beyond(m moment, at int) shop.Cost {
 	if at == t.size() {
 		return t.in.Makespan * shop.Cost(m.Free2-old.Free2)
 	}
-	return slope[0]*shop.Cost(t.worked(0, m.Free1, m.next[0])-t.worked(0, old.Free1, old.next[0])) +
-		slope[1]*shop.Cost(t.worked(1, m.Free2, m.next[1])-t.worked(1, old.Free2, old.next[1]))
+	return slope[0]*shop.Cost(t.clocks[0].WorkedAt(m.next[0], m.Free1)-t.clocks[0].WorkedAt(old.next[0], old.Free1)) +
+		slope[1]*shop.Cost(t.clocks[1].WorkedAt(m.next[1], m.Free2)-t.clocks[1].WorkedAt(old.next[1], old.Free2))
 }
 
 func (t *timeline) apply(m move) {

@@ -2,7 +2,6 @@ package search
 
 import (
 	"math"
-	"slices"
 
 	"example.com/tandem/engine/internal/shop"
 )
@@ -32,7 +31,7 @@ var (
 )
 
 func styleFor(in *shop.Instance) *style {
-	if in.HasStops() || slices.ContainsFunc(in.Jobs, func(job shop.Job) bool { return job.Late > 0 }) {
+	if in.Uses(shop.FeatureStops | shop.FeatureTardiness) {
 		return &rugged
 	}
 	return &smooth

@@ -1,17 +1,13 @@
 package search
 
-import (
-	"slices"
-
-	"example.com/tandem/engine/internal/shop"
-)
+import "example.com/tandem/engine/internal/shop"
 
 // timeline is an order that is timed up to a horizon, so that a move takes work in proportion
 // to its reach and not to the number of jobs. The jobs past the horizon are priced by their
 // slopes. With the horizon at the end every price is exact. Nothing allocates after newTimeline.
 type timeline struct {
 	in      *shop.Instance
-	stops   [2][]pause
+	clocks  [2]shop.WorkClock
 	entries []entry     // one for each position, and one after the last
 	slopes  []slope     // likewise, as of the last survey
 	weights []shop.Cost // likewise: the cost of delaying every job from there on
@@ -34,11 +30,6 @@ type moment struct {
 	next [2]int32
 }
 
-type pause struct {
-	start, end shop.Time
-	earlier    shop.Time // the length of all the stops before it
-}
-
 // slope is what the jobs from a position on lose if a machine comes free one unit of working time later.
 type slope [2]shop.Cost
 
@@ -50,13 +41,7 @@ const stopSteps = 5
 func newTimeline(in *shop.Instance) *timeline {
 	n := len(in.Jobs)
 	t := &timeline{in: in, entries: make([]entry, n+1), slopes: make([]slope, n+1), weights: make([]shop.Cost, n+1), spare: make([]entry, n)}
-	for m, calendar := range []*shop.Calendar{in.Calendar1, in.Calendar2} {
-		var earlier shop.Time
-		for _, stop := range slices.Concat(calendar.Stops(), []shop.Stop{{Start: shop.Never, End: shop.Never}}) {
-			t.stops[m] = append(t.stops[m], pause{stop.Start, stop.End, earlier})
-			earlier += stop.End - stop.Start
-		}
-	}
+	t.clocks = [2]shop.WorkClock{*shop.NewWorkClock(in.Calendar1), *shop.NewWorkClock(in.Calendar2)}
 	t.entries[0].before = t.locate(in.Ready, [2]int32{})
 	return t
 }
@@ -79,23 +64,17 @@ func (t *timeline) store(order []int) {
 }
 
 func (t *timeline) locate(state shop.State, next [2]int32) moment {
-	for t.stops[0][next[0]].end <= state.Free1 {
-		next[0]++
-	}
-	for t.stops[1][next[1]].end <= state.Free2 {
-		next[1]++
-	}
-	return moment{state, next}
+	return moment{state, [2]int32{t.clocks[0].Seek(next[0], state.Free1), t.clocks[1].Seek(next[1], state.Free2)}}
 }
 
 // clearUntil is how long each machine can work on from a moment.
 func (t *timeline) clearUntil(next [2]int32) (shop.Time, shop.Time) {
-	return t.stops[0][next[0]].start, t.stops[1][next[1]].start
+	return t.clocks[0].NextStop(next[0]), t.clocks[1].NextStop(next[1])
 }
 
 func (t *timeline) stepPastStop(m moment, job *shop.Job) moment {
 	t.steps += stopSteps
-	return t.locate(t.in.After(t.in.Place(m.State, job)), m.next)
+	return t.locate(t.in.Step(m.State, job), m.next)
 }
 
 // extend moves the horizon on.
@@ -107,7 +86,7 @@ func (t *timeline) extend(horizon int) {
 
 // retime times the positions in [from, to), and then goes on until it meets the old timing or the horizon.
 func (t *timeline) retime(from, to int) {
-	state, next, transfer := t.entries[from].before.State, t.entries[from].before.next, t.in.Transfer
+	state, next, rules := t.entries[from].before.State, t.entries[from].before.next, t.in.Rules
 	clear1, clear2 := t.clearUntil(next)
 	i := from
 	for ; i < t.horizon; i++ {
@@ -117,7 +96,7 @@ func (t *timeline) retime(from, to int) {
 			return
 		}
 		e.before = moment{state, next}
-		if state = transfer.Step(state, &e.Job); state.Free1 > clear1 || state.Free2 > clear2 {
+		if state = rules.Step(state, &e.Job); state.Free1 > clear1 || state.Free2 > clear2 {
 			m := t.stepPastStop(e.before, &e.Job)
 			state, next = m.State, m.next
 			clear1, clear2 = t.clearUntil(next)
@@ -145,7 +124,7 @@ func (t *timeline) survey() shop.Cost {
 		queues := e.before.Free2 > max(e.before.Free1, e.Release)+e.P1
 		if !queues {
 			behind = slope{behind.both(), 0}
-		} else if t.in.Transfer != shop.Buffer {
+		} else if !t.in.Rules.HasBuffer() {
 			behind = slope{0, behind.both()}
 		}
 		if e.Release > e.before.Free1 {
@@ -155,10 +134,4 @@ func (t *timeline) survey() shop.Cost {
 	}
 	t.steps += n
 	return cost
-}
-
-// worked is how much working time a machine has had by an instant, given its next stop.
-func (t *timeline) worked(machine int, at shop.Time, next int32) shop.Time {
-	stop := &t.stops[machine][next]
-	return min(at, stop.start) - stop.earlier
 }

@@ -14,7 +14,7 @@ import (
 func plainCost(in *shop.Instance, order []int) shop.Cost {
 	state, cost := in.Ready, shop.Cost(0)
 	for _, j := range order {
-		state = in.After(in.Place(state, &in.Jobs[j]))
+		_, state = in.Advance(state, &in.Jobs[j])
 		cost += in.Jobs[j].Cost(state.Free2)
 	}
 	return cost + in.Makespan*shop.Cost(state.Free2)
