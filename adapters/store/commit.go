@@ -1,7 +1,6 @@
 package store
 
 import (
-	"bytes"
 	"errors"
 	"os"
 
@@ -53,19 +52,19 @@ func (s *Store) commit(changes []cell.Record, lastOrder uint64) error {
 	}
 	// bbolt syncs the new pages, then writes a header that points to them, and syncs again.
 	after, readErr := s.readHeaders()
-	if readErr == nil && bytes.Equal(before, after) {
+	if readErr == nil && before == after {
 		return notStored{err}
 	}
 	s.durable, s.unsynced, s.stale = false, after, true
 	return err
 }
 
-func (s *Store) readHeaders() ([]byte, error) {
+func (s *Store) readHeaders() (string, error) {
 	headers := make([]byte, s.headerBytes)
 	if _, err := s.file.ReadAt(headers, 0); err != nil {
-		return nil, err
+		return "", err
 	}
-	return headers, nil
+	return string(headers), nil
 }
 
 // makeDurable writes the headers and the order mark again, and syncs them. A sync alone would not do: Linux
@@ -75,7 +74,7 @@ func (s *Store) makeDurable() (err error) {
 	if s.durable {
 		return nil
 	}
-	if s.unsynced == nil {
+	if s.unsynced == "" {
 		if s.unsynced, err = s.readHeaders(); err != nil {
 			return err
 		}
@@ -83,7 +82,7 @@ func (s *Store) makeDurable() (err error) {
 	// One header at a time, so that a power cut cannot damage both.
 	each := len(s.unsynced) / 2
 	for _, at := range []int{0, each} {
-		_, err := s.file.WriteAt(s.unsynced[at:at+each], int64(at))
+		_, err := s.file.WriteAt([]byte(s.unsynced[at:at+each]), int64(at))
 		if err = errors.Join(err, s.file.Sync()); err != nil {
 			return err
 		}
@@ -96,7 +95,7 @@ func (s *Store) makeDurable() (err error) {
 			return err
 		}
 	}
-	s.durable, s.unsynced, s.stale = true, nil, false
+	s.durable, s.unsynced, s.stale = true, "", false
 	return nil
 }
 

@@ -43,7 +43,7 @@ type Store struct {
 	// not so at the start, since an earlier process may have ended before its sync.
 	durable bool
 	// unsynced holds the file's headers until they are durable, since the kernel may drop its copy.
-	unsynced []byte
+	unsynced string
 	// stale says that db, tally and recovered may be behind the file.
 	stale bool
 }
