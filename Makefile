@@ -7,8 +7,10 @@ RELEASE = go build -trimpath -ldflags '-s -w -X main.version=$(VERSION)'
 BENCH = go run ./cmd/tandem-bench
 GOLANGCI = .tools/golangci-lint-v2.15.0
 NFPM = .tools/nfpm-v2.48.0
+APIDIFF_VERSION = v0.0.0-20261121134650-e1094eeca1b5
+APIDIFF = .tools/apidiff-$(APIDIFF_VERSION)
 
-.PHONY: build demo test system-test arm dist arm-test lint soak bench bench-peers clean
+.PHONY: build demo test system-test arm dist arm-test lint api record-release soak bench bench-peers clean
 
 build: ## The daemon and the simulated machines, in bin/
 	$(RELEASE) -o bin/ ./cmd/tandem ./cmd/firmware-sim
@@ -55,6 +57,16 @@ lint: $(GOLANGCI)
 	go vet -tags system ./...
 	go vet -tags nobroker ./cmd/tandem ./adapters/broker
 	$(GOLANGCI) run
+
+api: $(APIDIFF) ## Fails if the exported Go API would break a program written against a recorded release
+	.ci/api $(APIDIFF) check
+
+record-release: $(APIDIFF) ## Records the API, answers and stored state of RELEASE_COMMIT, to hold later ones to
+	.ci/record-release $(APIDIFF) $(or $(RELEASE_COMMIT),$(error give RELEASE_COMMIT=<tag or commit>))
+
+$(APIDIFF):
+	GOBIN=$(CURDIR)/.tools go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
+	mv .tools/apidiff $@
 
 $(GOLANGCI):
 	GOBIN=$(CURDIR)/.tools go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
