@@ -6,7 +6,7 @@ import (
 	"example.com/tandem/engine/internal/planner"
 )
 
-// Export writes p as an integer programme in LP format, whose optimum is the cost of the
-// best plan. It takes up to 300 jobs, with up to 200 stops of a machine while they may run,
-// and no movable windows. Anything else is an *InputError, and nothing is written.
+// Export writes p as an integer programme in LP format, whose optimum is the cost of the best plan. It takes up to
+// 300 jobs, up to 200 stops of each machine while the jobs may run, and no movable windows. Anything else is an
+// *InputError, and nothing is written.
 func Export(w io.Writer, p Problem) error { return publicError(planner.Export(w, p.internal())) }

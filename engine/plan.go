@@ -6,7 +6,7 @@ import "time"
 // independent of the code that timed it.
 type Plan struct {
 	Jobs      []Slot      // in running order
-	Windows   []Window    // those in the plan's span and all placed ones, as fixed windows, by start
+	Windows   []Window    // the stops during the plan, and every movable window; all fixed, sorted by start
 	Unplanned []Unplanned // jobs that fit nowhere; the figures leave them out
 
 	Cost       float64
@@ -19,7 +19,7 @@ type Plan struct {
 	FlowTime, Makespan, Tardiness, TotalCompletion float64
 }
 
-// Slot is where a job lies in a plan. An operation's span includes the breaks that it pauses for.
+// Slot is the times of one job in a plan. An operation's span includes the breaks that it pauses for.
 type Slot struct {
 	ID                         string
 	Start1, End1, Start2, End2 Time
@@ -37,7 +37,7 @@ func (p *Plan) Order() []string {
 	return ids
 }
 
-// Gap is the share of the cost that a better order could save at most, from 0 to 1.
+// Gap is the largest share of the cost that a better order could save, from 0 to 1.
 func (p *Plan) Gap() float64 {
 	if p.Cost == 0 {
 		return 0

@@ -65,7 +65,7 @@ type WindowKind string
 
 // The kinds of window.
 const (
-	// Maintenance is overlapped by no operation.
+	// Maintenance is a stop that no operation may overlap.
 	Maintenance WindowKind = "maintenance"
 	// Break pauses work, which resumes after it. Under NoWait it acts as Maintenance.
 	Break WindowKind = "break"
@@ -77,7 +77,7 @@ type Window struct {
 	ID       string // optional
 	Machine  int    // 1 or 2; 0 is both
 	Kind     WindowKind
-	Start    Time // for a movable window, the place to begin searching from, if it is in range
+	Start    Time // for a movable window, the first start to try, if it is in range
 	Duration Time
 
 	Cron string // five fields, in the time zone of Calendar.Start
@@ -105,10 +105,9 @@ type Calendar struct {
 	Holidays []string
 }
 
-// Occurrences lists every stop that meets span, as fixed windows in order of their starts.
-// Recurring windows keep their id, time outside Hours is a break with the id "closed", a
-// holiday is one with the id "holiday", and a movable window lies at its Start.
-// More than 100,000 stops are an *InputError.
+// Occurrences lists every stop that overlaps span, as fixed windows sorted by start. A recurring window keeps its
+// id. Time outside Hours is a break with the id "closed", and a holiday is a break with the id "holiday". A
+// movable window lies at its Start. More than 100,000 stops are an *InputError.
 func (c *Calendar) Occurrences(span Span) ([]Window, error) {
 	calendar := c.internal()
 	windows, err := calendar.Occurrences(span.internal())

@@ -15,9 +15,9 @@ type Limits struct {
 	Memory   int64 // bytes for tables that grow with the search; zero: no limit
 }
 
-// Run is one goroutine's view of a search: a shared Board and its own meter.
+// Run is one goroutine's view of a search: the shared Incumbent, the limits, and its own count of work.
 type Run struct {
-	*Board
+	*Incumbent
 	Limits
 
 	done    <-chan struct{}
@@ -29,10 +29,10 @@ type Run struct {
 	stopped bool
 }
 
-// checkEvery is how much work may pass between looks at the clock.
+// checkEvery is how much work may pass between two readings of the clock.
 const checkEvery = 4096
 
-// Start begins a search with an empty Board.
+// Start begins a search with an empty Incumbent.
 func Start(ctx context.Context, limits Limits) *Run {
 	limits.Threads = max(limits.Threads, 1)
 	if limits.Work == 0 {
@@ -41,7 +41,7 @@ func Start(ctx context.Context, limits Limits) *Run {
 	if limits.Memory == 0 {
 		limits.Memory = math.MaxInt64
 	}
-	return &Run{Board: NewBoard(), Limits: limits, done: ctx.Done(), began: time.Now()}
+	return &Run{Incumbent: NewIncumbent(), Limits: limits, done: ctx.Done(), began: time.Now()}
 }
 
 // Spend counts work and reports whether the method may go on. It is cheap enough for an inner loop.
@@ -77,7 +77,8 @@ func (r *Run) Over() bool {
 // Spent is the work counted so far.
 func (r *Run) Spent() int64 { return r.spent }
 
-// Used is the share of its time or work that is gone, whichever is greater. Without a deadline it reads no clock.
+// Used is the share of the run's time or of its work that is spent, whichever is greater. Without a deadline it
+// reads no clock.
 func (r *Run) Used() float64 {
 	used := float64(r.spent) / float64(max(r.Work, 1))
 	if r.parent != nil {
@@ -89,17 +90,17 @@ func (r *Run) Used() float64 {
 	return used
 }
 
-// Part is a stage of r on the same goroutine, which ends with r or after the given
-// work. Its board is r.Board for the same instance, or a new one for a subproblem.
-func (r *Run) Part(board *Board, work int64) *Run {
-	part := &Run{Board: board, Limits: r.Limits, done: r.done, parent: r}
+// Part makes a run for one stage of r on the same goroutine. It ends with r, or after the given work. Pass
+// r.Incumbent for the same instance, or a new one for a subproblem.
+func (r *Run) Part(incumbent *Incumbent, work int64) *Run {
+	part := &Run{Incumbent: incumbent, Limits: r.Limits, done: r.done, parent: r}
 	part.Work = work
 	return part
 }
 
-// Fork is a run for another goroutine, with the same Board, deadline and work left, and its own seed.
+// Fork is a run for another goroutine, with the same Incumbent, deadline and work left, and its own seed.
 func (r *Run) Fork(index int) *Run {
-	fork := &Run{Board: r.Board, Limits: r.Limits, done: r.done, began: time.Now()}
+	fork := &Run{Incumbent: r.Incumbent, Limits: r.Limits, done: r.done, began: time.Now()}
 	fork.Work, fork.Threads, fork.Seed = r.Work-r.spent, 1, r.Seed+uint64(index)*0x9e3779b97f4a7c15
 	return fork
 }

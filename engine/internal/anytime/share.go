@@ -21,12 +21,12 @@ func (r *Run) Parallel(do func(thread int, run *Run)) {
 
 // Task is a method that shares a thread with others.
 type Task struct {
-	Share  int64 // of the work, against the other tasks'
+	Share  int64 // its part of the work, relative to the other tasks
 	Memory int64 // zero: all of the run's
 	Do     func(*Run)
 }
 
-// turn is a task under way, which pauses in Over once its run has spent up to until.
+// turn is the state of a task under way. The task pauses in Over once its run has spent until.
 type turn struct {
 	share  int64
 	until  int64
@@ -34,15 +34,17 @@ type turn struct {
 	resume func() (struct{}, bool)
 }
 
-// turnWork is the most work between pauses: a fraction of a millisecond, and far more than a pause takes.
+// turnWork is the most work in one turn. It lasts a fraction of a millisecond, which is far longer than a switch
+// between tasks.
 const turnWork = 8 * checkEvery
 
-// Interleave runs tasks by turns until all have returned, the first one first. They need not be
-// resumable, since each is a coroutine. Turns go by work and not by the clock, so they repeat exactly.
+// Interleave runs tasks by turns until all have returned, starting with the first. Each task is a coroutine, so it
+// needs no code of its own to pause and resume. Turns are measured in work and not by the clock, so they repeat
+// exactly.
 func (r *Run) Interleave(tasks ...Task) {
 	parts := make([]*Run, len(tasks))
 	for i, task := range tasks {
-		part := r.Part(r.Board, math.MaxInt64)
+		part := r.Part(r.Incumbent, math.MaxInt64)
 		part.Memory, part.turn = cmp.Or(task.Memory, r.Memory), &turn{share: task.Share}
 		resume, stop := iter.Pull(func(pause func(struct{}) bool) {
 			part.turn.pause = pause

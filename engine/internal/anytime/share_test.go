@@ -12,7 +12,7 @@ func TestInterleavedTasksGetTheirSharesOfWorkAndMemory(t *testing.T) {
 	var spent, memory [3]int64
 	task := func(i int, share, bytes, most int64) Task {
 		return Task{Share: share, Memory: bytes, Do: func(part *Run) {
-			for stage := part.Part(NewBoard(), most); stage.Spend(10); {
+			for stage := part.Part(NewIncumbent(), most); stage.Spend(10); {
 			}
 			spent[i], memory[i] = part.Spent(), part.Memory
 		}}

@@ -11,10 +11,12 @@ import (
 // MeanBusyScope is what MeanBusy holds for. It needs each job to end no earlier than if it ran first.
 var MeanBusyScope = shop.Scope{Holds: shop.Basic}
 
-// MeanBusy keeps one machine, or the mean of both, and lets it interrupt jobs. A job ends at
-// least half its length after the mean of the moments at which it is worked on, and working on
-// the most weight per length minimises the weighted sum of those means. Lateness is replaced
-// by a line below it, whose slope each round fits to the ends of the round before.
+// MeanBusy is a lower bound from one machine that may interrupt jobs. A job's mean busy time is the mean of the
+// moments at which it is worked on, and the job ends at least half its length after that. Always working on the
+// most weight per length minimises the weighted sum of those means. Tardiness is replaced by a straight line below
+// it, whose slope each round fits to the ends of the round before.
+//
+// It is zero outside MeanBusyScope.
 func MeanBusy(in *shop.Instance, rounds int) shop.Cost {
 	if !MeanBusyScope.Takes(in) {
 		return 0
@@ -47,8 +49,8 @@ type machine struct {
 	stops []shop.Stop
 }
 
-// machinesOf gives both machines, and one whose clock is the mean of theirs.
-// Jobs run in the same order on both, so they do not overlap on that one either.
+// machinesOf gives both machines, and a third whose times are the means of theirs. Jobs run in the same sequence
+// on both, so they do not overlap on the third either.
 func machinesOf(in *shop.Instance) [3]machine {
 	machines := [3]machine{{stops: in.Calendar1.Stops()}, {stops: in.Calendar2.Stops()}, {}}
 	for j := range in.Jobs {
@@ -65,6 +67,7 @@ func machinesOf(in *shop.Instance) [3]machine {
 	return machines
 }
 
+// fit is the best bound on the jobs' costs that this machine gives in so many rounds.
 func (m *machine) fit(jobs []shop.Job, rounds int) (best shop.Cost) {
 	slopes := make([]float64, len(jobs)) // as a share of Late
 	for round := range rounds {
@@ -98,7 +101,8 @@ func (t *task) end() float64 {
 	return t.moment/t.length + t.length/2 + t.tail
 }
 
-// work always runs the densest task that has arrived. Times are halves of whole numbers, and so exact.
+// work schedules the tasks with interruptions: it always runs the released task with the most weight per length.
+// All times are multiples of one half, so floating point holds them exactly.
 func (m *machine) work() {
 	byDensity, rank := m.rank()
 	ready := newRankSet(len(m.tasks))

@@ -17,7 +17,7 @@ type sum []term
 func plus(variable string) sum  { return sum{{1, variable}} }
 func minus(variable string) sum { return sum{{-1, variable}} }
 
-// name counts from 1, as the paper does.
+// name is the name of a variable or a row. Its indices count from 1, as in the paper.
 func name(stem string, indices ...int) string {
 	for _, index := range indices {
 		stem += "_" + strconv.Itoa(index+1)
@@ -62,7 +62,7 @@ func (m *writer) terms(label string, total sum) {
 	}
 }
 
-// number drops the rounding noise of the last digits, and the sign of zero.
+// number formats x without the rounding noise in its last digits, and without a sign on zero.
 func number(x float64) string {
 	if x == 0 {
 		return "0"

@@ -1,5 +1,5 @@
-// Package programme writes Chou and Lee's integer programme in LP format,
-// extended to every transfer, to weights and due dates, and to fixed windows.
+// Package milp writes Chou and Lee's mixed-integer programme in LP format, extended to every transfer mode, to
+// weights and due dates, and to fixed windows. It restates the rules of the model on purpose.
 package milp
 
 import (
@@ -22,10 +22,10 @@ type Problem struct {
 	Makespan float64 // cost per second
 	Transfer model.Transfer
 	Stops    [2][]Stop // each machine's, disjoint
-	Horizon  float64   // no order ends later
+	Horizon  float64   // no sequence ends later
 }
 
-// Job has a cost for each second of flow time, and for each past Due.
+// Job is one job. Flow is its cost for each second of flow time, and Late for each second past Due.
 type Job struct {
 	ID           string
 	P            [2]float64
@@ -52,9 +52,10 @@ type writer struct {
 	*Problem
 	out      *bufio.Writer
 	binaries []string
-	// commonFlow is the part of every job's weight that can be charged to positions.
+	// commonFlow is the least flow weight of any job. It is charged by position, which needs no variable for the
+	// job's own end.
 	commonFlow float64
-	// commonLate is the weight of all due dates, or zero if they differ.
+	// commonLate is the tardiness weight that all jobs with due dates share, or zero if their weights differ.
 	commonLate float64
 }
 
@@ -98,8 +99,8 @@ func (m *writer) hasOwnDue(job Job) bool { return job.Late > m.commonLate }
 
 func (m *writer) hasOwnEnd(job Job) bool { return job.Flow > m.commonFlow || m.hasOwnDue(job) }
 
-// objective charges the constant, minus each weighted release, to a variable that is
-// fixed at 1: solvers differ in what they make of a bare number there.
+// objective is the cost. Its constant part, the weighted releases, is the coefficient of a variable fixed at 1,
+// because solvers treat a bare number in the objective differently.
 func (m *writer) objective() sum {
 	var total sum
 	var constant float64
@@ -117,7 +118,7 @@ func (m *writer) objective() sum {
 	return append(total, term{constant, "one"})
 }
 
-// chosen is a property of whichever job is in position k.
+// chosen is the sum that gives a value of whichever job is in position k.
 func (m *writer) chosen(k int, value func(Job) float64) sum {
 	total := make(sum, len(m.Jobs))
 	for i, job := range m.Jobs {
@@ -126,7 +127,7 @@ func (m *writer) chosen(k int, value func(Job) float64) sum {
 	return total
 }
 
-// assignment fills position k, and places job k.
+// assignment gives job k one position, and position k one job.
 func (m *writer) assignment(k int) {
 	var places sum
 	for position := range m.Jobs {
@@ -154,7 +155,7 @@ func (m *writer) timing(k int) {
 	m.operation(1, k, start2, end2, end2)
 }
 
-// leaves is when position k gives up machine 1.
+// leaves is the variable for when the job in position k frees machine 1.
 func (m *writer) leaves(k int) string {
 	if m.Transfer == model.Blocking {
 		return name("B", k)
@@ -183,13 +184,14 @@ func (m *writer) operation(machine, k int, start, end, leaves string) {
 	m.row(name("work", machine, k), "=", 0, plus(end), minus(start), pauses, m.chosen(k, func(job Job) float64 { return -job.P[machine] }))
 }
 
-// sides puts early before the stop if isAfter is 0, and late behind it if that is 1.
+// sides writes two rows: early lies before the stop if isAfter is 0, and late lies after it if isAfter is 1.
 func (m *writer) sides(label string, stop Stop, isAfter, early, late string, exempt sum) {
 	m.row(label+"_before", ">=", -stop.Start, minus(early), sum{{m.Horizon - stop.Start, isAfter}}, exempt)
 	m.row(label+"_after", ">=", 0, plus(late), sum{{-stop.End, isAfter}}, exempt)
 }
 
-// costs ties down the tardiness of position k, and the end and tardiness of job k if its weights are its own.
+// costs constrains the tardiness of position k. If job k has weights of its own, it also constrains that job's end
+// and tardiness.
 func (m *writer) costs(k int) {
 	if m.commonLate > 0 {
 		m.row(name("late", k), ">=", 0, plus(name("T", k)), minus(name("C", k)),

@@ -12,10 +12,7 @@ import (
 // maxOccurrences keeps the time and memory of a calendar bounded.
 const maxOccurrences = 100_000
 
-// Occurrences lists every stop that meets span, as fixed windows in order of their starts.
-// Recurring windows keep their id, time outside Hours is a break with the id "closed", a
-// holiday is one with the id "holiday", and a movable window lies at its Start.
-// More than 100,000 stops are an *InputError.
+// Occurrences implements engine.Calendar.Occurrences.
 func (c *Calendar) Occurrences(span Span) ([]Window, error) {
 	parsed, inputErr := c.parse()
 	if inputErr != nil {
@@ -24,7 +21,7 @@ func (c *Calendar) Occurrences(span Span) ([]Window, error) {
 	return parsed.Occurrences(span)
 }
 
-// Occurrences lists every stop that meets span, by start. A movable window lies at its Start.
+// Occurrences lists every stop that overlaps span, sorted by start. A movable window lies at its Start.
 func (c *ParsedCalendar) Occurrences(span Span) ([]Window, error) {
 	found, err := c.Recurring(span)
 	for _, w := range slices.Concat(c.Once, c.Holidays) {
@@ -36,10 +33,12 @@ func (c *ParsedCalendar) Occurrences(span Span) ([]Window, error) {
 	return found, err
 }
 
+// SortByStart sorts windows by their starts, and keeps ties as they are.
 func SortByStart(windows []Window) {
 	slices.SortStableFunc(windows, func(a, b Window) int { return cmp.Compare(a.Start, b.Start) })
 }
 
+// FixedAt is one occurrence of the window: a fixed window with the given start.
 func (w *Window) FixedAt(start Time) Window {
 	return Window{ID: w.ID, Machine: w.Machine, Kind: cmp.Or(w.Kind, Maintenance), Start: start, Duration: w.Duration}
 }
@@ -58,6 +57,7 @@ type parsedCron struct {
 	timetable.Cron
 }
 
+// Recurs reports whether the calendar has cron windows or working hours.
 func (c *ParsedCalendar) Recurs() bool { return len(c.crons) > 0 || c.hours != nil }
 
 func (c *ParsedCalendar) period(span Span) timetable.Period {
@@ -71,7 +71,7 @@ func (c *ParsedCalendar) breakIn(id string, shut timetable.Period) Window {
 	return Window{ID: id, Kind: Break, Start: c.since(shut.From), Duration: c.since(shut.Until) - c.since(shut.From)}
 }
 
-// Recurring lists the occurrences of the cron windows and the working hours that meet a span.
+// Recurring lists the occurrences of the cron windows, and the closed times, that overlap a span.
 func (c *ParsedCalendar) Recurring(span Span) (found []Window, err error) {
 	tooMany := func() error {
 		return &InputError{Field: "windows", Cause: fmt.Sprintf("they recur more than the limit of %d times within %d days", maxOccurrences, (span.End-span.Start)/Day)}
@@ -157,6 +157,7 @@ func (c *ParsedCalendar) add(w Window) *InputError {
 	return nil
 }
 
+// Check validates the fields of one window, except for the text of Cron.
 func (w *Window) Check() *InputError {
 	switch {
 	case w.Machine < 0 || w.Machine > 2:
@@ -179,7 +180,8 @@ func (w *Window) Check() *InputError {
 	return cmp.Or(checkID(w.ID), checkInstant("start", w.Start), checkInstant("duration", w.Duration))
 }
 
-// LastSkip is well past the gaps that skipped occurrences leave in the year ahead.
+// LastSkip is a time well after every gap that a skipped occurrence leaves within LongestPattern. It is zero if
+// there is no such gap.
 func (c *ParsedCalendar) LastSkip() (end Time) {
 	for _, rule := range c.crons {
 		for _, start := range rule.Skip {
@@ -191,7 +193,7 @@ func (c *ParsedCalendar) LastSkip() (end Time) {
 	return end
 }
 
-// LongestPattern holds every way in which windows can recur, but for leap days.
+// LongestPattern is long enough to show every way in which windows can recur, except on leap days.
 const LongestPattern = 400 * Day
 
 // RegularPattern is the recurring windows alone, without skipped occurrences and without clock changes.

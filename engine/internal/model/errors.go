@@ -22,10 +22,12 @@ func (e *InputError) Error() string {
 	return fmt.Sprintf("%s %q: %s: %s", item, e.ID, e.Field, e.Cause)
 }
 
+// Refuse makes an InputError for a field, with one value in its cause.
 func Refuse[T string | int | float64 | Transfer | WindowKind](field, format string, value T) *InputError {
 	return &InputError{Field: field, Cause: fmt.Sprintf(format, value)}
 }
 
+// In names the item of a list that the error belongs to. An id that is too long is left out.
 func (e *InputError) In(list string, index int, id string) *InputError {
 	e.List, e.Index = list, index
 	if len(id) <= MaxIDBytes {

@@ -56,7 +56,8 @@ func InSteps(weight float64) int64 { return int64(math.Round(weight * WeightStep
 // RoundWeight rounds a weight to six decimals.
 func RoundWeight(weight float64) float64 { return float64(InSteps(weight)) / WeightSteps }
 
-// weightedTime sums whole seconds apart from milliseconds, so that both sums stay exact.
+// weightedTime is a weighted sum of times. Whole seconds and the milliseconds left over are summed apart, so that
+// both sums stay exact for longer.
 type weightedTime struct{ whole, rest float64 }
 
 func (sum *weightedTime) add(weight float64, t Time) {
@@ -66,7 +67,7 @@ func (sum *weightedTime) add(weight float64, t Time) {
 
 func (sum *weightedTime) seconds() float64 { return sum.whole + sum.rest/float64(Second) }
 
-// Tidy drops the last digits' rounding noise, so that 0.7 × 3 prints as 2.1.
+// Tidy rounds away the floating-point noise in the last digits, so that 0.7 × 3 prints as 2.1.
 func Tidy(x float64) float64 {
 	if x == 0 || x >= 1e11 {
 		return x

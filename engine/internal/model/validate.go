@@ -23,6 +23,7 @@ func (p *Problem) Validate() error {
 	return nil
 }
 
+// Check validates the problem, and returns its parsed calendar.
 func (p *Problem) Check() (*ParsedCalendar, *InputError) {
 	if err := cmp.Or(p.checkRules(), p.checkJobs()); err != nil {
 		return nil, err

@@ -8,16 +8,16 @@ import (
 )
 
 const (
-	tinyJobs  = 8         // up to here a proof takes less time than starting the search
-	smallJobs = 40        // up to here the search soon has nothing more to find,
-	patience  = 1_000_000 // which is after this much work for each job
+	tinyJobs  = 8         // up to this size, a proof takes less time than starting the search
+	smallJobs = 40        // up to this size, the search stops early and leaves the time to the provers
+	patience  = 1_000_000 // the work for each job after which it stops
 )
 
 // autoScope is what solveAuto holds for. That is the scope of the search: each prover checks its own.
 var autoScope = search.Scope
 
-// solveAuto plans any instance until run is over. The provers run on the first
-// thread, by turns with the search, and the other threads only search.
+// solveAuto is the method auto: it chooses the methods that suit the instance, and shares threads, time and memory
+// among them. The provers run on the first thread, by turns with the search. The other threads only search.
 func solveAuto(in *shop.Instance, run *anytime.Run) {
 	if classic.Prove(in, run) {
 		return
@@ -43,11 +43,12 @@ func solveAuto(in *shop.Instance, run *anytime.Run) {
 	})
 }
 
-// searchBesideProvers gives way on a small instance, so that a long run goes to the proof.
+// searchBesideProvers is the search as a task on the provers' thread. On a small instance it stops early, so that
+// a long run is spent on the proof.
 func searchBesideProvers(in *shop.Instance) anytime.Task {
 	return anytime.Task{Share: searchShare, Do: func(run *anytime.Run) {
 		if len(in.Jobs) <= smallJobs {
-			run = run.Part(run.Board, patience*int64(len(in.Jobs)))
+			run = run.Part(run.Incumbent, patience*int64(len(in.Jobs)))
 		}
 		search.Improve(in, run)
 	}}

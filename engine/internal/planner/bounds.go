@@ -49,7 +49,7 @@ var namedBounds = []struct {
 	{"nowait-lb3", noWaitPaper, makespanCounts, func(b bounding) shop.Cost { return b.CostOfMakespan(b.Carlier(b.run)) }},
 	{"nowait-lb5", noWaitPaper, makespanCounts, func(b bounding) shop.Cost { return b.CostOfMakespan(b.Packed(b.run)) }},
 	{"van-de-velde", flowtime.BoundScope, someFlowCounts, func(b bounding) shop.Cost { return flowtime.VanDeVelde(b.in) }},
-	{"position-prices", flowtime.BoundScope, allFlowCounts, raisedBound(flowtime.RaisePriced)},
+	{"position-prices", flowtime.BoundScope, allFlowCounts, raisedBound(flowtime.RaiseAssignmentBound)},
 	{"network", flowtime.BoundScope, allFlowCounts, raisedBound(flowtime.Solve)},
 	{"mean-busy-time", bound.MeanBusyScope, always, func(b bounding) shop.Cost { return bound.MeanBusy(b.in, bound.MostRounds) }},
 	{"time-prices", lagrange.TimeIndexedScope, jobCostsCount, fromFirstSequence(raiseTimeIndexed)},
@@ -83,7 +83,7 @@ func fromFirstSequence(raise func(*shop.Instance, *anytime.Run)) func(bounding) 
 	})
 }
 
-func raiseTimeIndexed(in *shop.Instance, run *anytime.Run) { lagrange.RaiseTimePrices(in, run) }
+func raiseTimeIndexed(in *shop.Instance, run *anytime.Run) { lagrange.RaiseTimeIndexed(in, run) }
 
 func labelSearch(in *shop.Instance, run *anytime.Run) {
 	if nowait.Scope.Takes(in) {
@@ -120,7 +120,7 @@ func (c *compiled) bounds(ctx context.Context, options Options) (bounds []Bound)
 	for _, named := range namedBounds {
 		if named.scope.Takes(in) && named.useful(in) {
 			run := anytime.Start(ctx, options.limits(time.Now()))
-			bounds = append(bounds, Bound{named.name, c.worth(named.value(bounding{relaxation, in, run}))})
+			bounds = append(bounds, Bound{named.name, c.realCost(named.value(bounding{relaxation, in, run}))})
 		}
 	}
 	return bounds

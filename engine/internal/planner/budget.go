@@ -24,8 +24,8 @@ func (b *budget) over() bool {
 	return b.ctx.Err() != nil || b.limits.Work > 0 && b.spent >= b.limits.Work || !b.limits.Deadline.IsZero() && !time.Now().Before(b.limits.Deadline)
 }
 
-// search goes from order with one of parts equal shares of what is left.
-func (b *budget) search(c *compiled, order []string, parts int) (*model.Plan, error) {
+// search solves c from the given sequence. It may use 1/parts of the time and work that are left.
+func (b *budget) search(c *compiled, sequence []string, parts int) (*model.Plan, error) {
 	limits, options := b.limits, b.options
 	if limits.Work > 0 {
 		limits.Work = max(1, (limits.Work-b.spent)/int64(parts))
@@ -33,7 +33,7 @@ func (b *budget) search(c *compiled, order []string, parts int) (*model.Plan, er
 	if !limits.Deadline.IsZero() {
 		limits.Deadline = time.Now().Add(time.Until(limits.Deadline) / time.Duration(parts))
 	}
-	options.Order = order
+	options.Order = sequence
 	run := anytime.Start(b.ctx, limits)
 	plan, err := c.solve(run, &options)
 	b.spent += run.Spent() + int64(len(c.Jobs)) + 1

@@ -10,17 +10,17 @@ import (
 // compiled is a problem with fixed windows only, in the smallest whole numbers that express it.
 type compiled struct {
 	shop.Instance
-	problem *model.Problem
-	tick    model.Time // one shop.Time
-	price   float64    // one shop.Cost
+	problem  *model.Problem
+	tick     model.Time // the length of one unit of shop.Time
+	costUnit float64    // the real cost of one unit of shop.Cost
 	// coarse says that the weights were rounded down so that costs fit 64 bits.
-	// Bounds still hold, but the cheapest order here may not be the problem's.
+	// Bounds still hold, but the cheapest sequence here may not be the problem's.
 	coarse bool
 }
 
 const costCeiling = float64(shop.Infinite / 2)
 
-// compile takes a valid problem whose windows are all fixed.
+// compile scales a valid problem whose windows are all fixed.
 func compile(p *model.Problem) *compiled {
 	c := &compiled{problem: p, tick: commonTick(p)}
 	c.Rules, c.Ready = p.Transfer.Rules(), c.stateInTicks(p.Ready)
@@ -32,7 +32,7 @@ func compile(p *model.Problem) *compiled {
 			c.Jobs[j].Due = c.ticks(*job.Due)
 		}
 	}
-	c.weigh()
+	c.scaleWeights()
 	return c
 }
 
@@ -63,6 +63,7 @@ func (c *compiled) calendar(machine int) *shop.Calendar {
 	return shop.NewCalendar(stops)
 }
 
+// commonTick is the greatest common divisor of all the times that matter.
 func commonTick(p *model.Problem) model.Time {
 	tick := gcd(p.Ready.Free[0], p.Ready.Free[1])
 	for _, job := range p.Jobs {
@@ -84,8 +85,9 @@ func gcd[T ~int64](a, b T) T {
 	return max(a, -a)
 }
 
-// weigh sets the cost of a tick for each job and for the makespan.
-func (c *compiled) weigh() {
+// scaleWeights sets the cost of one tick for each job and for the makespan, in the smallest whole numbers. If
+// costs could then overflow, it rounds the weights down and sets coarse.
+func (c *compiled) scaleWeights() {
 	objective := c.problem.Objective.Effective()
 	flow, makespan, late := model.InSteps(objective.FlowTime), model.InSteps(objective.Makespan), model.InSteps(objective.Tardiness)
 	if !slices.ContainsFunc(c.Jobs, func(job shop.Job) bool { return job.Due != shop.Never }) {
@@ -110,7 +112,7 @@ func (c *compiled) weigh() {
 	}
 	shrink := max(1, perTick*float64(c.longestSpan())/costCeiling)
 	c.coarse = shrink > 1
-	c.price = shrink * c.tick.Seconds() * (float64(objectiveUnit) / model.WeightSteps) * (float64(jobUnit) / model.WeightSteps)
+	c.costUnit = shrink * c.tick.Seconds() * (float64(objectiveUnit) / model.WeightSteps) * (float64(jobUnit) / model.WeightSteps)
 	times := func(a, b int64) shop.Cost {
 		if c.coarse {
 			return shop.Cost(float64(a) * float64(b) / shrink)
@@ -130,7 +132,7 @@ func (c *compiled) weigh() {
 	}
 }
 
-// longestSpan is more than any job's flow time or tardiness, in any order.
+// longestSpan is more than any job's flow time or tardiness, in any sequence.
 func (c *compiled) longestSpan() shop.Time {
 	first, last, work := shop.Time(0), max(c.Ready.Free1, c.Ready.Free2), shop.Time(1)
 	for _, job := range c.Jobs {
@@ -142,7 +144,7 @@ func (c *compiled) longestSpan() shop.Time {
 	return last + work - first
 }
 
-// indices turns ids into job numbers. It passes over unknown and repeated ids.
+// indices turns ids into job numbers. It skips unknown and repeated ids.
 func (c *compiled) indices(ids []string) []int {
 	if len(ids) == 0 {
 		return nil
@@ -151,12 +153,12 @@ func (c *compiled) indices(ids []string) []int {
 	for j := range c.Jobs {
 		index[c.problem.Jobs[j].ID] = j
 	}
-	order := make([]int, 0, len(c.Jobs))
+	sequence := make([]int, 0, len(c.Jobs))
 	for _, id := range ids {
 		if j, known := index[id]; known {
-			order = append(order, j)
+			sequence = append(sequence, j)
 			delete(index, id)
 		}
 	}
-	return order
+	return sequence
 }

@@ -15,9 +15,7 @@ const (
 	maxExportStops = 200
 )
 
-// Export writes p as an integer programme in LP format, whose optimum is the cost of the
-// best plan. It takes up to 300 jobs, with up to 200 stops of a machine while they may run,
-// and no movable windows. Anything else is an *InputError, and nothing is written.
+// Export implements engine.Export.
 func Export(w io.Writer, p model.Problem) error {
 	if err := p.Validate(); err != nil {
 		return err
@@ -53,7 +51,8 @@ func checkExport(p *model.Problem) *model.InputError {
 	return nil
 }
 
-// compileToHorizon fixes p's windows over ever longer spans, until one holds every order.
+// compileToHorizon writes out p's windows over ever longer spans, until every sequence ends within the span. It
+// returns the compiled problem and a time that no sequence ends after.
 func compileToHorizon(p *model.Problem) (*compiled, shop.Time, error) {
 	fixed := *p
 	fixed.Calendar = model.Calendar{}
@@ -76,7 +75,8 @@ func compileToHorizon(p *model.Problem) (*compiled, shop.Time, error) {
 	}
 }
 
-// latestEnd is when the jobs end if each in turn is as slow as the slowest. No order ends later.
+// latestEnd is an upper bound on the end of every sequence. At each position it takes the latest state that any
+// job would leave.
 func (c *compiled) latestEnd() shop.Time {
 	state := c.Ready
 	for range c.Jobs {

@@ -7,17 +7,18 @@ import (
 	"example.com/tandem/engine/internal/model"
 )
 
-// task is a valid problem whose recurring windows are written out as far as a horizon.
-// Past that it has too few stops, so its bounds hold, and so does a plan that ends by then.
+// task is a valid problem whose recurring windows are written out as far as a horizon. After the horizon it lacks
+// stops. That is a relaxation, so its lower bounds are valid. A plan is valid if it ends by the horizon.
 type task struct {
-	model.Problem                // with fixed windows only, and without the unplanned jobs
-	movable       []model.Window // their ranges begin when their machines come free, where they can
+	model.Problem                // compileWith fixed windows only, and without the unplanned jobs
+	movable       []model.Window // compileWith their ranges narrowed
 	unplanned     []model.Unplanned
 	calendar      *model.ParsedCalendar
 	horizon       model.Time
-	verdicts      map[string]string // of unfit, by job; empty for one that fits
+	unfitReasons  map[string]string // by job id, the results of unfit so far; empty for a job that fits
 }
 
+// endless is the horizon of a task whose windows do not recur.
 const endless = 50 * model.Farthest
 
 func newTask(p model.Problem) (*task, error) {
@@ -30,22 +31,24 @@ func newTask(p model.Problem) (*task, error) {
 
 // taskOf is newTask for a problem that has been checked.
 func taskOf(p model.Problem, calendar *model.ParsedCalendar) (*task, error) {
-	t := &task{Problem: p, calendar: calendar, verdicts: map[string]string{}}
+	t := &task{Problem: p, calendar: calendar, unfitReasons: map[string]string{}}
 	for _, w := range calendar.Once {
 		if w.Within != nil {
 			t.movable = append(t.movable, narrowed(&p, w))
 		}
 	}
 	if !calendar.Recurs() {
-		return t, t.reach(endless)
+		return t, t.expandTo(endless)
 	}
 	first, work := max(p.Ready.Free[0], p.Ready.Free[1]), model.Time(0)
 	for _, job := range p.Jobs {
 		first, work = max(first, job.Release), work+max(job.P1, job.P2)
 	}
-	return t, t.reach(first + 2*work + 4*model.Day)
+	return t, t.expandTo(first + 2*work + 4*model.Day)
 }
 
+// narrowed moves the start of a movable window's range up to when its machines come free, as far as the range
+// allows.
 func narrowed(p *model.Problem, w model.Window) model.Window {
 	free := max(p.Ready.Free[0], p.Ready.Free[1])
 	if w.Machine != 0 {
@@ -55,33 +58,36 @@ func narrowed(p *model.Problem, w model.Window) model.Window {
 	return w
 }
 
-func (t *task) reach(horizon model.Time) error {
+// expandTo writes out the recurring windows up to a new horizon.
+func (t *task) expandTo(horizon model.Time) error {
 	recurring, err := t.calendar.Recurring(model.Span{End: horizon})
 	windows := slices.DeleteFunc(slices.Concat(t.calendar.Once, t.calendar.Holidays, recurring), func(w model.Window) bool { return w.Within != nil })
 	t.horizon, t.Calendar = horizon, model.Calendar{Windows: windows}
 	return err
 }
 
-func (t *task) holds(plan *model.Plan) bool {
+func (t *task) withinHorizon(plan *model.Plan) bool {
 	return len(plan.Jobs) == 0 || plan.Jobs[len(plan.Jobs)-1].End2 <= t.horizon
 }
 
-// settle repairs order, moving the horizon out and setting aside the jobs that fit nowhere, until the plan holds.
-func (t *task) settle(order []string, starts []model.Time) (*model.Plan, error) {
-	for given := order; ; {
-		plan, err := t.repair(order, starts)
-		if err != nil || t.holds(plan) {
+// fitHorizon repairs a sequence until its plan ends within the horizon. Each time that it does not, the horizon is
+// doubled, or the jobs that fit nowhere are set aside.
+func (t *task) fitHorizon(sequence []string, starts []model.Time) (*model.Plan, error) {
+	for given := sequence; ; {
+		plan, err := t.repair(sequence, starts)
+		if err != nil || t.withinHorizon(plan) {
 			return plan, err
 		}
-		order = plan.Sequence()
+		sequence = plan.Sequence()
 		late := slices.IndexFunc(plan.Jobs, func(s model.Slot) bool { return s.End2 > t.horizon })
-		unfit := t.unfit(order[late:])
+		unfit := t.unfit(sequence[late:])
 		if lastSkip := t.calendar.LastSkip(); len(unfit) == 0 || t.horizon < lastSkip {
-			if err := t.reach(max(2*t.horizon, lastSkip)); err != nil {
+			if err := t.expandTo(max(2*t.horizon, lastSkip)); err != nil {
 				return nil, err
 			}
-			// A skipped occurrence may have left just the gap that they need. Those of the given order keep their places.
-			order = slices.DeleteFunc(order, func(id string) bool { return unfit[id] != "" && !slices.Contains(given, id) })
+			// A skipped occurrence may leave a gap that the unfit jobs need, so they are inserted anew. Jobs of
+			// the given sequence keep their places.
+			sequence = slices.DeleteFunc(sequence, func(id string) bool { return unfit[id] != "" && !slices.Contains(given, id) })
 			continue
 		}
 		t.Jobs = slices.DeleteFunc(slices.Clone(t.Jobs), func(job model.Job) bool {
@@ -93,28 +99,28 @@ func (t *task) settle(order []string, starts []model.Time) (*model.Plan, error) 
 	}
 }
 
-// prepare makes a task whose horizon leaves room for a search.
-func prepare(p model.Problem, order []string) (*task, error) {
+// prepare makes a task whose horizon is far enough for the plans that a search is likely to find.
+func prepare(p model.Problem, sequence []string) (*task, error) {
 	t, err := newTask(p)
 	if err != nil || !t.calendar.Recurs() {
 		return t, err
 	}
 	// Timing the jobs in order of release is quick, and seldom ends sooner than a good plan.
-	c := t.with(t.starts())
+	c := t.compileWith(t.starts())
 	byRelease := c.Identity()
 	slices.SortStableFunc(byRelease, func(a, b int) int { return cmp.Compare(c.Jobs[a].Release, c.Jobs[b].Release) })
 	plan, err := c.plan(byRelease, 0)
-	if err == nil && !t.holds(plan) {
+	if err == nil && !t.withinHorizon(plan) {
 		if len(t.unfit(plan.Sequence())) == 0 {
-			order = plan.Sequence()
+			sequence = plan.Sequence()
 		}
-		plan, err = t.settle(order, t.starts())
+		plan, err = t.fitHorizon(sequence, t.starts())
 	}
 	if err != nil || len(plan.Jobs) == 0 {
 		return t, err
 	}
-	if roomy := plan.Jobs[len(plan.Jobs)-1].End2 * 5 / 4; roomy > t.horizon {
-		if wider := *t; wider.reach(roomy) == nil {
+	if withMargin := plan.Jobs[len(plan.Jobs)-1].End2 * 5 / 4; withMargin > t.horizon {
+		if wider := *t; wider.expandTo(withMargin) == nil {
 			return &wider, nil
 		}
 	}

@@ -81,14 +81,14 @@ func (l *Line) Earliest(state model.State, job model.Job) (Placement, error) {
 	if err != nil {
 		return Placement{}, err
 	}
-	plan, err := t.settle([]string{job.ID}, nil)
+	plan, err := t.fitHorizon([]string{job.ID}, nil)
 	if err != nil {
 		return Placement{}, err
 	}
 	if len(plan.Unplanned) > 0 {
 		return Placement{}, &NoRoomError{plan.Unplanned[0].Reason}
 	}
-	placement, c := Placement{Slot: plan.Jobs[0], After: l.After(p.Ready, plan.Jobs[0])}, t.with(nil)
+	placement, c := Placement{Slot: plan.Jobs[0], After: l.After(p.Ready, plan.Jobs[0])}, t.compileWith(nil)
 	for i, hold := range c.Holds(c.Ready, &c.Jobs[0]) {
 		placement.Holds[i].Cause = hold.Cause
 		if hold.Cause == shop.Stopped {

@@ -46,7 +46,7 @@ var paperMethods = []method{
 	heuristic("h7", literature.Scope, literature.H7),
 	heuristic("h8", literature.Scope, literature.H8),
 	{"gls-paper", literature.Scope.Refuses, func(in *shop.Instance, run *anytime.Run) {
-		literature.GeneticLocalSearch(in, run, func(order []int) { run.Offer(order, in.Cost(order), "gls-paper") })
+		literature.GeneticLocalSearch(in, run, func(sequence []int) { run.Offer(sequence, in.Cost(sequence), "gls-paper") })
 	}},
 	heuristic("lookahead", literature.Scope, literature.Lookahead),
 	sortingRule("spt", literature.SPT),
@@ -63,13 +63,13 @@ var paperMethods = []method{
 var exactMethods = []method{
 	{flowtime.Name, flowtime.Refuses, flowtime.Solve},
 	{labels.Name, labels.Scope.Refuses, func(in *shop.Instance, run *anytime.Run) {
-		order := construct.Dispatch(in)
-		run.Offer(order, in.Cost(order), labels.Name)
+		sequence := construct.Dispatch(in)
+		run.Offer(sequence, in.Cost(sequence), labels.Name)
 		labels.Solve(in, run)
 	}},
 	{nowait.Name, nowait.Scope.Refuses, func(in *shop.Instance, run *anytime.Run) {
-		order, _ := classic.GilmoreGomory.Solve(in)
-		run.Offer(order, in.Cost(order), nowait.Name)
+		sequence, _ := classic.GilmoreGomory.Solve(in)
+		run.Offer(sequence, in.Cost(sequence), nowait.Name)
 		nowait.Solve(in, run)
 	}},
 }
@@ -77,8 +77,8 @@ var exactMethods = []method{
 // heuristic makes a method of a function that returns one sequence.
 func heuristic(name string, scope shop.Scope, plan func(*shop.Instance, *anytime.Run) []int) method {
 	return method{name, scope.Refuses, func(in *shop.Instance, run *anytime.Run) {
-		order := plan(in, run)
-		run.Offer(order, in.Cost(order), name)
+		sequence := plan(in, run)
+		run.Offer(sequence, in.Cost(sequence), name)
 	}}
 }
 

@@ -45,7 +45,7 @@ func mixedProblem(random *rand.Rand, jobs int) model.Problem {
 
 func bruteForceCost(p model.Problem) float64 {
 	c := compile(&p)
-	return c.worth(shoptest.Optimum(&c.Instance))
+	return c.realCost(shoptest.Optimum(&c.Instance))
 }
 
 func TestEveryMethodAgreesWithBruteForce(t *testing.T) {
@@ -104,8 +104,8 @@ func TestPublishedMethodsKeepToTheirWorkAtTheLargestSize(t *testing.T) {
 	for _, m := range paperMethods {
 		run := anytime.Start(t.Context(), anytime.Limits{Work: work})
 		m.run(&c.Instance, run)
-		order, _ := run.Best()
-		if _, err := c.plan(order, run.Bound()); err != nil || run.Spent() > 4*work {
+		sequence, _ := run.Best()
+		if _, err := c.plan(sequence, run.Bound()); err != nil || run.Spent() > 4*work {
 			t.Errorf("%s took %d steps of %d: %v", m.name, run.Spent(), work, err)
 		}
 	}

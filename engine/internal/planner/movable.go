@@ -10,13 +10,13 @@ import (
 )
 
 const (
-	// provableJobs is as far as a proof over all starts is worth trying.
+	// provableJobs is the most jobs at which a proof over all starts is worth trying.
 	provableJobs = 16
 	placeRounds  = 6
 )
 
-// placement searches for the starts of the movable windows together with the job order.
-type placement struct {
+// windowSearch searches for the starts of the movable windows together with the sequence of jobs.
+type windowSearch struct {
 	*task
 	*budget
 	progress func(cost, lowerBound float64)
@@ -25,8 +25,10 @@ type placement struct {
 	bound    float64
 }
 
+// solveMovable returns the best plan found and its windows' starts. The first lower bound comes from a relaxation
+// that keeps only the time that a window covers at every start.
 func (t *task) solveMovable(b *budget) (*model.Plan, []model.Time, error) {
-	s := &placement{task: t, budget: b, progress: b.options.Progress}
+	s := &windowSearch{task: t, budget: b, progress: b.options.Progress}
 	b.options.Progress = nil // a single search's figures are not the problem's
 	relaxed, err := b.search(t.relaxed(t.wholeRanges()), b.options.Order, 3)
 	if err != nil {
@@ -53,26 +55,27 @@ func (t *task) solveMovable(b *budget) (*model.Plan, []model.Time, error) {
 	if s.best.LowerBound = s.bound; s.best.Optimal {
 		s.best.LowerBound = s.best.Cost
 	}
-	return t.finished(s.best, s.at), s.at, nil
+	return t.finishPlan(s.best, s.at), s.at, nil
 }
 
-// offer moves each window in turn to its best start for a plan's order, and keeps the result if it is the best yet.
-func (s *placement) offer(from *model.Plan, starts []model.Time) error {
-	order, starts := s.with(nil).indices(from.Sequence()), slices.Clone(starts)
+// offer moves each window in turn to its best start for a plan's sequence, and keeps the result if it is the best
+// so far.
+func (s *windowSearch) offer(from *model.Plan, starts []model.Time) error {
+	sequence, starts := s.compileWith(nil).indices(from.Sequence()), slices.Clone(starts)
 	for pass := range min(len(starts), 3) {
 		for i := range starts {
 			if pass+i > 0 && starts[i] != unplaced && s.over() {
 				continue
 			}
-			best := cheapest(s.prices(order, starts, i, nil))
+			best := cheapest(s.startCosts(sequence, starts, i, nil))
 			if starts[i] != unplaced {
 				both := []model.Time{min(best.start, starts[i]), max(best.start, starts[i])}
-				best = cheapest(s.prices(order, starts, i, both))
+				best = cheapest(s.startCosts(sequence, starts, i, both))
 			}
 			starts[i] = best.start
 		}
 	}
-	plan, err := s.with(starts).plan(order, 0)
+	plan, err := s.compileWith(starts).plan(sequence, 0)
 	if err != nil {
 		return err
 	}
@@ -85,22 +88,23 @@ func (s *placement) offer(from *model.Plan, starts []model.Time) error {
 	return nil
 }
 
-// improves gives equal costs to the earlier starts.
-func (s *placement) improves(cost float64, starts []model.Time) bool {
+// improves reports whether a result is better than the best so far. At equal cost, earlier starts are better.
+func (s *windowSearch) improves(cost float64, starts []model.Time) bool {
 	return s.best == nil || cheaper(cost, s.best.Cost) || !cheaper(s.best.Cost, cost) && slices.Compare(starts, s.at) < 0
 }
 
-// alternate searches for an order with the windows fixed, then places them for it. An order
-// grows around its windows, so some rounds try a window in another of its good places.
-func (s *placement) alternate(relaxed *model.Plan) error {
+// alternate takes turns: it searches for a sequence with the windows fixed, then places the windows for that
+// sequence. A sequence adapts to where its windows are, so some rounds first move one window to another good
+// start.
+func (s *windowSearch) alternate(relaxed *model.Plan) error {
 	for round := 0; round < placeRounds && cheaper(s.bound, s.best.Cost) && !s.over(); round++ {
 		starts, from := slices.Clone(s.at), s.best
 		if round > 0 && round < placeRounds/2+1 {
 			i := round % len(starts)
-			others := distinct(s.prices(s.with(nil).indices(relaxed.Sequence()), starts, i, nil), &s.movable[i])
+			others := bestApart(s.startCosts(s.compileWith(nil).indices(relaxed.Sequence()), starts, i, nil), &s.movable[i])
 			starts[i], from = others[min(round, len(others)-1)].start, relaxed
 		}
-		plan, err := s.search(s.with(starts), from.Sequence(), placeRounds-round)
+		plan, err := s.search(s.compileWith(starts), from.Sequence(), placeRounds-round)
 		if err == nil {
 			err = s.offer(plan, starts)
 		}
@@ -124,7 +128,8 @@ func (t *task) wholeRanges() (r region) {
 	return r
 }
 
-// relaxed keeps of each movable window only the part that all starts in a region share.
+// relaxed is a relaxation of a region. Of each movable window it keeps only the time that the window covers at
+// every start in the region.
 func (t *task) relaxed(r region) *compiled {
 	var shared []model.Window
 	for i, w := range t.movable {
@@ -132,11 +137,11 @@ func (t *task) relaxed(r region) *compiled {
 			shared = append(shared, w.FixedAt(r.last[i]))
 		}
 	}
-	return t.with(nil, shared...)
+	return t.compileWith(nil, shared...)
 }
 
 // prove is branch and bound over the starts, cheapest region first.
-func (s *placement) prove() error {
+func (s *windowSearch) prove() error {
 	s.limits.Threads = 1
 	whole := s.wholeRanges()
 	whole.bound = s.bound
@@ -174,9 +179,10 @@ func (s *placement) prove() error {
 	return nil
 }
 
-// split parts a region at the end of an operation that the relaxed plan has put where
-// a window might be, so that neither half can repeat that. Failing one, it halves the widest range.
-func (s *placement) split(r region, plan *model.Plan) []region {
+// split divides a region in two. It prefers to cut at a time of the relaxed plan that lies within a window's
+// range, so that neither half can repeat that plan. If there is none, it halves the widest range. It returns nil
+// if every start is fixed.
+func (s *windowSearch) split(r region, plan *model.Plan) []region {
 	window, at, widest := -1, model.Time(0), 0.0
 	for i, w := range s.movable {
 		width := float64(r.last[i]-r.first[i]) / float64(w.Duration)

@@ -10,7 +10,7 @@ import (
 // unplaced stands for the start of a movable window that has none yet.
 const unplaced = -endless
 
-// starts is where the movable windows are to begin with.
+// starts lists the given start of each movable window, or unplaced if that is out of range.
 func (t *task) starts() []model.Time {
 	starts := make([]model.Time, len(t.movable))
 	for i, w := range t.movable {
@@ -21,8 +21,8 @@ func (t *task) starts() []model.Time {
 	return starts
 }
 
-// with compiles the task with its movable windows fixed, and any others.
-func (t *task) with(starts []model.Time, others ...model.Window) *compiled {
+// compileWith compiles the task with its movable windows fixed at starts, and with any other windows added.
+func (t *task) compileWith(starts []model.Time, others ...model.Window) *compiled {
 	p := t.Problem
 	p.Windows = slices.Concat(t.Windows, t.placed(starts), others)
 	return compile(&p)
@@ -37,25 +37,25 @@ func (t *task) placed(starts []model.Time) (windows []model.Window) {
 	return windows
 }
 
-// repair completes an order, and gives each unplaced window its best start for that order.
+// repair completes a sequence, and gives each unplaced window its best start for that sequence.
 func (t *task) repair(ids []string, starts []model.Time) (*model.Plan, error) {
-	c := t.with(starts)
-	order := c.complete(ids)
+	c := t.compileWith(starts)
+	sequence := c.complete(ids)
 	if slices.Contains(starts, unplaced) {
 		starts = slices.Clone(starts)
 		for i := range starts {
 			if starts[i] == unplaced {
-				starts[i] = cheapest(t.prices(order, starts, i, nil)).start
+				starts[i] = cheapest(t.startCosts(sequence, starts, i, nil)).start
 			}
 		}
-		c = t.with(starts)
+		c = t.compileWith(starts)
 	}
-	plan, err := c.plan(order, 0)
-	return t.finished(plan, starts), err
+	plan, err := c.plan(sequence, 0)
+	return t.finishPlan(plan, starts), err
 }
 
-// finished adds what a plan of the fixed problem lacks.
-func (t *task) finished(plan *model.Plan, starts []model.Time) *model.Plan {
+// finishPlan adds the unplanned jobs to a plan, and the movable windows that lie outside its span.
+func (t *task) finishPlan(plan *model.Plan, starts []model.Time) *model.Plan {
 	if plan == nil {
 		return nil
 	}
@@ -69,16 +69,16 @@ func (t *task) finished(plan *model.Plan, starts []model.Time) *model.Plan {
 	return plan
 }
 
-// price is what an order costs with a window at one start.
-type price struct {
+// startCost is what a sequence costs with a window at one start.
+type startCost struct {
 	start model.Time
 	cost  float64
 }
 
-// cheapest takes prices by start, so that equal costs go to the earlier.
-func cheapest(prices []price) price {
-	best := prices[0]
-	for _, p := range prices {
+// cheapest takes costs sorted by start, and gives the earliest of the least.
+func cheapest(costs []startCost) startCost {
+	best := costs[0]
+	for _, p := range costs {
 		if cheaper(p.cost, best.cost) {
 			best = p
 		}
@@ -86,27 +86,28 @@ func cheapest(prices []price) price {
 	return best
 }
 
-// cheaper allows for the rounding of costs that were summed in different units.
+// cheaper reports whether a is less than b by more than the rounding error of costs summed in different units.
 func cheaper(a, b float64) bool { return a < b*(1-1e-12) }
 
-// pricingWork bounds the steps spent on pricing one window's starts.
-const pricingWork = 400_000
+// evaluationWork limits the steps spent on evaluating one window's starts.
+const evaluationWork = 400_000
 
-// prices tries an order with movable window i at the given starts, or else at every start that can be best.
-func (t *task) prices(order []int, starts []model.Time, i int, tried []model.Time) []price {
+// startCosts evaluates a sequence with movable window i at each of the tried starts. If tried is nil, it takes the
+// candidate starts, as many as evaluationWork allows.
+func (t *task) startCosts(sequence []int, starts []model.Time, i int, tried []model.Time) []startCost {
 	w, others := t.movable[i], slices.Clone(starts)
 	others[i] = unplaced
 	if tried == nil {
-		c := t.with(others)
-		tried = thinned(c.promisingStarts(order, &w), max(16, pricingWork/(1+len(order)+8*len(c.problem.Windows))))
+		c := t.compileWith(others)
+		tried = sampleEvenly(c.candidateStarts(sequence, &w), max(16, evaluationWork/(1+len(sequence)+8*len(c.problem.Windows))))
 	}
-	// A first window of no length stops nothing, but makes the instance's unit divide every start.
+	// An extra window of length zero stops nothing, but it makes the instance's tick divide every start.
 	var unit model.Time
 	for _, start := range tried {
 		unit = gcd(unit, start)
 	}
-	c := t.with(others, model.Window{Start: unit}, w.FixedAt(tried[len(tried)-1]))
-	prices := make([]price, len(tried))
+	c := t.compileWith(others, model.Window{Start: unit}, w.FixedAt(tried[len(tried)-1]))
+	costs := make([]startCost, len(tried))
 	for k, start := range tried {
 		c.problem.Windows[len(c.problem.Windows)-1].Start = start
 		if w.Machine != 2 {
@@ -115,17 +116,18 @@ func (t *task) prices(order []int, starts []model.Time, i int, tried []model.Tim
 		if w.Machine != 1 {
 			c.Calendar2 = c.calendar(2)
 		}
-		prices[k] = price{start, c.worth(c.Cost(order))}
+		costs[k] = startCost{start, c.realCost(c.Cost(sequence))}
 	}
-	return prices
+	return costs
 }
 
-// promisingStarts holds a best start for maintenance: moving it earlier harms nothing until it
-// meets its range's start or the end of an operation. A break may also gain from hiding in another stop.
-func (c *compiled) promisingStarts(order []int, w *model.Window) []model.Time {
+// candidateStarts lists the starts worth trying for a window. For maintenance one of them is best: moving it
+// earlier costs nothing until it reaches the start of its range or the end of an operation. A break may also be
+// cheapest inside another stop.
+func (c *compiled) candidateStarts(sequence []int, w *model.Window) []model.Time {
 	starts := []model.Time{w.Within.Start, w.LastStart()}
 	state := c.Ready
-	for _, j := range order {
+	for _, j := range sequence {
 		state = c.Step(state, &c.Jobs[j])
 		for i, free := range []shop.Time{state.Free1, state.Free2} {
 			if w.Machine == 0 || w.Machine == i+1 {
@@ -143,8 +145,8 @@ func (c *compiled) promisingStarts(order []int, w *model.Window) []model.Time {
 	return slices.Compact(starts)
 }
 
-// thinned keeps at most count starts, evenly, with the first and the last.
-func thinned(starts []model.Time, count int) []model.Time {
+// sampleEvenly keeps at most count starts, evenly spaced in the list, including the first and the last.
+func sampleEvenly(starts []model.Time, count int) []model.Time {
 	if len(starts) <= count {
 		return starts
 	}

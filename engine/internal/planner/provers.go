@@ -15,13 +15,14 @@ import (
 // Shares of a thread's work.
 const (
 	searchShare = 8
-	strongShare = 24 // for a prover that also finds better orders than the search
+	strongShare = 24 // for a prover that also finds better sequences than the search
 	likelyShare = 8  // for one that is likely to end in a proof
-	chainShare  = 3  // for the chains, which prove nothing until they have learnt
+	chainShare  = 3  // for the chain relaxation, which gives no bound until its multipliers are good
 	boundShare  = 2  // for one that will only narrow the gap
 )
 
-// The most jobs at which each prover is likely to end in a proof, and at which the label search adds to the bound from time prices.
+// The most jobs at which each prover is likely to end in a proof. labelBoundJobs is the most at which the label
+// search improves on the time-indexed bound.
 const (
 	noWaitJobs     = 300
 	networkKinds   = 150 // equal jobs count as one
@@ -29,7 +30,8 @@ const (
 	labelBoundJobs = 150
 )
 
-// provers lists the exact methods that are worth running, the most promising first. They split the run's memory.
+// provers lists the exact methods and bounds that are worth running, the most promising first. They share the
+// run's memory equally.
 func provers(in *shop.Instance, run *anytime.Run) (tasks []anytime.Task) {
 	add := func(share int64, solve func(*shop.Instance, *anytime.Run)) {
 		tasks = append(tasks, anytime.Task{Share: share, Do: func(run *anytime.Run) { solve(in, run) }})
@@ -73,6 +75,7 @@ func chainsThenLabels(in *shop.Instance, run *anytime.Run) {
 	}
 }
 
+// kinds counts the distinct pairs of durations.
 func kinds(in *shop.Instance) int {
 	seen := map[[2]shop.Time]bool{}
 	for _, job := range in.Jobs {
@@ -81,17 +84,17 @@ func kinds(in *shop.Instance) int {
 	return len(seen)
 }
 
-// oftenIdle reports whether a fifth of the jobs find both machines free if they run
-// as they arrive. Such an instance falls into parts that are proven one by one.
+// oftenIdle reports whether at least a fifth of the jobs need not wait when all run as they arrive. Such an
+// instance splits into blocks that can be proven one by one.
 func oftenIdle(in *shop.Instance) bool {
 	jobs := slices.Clone(in.Jobs)
 	slices.SortStableFunc(jobs, func(a, b shop.Job) int { return cmp.Compare(a.Release, b.Release) })
-	state, unhindered := in.Ready, 0
+	state, undelayed := in.Ready, 0
 	for i := range jobs {
 		if jobs[i].Release >= state.Free1 && jobs[i].Release+jobs[i].P1 >= state.Free2 {
-			unhindered++
+			undelayed++
 		}
 		state = in.Step(state, &jobs[i])
 	}
-	return 5*unhindered >= len(jobs)
+	return 5*undelayed >= len(jobs)
 }

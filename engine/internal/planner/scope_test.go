@@ -72,7 +72,7 @@ func TestNoBoundRisesUnderAnUndeclaredFeature(t *testing.T) {
 		"Gilmore-Gomory": classic.GilmoreGomory.Run,
 		"time-indexed":   raiseTimeIndexed,
 		"chains":         lagrange.RaiseChains,
-		"assignment":     flowtime.RaisePriced,
+		"assignment":     flowtime.RaiseAssignmentBound,
 		"network":        flowtime.Solve,
 		"labels":         labels.Solve,
 		"no-wait":        nowait.Solve,

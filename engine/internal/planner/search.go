@@ -20,7 +20,7 @@ func (c *compiled) solve(run *anytime.Run, options *Options) (*model.Plan, error
 		return &model.Plan{Optimal: true, Method: method.name}, nil
 	}
 	if options.Progress != nil {
-		defer c.report(run.Board, options.Progress)()
+		defer c.report(run.Incumbent, options.Progress)()
 	}
 	if len(options.Order) > 0 {
 		warm := c.complete(options.Order)
@@ -28,19 +28,20 @@ func (c *compiled) solve(run *anytime.Run, options *Options) (*model.Plan, error
 	}
 	run.Raise(bound.Quick(&c.Instance))
 	method.run(&c.Instance, run)
-	order, finder := run.Best()
+	sequence, finder := run.Best()
 	if method.name == autoName {
-		construct.FillGaps(&c.Instance, order)
+		construct.FillGaps(&c.Instance, sequence)
 	}
-	plan, err := c.plan(order, run.Bound())
+	plan, err := c.plan(sequence, run.Bound())
 	if err == nil {
 		plan.Method = finder
 	}
 	return plan, err
 }
 
-// report passes on the board's figures until stop is called. No call of progress outlasts stop.
-func (c *compiled) report(board *anytime.Board, progress func(cost, lowerBound float64)) (stop func()) {
+// report calls progress with the incumbent's cost and bound until stop is called. stop waits for a call that is
+// under way.
+func (c *compiled) report(incumbent *anytime.Incumbent, progress func(cost, lowerBound float64)) (stop func()) {
 	ticker, done := time.NewTicker(100*time.Millisecond), make(chan struct{})
 	go func() {
 		for {
@@ -48,8 +49,8 @@ func (c *compiled) report(board *anytime.Board, progress func(cost, lowerBound f
 			case <-done:
 				return
 			case <-ticker.C:
-				if cost := board.Cost(); cost < shop.Infinite {
-					progress(c.worth(cost), c.worth(min(cost, board.Bound())))
+				if cost := incumbent.Cost(); cost < shop.Infinite {
+					progress(c.realCost(cost), c.realCost(min(cost, incumbent.Bound())))
 				}
 			}
 		}
@@ -60,7 +61,7 @@ func (c *compiled) report(board *anytime.Board, progress func(cost, lowerBound f
 	}
 }
 
-// complete turns a list of ids into an order of all the jobs.
+// complete turns a list of ids into a sequence of all the jobs.
 func (c *compiled) complete(ids []string) []int {
 	return construct.Complete(&c.Instance, c.indices(ids))
 }

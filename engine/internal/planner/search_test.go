@@ -26,23 +26,23 @@ func mustSolve(ctx context.Context, t *testing.T, p model.Problem, options Optio
 	return plan
 }
 
-// cheapestOfAllOrders works in the problem's own weights, which the compiled costs may have rounded.
-func cheapestOfAllOrders(t *testing.T, p model.Problem) float64 {
+// cheapestOfAllSequences works in the problem's own weights, which the compiled costs may have rounded.
+func cheapestOfAllSequences(t *testing.T, p model.Problem) float64 {
 	c, least := compile(&p), math.Inf(1)
-	order := c.Identity()
+	sequence := c.Identity()
 	var permute func(done int)
 	permute = func(done int) {
-		if done == len(order) {
-			plan, err := c.plan(order, 0)
+		if done == len(sequence) {
+			plan, err := c.plan(sequence, 0)
 			if err != nil {
 				t.Fatal(err)
 			}
 			least = min(least, plan.Cost)
 		}
-		for i := done; i < len(order); i++ {
-			order[done], order[i] = order[i], order[done]
+		for i := done; i < len(sequence); i++ {
+			sequence[done], sequence[i] = sequence[i], sequence[done]
 			permute(done + 1)
-			order[done], order[i] = order[i], order[done]
+			sequence[done], sequence[i] = sequence[i], sequence[done]
 		}
 	}
 	permute(0)
@@ -71,7 +71,7 @@ func TestAutoProvesTheOptimumWithFractionalWeights(t *testing.T) {
 			p.Jobs[j].Weight = new(float64(random.IntN(4000)) / 1000)
 		}
 		plan := mustSolve(t.Context(), t, p, Options{Work: 10_000_000, Threads: 1 + round%2})
-		if optimum := cheapestOfAllOrders(t, p); !plan.Optimal || math.Abs(plan.Cost-optimum) > 1e-9*optimum {
+		if optimum := cheapestOfAllSequences(t, p); !plan.Optimal || math.Abs(plan.Cost-optimum) > 1e-9*optimum {
 			t.Fatalf("round %d: cost %v, proven %t, but the optimum is %v", round, plan.Cost, plan.Optimal, optimum)
 		}
 	}
@@ -88,7 +88,7 @@ func TestCoarseCostsGiveAValidBoundAndNoClaimOfProof(t *testing.T) {
 		if !compile(&p).coarse {
 			t.Fatalf("round %d: the costs are not coarse", round)
 		}
-		optimum := cheapestOfAllOrders(t, p)
+		optimum := cheapestOfAllSequences(t, p)
 		for _, method := range []string{"auto", "gls"} {
 			plan := mustSolve(t.Context(), t, p, Options{Method: method, Work: 100_000, Threads: 1})
 			if plan.Optimal || plan.LowerBound > optimum*(1+1e-12) || plan.Cost > optimum*(1+1e-6) {
@@ -109,13 +109,13 @@ func TestASeedGivesOnePlanOnOneThread(t *testing.T) {
 	}
 }
 
-func TestACancelledSolveIsNoWorseThanItsWarmOrder(t *testing.T) {
+func TestACancelledSolveIsNoWorseThanItsWarmSequence(t *testing.T) {
 	p := busyProblem(7, 100)
 	warm := mustSolve(t.Context(), t, p, Options{Work: 2_000_000, Threads: 1})
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	if plan := mustSolve(ctx, t, p, Options{Time: time.Hour, Order: warm.Sequence()}); plan.Cost != warm.Cost {
-		t.Errorf("got %v from a warm order of %v", plan.Cost, warm.Cost)
+		t.Errorf("got %v from a warm sequence of %v", plan.Cost, warm.Cost)
 	}
 }
 

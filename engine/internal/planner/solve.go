@@ -1,3 +1,6 @@
+// Package planner turns a problem into a verified plan. It writes out recurring windows as far as needed, sets
+// aside jobs that fit nowhere, places movable windows, scales everything to whole numbers for the kernel, and runs
+// a method from its table. Line gives the live cell the same timing for single jobs.
 package planner
 
 import (
@@ -7,8 +10,7 @@ import (
 	"example.com/tandem/engine/internal/model"
 )
 
-// Solve plans p. It returns early once its plan is proven optimal. If ctx ends first, it
-// returns the best plan so far. Bad input, or a method that cannot handle p, is an *InputError.
+// Solve implements engine.Solve.
 func Solve(ctx context.Context, p model.Problem, options Options) (*model.Plan, error) {
 	began := time.Now()
 	if err := options.check(); err != nil {
@@ -26,19 +28,19 @@ func Solve(ctx context.Context, p model.Problem, options Options) (*model.Plan, 
 	return plan, nil
 }
 
-// solve also returns the starts of the movable windows.
+// solve searches within the budget. It returns the plan and the starts of the movable windows.
 func (t *task) solve(b *budget) (plan *model.Plan, starts []model.Time, err error) {
 	if len(t.movable) > 0 {
 		plan, starts, err = t.solveMovable(b)
-	} else if plan, err = b.search(t.with(nil), b.options.Order, 1); err == nil {
+	} else if plan, err = b.search(t.compileWith(nil), b.options.Order, 1); err == nil {
 		plan.Unplanned = t.unplanned
 	}
-	if err != nil || t.holds(plan) {
+	if err != nil || t.withinHorizon(plan) {
 		return plan, starts, err
 	}
-	// The search has gone past the horizon, where windows were missing.
+	// The plan ends after the horizon, where recurring windows were missing, so it must be timed again.
 	planned := len(t.Jobs)
-	timed, err := t.settle(plan.Sequence(), starts)
+	timed, err := t.fitHorizon(plan.Sequence(), starts)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -48,13 +50,11 @@ func (t *task) solve(b *budget) (plan *model.Plan, starts []model.Time, err erro
 	return timed, starts, nil
 }
 
-// Repair answers at once, with bounded work and no clock. It keeps the jobs of order in their
-// sequence, and inserts the others where they cost least; given every job, it only times them.
-// A movable window stays at its Start if that is in range, and is otherwise placed for that order.
-func Repair(p model.Problem, order []string) (*model.Plan, error) {
+// Repair implements engine.Repair.
+func Repair(p model.Problem, sequence []string) (*model.Plan, error) {
 	t, err := newTask(p)
 	if err != nil {
 		return nil, err
 	}
-	return t.settle(order, t.starts())
+	return t.fitHorizon(sequence, t.starts())
 }

@@ -10,7 +10,7 @@ import (
 	"example.com/tandem/engine/internal/model"
 )
 
-// Suggestion prices the places of a movable window.
+// Suggestion says what a movable window would cost at different starts. See engine.Suggestion.
 type Suggestion struct {
 	Choices []Choice // the best few distinct ones, cheapest first
 	Curve   []Choice // by start, with only Span and AddedCost set
@@ -29,7 +29,7 @@ const (
 	curvePoints = 48
 )
 
-// Suggest prices adding a movable window to p. To price moving one occurrence of a recurring window, skip it in p.
+// Suggest implements engine.Suggest.
 func Suggest(ctx context.Context, p model.Problem, window model.Window, options Options) (*Suggestion, error) {
 	b := newBudget(ctx, options, time.Now())
 	b.options.Progress = nil
@@ -41,7 +41,7 @@ func Suggest(ctx context.Context, p model.Problem, window model.Window, options 
 	}
 	t, err := prepare(p, options.Order)
 	if err == nil && t.calendar.Recurs() {
-		err = t.reach(t.horizon + 2*window.Duration + 7*model.Day)
+		err = t.expandTo(t.horizon + 2*window.Duration + 7*model.Day)
 	}
 	if err != nil {
 		return nil, err
@@ -59,47 +59,47 @@ func Suggest(ctx context.Context, p model.Problem, window model.Window, options 
 		t.Windows = append(t.Windows, baseline.Windows[i])
 	}
 	t.movable = []model.Window{narrowed(&p, window)}
-	if baseline, err = b.search(t.with(nil), baseline.Sequence(), 3); err != nil {
+	if baseline, err = b.search(t.compileWith(nil), baseline.Sequence(), 3); err != nil {
 		return nil, err
 	}
-	return (&pricing{task: t, plain: t.with(nil)}).suggest(b, baseline)
+	return (&suggester{task: t, plain: t.compileWith(nil)}).suggest(b, baseline)
 }
 
-// pricing tries every order that it has found at every start, and without
-// the window too. So no start seems cheaper only because its search was luckier.
-type pricing struct {
+// suggester evaluates every sequence that it has found at every start, and also without the window. So no start
+// looks cheaper only because its own search happened to find a better sequence.
+type suggester struct {
 	*task
-	plain  *compiled // without the window
-	orders [][]int
-	curve  []price
+	plain     *compiled // without the window
+	sequences [][]int
+	curve     []startCost
 }
 
-func (s *pricing) suggest(b *budget, baseline *model.Plan) (*Suggestion, error) {
+func (s *suggester) suggest(b *budget, baseline *model.Plan) (*Suggestion, error) {
 	w := &s.movable[0]
-	s.orders = [][]int{s.plain.indices(baseline.Sequence())}
-	s.draw()
-	places := distinct(s.curve, w)
+	s.sequences = [][]int{s.plain.indices(baseline.Sequence())}
+	s.evaluateCurve()
+	places := bestApart(s.curve, w)
 	for k, place := range places {
-		plan, err := b.search(s.with([]model.Time{place.start}), baseline.Sequence(), len(places)-k+1)
+		plan, err := b.search(s.compileWith([]model.Time{place.start}), baseline.Sequence(), len(places)-k+1)
 		if err != nil {
 			return nil, err
 		}
-		s.orders = append(s.orders, s.plain.indices(plan.Sequence()))
+		s.sequences = append(s.sequences, s.plain.indices(plan.Sequence()))
 	}
-	s.draw()
+	s.evaluateCurve()
 	baseline, err := s.cheapestPlan(s.plain)
 	if err != nil {
 		return nil, err
 	}
-	at := func(p price) Choice {
+	at := func(p startCost) Choice {
 		return Choice{Span: model.Span{Start: p.start, End: p.start + w.Duration}, AddedCost: max(0, math.Round(1e3*(p.cost-baseline.Cost))/1e3)}
 	}
 	suggestion := &Suggestion{}
 	for _, p := range s.curve {
 		suggestion.Curve = append(suggestion.Curve, at(p))
 	}
-	for _, p := range distinct(s.curve, w) {
-		plan, err := s.cheapestPlan(s.with([]model.Time{p.start}))
+	for _, p := range bestApart(s.curve, w) {
+		plan, err := s.cheapestPlan(s.compileWith([]model.Time{p.start}))
 		if err != nil {
 			return nil, err
 		}
@@ -110,10 +110,11 @@ func (s *pricing) suggest(b *budget, baseline *model.Plan) (*Suggestion, error) 
 	return suggestion, nil
 }
 
-func (s *pricing) draw() {
+// evaluateCurve chooses the starts of the curve, and gives each the least cost of any known sequence.
+func (s *suggester) evaluateCurve() {
 	w := &s.movable[0]
 	var starts []model.Time
-	// People book round times, so the even points lie on the clock's minutes, where the range is long enough.
+	// People book round times, so the evenly spaced starts lie on whole minutes if the range is long enough.
 	room, grain := w.LastStart()-w.Within.Start, model.Second
 	if room > curvePoints*model.Minute {
 		grain = model.Minute
@@ -124,25 +125,26 @@ func (s *pricing) draw() {
 			starts = append(starts, start)
 		}
 	}
-	for _, order := range s.orders {
-		starts = append(starts, thinned(s.plain.promisingStarts(order, w), max(8, min(curvePoints, pricingWork/4/(1+len(order)))))...)
-		starts = append(starts, cheapest(s.prices(order, []model.Time{unplaced}, 0, nil)).start)
+	for _, sequence := range s.sequences {
+		starts = append(starts, sampleEvenly(s.plain.candidateStarts(sequence, w), max(8, min(curvePoints, evaluationWork/4/(1+len(sequence)))))...)
+		starts = append(starts, cheapest(s.startCosts(sequence, []model.Time{unplaced}, 0, nil)).start)
 	}
 	slices.Sort(starts)
 	starts = slices.Compact(starts)
-	s.curve = s.prices(s.orders[0], []model.Time{unplaced}, 0, starts)
-	for _, order := range s.orders[1:] {
-		for k, p := range s.prices(order, []model.Time{unplaced}, 0, starts) {
+	s.curve = s.startCosts(s.sequences[0], []model.Time{unplaced}, 0, starts)
+	for _, sequence := range s.sequences[1:] {
+		for k, p := range s.startCosts(sequence, []model.Time{unplaced}, 0, starts) {
 			s.curve[k].cost = min(s.curve[k].cost, p.cost)
 		}
 	}
 }
 
-func (s *pricing) cheapestPlan(c *compiled) (*model.Plan, error) {
-	return c.plan(slices.MinFunc(s.orders, func(a, b []int) int { return cmp.Compare(c.Cost(a), c.Cost(b)) }), 0)
+func (s *suggester) cheapestPlan(c *compiled) (*model.Plan, error) {
+	return c.plan(slices.MinFunc(s.sequences, func(a, b []int) int { return cmp.Compare(c.Cost(a), c.Cost(b)) }), 0)
 }
 
-func (s *pricing) compare(before, after *model.Plan) (finishDelay model.Time, madeLate []string) {
+// compare says how much later the second plan ends, and which jobs are late only in it.
+func (s *suggester) compare(before, after *model.Plan) (finishDelay model.Time, madeLate []string) {
 	ends := make(map[string][2]model.Time, len(before.Jobs))
 	for i, plan := range []*model.Plan{before, after} {
 		for _, slot := range plan.Jobs {
@@ -162,14 +164,14 @@ func (s *pricing) compare(before, after *model.Plan) (finishDelay model.Time, ma
 	return finishDelay, madeLate
 }
 
-// distinct picks the cheapest few starts that lie well apart, from prices by start.
-func distinct(prices []price, w *model.Window) (picked []price) {
+// bestApart picks the cheapest few starts that lie well apart. It takes costs sorted by start.
+func bestApart(costs []startCost, w *model.Window) (picked []startCost) {
 	room := w.LastStart() - w.Within.Start
 	apart := max(min(w.Duration, room/3), room/12, 1)
-	for prices = slices.Clone(prices); len(prices) > 0 && len(picked) < mostChoices; {
-		best := cheapest(prices)
+	for costs = slices.Clone(costs); len(costs) > 0 && len(picked) < mostChoices; {
+		best := cheapest(costs)
 		picked = append(picked, best)
-		prices = slices.DeleteFunc(prices, func(p price) bool { return distance(p.start, best.start) < apart })
+		costs = slices.DeleteFunc(costs, func(p startCost) bool { return distance(p.start, best.start) < apart })
 	}
 	return picked
 }

@@ -8,13 +8,13 @@ import (
 	"example.com/tandem/engine/internal/verify"
 )
 
-// plan times a complete order and has the result verified.
-func (c *compiled) plan(order []int, bound shop.Cost) (*model.Plan, error) {
-	plan := &model.Plan{Jobs: make([]model.Slot, len(order))}
+// plan times a complete sequence and has the result verified.
+func (c *compiled) plan(sequence []int, bound shop.Cost) (*model.Plan, error) {
+	plan := &model.Plan{Jobs: make([]model.Slot, len(sequence))}
 	state := c.Ready
 	var tally model.Tally
 	var end model.Time
-	for i, j := range order {
+	for i, j := range sequence {
 		var slot shop.Slot
 		slot, state = c.Advance(state, &c.Jobs[j])
 		job := &c.problem.Jobs[j]
@@ -24,11 +24,11 @@ func (c *compiled) plan(order []int, bound shop.Cost) (*model.Plan, error) {
 	}
 	plan.Figures = tally.Figures(c.problem.Objective)
 
-	cost := c.Cost(order)
+	cost := c.Cost(sequence)
 	if bound > cost {
-		return nil, fmt.Errorf("engine fault: a lower bound of %g is above a plan that costs %g", c.worth(bound), plan.Cost)
+		return nil, fmt.Errorf("engine fault: a lower bound of %g is above a plan that costs %g", c.realCost(bound), plan.Cost)
 	}
-	plan.LowerBound = min(plan.Cost, c.worth(bound))
+	plan.LowerBound = min(plan.Cost, c.realCost(bound))
 	if plan.Optimal = bound == cost && !c.coarse; plan.Optimal {
 		plan.LowerBound = plan.Cost
 	}
@@ -44,8 +44,8 @@ func (c *compiled) plan(order []int, bound shop.Cost) (*model.Plan, error) {
 	return plan, nil
 }
 
-// worth is a cost in the problem's own terms.
-func (c *compiled) worth(cost shop.Cost) float64 { return model.Tidy(float64(cost) * c.price) }
+// realCost converts a cost to the problem's own units.
+func (c *compiled) realCost(cost shop.Cost) float64 { return model.Tidy(float64(cost) * c.costUnit) }
 
 // slot converts a job's times to milliseconds.
 func (c *compiled) slot(id string, s shop.Slot) model.Slot {

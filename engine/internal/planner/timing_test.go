@@ -9,16 +9,16 @@ import (
 
 func TestLargeFiguresInWholeSecondsAreExact(t *testing.T) {
 	var p model.Problem
-	var order []string
+	var sequence []string
 	var end, want int64
 	for j := range int64(3000) {
 		length := 2_000_001 + 197*j
 		id := strconv.FormatInt(j, 10)
-		p.Jobs, order = append(p.Jobs, model.Job{ID: id, P1: model.Time(length) * model.Second, Weight: new(101.0)}), append(order, id)
+		p.Jobs, sequence = append(p.Jobs, model.Job{ID: id, P1: model.Time(length) * model.Second, Weight: new(101.0)}), append(sequence, id)
 		end += length
 		want += 101 * end
 	}
-	plan, err := Repair(p, order)
+	plan, err := Repair(p, sequence)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -11,8 +11,8 @@ import (
 	"example.com/tandem/engine/internal/shop"
 )
 
-// unfit finds, among the given jobs, those that the recurring windows leave no room for, and says why.
-// Each job is judged once, since that may take a year of windows.
+// unfit finds those of the given jobs that fit in no gap between the recurring windows, and gives the reason for
+// each. Results are cached, since checking a job may need a year of windows.
 func (t *task) unfit(ids []string) map[string]string {
 	asked := make(map[string]bool, len(ids))
 	for _, id := range ids {
@@ -20,23 +20,24 @@ func (t *task) unfit(ids []string) map[string]string {
 	}
 	alone := model.Problem{Transfer: t.Transfer}
 	for _, job := range t.Jobs {
-		if _, judged := t.verdicts[job.ID]; asked[job.ID] && !judged {
-			alone.Jobs, t.verdicts[job.ID] = append(alone.Jobs, model.Job{ID: job.ID, P1: job.P1, P2: job.P2}), ""
+		if _, checked := t.unfitReasons[job.ID]; asked[job.ID] && !checked {
+			alone.Jobs, t.unfitReasons[job.ID] = append(alone.Jobs, model.Job{ID: job.ID, P1: job.P1, P2: job.P2}), ""
 		}
 	}
 	if len(alone.Jobs) > 0 {
-		maps.Copy(t.verdicts, noRoomFor(alone, t.calendar))
+		maps.Copy(t.unfitReasons, noRoomFor(alone, t.calendar))
 	}
 	reasons := map[string]string{}
 	for _, id := range ids {
-		if t.verdicts[id] != "" {
-			reasons[id] = t.verdicts[id]
+		if t.unfitReasons[id] != "" {
+			reasons[id] = t.unfitReasons[id]
 		}
 	}
 	return reasons
 }
 
-// noRoomFor judges by the regular pattern: not by skipped occurrences, nor by the hour that a clock change adds.
+// noRoomFor times each job on its own, and gives a reason for each that finds no gap. It uses the regular pattern
+// of the windows, so a skipped occurrence or the extra hour of a clock change makes no room.
 func noRoomFor(alone model.Problem, calendar *model.ParsedCalendar) map[string]string {
 	pattern, weekly := calendar.RegularPattern()
 	reasons := map[string]string{}
@@ -64,8 +65,8 @@ func noRoomFor(alone model.Problem, calendar *model.ParsedCalendar) map[string]s
 	return reasons
 }
 
-// startsInAWeek is false if either operation finds no start in the first week. Under
-// windows that are the same each week it never will, so no year need be written out.
+// startsInAWeek reports whether both operations of a job find a start in the first week. If not, and the windows
+// are the same each week, they never will.
 func (c *compiled) startsInAWeek(j int) bool {
 	start1, _ := c.Calendar1.Run(0, c.Jobs[j].P1)
 	start2, _ := c.Calendar2.Run(0, c.Jobs[j].P2)
@@ -81,11 +82,11 @@ func (c *compiled) whyUnfit(j int, reach model.Time) string {
 		length := []shop.Time{job.P1, job.P2}[i]
 		if _, end := calendar.Run(0, length); c.millis(end) > reach {
 			return fmt.Sprintf("its %s on machine %d fit in no gap between the recurring windows (%s); the longest gives %s",
-				spoken(c.millis(length)), i+1, windowNames(c.problem, i+1), spoken(c.millis(shop.NewWorkClock(calendar).LongestGap())))
+				formatLength(c.millis(length)), i+1, windowNames(c.problem, i+1), formatLength(c.millis(shop.NewWorkClock(calendar).LongestGap())))
 		}
 	}
 	return fmt.Sprintf("under %s its %s and %s fit together in no gap between the recurring windows (%s)", c.problem.Transfer,
-		spoken(c.problem.Jobs[j].P1), spoken(c.problem.Jobs[j].P2), windowNames(c.problem, 0))
+		formatLength(c.problem.Jobs[j].P1), formatLength(c.problem.Jobs[j].P2), windowNames(c.problem, 0))
 }
 
 // windowNames names a few of the windows of a machine, or of either.
@@ -94,7 +95,7 @@ func windowNames(p *model.Problem, machine int) string {
 	for _, w := range p.Windows {
 		name := fmt.Sprintf("%q", w.ID)
 		if w.ID == "" {
-			name = "one of " + spoken(w.Duration)
+			name = "one of " + formatLength(w.Duration)
 		}
 		if (machine == 0 || w.Machine == 0 || w.Machine == machine) && len(names) < 4 && !slices.Contains(names, name) {
 			names = append(names, name)
@@ -103,7 +104,8 @@ func windowNames(p *model.Problem, machine int) string {
 	return strings.Join(names, ", ")
 }
 
-func spoken(length model.Time) string {
+// formatLength writes a length of time without trailing zero units, such as "7h".
+func formatLength(length model.Time) string {
 	text := (time.Duration(length) * time.Millisecond).String()
 	return strings.Replace(strings.Replace(text, "m0s", "m", 1), "h0m", "h", 1)
 }

@@ -14,16 +14,16 @@ type Stop struct {
 // Calendar holds one machine's stops. A nil Calendar has none.
 type Calendar struct {
 	stops []Stop // disjoint and sorted, then a sentinel at Never
-	// bucket[t>>shift] is the first stop that ends after that bucket begins,
-	// which makes a look-up constant time for evenly spread stops.
+	// bucket[t>>shift] is the first stop that ends after the start of t's bucket. With evenly spread stops, a
+	// look-up takes constant time.
 	bucket []int32
 	shift  uint8
 }
 
 const bucketsPerStop = 8
 
-// NewCalendar merges stops that may overlap, and drops all before time zero.
-// Where a break meets maintenance, maintenance counts.
+// NewCalendar merges stops that may overlap, and drops what lies before time zero. Where a break overlaps
+// maintenance, the overlap counts as maintenance.
 func NewCalendar(stops []Stop) *Calendar {
 	merged := disjoint(stops)
 	if len(merged) == 0 {
@@ -45,6 +45,7 @@ func NewCalendar(stops []Stop) *Calendar {
 	return c
 }
 
+// disjoint sweeps over the starts and ends of stops, and returns sorted stops that do not overlap.
 func disjoint(stops []Stop) []Stop {
 	type edge struct {
 		at      Time
@@ -78,7 +79,7 @@ func disjoint(stops []Stop) []Stop {
 	return merged
 }
 
-// Stops lists the stops, disjoint and in order. Callers must not change them.
+// Stops lists the stops, disjoint and sorted. Callers must not change them.
 func (c *Calendar) Stops() []Stop {
 	if c == nil {
 		return nil
@@ -112,7 +113,7 @@ func (c *Calendar) Run(from, length Time) (start, end Time) {
 	return start, end
 }
 
-// MaintenanceIn finds the first maintenance that meets [from, until), for from < until.
+// MaintenanceIn finds the first maintenance that overlaps [from, until), for from < until.
 func (c *Calendar) MaintenanceIn(from, until Time) (Stop, bool) {
 	if c != nil {
 		for i := c.next(from); c.stops[i].Start < until; i++ {

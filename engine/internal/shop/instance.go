@@ -1,8 +1,9 @@
-// Package shop is the timing kernel: the one place that turns a job order into
-// times and a cost.
+// Package shop is the timing kernel: the one place that turns a sequence of jobs into times and a cost. It alone
+// knows what lies between a job's two operations (Rules), what later jobs need to know about earlier ones (State),
+// and which features an instance uses (Features).
 //
-// After any prefix of an order, the future depends only on the jobs left and on
-// a State, and a later State is never better. Every search and proof rests on this.
+// After any prefix of a sequence, the future depends only on the jobs left and on the State, and a later State is
+// never better. Every search and proof rests on this.
 package shop
 
 import "math"
@@ -16,12 +17,11 @@ type Cost int64
 const (
 	// Never is later than any plan, and safe to add a duration to.
 	Never Time = math.MaxInt64 / 4
-	// Infinite is above the cost of any order, and safe to add such a cost to.
+	// Infinite is above the cost of any sequence, and safe to add such a cost to.
 	Infinite Cost = math.MaxInt64 / 2
 )
 
-// Job is comparable: two equal values are interchangeable in any order.
-// P1 or P2 may be zero. Release and Due may be negative.
+// Job is one job's times and weights. P1 or P2 may be zero. Release and Due may be negative.
 type Job struct {
 	P1, P2  Time
 	Release Time
@@ -48,21 +48,21 @@ type Instance struct {
 	Rules    Rules
 	Ready    State // never negative
 	Makespan Cost  // per unit of time until the last job ends
-	// Calendar1 and Calendar2 are nil for a machine that never stops.
-	// Under NoWait they hold no breaks, only maintenance.
+	// Calendar1 and Calendar2 are nil for a machine that never stops. They hold breaks only if
+	// Rules.PausesForBreaks.
 	Calendar1, Calendar2 *Calendar
 }
 
 // HasStops reports whether either machine ever stops.
 func (in *Instance) HasStops() bool { return in.Calendar1 != nil || in.Calendar2 != nil }
 
-// Cost is the objective value of running the given jobs in that order.
-func (in *Instance) Cost(order []int) Cost {
-	if len(order) == 0 {
+// Cost is the objective value of a sequence of jobs.
+func (in *Instance) Cost(sequence []int) Cost {
+	if len(sequence) == 0 {
 		return 0
 	}
 	state, cost := in.Ready, Cost(0)
-	for _, j := range order {
+	for _, j := range sequence {
 		job := &in.Jobs[j]
 		state = in.Step(state, job)
 		cost += job.Cost(state.Free2)
@@ -70,11 +70,11 @@ func (in *Instance) Cost(order []int) Cost {
 	return cost + in.Makespan*Cost(state.Free2)
 }
 
-// Identity is the order in which the jobs were given.
+// Identity is the sequence in which the jobs were given.
 func (in *Instance) Identity() []int {
-	order := make([]int, len(in.Jobs))
-	for j := range order {
-		order[j] = j
+	sequence := make([]int, len(in.Jobs))
+	for j := range sequence {
+		sequence[j] = j
 	}
-	return order
+	return sequence
 }

@@ -1,10 +1,10 @@
 package shop
 
-// Slot is where a job lies in time. An operation's span includes its breaks.
+// Slot is the times of one job. An operation's span includes the breaks that it pauses for.
 type Slot struct{ Start1, End1, Start2, End2 Time }
 
-// Place gives a job the earliest slot after state. It is the plain form of the
-// timing, which every faster form is tested against.
+// Place gives a job the earliest slot after state. It is the reference for the timing: every faster form is tested
+// against it.
 func (in *Instance) Place(state State, job *Job) Slot {
 	from := max(state.Free1, job.Release)
 	for {

@@ -81,8 +81,8 @@ func TestCostDoesNotAllocate(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 3))
 	for range 20 {
 		in := shoptest.Random(random, 30)
-		order := in.Identity()
-		if allocations := testing.AllocsPerRun(5, func() { in.Cost(order) }); allocations != 0 {
+		sequence := in.Identity()
+		if allocations := testing.AllocsPerRun(5, func() { in.Cost(sequence) }); allocations != 0 {
 			t.Fatalf("%v allocations", allocations)
 		}
 	}

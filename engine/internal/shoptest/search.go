@@ -9,8 +9,10 @@ import (
 	"example.com/tandem/engine/internal/shop"
 )
 
+// Solver is a method that can prove a sequence optimal.
 type Solver func(*shop.Instance, *anytime.Run)
 
+// Rounds is how many problems a test draws: a tenth of the full number under -short.
 func Rounds(full int) int {
 	if testing.Short() {
 		return full / 10
@@ -18,18 +20,19 @@ func Rounds(full int) int {
 	return full
 }
 
-// WithRepeats repeats products with other dates and weights, as a shop does.
+// WithRepeats draws up to seven jobs, of which some share their durations but not their dates and weights.
 func WithRepeats(random *rand.Rand) *shop.Instance {
 	in := Random(random, 1+random.IntN(7))
 	for j := range in.Jobs {
-		if twin := in.Jobs[random.IntN(len(in.Jobs))]; random.IntN(5) == 0 {
-			in.Jobs[j].P1, in.Jobs[j].P2 = twin.P1, twin.P2
+		if other := in.Jobs[random.IntN(len(in.Jobs))]; random.IntN(5) == 0 {
+			in.Jobs[j].P1, in.Jobs[j].P2 = other.P1, other.P2
 		}
 	}
 	return in
 }
 
-// CheckSolver asks for a proof without limits, and for honest figures within tight ones.
+// CheckSolver tests a solver against brute force. Without limits it must prove the optimum. With little memory or
+// work, its cost and bound must still be true.
 func CheckSolver(t *testing.T, solve Solver, draw func(*rand.Rand) *shop.Instance) {
 	t.Helper()
 	random, unproven := rand.New(rand.NewPCG(1, 2)), 0
@@ -39,9 +42,9 @@ func CheckSolver(t *testing.T, solve Solver, draw func(*rand.Rand) *shop.Instanc
 		for _, limits := range []anytime.Limits{{}, {Memory: 1}, {Memory: 2000}, {Work: 1 + random.Int64N(5000)}} {
 			run := anytime.Start(t.Context(), limits)
 			solve(in, run)
-			order, _ := run.Best()
-			if !slices.Equal(slices.Sorted(slices.Values(order)), in.Identity()) || in.Cost(order) != run.Cost() {
-				t.Fatalf("round %d, %+v: order %v does not cost %d: %s", round, limits, order, run.Cost(), Describe(in))
+			sequence, _ := run.Best()
+			if !slices.Equal(slices.Sorted(slices.Values(sequence)), in.Identity()) || in.Cost(sequence) != run.Cost() {
+				t.Fatalf("round %d, %+v: sequence %v does not cost %d: %s", round, limits, sequence, run.Cost(), Describe(in))
 			}
 			if run.Bound() > optimum || limits == (anytime.Limits{}) && !run.Proven() {
 				t.Fatalf("round %d, %+v: bound %d and cost %d, optimum %d: %s", round, limits, run.Bound(), run.Cost(), optimum, Describe(in))
@@ -56,6 +59,7 @@ func CheckSolver(t *testing.T, solve Solver, draw func(*rand.Rand) *shop.Instanc
 	}
 }
 
+// Busy draws jobs that are released close together, and have no costs of their own.
 func Busy(random *rand.Rand, jobs int) *shop.Instance {
 	in := &shop.Instance{}
 	for range jobs {
@@ -64,6 +68,7 @@ func Busy(random *rand.Rand, jobs int) *shop.Instance {
 	return in
 }
 
+// ProvenCost is the optimum, which the solver must prove within the given work. Zero is no limit.
 func ProvenCost(t *testing.T, solve Solver, in *shop.Instance, work int64) shop.Cost {
 	t.Helper()
 	run := anytime.Start(t.Context(), anytime.Limits{Work: work})

@@ -57,20 +57,20 @@ func Random(random *rand.Rand, n int) *shop.Instance {
 	return in
 }
 
-// Optimum tries every order. It is quick up to eight jobs.
+// Optimum tries every sequence. It is quick up to eight jobs.
 func Optimum(in *shop.Instance) shop.Cost {
-	order, best := in.Identity(), shop.Infinite
+	sequence, best := in.Identity(), shop.Infinite
 	var permute func(done int, state shop.State, cost shop.Cost)
 	permute = func(done int, state shop.State, cost shop.Cost) {
-		if done == len(order) {
+		if done == len(sequence) {
 			best = min(best, cost+in.Makespan*shop.Cost(state.Free2))
 		}
-		for i := done; i < len(order); i++ {
-			order[done], order[i] = order[i], order[done]
-			job := &in.Jobs[order[done]]
+		for i := done; i < len(sequence); i++ {
+			sequence[done], sequence[i] = sequence[i], sequence[done]
+			job := &in.Jobs[sequence[done]]
 			_, next := in.Advance(state, job)
 			permute(done+1, next, cost+job.Cost(next.Free2))
-			order[done], order[i] = order[i], order[done]
+			sequence[done], sequence[i] = sequence[i], sequence[done]
 		}
 	}
 	permute(0, in.Ready, 0)

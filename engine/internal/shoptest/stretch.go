@@ -7,7 +7,7 @@ import (
 	"example.com/tandem/engine/internal/shop"
 )
 
-// Stretch multiplies all times, with some noise, for methods that put time on a grid.
+// Stretch multiplies all times by a random factor and adds noise, to test methods that put time on a grid.
 func Stretch(random *rand.Rand, in *shop.Instance) *shop.Instance {
 	factor := []shop.Time{1, 7, 1000}[random.IntN(3)]
 	stretch := func(t *shop.Time) {

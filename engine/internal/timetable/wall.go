@@ -1,7 +1,7 @@
 // Package timetable reads what repeats by the wall clock: cron expressions, working hours and holidays.
 //
-// It reckons in wall time, held as UTC, and only then maps into the zone. That
-// gives each occurrence exactly once, whatever the clocks do.
+// It computes in wall time, held as UTC, and only then converts to the zone. So each occurrence comes exactly
+// once, also when the clocks change.
 package timetable
 
 import (
@@ -22,8 +22,8 @@ func offset(t time.Time) time.Duration {
 	return time.Duration(seconds) * time.Second
 }
 
-// InZone is the moment at which a zone's clocks show a wall time, given as UTC. Of a time that
-// they show twice the first counts, and one that they jump over moves forward by the jump.
+// InZone is the moment at which a zone's clocks show a wall time, which is given as UTC. If they show it twice,
+// the first counts. If they jump over it, it moves forward by the jump.
 func InZone(wall time.Time, zone *time.Location) time.Time {
 	before, after := offset(wall.Add(-day).In(zone)), offset(wall.Add(day).In(zone))
 	first := wall.Add(-before).In(zone)

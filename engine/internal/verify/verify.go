@@ -13,8 +13,7 @@ import (
 	"example.com/tandem/engine/internal/model"
 )
 
-// verify checks a plan against a problem with fixed windows, from the model's
-// definition. It shares no code with the timing kernel, so a fault there shows here.
+// Plan checks a plan's times and cost against a problem whose windows are all fixed.
 func Plan(p *model.Problem, plan *model.Plan) error {
 	if len(plan.Jobs) != len(p.Jobs) {
 		return fmt.Errorf("it has %d jobs, not %d", len(plan.Jobs), len(p.Jobs))
@@ -71,6 +70,7 @@ func verifySlot(transfer model.Transfer, machines [2]downtime, free [2]model.Tim
 	return cmp.Or(machines[0].verifyOperation(s.Start1, s.End1, job.P1), machines[1].verifyOperation(s.Start2, s.End2, job.P2))
 }
 
+// downtime is when one machine does no work.
 type downtime struct{ maintenance, breaks spanSet }
 
 func downtimeOf(p *model.Problem, machine int) downtime {
@@ -97,7 +97,7 @@ func (d downtime) verifyOperation(start, end, length model.Time) error {
 	return nil
 }
 
-// spanSet is sorted and disjoint.
+// spanSet is a list of spans, sorted and disjoint.
 type spanSet []model.Span
 
 func unionOf(spans []model.Span) spanSet {

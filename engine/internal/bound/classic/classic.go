@@ -39,22 +39,22 @@ func Strongest(in *shop.Instance) Rule {
 
 // Solve returns the rule's sequence, and a lower bound on the makespan: that of the sequence in the relaxed
 // instance, with all jobs released at the first release date. The bound is zero outside the rule's scope.
-func (r Rule) Solve(in *shop.Instance) (order []int, makespan shop.Time) {
-	order = r.sort(in)
+func (r Rule) Solve(in *shop.Instance) (sequence []int, makespan shop.Time) {
+	sequence = r.sort(in)
 	if !r.Scope.Takes(in) {
-		return order, 0
+		return sequence, 0
 	}
 	relaxed, state := r.Scope.Relax(in), earliestState(in)
-	for _, j := range order {
+	for _, j := range sequence {
 		state = relaxed.Step(state, &shop.Job{P1: in.Jobs[j].P1, P2: in.Jobs[j].P2})
 	}
-	return order, state.Free2
+	return sequence, state.Free2
 }
 
 // Run offers the rule's sequence and raises its bound.
 func (r Rule) Run(in *shop.Instance, run *anytime.Run) {
-	order, makespan := r.Solve(in)
-	run.Offer(order, in.Cost(order), r.Name)
+	sequence, makespan := r.Solve(in)
+	run.Offer(sequence, in.Cost(sequence), r.Name)
 	run.Raise(in.Makespan * shop.Cost(makespan))
 }
 
@@ -75,12 +75,12 @@ func johnson(in *shop.Instance) []int {
 		}
 		return shop.Never - job.P2
 	}
-	order := in.Identity()
-	slices.SortFunc(order, func(i, j int) int {
+	sequence := in.Identity()
+	slices.SortFunc(sequence, func(i, j int) int {
 		a, b := &in.Jobs[i], &in.Jobs[j]
 		return cmp.Or(cmp.Compare(rank(a), rank(b)), cmp.Compare(a.Release, b.Release), i-j)
 	})
-	return order
+	return sequence
 }
 
 func gilmoreGomory(in *shop.Instance) []int {

@@ -7,9 +7,9 @@ import (
 	"example.com/tandem/engine/internal/shop"
 )
 
-// Tour is the no-wait order that ends first if machine 2 comes free lag after machine 1.
-// It reads only P1 and P2. Job b behind job a takes max(a.P2, b.P1), which makes this
-// Gilmore and Gomory's travelling salesman problem, with the start as one more city.
+// Tour is the no-wait sequence with the least makespan, if machine 2 comes free lag after machine 1. It reads only
+// P1 and P2. Job b changes machine max(a.P2, b.P1) after the job a before it. That makes this Gilmore and Gomory's
+// travelling salesman problem, with the start as one more city.
 func Tour(jobs []shop.Job, lag shop.Time) []int {
 	home := len(jobs)
 	entry, exit := make([]shop.Time, home+1), make([]shop.Time, home+1)
@@ -21,7 +21,7 @@ func Tour(jobs []shop.Job, lag shop.Time) []int {
 	// Matching exits and entries by rank is the cheapest choice of successors, but may form several cycles.
 	from, to := ascending(exit), ascending(entry)
 	joins := cheapestJoins(from, to, exit, entry)
-	// Only this sequence of exchanges costs no more than their sum.
+	// The exchanges must be made in this order, or they may cost more than their sum.
 	var rising, falling []int
 	for _, k := range joins {
 		if entry[to[k]] >= exit[from[k]] {
@@ -39,11 +39,11 @@ func Tour(jobs []shop.Job, lag shop.Time) []int {
 	for k, city := range from {
 		successor[city] = to[k]
 	}
-	order := make([]int, 0, home)
+	sequence := make([]int, 0, home)
 	for city := successor[home]; city != home; city = successor[city] {
-		order = append(order, city)
+		sequence = append(sequence, city)
 	}
-	return order
+	return sequence
 }
 
 // cheapestJoins lists, ascending, the ranks k whose exchange of successors with k+1 merges all cycles at least cost.

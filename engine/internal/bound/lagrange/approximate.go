@@ -2,33 +2,34 @@ package lagrange
 
 import "example.com/tandem/engine/internal/anytime"
 
-// tutor finds a chain that is about the best, quickly. It interpolates between the cells
-// of a coarse lattice where a proof rounds down, so it only guides the rewards.
-type tutor struct {
+// approximation is a quick, approximate form of leastChain. It interpolates between the cells of a coarse grid
+// where the exact form rounds down. So it only guides the multipliers, and gives no bound.
+type approximation struct {
 	*chain
 	table []handover // by cell and job
 	runs  []int
 }
 
-const tutorBytes = chainBytes + 24 // for each job and cell
+const approximationBytes = chainBytes + 24 // for each job and cell
 
-func newTutor(l lattice, run *anytime.Run) *tutor {
+func newApproximation(l grid, run *anytime.Run) *approximation {
 	n := len(l.in.Jobs)
-	t := &tutor{chain: newChain(l, l.cells+2), table: make([]handover, l.cells*n), runs: make([]int, n)}
+	t := &approximation{chain: newChain(l, l.cells+2), table: make([]handover, l.cells*n), runs: make([]int, n)}
 	for cell := 0; cell < l.cells && run.Spend(t.handovers(cell, t.ranks, t.table[cell*n:][:n])); cell++ {
 	}
 	return t
 }
 
-func (t *tutor) between(table []float64, p point, column int) float64 {
+func (t *approximation) between(table []float64, p point, column int) float64 {
 	const cell = 1 << pointShift
 	at := int(p>>pointShift)*len(t.amongRest) + column
 	return table[at] + (table[at+len(t.amongRest)]-table[at])*(float64(p&(cell-1))/cell)
 }
 
-// bestChain counts how often each job runs. It is nil if the run ends first.
-func (t *tutor) bestChain(rewards []float64, run *anytime.Run) []int {
-	n := len(rewards)
+// bestChain finds a chain that is about the best, and counts how often each job runs in it. It is nil if the run
+// ends first.
+func (t *approximation) bestChain(multipliers []float64, run *anytime.Run) []int {
+	n := len(multipliers)
 	for cell := t.cells - 1; cell >= 0; cell-- {
 		each, next := t.table[cell*n:][:n], point(cell+1)<<pointShift
 		for j := n - 1; j >= 0; j-- {
@@ -37,7 +38,7 @@ func (t *tutor) bestChain(rewards []float64, run *anytime.Run) []int {
 		later, here, first := t.row(t.after, cell+1), t.row(t.after, cell), t.row(t.amongFirst, cell)
 		for j := range each {
 			h, value := &each[j], later[j]
-			if net := h.cost - rewards[j]; net < 0 {
+			if net := h.cost - multipliers[j]; net < 0 {
 				value = lesser(value, net+lesser(t.amongRest[h.shorter], t.between(t.amongFirst, max(next, h.ends), int(h.shorter))))
 			}
 			here[j], first[j+1] = value, lesser(first[j], value)

@@ -8,14 +8,15 @@ import (
 	"example.com/tandem/engine/internal/shop"
 )
 
-// chain is a Lagrangian relaxation for a cell without a buffer. Jobs follow each other by the true rules,
-// but each may run any number of times, and earns a reward each time. The rewards of all jobs,
-// plus the least that any such chain costs net of its rewards, are a lower bound.
+// chain is a Lagrangian relaxation for a line without a buffer. A chain is a run of jobs that follow each other by
+// the true rules, but in which a job may appear any number of times. Its net cost is the jobs' costs less their
+// multipliers. The sum of all multipliers, plus the least net cost of any chain, is a lower bound.
 type chain struct {
-	lattice
+	grid
 	ranks []int32
-	// By cell, modulo rows: for each job, the least net cost of a chain that begins
-	// with its handover there or later; and for each count, the least of the first so many of those.
+	// Two tables by cell, modulo rows. after has, for each job, the least net cost of a chain that begins with
+	// that job's handover in the cell or later. amongFirst has, for each k, the least of those for the first k
+	// jobs.
 	after, amongFirst []float64
 	rows              int
 	amongRest         []float64
@@ -23,9 +24,9 @@ type chain struct {
 
 const chainBytes = 16 // for each job and row
 
-func newChain(l lattice, rows int) *chain {
+func newChain(l grid, rows int) *chain {
 	jobs := l.in.Jobs
-	c := &chain{lattice: l, rows: rows, amongRest: make([]float64, len(jobs)+1)}
+	c := &chain{grid: l, rows: rows, amongRest: make([]float64, len(jobs)+1)}
 	c.after, c.amongFirst = make([]float64, rows*(len(jobs)+1)), make([]float64, rows*(len(jobs)+1))
 	for _, job := range jobs {
 		c.ranks = append(c.ranks, int32(sort.Search(len(jobs), func(k int) bool { return jobs[k].P1 >= job.P2 })))
@@ -38,14 +39,15 @@ func (c *chain) row(table []float64, index int) []float64 {
 	return table[index*len(c.amongRest):][:len(c.amongRest)]
 }
 
-// leastChain is the least net cost of a chain, with every time rounded down to a cell. Each job's P2 must last a cell at least.
-func leastChain(l lattice, rewards []float64, memory int64, run *anytime.Run) (least float64, finished bool) {
+// leastChain is the least net cost of a chain, by a dynamic programme backwards in time. Every time is rounded
+// down to a cell. Each job's P2 must last at least one cell.
+func leastChain(l grid, multipliers []float64, memory int64, run *anytime.Run) (least float64, finished bool) {
 	var longest shop.Time
 	for _, job := range l.in.Jobs {
 		longest = max(longest, job.P1, job.P2)
 	}
-	// A look further ahead than the rows reach stops short, which only lowers the cost.
-	n := len(rewards)
+	// A look-up further ahead than the rows reach takes the last row instead, which can only lower the cost.
+	n := len(multipliers)
 	rows := max(2, min(4*int64(longest>>l.shift)+4, 2*int64(l.cells), memory/chainBytes/int64(n+1)))
 	mask := 1<<(bits.Len64(uint64(rows))-1) - 1
 	c, each := newChain(l, mask+1), make([]handover, n)
@@ -58,7 +60,7 @@ func leastChain(l lattice, rewards []float64, memory int64, run *anytime.Run) (l
 		later, here, first := c.row(c.after, (cell+1)&mask), c.row(c.after, cell&mask), c.row(c.amongFirst, cell&mask)
 		for j := range each {
 			h, value := &each[j], later[j]
-			if net := h.cost - rewards[j]; net < 0 {
+			if net := h.cost - multipliers[j]; net < 0 {
 				value = lesser(value, net+lesser(c.amongRest[h.shorter], c.amongFirst[at(h.ends)+int(h.shorter)]))
 			}
 			here[j], first[j+1] = value, lesser(first[j], value)
@@ -70,7 +72,7 @@ func leastChain(l lattice, rewards []float64, memory int64, run *anytime.Run) (l
 	return c.amongFirst[n], true
 }
 
-// lesser is min without the care for NaN, which would double the time of a pass.
+// lesser is min without its handling of NaN, which would double the time of a pass.
 func lesser(a, b float64) float64 {
 	if a < b {
 		return a

@@ -14,9 +14,9 @@ type perPeriod struct {
 	machines [2][]float64 // the two parts of all
 }
 
-func (m *Market) perPeriod() perPeriod {
-	first := len(m.tariffs[0].prices)
-	all := make([]float64, first+len(m.tariffs[1].prices))
+func (m *TimeIndexed) perPeriod() perPeriod {
+	first := len(m.machines[0].rates)
+	all := make([]float64, first+len(m.machines[1].rates))
 	return perPeriod{all, [2][]float64{all[:first], all[first:]}}
 }
 
@@ -38,18 +38,18 @@ var rough, thorough = effort{5, 0.03}, effort{15, 0.003}
 
 // optimise raises the run's bound by the volume algorithm, and leaves the best multipliers in place. It starts
 // from those of a coarser relaxation, if there is one. The steps aim at upper, or at the run's cost if that is less.
-func (m *Market) optimise(run *anytime.Run, coarser *Market, upper shop.Cost, effort effort) {
+func (m *TimeIndexed) optimise(run *anytime.Run, coarser *TimeIndexed, upper shop.Cost, effort effort) {
 	excess, mean, direction, best, tried := m.perPeriod(), m.perPeriod(), m.perPeriod(), m.perPeriod(), m.perPeriod()
 	if coarser != nil {
-		for i, t := range m.tariffs {
-			t.sample(tried.machines[i], coarser.tariffs[i])
+		for i, t := range m.machines {
+			t.sample(tried.machines[i], coarser.machines[i])
 		}
 	}
 	o := volume.Optimiser{Best: best.all, Mean: mean.all, Value: math.Inf(-1), StepFactor: firstStepFactor, Patience: effort.patience}
 	defer m.setMultipliers(best)
 	for round := 0; o.StepFactor > effort.leastStepFactor && round < mostRounds; round++ {
 		m.setMultipliers(tried)
-		value, finished := m.trade(excess.machines, run)
+		value, finished := m.dualValue(excess.machines, run)
 		if !finished {
 			return
 		}
@@ -58,7 +58,7 @@ func (m *Market) optimise(run *anytime.Run, coarser *Market, upper shop.Cost, ef
 		}
 		o.Blend(excess.all, max(recency, 1/float64(round+1)))
 		var slope float64
-		for i, t := range m.tariffs {
+		for i, t := range m.machines {
 			slope += spread(direction.machines[i][:t.periods()], mean.machines[i], best.machines[i]) * float64(t.period())
 		}
 		gap := float64(min(upper, run.Cost())-m.makespan) - o.Value
@@ -69,17 +69,18 @@ func (m *Market) optimise(run *anytime.Run, coarser *Market, upper shop.Cost, ef
 	}
 }
 
-func (m *Market) setMultipliers(to perPeriod) {
-	for i, t := range m.tariffs {
-		copy(t.prices, to.machines[i])
+func (m *TimeIndexed) setMultipliers(to perPeriod) {
+	for i, t := range m.machines {
+		copy(t.rates, to.machines[i])
 		t.sumUp()
 	}
 }
 
-// spread shares each period's excess with its neighbours, since jobs that one price drives away only
-// move next door. It leaves out free time that nobody wants, and returns the bound's slope along the result.
-func spread(direction, excess, prices []float64) (slope float64) {
-	wanted := func(k int) bool { return prices[k] > 0 || excess[k] > 0 }
+// spread makes a direction by smoothing each period's excess demand over its neighbours, since jobs that one
+// multiplier drives away only move to the next period. It leaves out periods with a rate of zero and no excess
+// demand. It returns the dual function's slope along the direction.
+func spread(direction, excess, rates []float64) (slope float64) {
+	wanted := func(k int) bool { return rates[k] > 0 || excess[k] > 0 }
 	var carried float64
 	for k := range direction {
 		if carried, direction[k] = carried*carryOver, 0; wanted(k) {

@@ -8,33 +8,33 @@ import (
 	"example.com/tandem/engine/internal/shop"
 )
 
-// Bills carries a Market's bound over to the jobs that are left after a prefix.
-type Bills struct {
-	tariffs [2]*tariff
-	origin  shop.Time
-	shift   uint8
-	least   [][]float64 // by job and cell of time: the least that it pays if it ends there or later
+// ReducedCosts is a table that applies a time-indexed relaxation's bound to the jobs left after a prefix.
+type ReducedCosts struct {
+	machines [2]*periodMultipliers
+	origin   shop.Time
+	shift    uint8
+	least    [][]float64 // by job and cell of time: its least reduced cost if it ends there or later
 }
 
 const cellsPerPeriod = 4
 
-// Bills makes a table of at most about so many bytes for each job.
-func (m *Market) Bills(bytesPerJob int64) *Bills {
-	two := m.tariffs[1]
-	b := &Bills{tariffs: m.tariffs, origin: two.First(two.origin)}
+// ReducedCosts makes the table, with at most about so many bytes for each job.
+func (m *TimeIndexed) ReducedCosts(bytesPerJob int64) *ReducedCosts {
+	two := m.machines[1]
+	b := &ReducedCosts{machines: m.machines, origin: two.First(two.origin)}
 	span := two.First(two.end()) - b.origin
 	for span>>b.shift >= shop.Time(min(max(bytesPerJob/8, 1), int64(cellsPerPeriod*two.periods()))) {
 		b.shift++
 	}
 	var each []float64
-	for j, options := range m.options {
-		each = slices.Grow(each[:0], len(options))[:len(options)]
-		m.buy(options, each)
-		least, next, cheapest := make([]float64, span>>b.shift+1), len(options), math.Inf(1)
+	for j, breakpoints := range m.breakpoints {
+		each = slices.Grow(each[:0], len(breakpoints))[:len(breakpoints)]
+		m.solveSubproblem(breakpoints, each)
+		least, next, cheapest := make([]float64, span>>b.shift+1), len(breakpoints), math.Inf(1)
 		for cell := len(least) - 1; cell >= 0; cell-- {
-			// The start may lie between two options, so the one before it counts too.
+			// The start may lie between two breakpoints, so the one before it counts too.
 			start := two.First(two.Worked(b.origin+shop.Time(cell)<<b.shift) - m.in.Jobs[j].P2)
-			for ; next > 0 && (next == len(options) || options[next].at > start); next-- {
+			for ; next > 0 && (next == len(breakpoints) || breakpoints[next].at > start); next-- {
 				cheapest = min(cheapest, each[next-1])
 			}
 			least[cell] = cheapest
@@ -44,18 +44,18 @@ func (m *Market) Bills(bytesPerJob int64) *Bills {
 	return b
 }
 
-// Of is the least that a job pays, its own cost included, if it cannot end before end.
-func (b *Bills) Of(job int, end shop.Time) float64 {
+// Of is a job's least reduced cost, which includes its own cost, if it cannot end before end.
+func (b *ReducedCosts) Of(job int, end shop.Time) float64 {
 	least := b.least[job]
 	return least[min((end-b.origin)>>b.shift, shop.Time(len(least)-1))]
 }
 
-// Bound turns the sum that some jobs pay into a bound on their cost after state.
-func (b *Bills) Bound(paid float64, state shop.State) shop.Cost {
+// Bound turns the sum of some jobs' reduced costs into a lower bound on their cost after state.
+func (b *ReducedCosts) Bound(reduced float64, state shop.State) shop.Cost {
 	var total bound.Sum
-	total.Add(paid)
+	total.Add(reduced)
 	for i, free := range [2]shop.Time{state.Free1, state.Free2} {
-		t := b.tariffs[i]
+		t := b.machines[i]
 		total.Add(t.upTo(t.locate(t.Worked(free))) - t.total())
 		total.Magnitude += t.total() * float64(len(b.least))
 	}

@@ -15,67 +15,71 @@ import (
 // that job and its start on machine 2.
 var ChainScope = shop.Scope{Holds: shop.Basic &^ shop.FeatureBuffer}
 
-// ChainsApply reports whether unlike neighbours make the machines wait, which a Market cannot see.
-func ChainsApply(in *shop.Instance) bool { return ChainScope.Takes(in) && PricesApply(in) }
+// ChainsApply reports whether the instance is in scope, and some job has a cost of its own. The chain relaxation
+// then sees the idle time between unlike neighbours, which the time-indexed one misses.
+func ChainsApply(in *shop.Instance) bool { return ChainScope.Takes(in) && TimeIndexedApplies(in) }
 
-// lesson is a spell of learning the rewards, and then a proof. Each halves an operation's length so many times for its cells.
-type lesson struct {
+// stage is a number of subgradient steps on a coarse grid, and then an exact evaluation on a fine grid. The cells
+// of each grid are a mean operation long, halved so many times.
+type stage struct {
 	halvings, proofHalvings int
 	rounds                  int
-	firstPace, lastPace     float64
+	firstStep, lastStep     float64
 }
 
-var lessons = []lesson{{2, 7, 60, 0.03, 0.008}, {3, 7, 50, 0.012, 0.003}, {4, 8, 150, 0.012, 0.002}, {5, 9, 300, 0.008, 0.001}}
+var stages = []stage{{2, 7, 60, 0.03, 0.008}, {3, 7, 50, 0.012, 0.003}, {4, 8, 150, 0.012, 0.002}, {5, 9, 300, 0.008, 0.001}}
 
 const mostChainBytes = 256 << 20
 
-// school moves the rewards towards a best chain that has each job once.
-type school struct {
-	lattice
-	span      shop.Time // of a plan, and a little more
-	operation int       // the bits of a mean one's length
-	memory    int64
-	outside   bound.Sum // the cost of the jobs that take no part
-	makespan  shop.Cost
-	pupils    []pupil
-	rewards   []float64
+// subgradient optimises the multipliers of the chain relaxation, so that the best chain comes closer to running
+// each job once.
+type subgradient struct {
+	grid
+	span        shop.Time // the working time of the incumbent, and a little more
+	operation   int       // the number of bits in a mean operation's length
+	memory      int64
+	outside     bound.Sum // the cost of the jobs that take no part
+	makespan    shop.Cost
+	members     []member
+	multipliers []float64
 }
 
-type pupil struct {
-	most     float64 // its cost after the lattice, where chains do not reach
-	scale    float64 // about the price of its time
+// member is a job that takes part in chains.
+type member struct {
+	most     float64 // the limit of its multiplier: its cost at the end of the grid
+	scale    float64 // the scale of its steps: about the charge for its machine time
 	momentum float64
 }
 
-// RaiseChains raises run's bound by chains on ever finer lattices, or by time prices if none
-// fits the memory. The chains must apply, and the run must have an order.
+// RaiseChains raises run's bound by the chain relaxation on ever finer grids, or by the time-indexed one if no
+// grid fits the memory. It does nothing unless ChainsApply. The run must have an incumbent.
 func RaiseChains(in *shop.Instance, run *anytime.Run) {
 	if !ChainsApply(in) {
 		return
 	}
-	s := newSchool(in, run)
-	if !s.fits(lessons[0], len(in.Jobs)) {
-		RaiseTimePrices(in, run)
+	s := newSubgradient(in, run)
+	if !s.fits(stages[0], len(in.Jobs)) {
+		RaiseTimeIndexed(in, run)
 		return
 	}
-	market := raiseMarkets(in, run, min(finest, max(coarsest, len(in.Jobs))))
-	if market == nil || run.Over() {
+	relaxation := raiseTimeIndexed(in, run, min(finest, max(coarsest, len(in.Jobs))))
+	if relaxation == nil || run.Over() {
 		return
 	}
-	s.enrol(market, run.Cost())
-	for _, l := range lessons {
-		if len(s.pupils) == 0 || !s.fits(l, len(s.pupils)) || run.Over() {
+	s.initialise(relaxation, run.Cost())
+	for _, st := range stages {
+		if len(s.members) == 0 || !s.fits(st, len(s.members)) || run.Over() {
 			return
 		}
-		s.learn(l, run)
-		s.prove(s.cut(l.proofHalvings), run)
+		s.optimise(st, run)
+		s.prove(s.gridOf(st.proofHalvings), run)
 	}
 }
 
-func newSchool(in *shop.Instance, run *anytime.Run) *school {
-	order, _ := run.Best()
-	start, end := spanOf(in, order)
-	s := &school{lattice: lattice{in: in, clock: eitherWorks(in)}, memory: min(run.Memory, mostChainBytes)}
+func newSubgradient(in *shop.Instance, run *anytime.Run) *subgradient {
+	sequence, _ := run.Best()
+	start, end := spanOf(in, sequence)
+	s := &subgradient{grid: grid{in: in, clock: eitherWorks(in)}, memory: min(run.Memory, mostChainBytes)}
 	s.origin = s.clock.Worked(start.Free2)
 	s.span = (s.clock.Worked(end)-s.origin)*21/20 + 1
 	var work shop.Time
@@ -86,62 +90,64 @@ func newSchool(in *shop.Instance, run *anytime.Run) *school {
 	return s
 }
 
-func (s *school) cut(halvings int) lattice {
-	l := s.lattice
+func (s *subgradient) gridOf(halvings int) grid {
+	l := s.grid
 	l.shift = uint8(max(0, s.operation-halvings))
 	l.cells = int(min(s.span>>l.shift+1, mostCells))
 	return l
 }
 
-// fits leaves room for the lesson before, whose tables live on for a while.
-func (s *school) fits(l lesson, jobs int) bool {
-	return s.cut(l.proofHalvings).cells < mostCells && int64(s.cut(l.halvings).cells+2)*int64(jobs+1)*tutorBytes*3/2 <= s.memory
+// fits reports whether a stage's tables fit the memory, beside those of the stage before, which stay for a while.
+func (s *subgradient) fits(st stage, jobs int) bool {
+	return s.gridOf(st.proofHalvings).cells < mostCells && int64(s.gridOf(st.halvings).cells+2)*int64(jobs+1)*approximationBytes*3/2 <= s.memory
 }
 
-// enrol starts each job's reward at its bill in the market. A job that is too short on machine 2 for the cells pays as if it ran first.
-func (s *school) enrol(m *Market, cost shop.Cost) {
+// initialise sets each job's multiplier to its reduced cost in the time-indexed relaxation. A job that is shorter
+// than a cell on machine 2 takes no part, and is charged as if it ran first.
+func (s *subgradient) initialise(m *TimeIndexed, cost shop.Cost) {
 	const leastScale = 0.1 // of a mean job's cost
 	jobs, rest := m.in.Identity(), *m.in
 	slices.SortStableFunc(jobs, func(a, b int) int { return cmp.Compare(m.in.Jobs[a].P1, m.in.Jobs[b].P1) })
 	s.in, rest.Jobs, s.makespan = &rest, nil, m.makespan
 	for _, j := range jobs {
 		job := &m.in.Jobs[j]
-		if job.P2>>s.cut(lessons[0].proofHalvings).shift == 0 {
+		if job.P2>>s.gridOf(stages[0].proofHalvings).shift == 0 {
 			s.outside.Add(float64(job.Cost(m.in.Step(m.in.Ready, job).Free2)))
 			continue
 		}
-		bought, _ := m.buy(m.options[j], nil)
-		p := pupil{
+		solved, _ := m.solveSubproblem(m.breakpoints[j], nil)
+		p := member{
 			most:  float64(job.Cost(s.clock.First(s.origin+s.span) + job.P2)),
-			scale: bought.paid - m.options[j][bought.second].cost + leastScale*float64(cost)/float64(len(jobs)),
+			scale: solved.reduced - m.breakpoints[j][solved.second].cost + leastScale*float64(cost)/float64(len(jobs)),
 		}
-		rest.Jobs, s.pupils, s.rewards = append(rest.Jobs, *job), append(s.pupils, p), append(s.rewards, min(bought.paid, p.most))
+		rest.Jobs, s.members, s.multipliers = append(rest.Jobs, *job), append(s.members, p), append(s.multipliers, min(solved.reduced, p.most))
 	}
 }
 
-// learn is a subgradient method with momentum.
-func (s *school) learn(l lesson, run *anytime.Run) {
+// optimise takes a stage's subgradient steps, with momentum.
+func (s *subgradient) optimise(st stage, run *anytime.Run) {
 	const recency = 0.2
-	t := newTutor(s.cut(l.halvings), run)
-	for round := 0; round < l.rounds && !run.Over(); round++ {
-		pace := l.firstPace * math.Pow(l.lastPace/l.firstPace, float64(round)/float64(l.rounds))
-		for j, runs := range t.bestChain(s.rewards, run) {
-			p := &s.pupils[j]
+	t := newApproximation(s.gridOf(st.halvings), run)
+	for round := 0; round < st.rounds && !run.Over(); round++ {
+		step := st.firstStep * math.Pow(st.lastStep/st.firstStep, float64(round)/float64(st.rounds))
+		for j, runs := range t.bestChain(s.multipliers, run) {
+			p := &s.members[j]
 			p.momentum += recency * (1 - float64(runs) - p.momentum)
-			s.rewards[j] = min(p.most, s.rewards[j]+pace*p.scale*p.momentum)
+			s.multipliers[j] = min(p.most, s.multipliers[j]+step*p.scale*p.momentum)
 		}
 	}
 }
 
-func (s *school) prove(l lattice, run *anytime.Run) {
-	least, finished := leastChain(l, s.rewards, s.memory, run)
+// prove evaluates the dual function exactly on a grid, and raises the run's bound.
+func (s *subgradient) prove(l grid, run *anytime.Run) {
+	least, finished := leastChain(l, s.multipliers, s.memory, run)
 	if !finished {
 		return
 	}
 	total := s.outside
 	total.Add(least)
-	for _, reward := range s.rewards {
-		total.Add(reward)
+	for _, multiplier := range s.multipliers {
+		total.Add(multiplier)
 	}
 	total.Magnitude *= float64(1 + l.cells>>17) // a chain may round twice in every cell
 	run.Raise(total.Bound() + s.makespan)

@@ -1,3 +1,6 @@
+// Package lagrange has two Lagrangian relaxations. The time-indexed one lets jobs overlap, and has a multiplier
+// for each period of each machine. The chain relaxation lets jobs repeat or be left out, and has a multiplier for
+// each job.
 package lagrange
 
 import (
@@ -8,70 +11,72 @@ import (
 	"example.com/tandem/engine/internal/shop"
 )
 
-// Market is a Lagrangian relaxation in which jobs may overlap, but pay for the machines' time.
-// Each takes its cheapest slot, with its true dates, stops and transfer rule. In a real plan they
-// pay at most the price of all the time there is, so the rest of their bill is a lower bound.
-type Market struct {
-	in       *shop.Instance
-	tariffs  [2]*tariff
-	options  [][]option // by job
-	makespan shop.Cost
+// TimeIndexed is the time-indexed Lagrangian relaxation. Jobs may overlap, but each is charged the multipliers of
+// the machine time that it uses. A job's subproblem is to find the slot with the least reduced cost, which is its
+// own cost plus that charge, under its true dates, stops and transfer rule. A real plan uses no time twice. So the
+// sum of the least reduced costs, less the multipliers of all the time, is a lower bound: the dual value.
+type TimeIndexed struct {
+	in          *shop.Instance
+	machines    [2]*periodMultipliers
+	breakpoints [][]breakpoint // by job
+	makespan    shop.Cost
 
-	marks [2][]shop.Time
+	edges [2][]shop.Time
 	times []shop.Time
 }
 
 const (
-	coarsest      = 32 // periods
-	finest        = 512
-	periodsPerJob = 16
-	mostOptions   = 1 << 20
+	coarsest        = 32 // periods
+	finest          = 512
+	periodsPerJob   = 16
+	mostBreakpoints = 1 << 20
 )
 
 // TimeIndexedScope is what the time-indexed relaxation holds for.
 var TimeIndexedScope = shop.Scope{Holds: shop.Basic}
 
-// PricesApply reports whether the instance is in scope, and some job has a cost of its own.
-func PricesApply(in *shop.Instance) bool {
+// TimeIndexedApplies reports whether the instance is in scope, and some job has a cost of its own.
+func TimeIndexedApplies(in *shop.Instance) bool {
 	return TimeIndexedScope.Takes(in) && in.Uses(shop.FeatureFlowTime|shop.FeatureTardiness)
 }
 
-// RaiseTimePrices raises run's bound by ever finer Markets, and returns the finest once its prices have
-// settled. That is nil if only the makespan counts, or none fits the run. The better the run's order, the sooner it ends.
-func RaiseTimePrices(in *shop.Instance, run *anytime.Run) *Market {
-	return raiseMarkets(in, run, finest)
+// RaiseTimeIndexed raises run's bound by relaxations with ever more periods, and returns the last one. That is nil
+// if the relaxation does not apply, or if none fits the run. It ends sooner if the run has a good incumbent.
+func RaiseTimeIndexed(in *shop.Instance, run *anytime.Run) *TimeIndexed {
+	return raiseTimeIndexed(in, run, finest)
 }
 
-func raiseMarkets(in *shop.Instance, run *anytime.Run, mostPeriods int) (settled *Market) {
-	if !PricesApply(in) {
+func raiseTimeIndexed(in *shop.Instance, run *anytime.Run, mostPeriods int) (latest *TimeIndexed) {
+	if !TimeIndexedApplies(in) {
 		return nil
 	}
-	order, _ := run.Best()
-	if order == nil {
-		order = in.Identity()
+	sequence, _ := run.Best()
+	if sequence == nil {
+		sequence = in.Identity()
 	}
-	start, end := spanOf(in, order)
+	start, end := spanOf(in, sequence)
 	stops := len(slices.DeleteFunc(slices.Concat(in.Calendar1.Stops(), in.Calendar2.Stops()), func(s shop.Stop) bool { return s.Start > end }))
-	// A job has up to four options for each period and three for each stop. The coarser Market lives on for a while.
-	room := int(min(run.Memory/(optionBytes*3/2), mostOptions))/len(order) - 3*stops
-	most := min(room/4, max(periodsPerJob*len(order), coarsest), mostPeriods)
+	// A job has up to four breakpoints for each period and three for each stop. The coarser relaxation stays in
+	// memory for a while.
+	room := int(min(run.Memory/(breakpointBytes*3/2), mostBreakpoints))/len(sequence) - 3*stops
+	most := min(room/4, max(periodsPerJob*len(sequence), coarsest), mostPeriods)
 	for periods := coarsest; periods < 2*most && most >= coarsest/2 && !run.Over(); periods *= 2 {
-		if m := newMarket(in, start, end, min(periods, most)); m != nil && m.listOptions(run) {
+		if m := newTimeIndexed(in, start, end, min(periods, most)); m != nil && m.listBreakpoints(run) {
 			effort := rough
 			if periods >= most {
 				effort = thorough
 			}
-			m.optimise(run, settled, in.Cost(order), effort)
-			settled = m
+			m.optimise(run, latest, in.Cost(sequence), effort)
+			latest = m
 		}
 	}
-	return settled
+	return latest
 }
 
-// spanOf is when each machine can start, and when order ends.
-func spanOf(in *shop.Instance, order []int) (start shop.State, end shop.Time) {
+// spanOf is the earliest start of any job on each machine, and the end of the sequence.
+func spanOf(in *shop.Instance, sequence []int) (start shop.State, end shop.Time) {
 	state, start := in.Ready, shop.State{Free1: shop.Never, Free2: shop.Never}
-	for _, j := range order {
+	for _, j := range sequence {
 		state = in.Step(state, &in.Jobs[j])
 		alone := in.Place(in.Ready, &in.Jobs[j])
 		start = shop.State{Free1: min(start.Free1, alone.Start1), Free2: min(start.Free2, alone.Start2)}
@@ -79,47 +84,48 @@ func spanOf(in *shop.Instance, order []int) (start shop.State, end shop.Time) {
 	return start, state.Free2
 }
 
-// newMarket is nil if its periods would be too long.
-func newMarket(in *shop.Instance, start shop.State, end shop.Time, periods int) *Market {
-	m := &Market{in: in, makespan: bound.MakespanCost(in), tariffs: [2]*tariff{
-		newTariff(in.Calendar1, start.Free1, end, periods), newTariff(in.Calendar2, start.Free2, end, periods),
+// newTimeIndexed makes a relaxation whose multipliers are zero. It is nil if its periods would be too long.
+func newTimeIndexed(in *shop.Instance, start shop.State, end shop.Time, periods int) *TimeIndexed {
+	m := &TimeIndexed{in: in, makespan: bound.MakespanCost(in), machines: [2]*periodMultipliers{
+		newPeriodMultipliers(in.Calendar1, start.Free1, end, periods), newPeriodMultipliers(in.Calendar2, start.Free2, end, periods),
 	}}
-	for i, t := range m.tariffs {
-		if m.marks[i] = t.marks(); t.period() > longestPeriod {
+	for i, t := range m.machines {
+		if m.edges[i] = t.edges(); t.period() > longestPeriod {
 			return nil
 		}
 	}
 	return m
 }
 
-func (m *Market) listOptions(run *anytime.Run) (finished bool) {
+func (m *TimeIndexed) listBreakpoints(run *anytime.Run) (finished bool) {
 	for j := range m.in.Jobs {
-		if m.options = append(m.options, m.optionsOf(&m.in.Jobs[j])); !run.Spend(16 * len(m.options[j])) {
+		if m.breakpoints = append(m.breakpoints, m.breakpointsOf(&m.in.Jobs[j])); !run.Spend(16 * len(m.breakpoints[j])) {
 			return false
 		}
 	}
 	return true
 }
 
-// trade lets every job buy, and fills excess with each period's demand less its supply.
-func (m *Market) trade(excess [2][]float64, run *anytime.Run) (value bound.Sum, finished bool) {
-	for i, t := range m.tariffs {
+// dualValue solves every job's subproblem. It fills excess with the subgradient: each period's use less its
+// capacity.
+func (m *TimeIndexed) dualValue(excess [2][]float64, run *anytime.Run) (value bound.Sum, finished bool) {
+	for i, t := range m.machines {
 		value.Add(-t.total())
-		value.Magnitude += t.total() * float64(len(m.options)) // each bill is a difference of such sums
+		value.Magnitude += t.total() * float64(len(m.breakpoints)) // each reduced cost is a difference of such sums
 		for k := range excess[i] {
 			excess[i][k] = -1
 		}
 	}
-	for _, options := range m.options {
-		bought, seen := m.buy(options, nil)
-		value.Add(bought.paid)
-		first, second := &options[bought.first], &options[bought.second]
+	for _, breakpoints := range m.breakpoints {
+		solved, seen := m.solveSubproblem(breakpoints, nil)
+		value.Add(solved.reduced)
+		first, second := &breakpoints[solved.first], &breakpoints[solved.second]
 		leaves := first.end1
 		if !m.in.Rules.HasBuffer() {
 			leaves = second.end1
 		}
-		m.tariffs[0].use(excess[0], first.start1, leaves)
-		m.tariffs[1].use(excess[1], second.start2, second.end2)
+		m.machines[0].use(excess[0], first.start1, leaves)
+		m.machines[1].use(excess[1], second.start2, second.end2)
 		if !run.Spend(1 + seen) {
 			return value, false
 		}

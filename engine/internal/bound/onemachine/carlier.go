@@ -8,7 +8,7 @@ import (
 	"example.com/tandem/engine/internal/shop"
 )
 
-// carlierWork is how many operations one search may place. The usual search needs a few nodes.
+// carlierWork is how many operations one search may place. A usual search needs only a few nodes.
 const carlierWork = 1 << 17
 
 type carlierSearch struct {
@@ -17,7 +17,8 @@ type carlierSearch struct {
 	best     shop.Time
 }
 
-// carlier is the least latest end plus tail on one machine, by Carlier's branch and bound.
+// carlier minimises the latest end plus tail on one machine, by Carlier's branch and bound. If the search is cut
+// short, it returns the bound that allows interruptions.
 func carlier(ops []operation, run *anytime.Run) shop.Time {
 	search := carlierSearch{run: run, workLeft: carlierWork, best: shop.Never}
 	slices.SortFunc(ops, byHead)
@@ -33,26 +34,26 @@ func preemptiveEnd(ops []operation) (end shop.Time) {
 	return end
 }
 
-// explore searches a node with the given bound, and reports whether it got to the end.
+// explore searches a node with the given bound, and reports whether it finished.
 func (c *carlierSearch) explore(ops []operation, bound shop.Time) bool {
 	if c.workLeft -= len(ops); c.workLeft < 0 || !c.run.Spend(8*len(ops)*bits.Len(uint(len(ops)))) {
 		return false
 	}
-	order, last, end := schrage(ops)
+	sequence, last, end := schrage(ops)
 	if c.best = min(c.best, end); c.best <= bound {
 		return true
 	}
-	// The bound is not met, so in the busy stretch up to last an operation with a shorter
-	// tail holds up a block of others. A better order runs it before or after all of them.
-	block, culprit := order[last], last-1
-	for ; order[culprit].tail >= block.tail; culprit-- {
-		block.head, block.length = min(block.head, order[culprit].head), block.length+order[culprit].length
+	// The bound is not met. So in the busy stretch up to last, a critical operation with a shorter tail holds up a
+	// block of others. A better sequence runs it before or after the whole block.
+	block, critical := sequence[last], last-1
+	for ; sequence[critical].tail >= block.tail; critical-- {
+		block.head, block.length = min(block.head, sequence[critical].head), block.length+sequence[critical].length
 	}
-	first, behind := order[culprit], order[culprit]
+	first, behind := sequence[critical], sequence[critical]
 	first.tail, behind.head = block.length+block.tail, max(behind.head, block.head+block.length)
 	for _, moved := range []operation{behind, first} {
-		order[culprit] = moved
-		child := slices.SortedFunc(slices.Values(order), byHead)
+		sequence[critical] = moved
+		child := slices.SortedFunc(slices.Values(sequence), byHead)
 		if childBound := max(bound, preemptiveEnd(child)); childBound < c.best && !c.explore(child, childBound) {
 			return false
 		}
@@ -62,11 +63,11 @@ func (c *carlierSearch) explore(ops []operation, bound shop.Time) bool {
 
 // schrage starts the waiting operation with the longest tail whenever the machine comes
 // free. The one at position last has the latest end plus tail. It takes ops sorted by head.
-func schrage(ops []operation) (order []operation, last int, end shop.Time) {
+func schrage(ops []operation) (sequence []operation, last int, end shop.Time) {
 	ready := waiting{before: func(a, b int) bool { return longerTail(&ops[a], &ops[b]) }}
-	order = make([]operation, 0, len(ops))
+	sequence = make([]operation, 0, len(ops))
 	var now shop.Time
-	for next := 0; len(order) < len(ops); {
+	for next := 0; len(sequence) < len(ops); {
 		if ready.Len() == 0 {
 			now = max(now, ops[next].head)
 		}
@@ -75,9 +76,9 @@ func schrage(ops []operation) (order []operation, last int, end shop.Time) {
 		}
 		op := ops[ready.take()]
 		if now += op.length; now+op.tail >= end {
-			last, end = len(order), now+op.tail
+			last, end = len(sequence), now+op.tail
 		}
-		order = append(order, op)
+		sequence = append(sequence, op)
 	}
-	return order, last, end
+	return sequence, last, end
 }

@@ -15,27 +15,27 @@ func (r *Relaxation) ShortestFirst() shop.Time {
 // ShortestFirstSplit is their LB2: the best LB1 of the jobs from some release date
 // on. The earlier jobs add their own LB1, or their ends if each ran first.
 func (r *Relaxation) ShortestFirstSplit() shop.Time {
-	order := r.in.Identity()
-	slices.SortStableFunc(order, func(a, b int) int { return byHead(r.machines[0][a], r.machines[0][b]) })
-	backwards := slices.Clone(order)
+	sequence := r.in.Identity()
+	slices.SortStableFunc(sequence, func(a, b int) int { return byHead(r.machines[0][a], r.machines[0][b]) })
+	backwards := slices.Clone(sequence)
 	slices.Reverse(backwards)
-	early, late := r.shortestFirstOfPrefixes(order), r.shortestFirstOfPrefixes(backwards)
+	early, late := r.shortestFirstOfPrefixes(sequence), r.shortestFirstOfPrefixes(backwards)
 	var best, alone shop.Time
-	for count, j := range order {
-		best = max(best, max(early[count], alone)+late[len(order)-count])
+	for count, j := range sequence {
+		best = max(best, max(early[count], alone)+late[len(sequence)-count])
 		alone += r.ends[j]
 	}
 	return best
 }
 
-// shortestFirstOfPrefixes gives LB1 of the first k jobs of order, for every k.
-func (r *Relaxation) shortestFirstOfPrefixes(order []int) []shop.Time {
-	bounds := make([]shop.Time, len(order)+1)
+// shortestFirstOfPrefixes gives LB1 of the first k of the given jobs, for every k.
+func (r *Relaxation) shortestFirstOfPrefixes(sequence []int) []shop.Time {
+	bounds := make([]shop.Time, len(sequence)+1)
 	for _, ops := range r.machines {
 		lengths := newLengthSet(ops)
 		first, total := shop.Never, shop.Time(0)
-		for k, j := range order {
-			// Of any two jobs, one waits for the shorter.
+		for k, j := range sequence {
+			// With the shortest first, each pair of jobs adds the shorter one's length to the total.
 			first = min(first, ops[j].head)
 			total += lengths.sumCappedAt(ops[j].length) + ops[j].length + ops[j].tail
 			lengths.add(ops[j].length)

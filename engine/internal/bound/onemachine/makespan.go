@@ -32,7 +32,7 @@ func (r *Relaxation) Jackson() shop.Time {
 	return latest
 }
 
-// Carlier is their LB3: the best order on machine 1, where maintenance is a job
+// Carlier is their LB3: the best sequence on machine 1, where maintenance is a job
 // that may start late. If the search is cut short, the bound allows interruptions.
 func (r *Relaxation) Carlier(run *anytime.Run) shop.Time {
 	ops, latest := queue(r.machines[0])

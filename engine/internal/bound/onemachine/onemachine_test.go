@@ -67,7 +67,7 @@ func randomOperations(random *rand.Rand) []operation {
 	return ops
 }
 
-// bestEnd tries every order on one machine.
+// bestEnd tries every sequence on one machine.
 func bestEnd(ops []operation, calendar *shop.Calendar, now shop.Time) shop.Time {
 	if len(ops) == 0 {
 		return 0

@@ -5,13 +5,14 @@ import (
 	"example.com/tandem/engine/internal/shop"
 )
 
-// packingWork is how many splits one bound may extend before it has to merge some.
+// packingWork is how many states of the dynamic programme one bound may extend before it has to merge some.
 const packingWork = 4 << 20
 
-// split says when the work before a window ends, and the work after it. Zero is no work.
+// split is a state of the dynamic programme: when the work before the window ends, and when the work after it
+// ends. Zero means no work.
 type split struct{ before, after shop.Time }
 
-// front holds the splits that no other beats: before rises along it, and after falls.
+// front is a Pareto front of splits: before rises along it, and after falls.
 type front []split
 
 // pack is the dynamic programme that puts each operation, in order of heads, on
@@ -38,7 +39,7 @@ func pack(ops []operation, calendar *shop.Calendar, window shop.Stop, width int,
 	return max(last.before, last.after)
 }
 
-// with takes a split whose before is no less than any in f.
+// with adds a split unless it is dominated. Its before must be no less than any in f.
 func (f front) with(s split) front {
 	switch last := len(f) - 1; {
 	case last >= 0 && f[last].after <= s.after:
@@ -59,7 +60,7 @@ func (f front) withBoth(a, b front) front {
 	return f
 }
 
-// halved replaces each pair by a split as good as both, so the bound stays valid.
+// halved replaces each pair of splits by one that dominates both, so the bound stays valid.
 func (f front) halved() front {
 	merged := f[:0]
 	for i := 0; i < len(f); i += 2 {

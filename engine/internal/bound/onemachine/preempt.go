@@ -16,7 +16,7 @@ func (w *waiting) Len() int           { return len(w.items) }
 func (w *waiting) Less(a, b int) bool { return w.before(w.items[a], w.items[b]) }
 func (w *waiting) Swap(a, b int)      { w.items[a], w.items[b] = w.items[b], w.items[a] }
 
-// Push and Pop only resize: add and take pass the item, which saves boxing it.
+// Push and Pop only keep the length right. add and take pass the item themselves, so that it is never boxed.
 func (w *waiting) Push(any) {}
 func (w *waiting) Pop() any {
 	w.items = w.items[:len(w.items)-1]
@@ -34,8 +34,8 @@ func (w *waiting) take() int {
 	return first
 }
 
-// preempt always works on the most urgent operation that has arrived, pauses for
-// every stop, and reports each end. It uses up the lengths of ops, which are sorted by head.
+// preempt schedules operations with interruptions: it always works on the most urgent one that has arrived, pauses
+// for every stop, and reports each end. ops must be sorted by head, and their lengths are used up.
 func preempt(ops []operation, stops []shop.Stop, urgent func(a, b *operation) bool, ended func(op *operation, at shop.Time)) {
 	ready := waiting{before: func(a, b int) bool { return urgent(&ops[a], &ops[b]) }}
 	var now shop.Time

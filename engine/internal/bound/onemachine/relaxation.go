@@ -1,6 +1,5 @@
-// Package onemachine holds the published lower bounds that keep one machine and
-// relax the other: Rakrouki and Ladhari's on total completion time, and Ben
-// Chihaoui et al.'s on the makespan. Each is valid for any instance.
+// Package onemachine holds the published lower bounds that keep one machine and relax the other: Rakrouki and
+// Ladhari's on total completion time, and Ben Chihaoui et al.'s on the makespan.
 package onemachine
 
 import (
@@ -28,8 +27,8 @@ type Relaxation struct {
 	jobCosts shop.Cost      // of those ends
 }
 
-// Relax raises each release date to where the job would start if it ran first,
-// which moves it past the windows that it cannot precede.
+// Relax makes the one-machine relaxation, or returns nil outside Scope. Each release date is raised to when the
+// job would start if it ran first, which moves it past the windows that it cannot precede.
 func Relax(in *shop.Instance) *Relaxation {
 	if !Scope.Takes(in) {
 		return nil
@@ -52,8 +51,8 @@ func (r *Relaxation) CostOfMakespan(makespan shop.Time) shop.Cost {
 	return r.jobCosts + r.in.Makespan*shop.Cost(makespan)
 }
 
-// CostOfCompletion does the same for a bound on total completion time, of
-// which only the weight that all jobs have in common can be charged.
+// CostOfCompletion turns a bound on total completion time into one on the instance's cost. Only the flow weight
+// that all jobs have in common can be charged for it.
 func (r *Relaxation) CostOfCompletion(total shop.Time) shop.Cost {
 	for _, end := range r.ends {
 		total -= end
@@ -66,8 +65,8 @@ func CommonFlowWeight(in *shop.Instance) shop.Cost {
 	return slices.MinFunc(in.Jobs, func(a, b shop.Job) int { return cmp.Compare(a.Flow, b.Flow) }).Flow
 }
 
-// queue lists the operations that need the machine, by head. The others need
-// nothing, not even a gap between windows, and their jobs are over by latest.
+// queue lists the operations of a length above zero, sorted by head. Empty operations need no machine time, and
+// latest is when the last of their jobs ends.
 func queue(operations []operation) (busy []operation, latest shop.Time) {
 	busy = make([]operation, 0, len(operations))
 	for _, op := range operations {

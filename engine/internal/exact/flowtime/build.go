@@ -7,13 +7,13 @@ type builder struct {
 	*solver
 	built graph
 	room  int64
-	// steps, states and behind are those of the layer being made, and of the one after it.
-	steps  []step
+	// arcs belong to the layer being made. states and behind belong to the layer after it.
+	arcs   []arc
 	states []state
-	behind []length // the shortest path from the start
+	behind []length // by state: the shortest path from the start
 }
 
-// newBuilder begins at the start. It may use what the present graph leaves of the memory.
+// newBuilder starts a graph with its root layer. It may use the memory that the present graph leaves.
 func (s *solver) newBuilder() *builder {
 	root := layer{states: []state{{lags: span{s.lag, s.lag}}}, first: []int32{0}}
 	return &builder{solver: s, built: graph{root}, room: s.spareBytes()}
@@ -27,31 +27,31 @@ func (b *builder) addState(lags span, clock int64) int {
 	return len(b.states) - 1
 }
 
-// addStep adds a step that ends a path of the given length.
-func (b *builder) addStep(s step, after length) {
-	b.steps = append(b.steps, s)
+// addArc adds an arc that ends a path of the given length.
+func (b *builder) addArc(s arc, after length) {
+	b.arcs = append(b.arcs, s)
 	b.behind[s.to()] = min(b.behind[s.to()], after)
 }
 
-// closeState ends the steps of one state, and reports whether there is room and time for more.
+// closeState ends the arcs of one state, and reports whether there is memory and time for more.
 func (b *builder) closeState(work int) bool {
 	here := b.here()
-	here.first = append(here.first, int32(len(b.steps)))
-	scratch := layer{states: b.states, steps: b.steps}
+	here.first = append(here.first, int32(len(b.arcs)))
+	scratch := layer{states: b.states, arcs: b.arcs}
 	return b.run.Spend(work) && 2*scratch.bytes() <= b.room && len(b.states) < mostStates/2
 }
 
 // closeLayer moves on to the next layer, and returns the shortest path to each of its states.
 func (b *builder) closeLayer() []length {
-	b.here().steps = slices.Clone(b.steps)
+	b.here().arcs = slices.Clone(b.arcs)
 	b.room -= b.here().bytes()
 	b.built = append(b.built, layer{states: slices.Clone(b.states), first: make([]int32, 1, len(b.states)+1)})
 	behind := b.behind
-	b.steps, b.states, b.behind = b.steps[:0], b.states[:0], nil
+	b.arcs, b.states, b.behind = b.arcs[:0], b.states[:0], nil
 	return behind
 }
 
-// finish gives the states of the end their lack of steps.
+// finish closes the last layer, whose states have no arcs, and returns the graph.
 func (b *builder) finish() graph {
 	b.here().first = make([]int32, len(b.here().states)+1)
 	return b.built
@@ -68,8 +68,8 @@ func (lags span) after(held int64, job *kind) span {
 	return span{max(lags.low-held, 0) + job.p2, max(lags.high-held, 0) + job.p2}
 }
 
-// seed builds the coarsest network, whose states tell only the clock apart. It is nil if it does not fit.
-func (s *solver) seed() graph {
+// coarsest builds the first network, whose states differ only in their clock. It is nil if it does not fit.
+func (s *solver) coarsest() graph {
 	b := s.newBuilder()
 	for position := range s.positions() {
 		r, byClock := s.rates(position), map[int64]int{}
@@ -87,7 +87,7 @@ func (s *solver) seed() graph {
 					byClock[clock] = to
 				}
 				b.widen(to, lags)
-				b.addStep(newStep(kind, to, length(surplus>>s.grain)), 0)
+				b.addArc(newArc(kind, to, length(surplus>>s.grain)), 0)
 			}
 			if !b.closeState(8 * len(s.kinds)) {
 				return nil

@@ -2,8 +2,8 @@ package flowtime
 
 import "unsafe"
 
-// detours says how much longer than the shortest path from a state the shortest one is that
-// omits a kind, and that runs it. The search knows which of the two it needs.
+// detours is a table by state and kind. It says how much longer the shortest path from the state gets if it must
+// omit the kind, and if it must run it. The search knows which of the two applies.
 type detours struct {
 	grain   int
 	byLayer [][]uint8 // by state, then by kind: without, with
@@ -18,10 +18,10 @@ func (s *solver) detourBytes(g graph) (sum int64) {
 	return sum
 }
 
-// detoursFit leaves a quarter of the memory to the search itself.
+// detoursFit reports whether a graph and its detours fit the memory, with a quarter left for the search.
 func (s *solver) detoursFit(g graph) bool { return g.bytes()+s.detourBytes(g) <= s.run.Memory/4*3 }
 
-// findDetours returns nil if the run ends first.
+// findDetours fills the table. It returns nil if the run ends first.
 func (s *solver) findDetours() *detours {
 	d, row := &detours{}, 2*len(s.kinds)
 	for (s.limit()-s.graph.shortest())>>d.grain >= longestDetour {

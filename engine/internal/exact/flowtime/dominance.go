@@ -1,13 +1,14 @@
 package flowtime
 
-// Every dominance rule drops a prefix only for another order of the same jobs, and only if
-// that one comes first in one ranking of whole orders: by cost, then by (cost, lag, later
-// kind last) after each position from the last to the first. The order that is first in
-// this ranking is optimal, and no rule drops it, however the rules combine.
+// All dominance rules agree with one ranking of complete sequences: by cost, and then by cost, lag and the last
+// job's kind after each position, from the last position to the first. A rule drops a prefix only in favour of
+// another with the same jobs that ranks before it. So no combination of rules drops the sequence that ranks first,
+// and that one is optimal.
 
-// beats reports whether no ending makes b better than a, and a ranks first. Both hold the
-// same jobs, and all jobs are released. A unit more of lag delays the rest by a unit at most.
-func (a prefix) beats(b prefix, tail int64) bool {
+// dominates reports whether no ending makes b better than a, and a ranks first. Both must hold the same jobs, and
+// all jobs must be released. One more unit of lag delays each later job by at most one unit, and tail is their
+// weight.
+func (a prefix) dominates(b prefix, tail int64) bool {
 	if a.lag > b.lag {
 		return a.cost+tail*(a.lag-b.lag) < b.cost
 	}
@@ -44,30 +45,30 @@ func (m *model) swapWins(position int, lag int64, first, second int) bool {
 		return prefix{cost: tail*a.p1 + m.flow*between + (tail-m.flow)*b.p1 + lastWeight*after, lag: after}
 	}
 	given, swapped := pair(&m.kinds[first], &m.kinds[second]), pair(&m.kinds[second], &m.kinds[first])
-	return swapped.beats(given, m.tail(position+2)) || swapped == given && first > second
+	return swapped.dominates(given, m.tail(position+2)) || swapped == given && first > second
 }
 
-// reach is how far back endIsDominated looks.
+// reach is how many positions endIsDominated looks back.
 const reach = 4
 
-// endIsDominated reports whether sequence is beaten by moving its last job earlier, or a
-// recent job last. prefixes[i] is that of the first i jobs.
+// endIsDominated reports whether sequence is dominated after moving its last job a little earlier, or a recent job
+// to the end. prefixes[i] is the prefix of its first i jobs.
 func (m *model) endIsDominated(sequence []int, prefixes []prefix) bool {
 	last := len(sequence) - 1
 	given, tail := prefixes[last+1], m.tail(last+1)
 	for at := last - 1; at >= max(0, last-reach) && m.released(prefixes[at].clock); at-- {
 		earlier := m.follow(m.extend(prefixes[at], at, sequence[last]), at+1, sequence[at:last])
 		later := m.extend(m.follow(prefixes[at], at, sequence[at+1:]), last, sequence[at])
-		if earlier.beats(given, tail) || later.beats(given, tail) {
+		if earlier.dominates(given, tail) || later.dominates(given, tail) {
 			return true
 		}
 	}
 	return false
 }
 
-// forerunners gives each kind one that must be used up before it starts, or -1. Of two
-// jobs alike on machine 2, the one that is shorter on machine 1 loses nothing by going first.
-func (m *model) forerunners() []int {
+// predecessors gives, for each kind, another whose jobs must all run before it, or -1. Of two jobs with the same
+// p2, the one with the shorter p1 loses nothing by going first.
+func (m *model) predecessors() []int {
 	before := filled([]int(nil), len(m.kinds), -1)
 	if m.lastRelease > 0 {
 		return before

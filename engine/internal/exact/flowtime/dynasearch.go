@@ -32,8 +32,8 @@ func (mv move) apply(run []int) {
 	}
 }
 
-// label is one way to rearrange the jobs before a position: its last move began at
-// position from, after that position's label number parent.
+// label is one way to rearrange the jobs before a position. Its last move begins at position from, and extends
+// label number parent of that position.
 type label struct {
 	prefix
 	from, parent int
@@ -93,15 +93,15 @@ func (d *dynasearch) label(sequence []int, run *anytime.Run) bool {
 	return true
 }
 
-// add keeps the few cheapest labels that no other beats.
+// add inserts a label unless it is dominated, and keeps only the cheapest few.
 func (d *dynasearch) add(position int, l label) {
 	labels, tail := d.labels[position], d.tail(position)
 	for _, old := range labels {
-		if old.prefix == l.prefix || old.beats(l.prefix, tail) {
+		if old.prefix == l.prefix || old.dominates(l.prefix, tail) {
 			return
 		}
 	}
-	labels = slices.DeleteFunc(labels, func(old label) bool { return l.beats(old.prefix, tail) })
+	labels = slices.DeleteFunc(labels, func(old label) bool { return l.dominates(old.prefix, tail) })
 	place := 0
 	for place < len(labels) && labels[place].cost < l.cost {
 		place++

@@ -7,8 +7,8 @@ import (
 	"example.com/tandem/engine/internal/anytime"
 )
 
-// length measures paths: a surplus, rounded down to the network's grain, less the tolls.
-// The grain keeps every path's length within ±2·longestPath, so sums cannot overflow.
+// length measures paths: a surplus, rounded down to the network's grain, less the multipliers. The grain keeps
+// every path's length within ±2·longestPath, so sums cannot overflow.
 type length = int32
 
 const (
@@ -16,14 +16,14 @@ const (
 	unreachable        = 4 * longestPath
 )
 
-// graph has a layer for each position, and one for the end. Every order that may yet
-// be the best is a path through it; so are sequences that repeat some jobs and omit others.
+// graph is the network. It has a layer for each position, and one for the end. Every sequence that may still be
+// optimal is a path through it. Other paths repeat some jobs and omit others.
 type graph []layer
 
 type layer struct {
 	states []state
-	first  []int32 // the steps of state s are steps[first[s]:first[s+1]]
-	steps  []step
+	first  []int32 // the arcs of state s are arcs[first[s]:first[s+1]]
+	arcs   []arc
 	ahead  []length // by state: the shortest path to the end
 }
 
@@ -36,8 +36,8 @@ type state struct {
 // span is the range [low, high].
 type span struct{ low, high int64 }
 
-// step runs one job, and leads to a state of the next layer.
-type step struct {
+// arc runs one job, and leads to a state of the next layer.
+type arc struct {
 	link    uint32
 	surplus length
 }
@@ -47,26 +47,26 @@ const (
 	mostStates = 1 << (32 - kindBits) // in a layer
 )
 
-// tolls are the Lagrange multipliers: what a path earns each time that it runs a kind.
-type tolls [1 << kindBits]length
+// multipliers are the Lagrange multipliers, by kind. Each arc's length is reduced by that of its kind.
+type multipliers [1 << kindBits]length
 
-func newStep(kind, to int, surplus length) step {
-	return step{uint32(to)<<kindBits | uint32(kind), surplus}
+func newArc(kind, to int, surplus length) arc {
+	return arc{uint32(to)<<kindBits | uint32(kind), surplus}
 }
 
-func (s step) kind() int { return int(s.link & (1<<kindBits - 1)) }
-func (s step) to() int   { return int(s.link >> kindBits) }
+func (s arc) kind() int { return int(s.link & (1<<kindBits - 1)) }
+func (s arc) to() int   { return int(s.link >> kindBits) }
 
-func (s step) length(t *tolls) length { return s.surplus - t[s.kind()] }
+func (s arc) length(t *multipliers) length { return s.surplus - t[s.kind()] }
 
-func (l *layer) from(state int) []step { return l.steps[l.first[state]:l.first[state+1]] }
+func (l *layer) from(state int) []arc { return l.arcs[l.first[state]:l.first[state+1]] }
 
 // work is what a pass over the layer costs.
-func (l *layer) work() int { return len(l.states) + len(l.steps)/2 }
+func (l *layer) work() int { return len(l.states) + len(l.arcs)/2 }
 
 func (l *layer) bytes() int64 {
 	const perState = unsafe.Sizeof(state{}) + unsafe.Sizeof(int32(0)) + unsafe.Sizeof(length(0))
-	return int64(cap(l.states))*int64(perState) + int64(cap(l.steps))*int64(unsafe.Sizeof(step{}))
+	return int64(cap(l.states))*int64(perState) + int64(cap(l.arcs))*int64(unsafe.Sizeof(arc{}))
 }
 
 func (g graph) bytes() (sum int64) {
@@ -86,7 +86,7 @@ func filled[T length | int](buffer []T, size int, value T) []T {
 }
 
 // measure finds the shortest path from every state to the end.
-func (g graph) measure(t *tolls, run *anytime.Run) bool {
+func (g graph) measure(t *multipliers, run *anytime.Run) bool {
 	end := &g[len(g)-1]
 	end.ahead = filled(end.ahead, len(end.states), 0)
 	for position := len(g) - 2; position >= 0; position-- {
@@ -105,9 +105,9 @@ func (g graph) measure(t *tolls, run *anytime.Run) bool {
 // shortestVia is the hot loop. Inlined into measure, it would run out of registers.
 //
 //go:noinline
-func shortestVia(steps []step, t *tolls, ahead []length) length {
+func shortestVia(arcs []arc, t *multipliers, ahead []length) length {
 	best := unreachable
-	for _, s := range steps {
+	for _, s := range arcs {
 		best = min(best, s.length(t)+ahead[s.to()])
 	}
 	return best
@@ -117,7 +117,7 @@ func shortestVia(steps []step, t *tolls, ahead []length) length {
 func (g graph) shortest() length { return g[0].ahead[0] }
 
 // shortestPath appends the kinds along that path.
-func (g graph) shortestPath(path []int, t *tolls) []int {
+func (g graph) shortestPath(path []int, t *multipliers) []int {
 	at := 0
 	for position := range len(g) - 1 {
 		here, next := &g[position], g[position+1].ahead
@@ -131,15 +131,15 @@ func (g graph) shortestPath(path []int, t *tolls) []int {
 	return path
 }
 
-// filter removes from a measured graph the steps and states that lie on no path within limit.
-func (g graph) filter(t *tolls, limit length, run *anytime.Run) bool {
+// filter removes from a measured graph the arcs and states that lie on no path within limit.
+func (g graph) filter(t *multipliers, limit length, run *anytime.Run) bool {
 	behind, reached, renumbered := []length{0}, []length(nil), []int(nil)
 	for position := range len(g) - 1 {
 		here, next := &g[position], &g[position+1]
 		reached = filled(reached, len(next.states), unreachable)
 		work := 4 * here.work()
-		here.keep(behind, func(steps, kept []step, before length) []step {
-			for _, s := range steps {
+		here.keep(behind, func(arcs, kept []arc, before length) []arc {
+			for _, s := range arcs {
 				if after := before + s.length(t); after+next.ahead[s.to()] <= limit {
 					reached[s.to()] = min(reached[s.to()], after)
 					kept = append(kept, s)
@@ -153,29 +153,29 @@ func (g graph) filter(t *tolls, limit length, run *anytime.Run) bool {
 			return false
 		}
 	}
-	g[len(g)-1].keep(behind, func(_, kept []step, _ length) []step { return kept })
+	g[len(g)-1].keep(behind, func(_, kept []arc, _ length) []arc { return kept })
 	return true
 }
 
-// keep closes up the layer to the states that are reached, with the steps that choose appends.
-func (l *layer) keep(behind []length, choose func(steps, kept []step, before length) []step) {
-	kept, count, begin := l.steps[:0], 0, l.first[0]
+// keep compacts the layer to the states that are reached, with the arcs that choose appends.
+func (l *layer) keep(behind []length, choose func(arcs, kept []arc, before length) []arc) {
+	kept, count, begin := l.arcs[:0], 0, l.first[0]
 	for s, before := range behind {
 		end := l.first[s+1]
 		if before != unreachable {
-			kept = choose(l.steps[begin:end], kept, before)
+			kept = choose(l.arcs[begin:end], kept, before)
 			l.states[count], l.ahead[count], l.first[count+1] = l.states[s], l.ahead[s], int32(len(kept))
 			count++
 		}
 		begin = end
 	}
-	l.states, l.ahead, l.first, l.steps = l.states[:count], l.ahead[:count], l.first[:count+1], kept
+	l.states, l.ahead, l.first, l.arcs = l.states[:count], l.ahead[:count], l.first[:count+1], kept
 	if len(kept) < cap(kept)/2 {
-		l.states, l.ahead, l.first, l.steps = slices.Clone(l.states), slices.Clone(l.ahead), slices.Clone(l.first), slices.Clone(kept)
+		l.states, l.ahead, l.first, l.arcs = slices.Clone(l.states), slices.Clone(l.ahead), slices.Clone(l.first), slices.Clone(kept)
 	}
 }
 
-// relink points the steps at the numbers that the next layer's states will have once it is closed up.
+// relink points the arcs at the numbers that the next layer's states will have once it is compacted.
 func (l *layer) relink(reached []length, numbers []int) []int {
 	numbers, count := numbers[:0], 0
 	for _, before := range reached {
@@ -184,8 +184,8 @@ func (l *layer) relink(reached []length, numbers []int) []int {
 			count++
 		}
 	}
-	for i, s := range l.steps {
-		l.steps[i] = newStep(s.kind(), numbers[s.to()], s.surplus)
+	for i, s := range l.arcs {
+		l.arcs[i] = newArc(s.kind(), numbers[s.to()], s.surplus)
 	}
 	return numbers
 }

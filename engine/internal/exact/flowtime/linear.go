@@ -23,7 +23,8 @@ type linearJob struct {
 	weight          shop.Cost
 }
 
-// linearise counts lateness only for the jobs that are late even if they go first.
+// linearise relaxes an instance. Stops only delay each job's release, and tardiness counts only for the jobs that
+// are late even if they go first.
 func linearise(in *shop.Instance) *linear {
 	l := &linear{jobs: make([]linearJob, len(in.Jobs)), makespan: in.Makespan}
 	start1, start2 := shop.Never, shop.Never
@@ -45,7 +46,7 @@ func linearise(in *shop.Instance) *linear {
 	return l
 }
 
-// A share says how much of a job's end is judged by machine 1 and not by machine 2.
+// A share is how much of a job's end counts by machine 1 and not by machine 2, in 64ths.
 const (
 	shareBits  = 6
 	wholeShare = 1 << shareBits
@@ -56,9 +57,9 @@ func blend(p1, p2 shop.Time, share int) shop.Time {
 	return shop.Time(share)*p1 + shop.Time(wholeShare-share)*p2
 }
 
-// VanDeVelde is a lower bound for any instance, in O(n log n). A job ends no sooner than
-// either machine's work up to it allows, and so no sooner than any blend of the two. For
-// a fixed blend, that is a one-machine problem, which sorting solves.
+// VanDeVelde is a lower bound in O(n log n), or zero outside BoundScope. A job ends no sooner than either
+// machine's work up to it allows, and so no sooner than any blend of the two. For a fixed blend, that is a
+// one-machine problem, which sorting solves.
 func VanDeVelde(in *shop.Instance) shop.Cost {
 	if len(in.Jobs) == 0 || !BoundScope.Takes(in) {
 		return 0
@@ -67,7 +68,7 @@ func VanDeVelde(in *shop.Instance) shop.Cost {
 	return max(0, l.constant+l.weightedEnds(0)+l.makespan*shop.Cost(l.lastEnd()))
 }
 
-// weightedEnds bounds the sum of the jobs' ends, each by its weight less the given part.
+// weightedEnds is a lower bound on the weighted sum of the jobs' ends, with less taken off each weight.
 func (l *linear) weightedEnds(less shop.Cost) shop.Cost {
 	var jobs []linearJob
 	for _, job := range l.jobs {
@@ -92,7 +93,7 @@ func (l *linear) weightedEnds(less shop.Cost) shop.Cost {
 	return best
 }
 
-// blendedEnds sorts jobs by Smith's rule. Its products may need more than 64 bits.
+// blendedEnds is the bound for one share. It sorts the jobs by Smith's rule, and sums in 128 bits.
 func (l *linear) blendedEnds(jobs []linearJob, share int) shop.Cost {
 	slices.SortFunc(jobs, func(a, b linearJob) int {
 		lengthA, lengthB := blend(a.p1, a.p2, share), blend(b.p1, b.p2, share)

@@ -2,8 +2,8 @@ package flowtime
 
 import "slices"
 
-// memo remembers undominated prefixes by their sets of jobs. It holds whole sets, not
-// hashes of them, and forgets when it is full, which only costs time.
+// memo remembers undominated prefixes by their sets of jobs. It stores whole sets, so a hash collision cannot
+// prune wrongly. When it is full it overwrites old entries, which only costs time.
 type memo struct {
 	words   int // in a set
 	most    int // entries
@@ -66,9 +66,9 @@ func (m *memo) forget() {
 	m.filled = 0
 }
 
-// enter reports whether p, which ends in the given kind, is undominated so far. If so, it
-// remembers p by its tag, and calls beaten with the tags of the prefixes that p dominates.
-func (m *memo) enter(set []uint64, p prefix, last int, tail int64, tag int32, beaten func(tag int32)) bool {
+// enter reports whether p, which ends in the given kind, is undominated so far. If so, it remembers p by its tag,
+// and calls dominated with the tags of the prefixes that p dominates.
+func (m *memo) enter(set []uint64, p prefix, last int, tail int64, tag int32, dominated func(tag int32)) bool {
 	if m.filled > len(m.entries)/2 && 2*len(m.entries) <= m.most {
 		m.double()
 	}
@@ -87,11 +87,11 @@ func (m *memo) enter(set []uint64, p prefix, last int, tail int64, tag int32, be
 			continue
 		}
 		known := prefix{old.cost, old.lag, p.clock}
-		if known.beats(p, tail) || known == p && old.last >= entry.last {
+		if known.dominates(p, tail) || known == p && old.last >= entry.last {
 			return false
 		}
-		if p.beats(known, tail) || known == p {
-			beaten(old.tag)
+		if p.dominates(known, tail) || known == p {
+			dominated(old.tag)
 			place = i
 		}
 	}

@@ -10,21 +10,21 @@ import (
 )
 
 const (
-	// mostJobs is what the network takes. Past it, only the priced bound is raised.
+	// mostJobs is the most jobs for which a network is built. Above it, only the assignment bound is raised.
 	mostJobs = 1000
-	// mostCost leaves room to count costs in fractions, and to sum prices.
+	// mostCost limits a cost, which leaves room to count in fractions and to sum dual values.
 	mostCost = 1 << 48
-	// Releases hold back only the jobs in the first few positions, where they cost most.
+	// heldPositions is the number of first positions in which release dates count. They cost most there.
 	heldPositions = 12
 	// clockSteps is how finely the time on machine 1 is followed in those positions.
 	clockSteps = 256
 )
 
 // model is the problem that the network solves: the weighted sum of ends by position.
-// An order that costs c here costs at least offset + unit·c in the instance.
+// A sequence that costs c here costs at least offset + unit·c in the instance.
 //
 // A job's lag is the time from its end on machine 1 to its end on machine 2. Its time on
-// machine 1 delays every later job, so the cost of an order is Σ tail·p1 + weight·lag.
+// machine 1 delays every later job, so the cost of a sequence is Σ tail·p1 + weight·lag.
 type model struct {
 	kinds          []kind
 	kindOf         []int // by job
@@ -41,10 +41,10 @@ type kind struct {
 	jobs            []int
 }
 
-// prefix is all that matters about the start of an order, besides the jobs in it.
+// prefix is the start of a sequence, reduced to what matters besides its set of jobs.
 type prefix struct {
 	cost, lag int64
-	// clock is no earlier than the time on machine 1, and stops at the last release.
+	// clock is an upper bound on the time on machine 1. It stops at the last release.
 	clock int64
 }
 
@@ -78,7 +78,8 @@ func Refuses(in *shop.Instance) error {
 	return nil
 }
 
-// newModel gives every job the least weight. What the jobs weigh above that goes into the offset.
+// newModel gives every job the least weight of any. A bound on the cost of the weight above that goes into the
+// offset.
 func newModel(l *linear) *model {
 	least := slices.MinFunc(l.jobs, func(a, b linearJob) int { return cmp.Compare(a.weight, b.weight) }).weight
 	timeShift, weightShift := l.shifts(least)
@@ -131,7 +132,7 @@ func (l *linear) shifts(flow shop.Cost) (timeShift, weightShift int) {
 
 func (m *model) positions() int { return len(m.kindOf) }
 
-// tail is the weight of the given position and all after it.
+// tail is the total weight of the given position and all after it.
 func (m *model) tail(position int) int64 {
 	if position == m.positions() {
 		return 0
@@ -159,8 +160,8 @@ func (m *model) hold(position int, clock int64, job *kind) (length, after int64)
 	if position+1 >= heldPositions {
 		return length, m.lastRelease
 	}
-	step := m.lastRelease/clockSteps + 1
-	return length, min(m.lastRelease, (clock+length+step-1)/step*step)
+	unit := m.lastRelease/clockSteps + 1
+	return length, min(m.lastRelease, (clock+length+unit-1)/unit*unit)
 }
 
 func (m *model) start() prefix { return prefix{lag: m.lag} }
@@ -183,23 +184,23 @@ func (m *model) follow(p prefix, position int, run []int) prefix {
 
 func (m *model) cost(sequence []int) int64 { return m.follow(m.start(), 0, sequence).cost }
 
-// sequence turns an order of jobs into one of kinds.
-func (m *model) sequence(order []int) []int {
-	sequence := make([]int, len(order))
-	for i, j := range order {
+// kindsOf turns a sequence of jobs into one of kinds.
+func (m *model) kindsOf(jobs []int) []int {
+	sequence := make([]int, len(jobs))
+	for i, j := range jobs {
 		sequence[i] = m.kindOf[j]
 	}
 	return sequence
 }
 
-// order turns a sequence of kinds into one of jobs.
-func (m *model) order(sequence []int) []int {
-	order, used := make([]int, len(sequence)), make([]int, len(m.kinds))
+// jobsOf turns a sequence of kinds into one of jobs.
+func (m *model) jobsOf(sequence []int) []int {
+	jobs, used := make([]int, len(sequence)), make([]int, len(m.kinds))
 	for i, kind := range sequence {
-		order[i] = m.kinds[kind].jobs[used[kind]]
+		jobs[i] = m.kinds[kind].jobs[used[kind]]
 		used[kind]++
 	}
-	return order
+	return jobs
 }
 
 // instanceBound turns a lower bound of the model into one of the instance.

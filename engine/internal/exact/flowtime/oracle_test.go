@@ -87,12 +87,12 @@ func draws(full uint64) uint64 {
 	return full
 }
 
-// checkSound fails unless the board holds a true order, and a bound no higher than the optimum.
+// checkSound fails unless the incumbent holds a true sequence, and a bound no higher than the optimum.
 func checkSound(t *testing.T, in *shop.Instance, run *anytime.Run, optimum shop.Cost) {
 	t.Helper()
-	order, _ := run.Best()
-	if !slices.Equal(slices.Sorted(slices.Values(order)), in.Identity()) || in.Cost(order) != run.Cost() {
-		t.Fatalf("order %v at cost %d: %s", order, run.Cost(), shoptest.Describe(in))
+	sequence, _ := run.Best()
+	if !slices.Equal(slices.Sorted(slices.Values(sequence)), in.Identity()) || in.Cost(sequence) != run.Cost() {
+		t.Fatalf("sequence %v at cost %d: %s", sequence, run.Cost(), shoptest.Describe(in))
 	}
 	if run.Bound() > optimum {
 		t.Fatalf("bound %d above the optimum %d: %s", run.Bound(), optimum, shoptest.Describe(in))

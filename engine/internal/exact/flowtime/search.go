@@ -10,14 +10,14 @@ import (
 // search walks the paths of a measured graph that run each job once.
 type search struct {
 	*solver
-	detours     *detours // may be nil
-	memo        *memo
-	mostSprouts int
-	forerunner  []int
-	depthLimit  int64 // on the length of a path
+	detours        *detours // may be nil
+	memo           *memo
+	mostCandidates int
+	predecessor    []int
+	depthLimit     int64 // on the length of a path
 
 	sequence []int
-	trails   []*trail   // by position, as far as the sequence was retraced
+	chains   []*chain   // by position, as far as the sequence was retraced
 	prefixes []prefix   // by number of jobs
 	choices  [][]choice // by position
 	left     []int      // by kind
@@ -27,24 +27,24 @@ type search struct {
 
 // choice is a job that may run next.
 type choice struct {
-	step
+	arc
 	behind, bound int64 // the length of the path so far, and at least that of the whole
 }
 
 // nodeWork is about the work of checking a prefix for dominance.
 const nodeWork = 150
 
-// newSearch takes up to all the spare memory.
+// newSearch sets up a search, which may use all the spare memory.
 func (s *solver) newSearch() *search {
 	n, spare := s.positions(), s.spareBytes()
 	x := &search{
-		solver: s, forerunner: s.forerunners(),
-		trails: make([]*trail, n), prefixes: make([]prefix, n+1), choices: make([][]choice, n), done: make([]uint64, (n+63)/64),
+		solver: s, predecessor: s.predecessors(),
+		chains: make([]*chain, n), prefixes: make([]prefix, n+1), choices: make([][]choice, n), done: make([]uint64, (n+63)/64),
 	}
 	if s.detoursFit(s.graph) {
 		x.detours, spare = s.findDetours(), spare-s.detourBytes(s.graph)
 	}
-	x.memo, x.mostSprouts = newMemo(len(x.done), spare/2), int(min(spare/2/sproutBytes, 1<<23))
+	x.memo, x.mostCandidates = newMemo(len(x.done), spare/2), int(min(spare/2/candidateBytes, 1<<23))
 	x.prefixes[0] = s.start()
 	for kind, job := range s.kinds {
 		x.left, x.needs = append(x.left, len(job.jobs)), append(x.needs, uint16(2*kind+1))
@@ -52,12 +52,12 @@ func (s *solver) newSearch() *search {
 	return x
 }
 
-// deepen searches ever longer paths, each round with a few times the work
-// of the one before. So the bound rises all the while, and a poor first order costs little.
-// It begins no round that would overrun the given work, and reports whether there is more to do.
+// deepen is iterative deepening: it searches ever longer paths, each round with a few times the work of the one
+// before. So the bound rises throughout, and a poor incumbent costs little. It begins no round that would overrun
+// the given work, and reports whether there is more to do.
 func (x *search) deepen(work int64) bool {
 	const growth = 5
-	part := x.run.Part(x.run.Board, work)
+	part := x.run.Part(x.run.Incumbent, work)
 	defer part.Over() // hands the last of the work to the whole run
 	if x.stride == 0 {
 		x.stride = (x.target()-x.proven)/16 + 1
@@ -67,7 +67,7 @@ func (x *search) deepen(work int64) bool {
 		if goal+x.stride >= x.target() {
 			goal = x.target()
 		}
-		x.depthLimit = int64(goal - x.earnings())
+		x.depthLimit = int64(goal - x.multiplierSum())
 		began := part.Spent()
 		if !x.exhaust(part) {
 			break
@@ -108,16 +108,16 @@ func (x *search) visit(state int, behind int64, run *anytime.Run) bool {
 	return true
 }
 
-// choose lists the steps that the true lag and the jobs left allow, the most promising first.
+// choose lists the arcs that the true lag and the jobs left allow, the most promising first.
 func (x *search) choose(state int, behind int64) []choice {
 	position := len(x.sequence)
 	choices, next, p, r := x.choices[position][:0], &x.graph[position+1], x.prefixes[position], x.rates(position)
 	for _, s := range x.graph[position].from(state) {
 		kind, ahead := s.kind(), int64(next.ahead[s.to()])
-		if behind+int64(s.length(&x.tolls))+ahead > x.depthLimit || x.left[kind] == 0 {
+		if behind+int64(s.length(&x.multipliers))+ahead > x.depthLimit || x.left[kind] == 0 {
 			continue
 		}
-		if before := x.forerunner[kind]; before >= 0 && x.left[before] > 0 {
+		if before := x.predecessor[kind]; before >= 0 && x.left[before] > 0 {
 			continue
 		}
 		held, _ := x.hold(position, p.clock, &x.kinds[kind])
@@ -126,7 +126,7 @@ func (x *search) choose(state int, behind int64) []choice {
 			continue
 		}
 		surplus := x.misplacement(&r, position, kind, held) + r.mismatch(p.lag, held)
-		after := behind + surplus>>x.grain - int64(x.tolls[kind])
+		after := behind + surplus>>x.grain - int64(x.multipliers[kind])
 		if bound := after + ahead + x.detour(position+1, s); bound <= x.depthLimit {
 			choices = append(choices, choice{s, after, bound})
 		}
@@ -136,8 +136,8 @@ func (x *search) choose(state int, behind int64) []choice {
 	return choices
 }
 
-// detour is what the jobs left after a step add to the shortest path from its end.
-func (x *search) detour(position int, s step) int64 {
+// detour is what the jobs left after an arc add to the shortest path from its end.
+func (x *search) detour(position int, s arc) int64 {
 	if x.detours == nil {
 		return 0
 	}
@@ -149,10 +149,10 @@ func (x *search) detour(position int, s step) int64 {
 }
 
 // admits reports whether the sequence so far is undominated, and remembers it.
-func (x *search) admits(tag int32, beaten func(tag int32)) bool {
+func (x *search) admits(tag int32, dominated func(tag int32)) bool {
 	count := len(x.sequence)
 	p := x.prefixes[count]
-	return !x.released(p.clock) || x.memo.enter(x.done, p, x.sequence[count-1], x.tail(count), tag, beaten)
+	return !x.released(p.clock) || x.memo.enter(x.done, p, x.sequence[count-1], x.tail(count), tag, dominated)
 }
 
 // take appends a job to the sequence.

@@ -1,5 +1,6 @@
-// Package network solves the two-machine problem of least total completion time by the
-// method of Detienne, Sadykov and Tanaka, and bounds every problem that relaxes to it.
+// Package flowtime solves the two-machine problem of least total completion time by the network method of
+// Detienne, Sadykov and Tanaka, and bounds every problem that relaxes to it. docs/internals/network.md describes
+// the steps.
 package flowtime
 
 import (
@@ -11,7 +12,7 @@ import (
 	"example.com/tandem/engine/internal/shop"
 )
 
-// Name is the method's name on the board.
+// Name is the method that Solve offers its sequences under.
 const Name = "network-bb"
 
 var (
@@ -21,30 +22,31 @@ var (
 	BoundScope = shop.Scope{Holds: shop.FeatureBuffer | shop.FeatureStops | shop.BasicCosts, Through: []shop.Relaxation{shop.UnlimitBuffer}}
 )
 
-// firstKicks are few, because the beam soon finds a better order than many more would.
+// firstKicks is the number of perturbations in the first local search. It is small, because the beam soon finds a
+// better sequence than many more would.
 const firstKicks = 4
 
-// solver looks for an order of the model that is cheaper than its incumbent, until none can be.
+// solver looks for a sequence of the model that is cheaper than its incumbent, until none can be.
 type solver struct {
-	*prices
+	*duals
 	in  *shop.Instance
 	run *anytime.Run
 
 	incumbent []int
 	best      int64     // its cost
-	seen      shop.Cost // the cost on the board when last looked at
+	seen      shop.Cost // the run's cost when adoptIncumbent last looked
 
-	graph  graph
-	grain  int // the bits that a surplus loses to become a length
-	tolls  tolls
-	path   []int
-	proven length // no order cheaper than the incumbent has less surplus
-	stride length // how far a round of the search reaches past that
+	graph       graph
+	grain       int // how many low bits a surplus loses when it becomes a length
+	multipliers multipliers
+	path        []int
+	proven      length // no sequence cheaper than the incumbent has less surplus
+	stride      length // how far past proven the next round of the search reaches
 }
 
-// Solve raises the bound of any instance, and offers the orders that it meets. Given the
-// time, it proves the optimum unless Refuses objects. It runs on one thread, takes up better
-// orders from the board, and returns early when it has no more to give.
+// Solve raises the bound of any instance in BoundScope, and offers the sequences that it meets. Given the time, it
+// proves the optimum unless Refuses objects. It runs on one thread, uses better sequences that other threads find,
+// and returns early when it can do no more.
 func Solve(in *shop.Instance, run *anytime.Run) {
 	if !BoundScope.Takes(in) {
 		return
@@ -62,14 +64,14 @@ func Solve(in *shop.Instance, run *anytime.Run) {
 	s.finish()
 }
 
-// newSolver offers a first order and the quick bounds. It is nil if that is all to be done.
+// newSolver offers a first sequence and raises the quick bounds. It is nil if there is nothing more to do.
 func newSolver(in *shop.Instance, run *anytime.Run) *solver {
 	m := newModel(linearise(in))
-	s := &solver{prices: &prices{model: m}, in: in, run: run, best: math.MaxInt64, seen: shop.Infinite}
-	s.lookAtBoard()
+	s := &solver{duals: &duals{model: m}, in: in, run: run, best: math.MaxInt64, seen: shop.Infinite}
+	s.adoptIncumbent()
 	s.offer(slices.Sorted(slices.Values(m.kindOf)))
 	run.Raise(VanDeVelde(in))
-	if s.prices = raisePriced(m, run); s.prices == nil || m.positions() > mostJobs || m.instanceBound(s.best) <= run.Bound() {
+	if s.duals = solveAssignmentDual(m, run); s.duals == nil || m.positions() > mostJobs || m.instanceBound(s.best) <= run.Bound() {
 		return nil
 	}
 	return s
@@ -78,8 +80,9 @@ func newSolver(in *shop.Instance, run *anytime.Run) *solver {
 // stage is one step of the method. It leaves the graph measured and filtered, and reports whether there is more to do.
 type stage func() bool
 
-// stages build ever finer networks. Each one's tolls start the next, and its filter keeps the next small.
-// The probes between them end an easy problem early, at a cost in proportion to the work so far.
+// stages lists the steps, which build ever finer networks. Each network starts from the multipliers of the one
+// before, and is kept small by that one's filter. The probes between them end an easy problem early, at a cost in
+// proportion to the work so far.
 func (s *solver) stages() []stage {
 	var longest int64
 	for _, job := range s.kinds {
@@ -87,90 +90,90 @@ func (s *solver) stages() []stage {
 	}
 	octave := bits.Len64(uint64(longest))
 	split := func(digits int) stage {
-		// Three digits more than the longest operation has tell all but the rarest lags apart.
+		// Three binary digits more than the longest operation has are enough to tell nearly all lags apart.
 		return func() bool { return digits > octave+3 || s.adopt(s.split(grid{1 << octave, digits})) }
 	}
 	expand := func() bool { return s.adopt(s.expand()) }
-	glance := func() bool { return s.probe(s.run.Spent() / 4) }
+	shortProbe := func() bool { return s.probe(s.run.Spent() / 4) }
 	probe := func() bool { return s.probe(3 * s.run.Spent()) }
-	return []stage{s.begin, split(3), split(5), glance, split(7), split(9), probe, expand, probe, s.tighten, s.ascend}
+	return []stage{s.begin, split(3), split(5), shortProbe, split(7), split(9), probe, expand, probe, s.tighten, s.optimiseMultipliers}
 }
 
 func (s *solver) begin() bool {
-	for s.mostSurplus()>>s.grain > int64(s.mostToll()) {
+	for s.mostSurplus()>>s.grain > int64(s.mostMultiplier()) {
 		s.grain++
 	}
-	s.graph = s.seed()
-	return s.graph != nil && s.settle()
+	s.graph = s.coarsest()
+	return s.graph != nil && s.measureAndFilter()
 }
 
-// adopt moves on to a finer graph. The present one serves if that did not fit, or would
-// crowd out the detours, which are worth more.
+// adopt moves on to a finer graph. It keeps the present one if the finer did not fit, or would leave no memory for
+// the detours, which are worth more.
 func (s *solver) adopt(finer graph) bool {
 	if finer == nil || s.detoursFit(s.graph) && !s.detoursFit(finer) {
 		return !s.run.Over()
 	}
 	s.graph = finer
-	return s.ascend()
+	return s.optimiseMultipliers()
 }
 
-// probe looks for a better order, and then for a proof, with about the given work.
+// probe looks for a better sequence, and then for a proof, with about the given work.
 func (s *solver) probe(work int64) bool {
 	const mostWidth = 1024
 	x := s.newSearch()
 	x.beam(int(min(s.run.Spent()/int64(s.positions())/(48*nodeWork)+1, mostWidth)))
 	s.improve(0)
-	return s.raise(s.graph.shortest()) && x.deepen(work) && s.settle()
+	return s.raise(s.graph.shortest()) && x.deepen(work) && s.measureAndFilter()
 }
 
 func (s *solver) finish() { s.probe(math.MaxInt64) }
 
 func (s *solver) spareBytes() int64 { return s.run.Memory - s.graph.bytes() }
 
-// offer takes a whole sequence.
+// offer makes a complete sequence of kinds the incumbent, unless it costs more.
 func (s *solver) offer(sequence []int) {
 	if cost := s.cost(sequence); cost <= s.best {
 		s.incumbent, s.best = append(s.incumbent[:0], sequence...), cost
-		order := s.order(sequence)
-		s.run.Offer(order, s.in.Cost(order), Name)
+		jobs := s.jobsOf(sequence)
+		s.run.Offer(jobs, s.in.Cost(jobs), Name)
 	}
 }
 
-func (s *solver) lookAtBoard() {
+func (s *solver) adoptIncumbent() {
 	if cost := s.run.Cost(); cost < s.seen {
-		order, _ := s.run.Best()
+		jobs, _ := s.run.Best()
 		s.seen = cost
-		s.offer(s.sequence(order))
+		s.offer(s.kindsOf(jobs))
 	}
 }
 
-// mostSurplus is that of an order just cheaper than the incumbent.
+// mostSurplus is the surplus of a sequence that is just cheaper than the incumbent.
 func (s *solver) mostSurplus() int64 { return (s.best-1)<<fineBits - s.floor }
 
-// mostToll also limits the length of a step.
-func (s *solver) mostToll() length { return longestPath / length(s.positions()) }
+// mostMultiplier limits the size of a multiplier, and the length of an arc.
+func (s *solver) mostMultiplier() length { return longestPath / length(s.positions()) }
 
-// earnings are the tolls of a whole order.
-func (s *solver) earnings() (sum length) {
+// multiplierSum is the sum of the multipliers of all jobs.
+func (s *solver) multiplierSum() (sum length) {
 	for _, kind := range s.kindOf {
-		sum += s.tolls[kind]
+		sum += s.multipliers[kind]
 	}
 	return sum
 }
 
 // value is the Lagrangian bound on the surplus, from a measured graph.
-func (s *solver) value() length { return s.graph.shortest() + s.earnings() }
+func (s *solver) value() length { return s.graph.shortest() + s.multiplierSum() }
 
 // target is mostSurplus as a length.
 func (s *solver) target() length { return length(max(-1, s.mostSurplus()>>s.grain)) }
 
-// limit is the longest path that can be an order cheaper than the incumbent.
-func (s *solver) limit() length { return s.target() - s.earnings() }
+// limit is the longest path that can be a sequence cheaper than the incumbent.
+func (s *solver) limit() length { return s.target() - s.multiplierSum() }
 
-// raise records that no order cheaper than the incumbent has a path shorter than the given
-// one. It reports whether there may still be such an order, and ruling it out would raise the board.
+// raise records that no sequence cheaper than the incumbent has a path shorter than the given length. It reports
+// whether such a sequence may still exist, and ruling it out would raise the run's bound.
 func (s *solver) raise(shortest length) bool {
-	if s.proven = max(s.proven, shortest+s.earnings()); s.proven > s.target() {
+	if s.proven = max(s.proven, shortest+s.multiplierSum()); s.proven > s.target() {
 		s.run.Raise(s.instanceBound(s.best))
 		return false
 	}
@@ -178,8 +181,8 @@ func (s *solver) raise(shortest length) bool {
 	return s.instanceBound(s.best) > s.run.Bound()
 }
 
-// settle measures the graph, raises its bound and filters it. It reports whether there is more to do.
-func (s *solver) settle() bool {
-	s.lookAtBoard()
-	return s.graph.measure(&s.tolls, s.run) && s.raise(s.graph.shortest()) && s.graph.filter(&s.tolls, s.limit(), s.run)
+// measureAndFilter measures the graph, raises its bound and filters it. It reports whether there is more to do.
+func (s *solver) measureAndFilter() bool {
+	s.adoptIncumbent()
+	return s.graph.measure(&s.multipliers, s.run) && s.raise(s.graph.shortest()) && s.graph.filter(&s.multipliers, s.limit(), s.run)
 }

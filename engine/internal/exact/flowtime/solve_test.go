@@ -42,7 +42,7 @@ func TestSolveProvesTheOptimum(t *testing.T) {
 }
 
 // A wrong cut hides if the optimum has been found by other means. So this test builds the
-// networks with no search between them, from a poor order or from a cost just above the
+// networks with no search between them, from a poor sequence or from a cost just above the
 // optimum, where the filters are sharpest.
 func TestNoCutLosesTheOptimum(t *testing.T) {
 	for seed := range draws(3000) {
@@ -79,7 +79,7 @@ func TestNoCutLosesTheOptimum(t *testing.T) {
 // searchWithoutBeam turns depth first at a random width, and may lack detours or room in its memo.
 func searchWithoutBeam(s *solver, random *rand.Rand) {
 	x := s.newSearch()
-	x.mostSprouts = []int{-1, 3, 1 << 20}[random.IntN(3)]
+	x.mostCandidates = []int{-1, 3, 1 << 20}[random.IntN(3)]
 	if random.IntN(3) == 0 {
 		x.detours, x.memo.most = nil, 0
 	}
@@ -93,11 +93,11 @@ func randomCut(s *solver, cut, digits int) bool {
 	case 1:
 		return s.tighten()
 	case 2:
-		return s.ascend()
+		return s.optimiseMultipliers()
 	default:
 		s.graph = s.split(grid{int64(1) << digits, digits})
 	}
-	return s.settle()
+	return s.measureAndFilter()
 }
 
 func TestBoundsHoldWithEarlyReleases(t *testing.T) {
@@ -148,7 +148,7 @@ func TestLimitsNeverBringAFalseProof(t *testing.T) {
 	}
 }
 
-func TestSolveOffersAnOrderWhenCancelled(t *testing.T) {
+func TestSolveOffersASequenceWhenCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	in, run := plain(seeded(1), 8), anytime.Start(ctx, anytime.Limits{})
@@ -193,11 +193,11 @@ func TestLargerProofsAgreeUnderAnyMemory(t *testing.T) {
 		in, free := uniform(seed, 30, 0), start(t, anytime.Limits{Work: 100e6})
 		Solve(in, free)
 		checkProven(t, in, free, free.Cost())
-		tight, starved := start(t, anytime.Limits{Work: 500e6, Memory: 600_000}), start(t, anytime.Limits{Work: 10e6, Memory: 100_000})
+		tight, tiny := start(t, anytime.Limits{Work: 500e6, Memory: 600_000}), start(t, anytime.Limits{Work: 10e6, Memory: 100_000})
 		Solve(in, tight)
 		checkProven(t, in, tight, free.Cost())
-		Solve(in, starved)
-		checkSound(t, in, starved, free.Cost())
+		Solve(in, tiny)
+		checkSound(t, in, tiny, free.Cost())
 	}
 }
 
@@ -210,10 +210,10 @@ func TestIdenticalJobsAreOneChoice(t *testing.T) {
 }
 
 func TestEachBoundImprovesOnTheCheaperOne(t *testing.T) {
-	in, priced, full := uniform(1, 50, 100), start(t, anytime.Limits{}), start(t, anytime.Limits{Work: 50e6})
-	RaisePriced(in, priced)
+	in, assignment, full := uniform(1, 50, 100), start(t, anytime.Limits{}), start(t, anytime.Limits{Work: 50e6})
+	RaiseAssignmentBound(in, assignment)
 	Solve(in, full)
-	ladder := []shop.Cost{full.Cost() * 95 / 100, VanDeVelde(in), priced.Bound(), full.Cost() * 995 / 1000, full.Bound(), full.Cost()}
+	ladder := []shop.Cost{full.Cost() * 95 / 100, VanDeVelde(in), assignment.Bound(), full.Cost() * 995 / 1000, full.Bound(), full.Cost()}
 	if !slices.IsSorted(ladder) {
 		t.Errorf("out of order: %v", ladder)
 	}
@@ -235,15 +235,15 @@ func TestWorkIsCountedInsideLongPasses(t *testing.T) {
 }
 
 // The rule for pairs keeps the later kind last in a tie. A memo that kept the first to
-// arrive could drop the very order that the pairs spare.
+// arrive could drop the very sequence that the pairs spare.
 func TestTheMemoBreaksTiesAsThePairsDo(t *testing.T) {
 	m, set, p := newMemo(1, 1<<20), []uint64{0b111}, prefix{cost: 10, lag: 3}
 	var entered []bool
-	var beaten []int32
+	var dominated []int32
 	for tag, last := range []int{1, 0, 1, 2} {
-		entered = append(entered, m.enter(set, p, last, 5, int32(tag), func(tag int32) { beaten = append(beaten, tag) }))
+		entered = append(entered, m.enter(set, p, last, 5, int32(tag), func(tag int32) { dominated = append(dominated, tag) }))
 	}
-	if !slices.Equal(entered, []bool{true, false, false, true}) || !slices.Equal(beaten, []int32{0}) {
-		t.Errorf("entered %v, beaten %v", entered, beaten)
+	if !slices.Equal(entered, []bool{true, false, false, true}) || !slices.Equal(dominated, []int32{0}) {
+		t.Errorf("entered %v, beaten %v", entered, dominated)
 	}
 }

@@ -2,8 +2,8 @@ package flowtime
 
 import "math/bits"
 
-// grid cuts lags into cells as floating point does: it keeps the leading digits of
-// origin + lag. Long lags are rare, and matter less exactly.
+// grid cuts lags into cells as floating point does: it keeps the leading binary digits of origin + lag. Long lags
+// are rare, so they can share wide cells.
 type grid struct {
 	origin int64
 	digits int
@@ -34,11 +34,11 @@ func (s *solver) split(g grid) graph {
 	for position := range s.positions() {
 		sp.beginLayer(position)
 		for i, from := range sp.here().states {
-			steps := s.graph[position].from(parents[i])
-			for _, old := range steps {
-				sp.splitStep(position, from, old, behind[i], limit)
+			arcs := s.graph[position].from(parents[i])
+			for _, old := range arcs {
+				sp.splitArc(position, from, old, behind[i], limit)
 			}
-			if !sp.closeState(10 * len(steps)) {
+			if !sp.closeState(10 * len(arcs)) {
 				return nil
 			}
 		}
@@ -48,7 +48,7 @@ func (s *solver) split(g grid) graph {
 }
 
 func (sp *splitter) beginLayer(position int) {
-	sp.rates, sp.offsets, sp.parents = sp.prices.rates(position), sp.offsets[:0], nil
+	sp.rates, sp.offsets, sp.parents = sp.duals.rates(position), sp.offsets[:0], nil
 	slots := 0
 	for _, old := range sp.graph[position+1].states {
 		first, _ := sp.cell(old.lags.low)
@@ -59,10 +59,10 @@ func (sp *splitter) beginLayer(position int) {
 	sp.slots = filled(sp.slots, slots, -1)
 }
 
-// splitStep adds a step for each cell that the old step can lead to, at the least surplus that gets there.
-func (sp *splitter) splitStep(position int, from state, old step, before, limit length) {
+// splitArc adds an arc for each cell that the old arc can lead to, with the least surplus that reaches that cell.
+func (sp *splitter) splitArc(position int, from state, old arc, before, limit length) {
 	next, kind := &sp.graph[position+1], old.kind()
-	before -= sp.tolls[kind]
+	before -= sp.multipliers[kind]
 	most := limit - before - next.ahead[old.to()]
 	if old.surplus > most {
 		return
@@ -83,7 +83,7 @@ func (sp *splitter) splitStep(position int, from state, old step, before, limit 
 			}
 			sp.widen(*slot, piece)
 			rounded := length(surplus >> sp.grain)
-			sp.addStep(newStep(kind, *slot, rounded), before+rounded)
+			sp.addArc(newArc(kind, *slot, rounded), before+rounded)
 		}
 		low = last + 1
 	}

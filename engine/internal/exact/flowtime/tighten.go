@@ -2,10 +2,10 @@ package flowtime
 
 import "slices"
 
-// byUse holds the shortest paths that do not run one given kind, and that do.
+// byUse holds the lengths of two shortest paths: one that omits a given kind, and one that runs it.
 type byUse struct{ without, with length }
 
-// tightener enforces the job count of one kind at a time, which the tolls only encourage.
+// tightener enforces the number of jobs of one kind at a time. The multipliers only penalise a wrong number.
 type tightener struct {
 	*solver
 	ahead           [][]byUse // by position and state
@@ -24,7 +24,8 @@ func unreached(buffer []byUse, size int) []byUse {
 	return buffer
 }
 
-// through extends paths by a step of the kind in question. A lone job must not run twice.
+// through extends paths by an arc of the kind in question. lone says that the kind has one job, which must not run
+// twice.
 func (u byUse) through(lone bool) byUse {
 	if lone {
 		return byUse{unreachable, u.without}
@@ -43,7 +44,7 @@ func (t *tightener) measure(kind int) bool {
 		here := &t.graph[position]
 		t.ahead[position] = slices.Grow(t.ahead[position][:0], len(here.states))[:len(here.states)]
 		for s := range here.states {
-			t.ahead[position][s] = shortestByUse(here.from(s), &t.tolls, t.ahead[position+1], kind, lone)
+			t.ahead[position][s] = shortestByUse(here.from(s), &t.multipliers, t.ahead[position+1], kind, lone)
 		}
 		if !t.run.Spend(2 * here.work()) {
 			return false
@@ -52,9 +53,9 @@ func (t *tightener) measure(kind int) bool {
 	return true
 }
 
-func shortestByUse(steps []step, t *tolls, ahead []byUse, kind int, lone bool) byUse {
+func shortestByUse(arcs []arc, t *multipliers, ahead []byUse, kind int, lone bool) byUse {
 	best := byUse{unreachable, unreachable}
-	for _, s := range steps {
+	for _, s := range arcs {
 		rest, length := ahead[s.to()], s.length(t)
 		if s.kind() == kind {
 			rest = rest.through(lone)
@@ -64,7 +65,7 @@ func shortestByUse(steps []step, t *tolls, ahead []byUse, kind int, lone bool) b
 	return best
 }
 
-// block makes impassable the steps that lie on no path within the limit that runs the measured kind.
+// block marks as unreachable each arc that lies on no path which is within the limit and runs the measured kind.
 func (t *tightener) block(kind int) bool {
 	limit, lone := t.limit(), len(t.kinds[kind].jobs) == 1
 	t.behind = append(t.behind[:0], byUse{0, unreachable})
@@ -72,9 +73,9 @@ func (t *tightener) block(kind int) bool {
 		here, ahead := &t.graph[position], t.ahead[position+1]
 		reached := unreached(t.reached, len(ahead))
 		for state, before := range t.behind {
-			steps := here.from(state)
-			for i, s := range steps {
-				sofar, rest, length := before, ahead[s.to()], s.length(&t.tolls)
+			arcs := here.from(state)
+			for i, s := range arcs {
+				sofar, rest, length := before, ahead[s.to()], s.length(&t.multipliers)
 				if s.kind() == kind {
 					sofar = sofar.through(lone)
 				}
@@ -82,7 +83,7 @@ func (t *tightener) block(kind int) bool {
 					rest.without = min(rest.without, rest.with)
 				}
 				if length+min(sofar.without+rest.with, sofar.with+rest.without) > limit {
-					steps[i].surplus = unreachable
+					arcs[i].surplus = unreachable
 					continue
 				}
 				to := &reached[s.to()]
@@ -106,9 +107,9 @@ func (s *solver) tighten() bool {
 		if !t.measure(kind) || !s.raise(t.ahead[0][0].with) || !t.block(kind) {
 			return false
 		}
-		if (kind+1)%kindsBetweenFilters == 0 && !s.settle() {
+		if (kind+1)%kindsBetweenFilters == 0 && !s.measureAndFilter() {
 			return false
 		}
 	}
-	return s.settle()
+	return s.measureAndFilter()
 }

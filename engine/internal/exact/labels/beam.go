@@ -7,8 +7,8 @@ import (
 	"example.com/tandem/engine/internal/shop"
 )
 
-// beam builds all orders together, one position at a time, and keeps the most
-// promising labels of each layer. A pass that cuts none below the best cost is a proof.
+// beam extends all prefixes together, one position at a time, and keeps the most promising labels of each layer. A
+// pass that cuts no label with a bound below the best cost is a proof.
 type beam struct {
 	in   *shop.Instance
 	run  *anytime.Run
@@ -17,11 +17,11 @@ type beam struct {
 	Estimator
 
 	current, following *layer
-	trail              [][]step // by layer and label
+	history            [][]step // by layer and label
 	left               JobSet
 
 	width    int
-	firstCut label     // of the following layer: nothing less promising gets in
+	firstCut label     // the best label cut from the following layer; nothing less promising is admitted
 	leastCut shop.Cost // the least bound cut in this pass
 }
 
@@ -35,11 +35,12 @@ func newBeam(in *shop.Instance, run *anytime.Run, name string, rest Estimator) *
 	return &beam{
 		in: in, run: run, name: name, Brancher: NewBrancher(in), Estimator: rest,
 		current: &layer{words: words}, following: &layer{words: words},
-		trail: make([][]step, len(in.Jobs)), left: make(JobSet, words),
+		history: make([][]step, len(in.Jobs)), left: make(JobSet, words),
 	}
 }
 
-// BeamStages makes a wider pass at each stage, up to the widest that fits the memory.
+// BeamStages is a search whose every stage is one pass of the beam, wider than the last, up to the widest that
+// fits the memory.
 func BeamStages(in *shop.Instance, memory int64, name string, rest Estimator) Stages {
 	// Two layers hold twice the width each, and a slice that grows leaves garbage behind.
 	perLabel := int64(2*2*(layerBytes+4*SetWords(len(in.Jobs)))+8*len(in.Jobs)) * 3 / 2
@@ -57,17 +58,17 @@ func BeamStages(in *shop.Instance, memory int64, name string, rest Estimator) St
 func (b *beam) pass(width int) {
 	b.width, b.leastCut = width, shop.Infinite
 	b.current.reset(1)
-	b.current.add(&label{state: b.in.Ready}, FullSet(len(b.in.Jobs)), noPrice)
+	b.current.add(&label{state: b.in.Ready}, FullSet(len(b.in.Jobs)), unbounded)
 	for depth := range b.in.Jobs {
 		if !b.extend(depth == len(b.in.Jobs)-1) {
 			return
 		}
 		b.current, b.following = b.following, b.current
-		b.trail[depth] = slices.Grow(b.trail[depth][:0], len(b.current.labels))
+		b.history[depth] = slices.Grow(b.history[depth][:0], len(b.current.labels))
 		for i := range b.current.labels {
-			b.trail[depth] = append(b.trail[depth], b.current.labels[i].step)
+			b.history[depth] = append(b.history[depth], b.current.labels[i].step)
 		}
-		// A cheaper order than the best passes through a label that is here, or was cut.
+		// Any sequence cheaper than the incumbent runs through a label that is in this layer, or was cut.
 		b.run.Raise(min(b.leastCut, b.current.leastBound(), b.run.Cost()))
 		if len(b.current.labels) == 0 {
 			return
@@ -93,18 +94,18 @@ func (b *beam) expand(parent int, last bool) bool {
 	from := &b.current.labels[parent]
 	copy(b.left, b.current.left(parent))
 	moves := b.Next(from.state, b.left)
-	price := b.price()
+	rate := b.rate()
 	b.Focus(b.left)
 	for _, m := range moves {
 		job := &b.in.Jobs[m.Job]
 		child := label{state: m.State, cost: from.cost + job.Cost(m.State.Free2), step: step{int32(parent), int32(m.Job)}}
-		rest := price
-		if price != noPrice {
-			rest -= delay(job.Flow + job.Late)
+		rest := rate
+		if rate != unbounded {
+			rest -= costRate(job.Flow + job.Late)
 		}
 		b.left.Flip(m.Job)
 		work := 0
-		if !b.following.beats(&child, b.left, rest) {
+		if !b.following.anyDominates(&child, b.left, rest) {
 			if last {
 				child.bound = b.in.Makespan * shop.Cost(m.State.Free2)
 			} else {
@@ -121,11 +122,11 @@ func (b *beam) expand(parent int, last bool) bool {
 	return b.run.Spend(len(b.in.Jobs))
 }
 
-func (b *beam) admit(child *label, price delay) {
+func (b *beam) admit(child *label, rate costRate) {
 	if child.bound >= b.run.Cost() || morePromising(child, &b.firstCut) >= 0 {
 		return
 	}
-	b.following.add(child, b.left, price)
+	b.following.add(child, b.left, rate)
 	if len(b.following.labels) >= 2*b.width {
 		b.trim()
 		b.following.index(b.width)
@@ -141,13 +142,13 @@ func (b *beam) trim() {
 	}
 }
 
-// offer follows the cheapest label of the last layer back to the start.
+// offer traces the cheapest label of the last layer back to the start, and offers its sequence.
 func (b *beam) offer() {
 	cost := b.current.leastBound()
 	at := int32(slices.IndexFunc(b.current.labels, func(l label) bool { return l.bound == cost }))
-	order := make([]int, len(b.trail))
-	for depth, steps := range slices.Backward(b.trail) {
-		order[depth], at = int(steps[at].job), steps[at].parent
+	sequence := make([]int, len(b.history))
+	for depth, steps := range slices.Backward(b.history) {
+		sequence[depth], at = int(steps[at].job), steps[at].parent
 	}
-	b.run.Offer(order, cost, b.name)
+	b.run.Offer(sequence, cost, b.name)
 }

@@ -13,27 +13,29 @@ type Move struct {
 	State shop.State
 }
 
-// Brancher lists the jobs worth trying next. One of them begins a best order of the jobs left.
+// Brancher lists the jobs worth trying next. Some optimal sequence of the jobs left begins with one of them.
 type Brancher struct {
 	in      *shop.Instance
-	follows []int // by job: one that some best order runs before it, or -1
+	follows []int // by job: another job that some optimal sequence runs before it, or -1
 	jobs    []int
 	moves   []Move
 }
 
-// twinsSearched limits how far back among equal products a job looks for one to follow.
-const twinsSearched = 16
+// predecessorsSearched limits how many similar jobs are tried as a job's predecessor.
+const predecessorsSearched = 16
 
+// NewBrancher finds the precedences. Of two interchangeable jobs, one goes first if it is released no later, is
+// due no later, and weighs no less.
 func NewBrancher(in *shop.Instance) *Brancher {
 	b := &Brancher{in: in, follows: make([]int, len(in.Jobs))}
 	release := func(job *shop.Job) shop.Time { return max(job.Release, in.Ready.Free1) }
-	order := SortedJobs(in, func(x, y *shop.Job) int {
+	sequence := SortedJobs(in, func(x, y *shop.Job) int {
 		return cmp.Or(cmp.Compare(x.P1, y.P1), cmp.Compare(x.P2, y.P2), cmp.Compare(release(x), release(y)),
 			cmp.Compare(y.Flow, x.Flow), cmp.Compare(y.Late, x.Late), cmp.Compare(x.Due, y.Due))
 	})
-	for k, j := range order {
+	for k, j := range sequence {
 		b.follows[j] = -1
-		for _, i := range order[max(0, k-twinsSearched):k] {
+		for _, i := range sequence[max(0, k-predecessorsSearched):k] {
 			if x, y := &in.Jobs[i], &in.Jobs[j]; in.Interchangeable(x, y) && x.Flow >= y.Flow && x.Late >= y.Late && x.Due <= y.Due {
 				b.follows[j] = i
 			}
@@ -42,22 +44,23 @@ func NewBrancher(in *shop.Instance) *Brancher {
 	return b
 }
 
-// SortedJobs is the order by compare, with ties as given.
+// SortedJobs sorts the job numbers by compare. Ties stay as given.
 func SortedJobs(in *shop.Instance, compare func(a, b *shop.Job) int) []int {
-	order := in.Identity()
-	slices.SortFunc(order, func(i, j int) int { return cmp.Or(compare(&in.Jobs[i], &in.Jobs[j]), i-j) })
-	return order
+	sequence := in.Identity()
+	slices.SortFunc(sequence, func(i, j int) int { return cmp.Or(compare(&in.Jobs[i], &in.Jobs[j]), i-j) })
+	return sequence
 }
 
+// ByRelease compares two jobs by release date.
 func ByRelease(a, b *shop.Job) int { return cmp.Compare(a.Release, b.Release) }
 
-// Next leaves out a job whose more urgent twin is left, and a job that another could
-// precede without delaying it. Its result holds until the next call.
+// Next lists the moves worth trying. It leaves out a job whose predecessor is left, and a job that another could
+// run before without delaying it. The result is valid until the next call.
 func (b *Brancher) Next(state shop.State, left JobSet) []Move {
 	b.jobs, b.moves = left.appendTo(b.jobs[:0]), b.moves[:0]
 	soonest := shop.State{Free2: shop.Never}
 	for _, j := range b.jobs {
-		if twin := b.follows[j]; twin < 0 || !left.Has(twin) {
+		if predecessor := b.follows[j]; predecessor < 0 || !left.Has(predecessor) {
 			after := b.in.Step(state, &b.in.Jobs[j])
 			b.moves = append(b.moves, Move{j, after})
 			if after.Free2 < soonest.Free2 {
@@ -75,25 +78,25 @@ func (b *Brancher) Next(state shop.State, left JobSet) []Move {
 	return b.moves
 }
 
-// price is the cost of delaying all the jobs of the last call by one unit.
-func (b *Brancher) price() delay {
+// rate is the most that a delay of one unit can cost the jobs of the last call of Next.
+func (b *Brancher) rate() costRate {
 	if !b.in.DelaysNeverGrow() {
-		return noPrice
+		return unbounded
 	}
 	total := b.in.Makespan
 	for _, j := range b.jobs {
 		total += b.in.Jobs[j].Flow + b.in.Jobs[j].Late
 	}
-	return delay(total)
+	return costRate(total)
 }
 
 // Reversed is a Brancher for the same jobs in an instance whose time runs backwards.
 // Each precedence between two jobs is turned round.
 func (b *Brancher) Reversed(mirrored *shop.Instance) *Brancher {
 	reversed := &Brancher{in: mirrored, follows: slices.Repeat([]int{-1}, len(b.follows))}
-	for j, twin := range b.follows {
-		if twin >= 0 {
-			reversed.follows[twin] = j
+	for j, predecessor := range b.follows {
+		if predecessor >= 0 {
+			reversed.follows[predecessor] = j
 		}
 	}
 	return reversed

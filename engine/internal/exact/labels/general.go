@@ -9,16 +9,17 @@ import (
 	"example.com/tandem/engine/internal/shop"
 )
 
-// general estimates any instance in linear time, from orders that are sorted once.
+// general is the Estimator for any instance in Scope. It takes linear time, from lists that are sorted once.
 type general struct {
-	in        *shop.Instance
-	bills     *lagrange.Bills // nil until the search has proved hard
-	byRelease Ranked
-	johnson   Ranked              // only if the makespan counts
-	smith     [len(shares)]Ranked // only if flow time counts
+	in           *shop.Instance
+	reducedCosts *lagrange.ReducedCosts // nil until the search has proved hard
+	byRelease    Ranked
+	johnson      Ranked              // only if the makespan counts
+	smith        [len(shares)]Ranked // only if flow time counts
 }
 
-// A share is how many quarters of a job's end are judged by machine 1, and not by machine 2.
+// shares are the blends of van de Velde's bound: how many quarters of a job's end count by machine 1, and not by
+// machine 2.
 var shares = [...]shop.Time{2, 3, 1, 4, 0}
 
 func newGeneral(in *shop.Instance) *general {
@@ -28,14 +29,14 @@ func newGeneral(in *shop.Instance) *general {
 		g.johnson.All, _ = classic.Johnson.Solve(in)
 	}
 	for k, share := range shares {
-		order := SortedJobs(in, func(a, b *shop.Job) int {
+		sequence := SortedJobs(in, func(a, b *shop.Job) int {
 			return cmp.Or(cmp.Compare(min(b.Flow, 1), min(a.Flow, 1)),
 				bound.Smith(share*a.P1+(4-share)*a.P2, a.Flow, share*b.P1+(4-share)*b.P2, b.Flow))
 		})
-		for len(order) > 0 && in.Jobs[order[len(order)-1]].Flow == 0 {
-			order = order[:len(order)-1]
+		for len(sequence) > 0 && in.Jobs[sequence[len(sequence)-1]].Flow == 0 {
+			sequence = sequence[:len(sequence)-1]
 		}
-		g.smith[k].All = order
+		g.smith[k].All = sequence
 	}
 	return g
 }
@@ -50,7 +51,7 @@ func (g *general) Focus(left JobSet) {
 
 func (g *general) After(m Move, enough shop.Cost) (shop.Cost, int) {
 	var flow, late shop.Cost
-	var paid float64
+	var reduced float64
 	var lastEnd, load1 shop.Time
 	start, shortest2 := shop.State{Free1: shop.Never, Free2: shop.Never}, shop.Never
 	for _, j := range g.byRelease.Left {
@@ -61,8 +62,8 @@ func (g *general) After(m Move, enough shop.Cost) (shop.Cost, int) {
 		end := g.in.Step(m.State, job).Free2
 		ownFlow, ownLate := job.FlowCost(end), job.LateCost(end)
 		flow, late = flow+ownFlow, late+ownLate
-		if g.bills != nil {
-			paid += max(g.bills.Of(j, end), float64(ownFlow+ownLate))
+		if g.reducedCosts != nil {
+			reduced += max(g.reducedCosts.Of(j, end), float64(ownFlow+ownLate))
 		}
 		from := max(m.State.Free1, job.Release)
 		start = shop.State{Free1: min(start.Free1, from), Free2: min(start.Free2, from+job.P1)}
@@ -70,8 +71,8 @@ func (g *general) After(m Move, enough shop.Cost) (shop.Cost, int) {
 	}
 	start.Free2 = max(start.Free2, m.State.Free2)
 	work := len(g.byRelease.Left)
-	if g.bills != nil {
-		flow = max(flow, g.bills.Bound(paid, m.State)-late)
+	if g.reducedCosts != nil {
+		flow = max(flow, g.reducedCosts.Bound(reduced, m.State)-late)
 	}
 	others := late
 	if g.in.Makespan > 0 {

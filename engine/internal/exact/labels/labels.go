@@ -1,5 +1,5 @@
-// Package exact proves orders optimal for every variant of the problem, by a search over
-// labels. docs/proofs.md gives the argument for each of its cuts.
+// Package labels proves sequences optimal by a dynamic programme over labels, run as a beam search that widens
+// until it cuts nothing. docs/internals/proofs.md gives the argument for each pruning rule.
 package labels
 
 import (
@@ -8,37 +8,37 @@ import (
 	"example.com/tandem/engine/internal/shop"
 )
 
-// Name is the method that Solve offers its orders under.
+// Name is the method that Solve offers its sequences under.
 const Name = "exact"
 
 // Scope is what the search and its general estimator hold for. Its pruning rules each ask shop for the
 // property that they rest on.
 var Scope = shop.Scope{Holds: shop.Basic}
 
-// Solve searches any instance on one thread. It returns with a proof, at the end of
-// the run, or when a wider search would not fit the run's memory.
+// Solve searches an instance on one thread, if Scope takes it. It returns with a proof, at the end of the run, or
+// when a wider search would not fit the run's memory.
 func Solve(in *shop.Instance, run *anytime.Run) {
 	if !Scope.Takes(in) {
 		return
 	}
 	SolveInBlocks(in, run, Name, func(block *shop.Instance, memory int64) Stages {
-		// One pass runs at a time, but all blocks keep their bills.
+		// Only one pass runs at a time, but every block keeps its table of reduced costs.
 		return generalStages(block, memory-memory/8, memory/8/int64(len(in.Jobs)))
 	})
 }
 
-// pricingWork is the work for each job after which a search is hard enough to repay pricing the machines' time.
-const pricingWork = 20_000
+// lagrangeWork is the work for each job above which a pass is slow enough to repay the time-indexed relaxation.
+const lagrangeWork = 20_000
 
-func generalStages(in *shop.Instance, memory, billBytes int64) Stages {
+func generalStages(in *shop.Instance, memory, tableBytes int64) Stages {
 	rest, n := newGeneral(in), int64(len(in.Jobs))
 	pass := BeamStages(in, memory, Name, rest)
-	priced, nextWork := false, n*n*int64(len(NewBrancher(in).Next(in.Ready, FullSet(len(in.Jobs)))))
+	relaxed, nextWork := false, n*n*int64(len(NewBrancher(in).Next(in.Ready, FullSet(len(in.Jobs)))))
 	return func(run *anytime.Run) bool {
-		if !priced && nextWork >= pricingWork*n {
-			priced = true
-			if market := lagrange.RaiseTimePrices(in, run); market != nil && !run.Over() {
-				rest.bills = market.Bills(billBytes)
+		if !relaxed && nextWork >= lagrangeWork*n {
+			relaxed = true
+			if relaxation := lagrange.RaiseTimeIndexed(in, run); relaxation != nil && !run.Over() {
+				rest.reducedCosts = relaxation.ReducedCosts(tableBytes)
 			}
 			return true
 		}

@@ -15,10 +15,10 @@ func TestSolveAgreesWithBruteForce(t *testing.T) {
 	shoptest.CheckSolver(t, Solve, shoptest.WithRepeats)
 }
 
-func pricedGeneral(t *testing.T, in *shop.Instance) *general {
+func withReducedCosts(t *testing.T, in *shop.Instance) *general {
 	g := newGeneral(in)
-	if market := lagrange.RaiseTimePrices(in, anytime.Start(t.Context(), anytime.Limits{Work: 40_000})); market != nil {
-		g.bills = market.Bills(int64(len(in.Jobs)) << (2 * len(in.Jobs)))
+	if relaxation := lagrange.RaiseTimeIndexed(in, anytime.Start(t.Context(), anytime.Limits{Work: 40_000})); relaxation != nil {
+		g.reducedCosts = relaxation.ReducedCosts(int64(len(in.Jobs)) << (2 * len(in.Jobs)))
 	}
 	return g
 }
@@ -47,7 +47,7 @@ func TestEstimatesAreLowerBounds(t *testing.T) {
 	})
 	stretched := func(random *rand.Rand) *shop.Instance { return shoptest.Stretch(random, shoptest.WithRepeats(random)) }
 	shoptest.CheckEstimates(t, 1000, stretched, func(in *shop.Instance, after shop.State) shop.Cost {
-		return afterFirstJob(pricedGeneral(t, in), after)
+		return afterFirstJob(withReducedCosts(t, in), after)
 	})
 }
 
@@ -55,11 +55,11 @@ func TestNoRulePrunesUnderAnUndeclaredFeature(t *testing.T) {
 	// Job 1 repeats job 0, and job 2 is released long after both could have run.
 	in := &shop.Instance{Jobs: []shop.Job{{P1: 1, P2: 1, Flow: 1}, {P1: 1, P2: 1, Flow: 1}, {P1: 2, P2: 1, Release: 50, Flow: 1}}}
 	plain, marked := NewBrancher(in), NewBrancher(shoptest.WithUndeclared(in))
-	if moves := plain.Next(in.Ready, FullSet(3)); len(moves) != 1 || plain.price() == noPrice {
-		t.Errorf("without the feature: moves %v, and a delay costs %d", moves, plain.price())
+	if moves := plain.Next(in.Ready, FullSet(3)); len(moves) != 1 || plain.rate() == unbounded {
+		t.Errorf("without the feature: moves %v, and a delay costs %d", moves, plain.rate())
 	}
-	if moves := marked.Next(in.Ready, FullSet(3)); len(moves) != 3 || marked.price() != noPrice {
-		t.Errorf("with the feature: moves %v, and a delay costs %d", moves, marked.price())
+	if moves := marked.Next(in.Ready, FullSet(3)); len(moves) != 3 || marked.rate() != unbounded {
+		t.Errorf("with the feature: moves %v, and a delay costs %d", moves, marked.rate())
 	}
 	var sizes []int
 	SolveInBlocks(shoptest.WithUndeclared(in), anytime.Start(t.Context(), anytime.Limits{}), Name, func(block *shop.Instance, _ int64) Stages {

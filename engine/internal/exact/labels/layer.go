@@ -8,33 +8,33 @@ import (
 	"example.com/tandem/engine/internal/shop"
 )
 
-// label is all that the future needs to know of a prefix, apart from the jobs left.
+// label is a prefix, reduced to its state and cost. Its set of jobs left is kept by the layer.
 type label struct {
 	state shop.State
 	cost  shop.Cost
-	bound shop.Cost // on any order that begins so; shop.Infinite once the label is dominated
+	bound shop.Cost // on any sequence with this prefix; shop.Infinite once the label is dominated
 	step
 }
 
 // step leads back from a label to its parent in the layer before.
 type step struct{ parent, job int32 }
 
-// delay prices a later state: each unit of it costs the jobs left at most this much.
-// It is noPrice with stops, where a moment's delay can cost a whole shift.
-type delay shop.Cost
+// costRate is the most that a state which is one unit later can cost the jobs left. It is unbounded where delays
+// can grow.
+type costRate shop.Cost
 
-const noPrice delay = -1
+const unbounded costRate = -1
 
-// dominates reports whether a ends at least as well as b, however b goes on.
-func (a *label) dominates(b *label, price delay) bool {
+// dominates reports whether a costs no more than b in the end, whatever sequence follows b.
+func (a *label) dominates(b *label, rate costRate) bool {
 	later := a.state.Behind(b.state)
 	if later <= 0 {
 		return a.cost <= b.cost
 	}
-	return price != noPrice && shop.Cost(price)*shop.Cost(later) <= b.cost-a.cost
+	return rate != unbounded && shop.Cost(rate)*shop.Cost(later) <= b.cost-a.cost
 }
 
-// morePromising orders labels by bound, and then by how soon the machines come free.
+// morePromising compares labels by bound, and then by how soon the machines come free.
 func morePromising(a, b *label) int {
 	if a.bound != b.bound {
 		return cmp.Compare(a.bound, b.bound)
@@ -81,21 +81,21 @@ func (l *layer) link(i int) {
 	*bucket = int32(i + 1)
 }
 
-// beats reports whether a label of the layer dominates the candidate.
-func (l *layer) beats(candidate *label, left JobSet, price delay) bool {
+// anyDominates reports whether a label of the layer dominates the candidate.
+func (l *layer) anyDominates(candidate *label, left JobSet, rate costRate) bool {
 	for i := *l.bucket(left) - 1; i >= 0; i = l.older[i] - 1 {
-		if l.labels[i].dominates(candidate, price) && slices.Equal(l.left(int(i)), left) {
+		if l.labels[i].dominates(candidate, rate) && slices.Equal(l.left(int(i)), left) {
 			return true
 		}
 	}
 	return false
 }
 
-// add takes a label that the layer does not beat, and retires those that it dominates.
-func (l *layer) add(fresh *label, left JobSet, price delay) {
+// add takes a label that no other dominates, and retires those that it dominates.
+func (l *layer) add(fresh *label, left JobSet, rate costRate) {
 	for link := l.bucket(left); *link > 0; {
 		i := *link - 1
-		if fresh.dominates(&l.labels[i], price) && slices.Equal(l.left(int(i)), left) {
+		if fresh.dominates(&l.labels[i], rate) && slices.Equal(l.left(int(i)), left) {
 			l.labels[i].bound, *link = shop.Infinite, l.older[i]
 		} else {
 			link = &l.older[i]
@@ -108,8 +108,8 @@ func (l *layer) add(fresh *label, left JobSet, price delay) {
 // crowded reports whether the table should grow.
 func (l *layer) crowded() bool { return len(l.labels) > len(l.buckets) }
 
-// trim keeps the most promising labels, at most width, and returns the best that it cut.
-// That has an infinite bound if none was. The table is stale until the next index.
+// trim keeps at most width labels, the most promising. It returns the best label that it cut, or one with an
+// infinite bound if it cut none. The hash table is stale until the next call of index.
 func (l *layer) trim(width int) (firstCut label) {
 	l.ranking = l.ranking[:0]
 	for i := range l.labels {

@@ -8,8 +8,10 @@ import (
 // JobSet has one bit for each job. Its words have 32 bits, which suits ARM.
 type JobSet []uint32
 
+// SetWords is the length of a JobSet for so many jobs.
 func SetWords(jobs int) int { return (jobs + 31) / 32 }
 
+// FullSet is the set of all jobs.
 func FullSet(jobs int) JobSet {
 	s := make(JobSet, SetWords(jobs))
 	for j := range jobs {
@@ -18,9 +20,13 @@ func FullSet(jobs int) JobSet {
 	return s
 }
 
+// Has reports whether job j is in the set.
 func (s JobSet) Has(j int) bool { return s[j>>5]&(1<<(j&31)) != 0 }
-func (s JobSet) Flip(j int)     { s[j>>5] ^= 1 << (j & 31) }
 
+// Flip adds job j to the set, or removes it if it is there.
+func (s JobSet) Flip(j int) { s[j>>5] ^= 1 << (j & 31) }
+
+// Empty reports whether the set has no job.
 func (s JobSet) Empty() bool { return slices.Max(s) == 0 }
 
 // appendTo lists the jobs, ascending.
@@ -33,9 +39,9 @@ func (s JobSet) appendTo(jobs []int) []int {
 	return jobs
 }
 
-// keep appends the jobs of order that are in s.
-func (s JobSet) keep(kept, order []int) []int {
-	for _, j := range order {
+// keep appends to kept those of the given jobs that are in s.
+func (s JobSet) keep(kept, sequence []int) []int {
+	for _, j := range sequence {
 		if s.Has(j) {
 			kept = append(kept, j)
 		}
@@ -43,6 +49,7 @@ func (s JobSet) keep(kept, order []int) []int {
 	return kept
 }
 
+// Hash mixes the set into 32 bits.
 func (s JobSet) Hash() uint32 {
 	var h uint32
 	for _, word := range s {

@@ -10,9 +10,9 @@ import (
 	"example.com/tandem/engine/internal/shop"
 )
 
-// pincer asks, depth first, whether a no-wait order can end by a target. It places jobs from both
-// ends, for the tour is exact once the front is past the releases and no window is left between them.
-type pincer struct {
+// bidirectional is a depth-first search for a no-wait sequence that ends by a target. It places jobs from both
+// ends, because the tour is exact once the front is past the releases and no window is left between the ends.
+type bidirectional struct {
 	in       *shop.Instance
 	run      *anytime.Run
 	random   *rand.Rand
@@ -20,14 +20,14 @@ type pincer struct {
 	forward  *labels.Brancher
 	backward *labels.Brancher
 	rest     *noWait
-	dead     *deadEnds
+	nogoods  *nogoodTable
 
-	order         []int
+	sequence      []int
 	left          labels.JobSet
 	choices       []choice // a stack
 	dives         int
-	nodes         int  // left to this dive
-	releasesFirst bool // or the windows
+	nodes         int  // how many more this dive may visit
+	releasesFirst bool // whether this dive works past the releases before it turns to the windows
 }
 
 type choice struct {
@@ -45,18 +45,19 @@ const (
 	undecided
 )
 
-// newPincer needs an order on the run's board.
-func newPincer(in *shop.Instance, run *anytime.Run, memory int64) *pincer {
+// newBidirectional needs a run that has an incumbent.
+func newBidirectional(in *shop.Instance, run *anytime.Run, memory int64) *bidirectional {
 	n := len(in.Jobs)
-	p := &pincer{
+	s := &bidirectional{
 		in: in, random: rand.New(rand.NewPCG(run.Seed, uint64(n))), horizon: shop.Time(run.Cost() / in.Makespan),
-		forward: labels.NewBrancher(in), rest: newNoWait(in), dead: newDeadEnds(n, memory), order: make([]int, n),
+		forward: labels.NewBrancher(in), rest: newNoWait(in), nogoods: newNogoodTable(n, memory), sequence: make([]int, n),
 	}
-	p.backward = p.forward.Reversed(mirror(in, p.horizon))
-	return p
+	s.backward = s.forward.Reversed(mirror(in, s.horizon))
+	return s
 }
 
-// mirror runs time backwards, so that a job placed early there is placed late here. It has no releases.
+// mirror is the instance with time running backwards from horizon, and the machines swapped. The earliest slot
+// there is the latest slot here. It has no release dates.
 func mirror(in *shop.Instance, horizon shop.Time) *shop.Instance {
 	reflect := func(calendar *shop.Calendar) *shop.Calendar {
 		var stops []shop.Stop
@@ -72,20 +73,20 @@ func mirror(in *shop.Instance, horizon shop.Time) *shop.Instance {
 	return m
 }
 
-// search dives until the run is over. Short dives in new directions find orders, and
-// the dead ends that they leave behind add up to proofs.
-func (p *pincer) search(run *anytime.Run) {
-	for p.run = run; !run.Over(); p.dives++ {
-		low, high := shop.Time((run.Bound()+p.in.Makespan-1)/p.in.Makespan), shop.Time(run.Cost()/p.in.Makespan)-1
-		target := [...]shop.Time{low, high, (low + high) / 2}[p.dives%3]
-		p.releasesFirst, p.nodes = p.dives%2 == 0, 3*len(p.order)*luby(p.dives/6+1)
-		p.left = labels.FullSet(len(p.order))
-		back := shop.State{Free1: p.horizon - target, Free2: p.horizon - target}
-		switch p.fill(gap{p.in.Ready, back}, 0, len(p.order)) {
+// search dives until the run is over. Short dives in new directions find sequences, and the nogoods that they
+// leave add up to proofs.
+func (s *bidirectional) search(run *anytime.Run) {
+	for s.run = run; !run.Over(); s.dives++ {
+		low, high := shop.Time((run.Bound()+s.in.Makespan-1)/s.in.Makespan), shop.Time(run.Cost()/s.in.Makespan)-1
+		target := [...]shop.Time{low, high, (low + high) / 2}[s.dives%3]
+		s.releasesFirst, s.nodes = s.dives%2 == 0, 3*len(s.sequence)*luby(s.dives/6+1)
+		s.left = labels.FullSet(len(s.sequence))
+		back := shop.State{Free1: s.horizon - target, Free2: s.horizon - target}
+		switch s.fill(gap{s.in.Ready, back}, 0, len(s.sequence)) {
 		case impossible:
-			run.Raise(p.in.Makespan * shop.Cost(target+1))
+			run.Raise(s.in.Makespan * shop.Cost(target+1))
 		case found:
-			run.Offer(p.order, p.in.Cost(p.order), Name)
+			run.Offer(s.sequence, s.in.Cost(s.sequence), Name)
 		}
 	}
 }
@@ -103,89 +104,91 @@ func luby(i int) int {
 }
 
 // fill puts the jobs left in positions from to to-1.
-func (p *pincer) fill(g gap, from, to int) outcome {
+func (s *bidirectional) fill(g gap, from, to int) outcome {
 	if from == to {
 		return found
 	}
-	if p.nodes--; p.nodes < 0 || !p.run.Spend((to-from)*(to-from)/2+len(p.order)) {
+	if s.nodes--; s.nodes < 0 || !s.run.Spend((to-from)*(to-from)/2+len(s.sequence)) {
 		return undecided
 	}
-	base := len(p.choices)
-	defer func() { p.choices = p.choices[:base] }()
+	base := len(s.choices)
+	defer func() { s.choices = s.choices[:base] }()
 	position := from
-	if p.pushChoices(g, to-from == 1) {
+	if s.pushChoices(g, to-from == 1) {
 		from++
 	} else {
 		to--
 		position = to
 	}
-	for k, end := base, len(p.choices); k < end; k++ {
-		c := p.choices[k]
-		p.order[position] = c.job
-		p.left.Flip(c.job)
+	for k, end := base, len(s.choices); k < end; k++ {
+		c := s.choices[k]
+		s.sequence[position] = c.job
+		s.left.Flip(c.job)
 		result := impossible
-		if from == to || !p.dead.has(p.left, c.gap) {
-			result = p.fill(c.gap, from, to)
+		if from == to || !s.nogoods.has(s.left, c.gap) {
+			result = s.fill(c.gap, from, to)
 		}
-		p.left.Flip(c.job)
+		s.left.Flip(c.job)
 		if result != impossible {
 			return result
 		}
 	}
-	p.dead.add(p.left, g)
+	s.nogoods.add(s.left, g)
 	return impossible
 }
 
 // pushChoices lists the jobs that may go at one end of the gap, most slack first.
-func (p *pincer) pushChoices(g gap, last bool) (atFront bool) {
-	p.rest.Focus(p.left)
-	atFront = p.prefersFront(g)
-	side, state := p.backward, g.back
+func (s *bidirectional) pushChoices(g gap, last bool) (atFront bool) {
+	s.rest.Focus(s.left)
+	atFront = s.prefersFront(g)
+	side, state := s.backward, g.back
 	if atFront {
-		side, state = p.forward, g.front
+		side, state = s.forward, g.front
 	}
-	base := len(p.choices)
-	for _, m := range side.Next(state, p.left) {
+	base := len(s.choices)
+	for _, m := range side.Next(state, s.left) {
 		narrower := gap{m.State, g.back}
 		if !atFront {
 			narrower = gap{g.front, m.State}
-			if p.horizon-m.State.Free2 < p.in.Jobs[m.Job].Release {
+			if s.horizon-m.State.Free2 < s.in.Jobs[m.Job].Release {
 				continue
 			}
 		}
-		if slack := p.slack(narrower, m.Job, last); slack >= 0 {
-			p.choices = append(p.choices, choice{m.Job, narrower, slack, p.random.Uint32()})
+		if slack := s.slack(narrower, m.Job, last); slack >= 0 {
+			s.choices = append(s.choices, choice{m.Job, narrower, slack, s.random.Uint32()})
 		}
 	}
-	slices.SortFunc(p.choices[base:], func(a, b choice) int { return cmp.Or(cmp.Compare(b.slack, a.slack), cmp.Compare(a.draw, b.draw)) })
+	slices.SortFunc(s.choices[base:], func(a, b choice) int { return cmp.Or(cmp.Compare(b.slack, a.slack), cmp.Compare(a.draw, b.draw)) })
 	return atFront
 }
 
 // suffix is the back of a gap as the city that a tour must reach.
-func (p *pincer) suffix(g gap) closure {
-	return closure{arrive: p.horizon - g.back.Free1, entry: g.back.Free2 - g.back.Free1}
+func (s *bidirectional) suffix(g gap) windowCity {
+	return windowCity{arrive: s.horizon - g.back.Free1, entry: g.back.Free2 - g.back.Free1}
 }
 
-// prefersFront works towards whatever the tour is not exact about: the releases, or the nearest window.
-func (p *pincer) prefersFront(g gap) bool {
-	waiting, end := p.rest.byRelease.Left, p.suffix(g)
-	ahead := closuresBetween(p.rest.closures, prefix(g.front), end)
-	if len(ahead) == 0 || p.releasesFirst && p.in.Jobs[waiting[len(waiting)-1]].Release > g.front.Free1 {
+// prefersFront chooses the end to extend. It works towards what the tour is not exact about: the releases, or the
+// nearest window.
+func (s *bidirectional) prefersFront(g gap) bool {
+	waiting, end := s.rest.byRelease.Left, s.suffix(g)
+	ahead := windowsBetween(s.rest.windows, prefix(g.front), end)
+	if len(ahead) == 0 || s.releasesFirst && s.in.Jobs[waiting[len(waiting)-1]].Release > g.front.Free1 {
 		return true
 	}
 	return ahead[0].arrive-g.front.Free1 <= end.arrive-ahead[len(ahead)-1].leave
 }
 
-// slack is the most time that the gap can have to spare once it holds the jobs in focus but one.
-func (p *pincer) slack(g gap, without int, last bool) shop.Time {
-	end := p.suffix(g)
+// slack is an upper bound on the time to spare in a gap that holds the jobs in focus, except for without. It is
+// negative if they cannot fit.
+func (s *bidirectional) slack(g gap, without int, last bool) shop.Time {
+	end := s.suffix(g)
 	if last {
 		return min(end.arrive-end.entry-g.front.Free1, end.arrive-g.front.Free2)
 	}
-	front, known := p.rest.arrivals(g.front, without)
+	front, known := s.rest.arrivals(g.front, without)
 	if known > end.arrive {
 		return -1
 	}
 	start := prefix(front)
-	return end.arrive - p.rest.through(start, closuresBetween(p.rest.closures, start, end), end.entry, int32(without), end.arrive+1)
+	return end.arrive - s.rest.through(start, windowsBetween(s.rest.windows, start, end), end.entry, int32(without), end.arrive+1)
 }

@@ -1,3 +1,5 @@
+// Package nowait proves the least makespan without a buffer. It runs the label search with Gilmore and Gomory's
+// tour as its bound, by turns with a depth-first search from both ends of the sequence.
 package nowait
 
 import (
@@ -8,7 +10,7 @@ import (
 	"example.com/tandem/engine/internal/shop"
 )
 
-// Name is the method that NoWait offers its orders under.
+// Name is the method that Solve offers its sequences under.
 const Name = "nowait-bb"
 
 var (
@@ -23,37 +25,40 @@ var (
 // mirrorable reports whether the bidirectional search holds for an instance.
 func mirrorable(in *shop.Instance) bool { return noWaitScope.Takes(in) || noStopsScope.Takes(in) }
 
-// Solve is labels.Solve for the makespan without a buffer, and much stronger there.
+// Solve searches an instance on one thread, if Scope takes it. Within that scope it is much stronger than
+// labels.Solve.
 func Solve(in *shop.Instance, run *anytime.Run) {
 	if Scope.Takes(in) {
 		labels.SolveInBlocks(in, run, Name, noWaitStages)
 	}
 }
 
-// noWaitStages follows each pass of the beam with dives, which go on once the beam has filled its memory.
+// noWaitStages follows each pass of the beam with dives of the bidirectional search. The dives go on after the
+// beam has filled its memory.
 func noWaitStages(in *shop.Instance, memory int64) labels.Stages {
 	if !mirrorable(in) {
 		return labels.BeamStages(in, memory, Name, newNoWait(in))
 	}
 	pass := labels.BeamStages(in, memory/2, Name, newNoWait(in))
-	var dives *pincer
+	var dives *bidirectional
 	var work int64
 	return func(run *anytime.Run) bool {
 		if pass(run) {
 			work = divesPerPass * run.Spent()
 		}
 		if dives == nil {
-			dives = newPincer(in, run, memory/2)
+			dives = newBidirectional(in, run, memory/2)
 		}
-		dives.search(run.Part(run.Board, work))
+		dives.search(run.Part(run.Incumbent, work))
 		return true
 	}
 }
 
-// divesPerPass is how much more work the dives get than the beam.
+// divesPerPass is how many times the work of a beam pass the dives get.
 const divesPerPass = 8
 
-// noWait estimates the makespan by the tour, and by the jobs that have yet to arrive.
+// noWait is the labels.Estimator of the makespan. It uses the tour, and the work of the jobs that are not yet
+// released.
 type noWait struct {
 	*tour
 	byRelease labels.Ranked
@@ -74,8 +79,8 @@ func (w *noWait) After(m labels.Move, enough shop.Cost) (shop.Cost, int) {
 	return w.in.Makespan * shop.Cost(end), len(w.byRelease.Left)
 }
 
-// arrivals moves state on to the first release of the jobs in focus but one,
-// and bounds their end by each machine's load from each later release on.
+// arrivals looks at the jobs in focus, except for without. It returns state with machine 1 waiting for their first
+// release, and a bound on their end from each machine's load after each later release.
 func (w *noWait) arrivals(state shop.State, without int) (_ shop.State, end shop.Time) {
 	var work1, work2 shop.Time
 	first, shortest1, shortest2 := shop.Never, shop.Never, shop.Never

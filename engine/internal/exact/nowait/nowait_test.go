@@ -42,7 +42,7 @@ func TestNoWaitAgreesWithBruteForce(t *testing.T) { shoptest.CheckSolver(t, Solv
 func TestDivesAloneAgreeWithBruteForce(t *testing.T) {
 	shoptest.CheckSolver(t, func(in *shop.Instance, run *anytime.Run) {
 		run.Offer(in.Identity(), in.Cost(in.Identity()), "given")
-		newPincer(in, run, run.Memory).search(run)
+		newBidirectional(in, run, run.Memory).search(run)
 	}, func(random *rand.Rand) *shop.Instance {
 		for {
 			if in := noWaitInstance(random); mirrorable(in) {

@@ -9,38 +9,38 @@ import (
 
 const (
 	totalSteps = 2_000_000 // for all insertions together
-	passSteps  = 12        // for each position, the least that an insertion takes
+	passSteps  = 12        // the least work of an insertion, for each position
 )
 
-// stepsPerCall is the most work for one pass over an order of n jobs.
+// stepsPerCall is the most work for one pass over a sequence of n jobs.
 func stepsPerCall(n int) int { return 25_000 + 25*n }
 
-// Complete adds the jobs that order lacks, where they cost least as far as bounded work
-// can tell. The jobs of order keep their sequence, and ties go to the earlier arrival.
-func Complete(in *shop.Instance, order []int) []int {
+// Complete inserts the jobs that a sequence lacks, each at the cheapest position that bounded work can find. The
+// given jobs keep their sequence. Of equally cheap positions the last is taken, so earlier arrivals stay ahead.
+func Complete(in *shop.Instance, sequence []int) []int {
 	n := len(in.Jobs)
-	if len(order) == n {
-		return order
+	if len(sequence) == n {
+		return sequence
 	}
 	known := make([]bool, n)
-	for _, j := range order {
+	for _, j := range sequence {
 		known[j] = true
 	}
 	missing := byArrival(in, slices.DeleteFunc(in.Identity(), func(j int) bool { return known[j] }))
 	steps := min(totalSteps/len(missing), stepsPerCall(n))
 	if steps < passSteps*n {
-		return merge(in, order, missing)
+		return merge(in, sequence, missing)
 	}
-	s := inserter{partial: newPartial(in, order), places: make([]place, 0, n)}
+	s := inserter{partial: newPartial(in, sequence), places: make([]place, 0, n)}
 	for _, j := range missing {
 		s.insert(s.cheapestPlace(j, steps), j)
 	}
 	if len(missing) > 1 {
-		if merged := merge(in, order, missing); in.Cost(merged) < in.Cost(s.order) {
+		if merged := merge(in, sequence, missing); in.Cost(merged) < in.Cost(s.sequence) {
 			return merged
 		}
 	}
-	return s.order
+	return s.sequence
 }
 
 type inserter struct {
@@ -53,13 +53,14 @@ type place struct {
 	estimate float64
 }
 
-// cheapestPlace tries the positions in order of promise until its steps are spent. Of equals it takes the last.
+// cheapestPlace evaluates positions for job j, the most promising first, until its steps are spent. Of equally
+// cheap positions it takes the last.
 func (s *inserter) cheapestPlace(j, steps int) int {
-	job, best := &s.in.Jobs[j], len(s.order)
-	least := s.price(job, best, shop.Infinite)
+	job, best := &s.in.Jobs[j], len(s.sequence)
+	least := s.addedCost(job, best, shop.Infinite)
 	s.steps = 0
-	for _, p := range s.promisingPlaces(job) {
-		if added := s.price(job, p.at, least); added < least || added == least && p.at > best {
+	for _, p := range s.rankPlaces(job) {
+		if added := s.addedCost(job, p.at, least); added < least || added == least && p.at > best {
 			best, least = p.at, added
 		}
 		if s.steps > steps {
@@ -69,26 +70,27 @@ func (s *inserter) cheapestPlace(j, steps int) int {
 	return best
 }
 
-// promisingPlaces prices a delay by the weight of the jobs that it reaches before idle time absorbs it.
-func (s *inserter) promisingPlaces(job *shop.Job) []place {
+// rankPlaces lists the best positions for a job by an estimate: the job's own cost, plus its delay times the
+// weight of the later jobs that the delay reaches before idle time absorbs it.
+func (s *inserter) rankPlaces(job *shop.Job) []place {
 	const mostPlaces = 256
 	places, cutoff := s.places[:0], float64(shop.Infinite)
 	trim := func() {
 		slices.SortFunc(places, func(a, b place) int { return cmp.Or(cmp.Compare(a.estimate, b.estimate), b.at-a.at) })
 		places = places[:min(len(places), mostPlaces)]
 	}
-	pressure, length := float64(s.in.Makespan), float64(max(job.P1, job.P2, 1))
-	for at := len(s.order) - 1; at >= 0; at-- {
-		other, before := &s.in.Jobs[s.order[at]], s.marks[at]
-		if pressure += float64(other.Flow); s.marks[at+1].Free2 >= other.Due {
-			pressure += float64(other.Late)
+	delayedWeight, length := float64(s.in.Makespan), float64(max(job.P1, job.P2, 1))
+	for at := len(s.sequence) - 1; at >= 0; at-- {
+		other, before := &s.in.Jobs[s.sequence[at]], s.checkpoints[at]
+		if delayedWeight += float64(other.Flow); s.checkpoints[at+1].Free2 >= other.Due {
+			delayedWeight += float64(other.Late)
 		}
 		if idle := other.Release - before.Free1; idle > 0 {
-			pressure *= max(0, 1-float64(idle)/length)
+			delayedWeight *= max(0, 1-float64(idle)/length)
 		}
 		after := s.in.Step(before.State, job)
 		delay := float64(after.Free1-before.Free1+after.Free2-before.Free2) / 2
-		if estimate := float64(job.Cost(after.Free2)) + pressure*delay; estimate < cutoff {
+		if estimate := float64(job.Cost(after.Free2)) + delayedWeight*delay; estimate < cutoff {
 			if places = append(places, place{at, estimate}); len(places) == 8*mostPlaces {
 				trim()
 				cutoff = places[mostPlaces-1].estimate

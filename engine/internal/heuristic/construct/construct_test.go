@@ -19,11 +19,11 @@ func TestCompleteKeepsTheGivenSequence(t *testing.T) {
 		}
 		in := shoptest.Random(random, n)
 		given := random.Perm(n)[:random.IntN(n+1)]
-		order := Complete(in, slices.Clone(given))
-		if !slices.Equal(slices.Sorted(slices.Values(order)), in.Identity()) {
-			t.Fatalf("round %d: %v is not an order of %d jobs", round, order, n)
+		sequence := Complete(in, slices.Clone(given))
+		if !slices.Equal(slices.Sorted(slices.Values(sequence)), in.Identity()) {
+			t.Fatalf("round %d: %v is not a sequence of %d jobs", round, sequence, n)
 		}
-		if kept := slices.DeleteFunc(order, func(j int) bool { return !slices.Contains(given, j) }); !slices.Equal(kept, given) {
+		if kept := slices.DeleteFunc(sequence, func(j int) bool { return !slices.Contains(given, j) }); !slices.Equal(kept, given) {
 			t.Fatalf("round %d: %v became %v", round, given, kept)
 		}
 	}
@@ -36,8 +36,8 @@ func TestOneJobGoesToItsLastCheapestPlace(t *testing.T) {
 		all := random.Perm(len(in.Jobs))
 		want := all
 		for at := range all {
-			if order := slices.Insert(slices.Clone(all[1:]), at, all[0]); in.Cost(order) <= in.Cost(want) {
-				want = order
+			if sequence := slices.Insert(slices.Clone(all[1:]), at, all[0]); in.Cost(sequence) <= in.Cost(want) {
+				want = sequence
 			}
 		}
 		if got := Complete(in, all[1:]); !slices.Equal(got, want) {
@@ -52,9 +52,9 @@ func TestEqualJobsKeepTheirOrderOfArrival(t *testing.T) {
 		for j := range n {
 			in.Jobs = append(in.Jobs, shop.Job{P1: 3, P2: 4, Release: shop.Time(j - n), Due: shop.Never, Flow: 1})
 		}
-		for _, order := range [][]int{Dispatch(in), Complete(in, nil), Complete(in, []int{0, 1})} {
-			if !slices.IsSorted(order) {
-				t.Errorf("%d jobs begin %v", n, order[:5])
+		for _, sequence := range [][]int{Dispatch(in), Complete(in, nil), Complete(in, []int{0, 1})} {
+			if !slices.IsSorted(sequence) {
+				t.Errorf("%d jobs begin %v", n, sequence[:5])
 			}
 		}
 	}
@@ -67,8 +67,8 @@ func TestDispatchKnowsDueDatesWeightsAndWindows(t *testing.T) {
 		"weight":   {Jobs: []shop.Job{plain, {P1: 12, P2: 12, Due: shop.Never, Flow: 6}}},
 		"window":   {Jobs: []shop.Job{plain, {P1: 8, P2: 8, Due: shop.Never, Flow: 1}}, Calendar1: shop.NewCalendar([]shop.Stop{{Start: 9, End: 50}})},
 	} {
-		if order := Dispatch(in); order[0] != 1 {
-			t.Errorf("%s: %v", name, order)
+		if sequence := Dispatch(in); sequence[0] != 1 {
+			t.Errorf("%s: %v", name, sequence)
 		}
 	}
 }

@@ -1,4 +1,4 @@
-// Package construct builds a good order at once, with bounded work and no clock.
+// Package construct builds a good sequence at once, with bounded work and no clock.
 package construct
 
 import (
@@ -9,8 +9,8 @@ import (
 	"example.com/tandem/engine/internal/shop"
 )
 
-// Dispatch always starts the job that gives the most weight for the machine time that it takes up.
-// Waiting for a release or a window counts as time taken, and a job weighs more as it nears its due date.
+// Dispatch builds a sequence by always starting the job with the most weight per unit of machine time. Waiting for
+// a release or a window counts as machine time, and a job weighs more as it nears its due date.
 func Dispatch(in *shop.Instance) []int { return merge(in, nil, byArrival(in, in.Identity())) }
 
 func byArrival(in *shop.Instance, jobs []int) []int {
@@ -19,11 +19,11 @@ func byArrival(in *shop.Instance, jobs []int) []int {
 }
 
 type dispatcher struct {
-	in     *shop.Instance
-	state  shop.State
-	share  float64 // of machine 1 in the price of time
-	notice float64 // this long before its due date, a job has a quarter of its lateness weight
-	bulk   float64 // the weight of a unit of work, which stands for the makespan
+	in             *shop.Instance
+	state          shop.State
+	share          float64 // how much machine 1's time counts, from 0 to 1; the rest is machine 2's
+	dueRange       float64 // this long before its due date, a job has a quarter of its lateness weight
+	makespanWeight float64 // a weight for each unit of work, which stands in for the makespan
 }
 
 type candidate struct {
@@ -39,21 +39,21 @@ func newDispatcher(in *shop.Instance) *dispatcher {
 	d := &dispatcher{in: in, state: in.Ready, share: min(0.9, max(0.1, 0.5+2*(work1-work2)/(work1+work2+1)))}
 	work := d.share*work1 + (1-d.share)*work2 + 1
 	n := float64(len(in.Jobs))
-	d.notice, d.bulk = (4+math.Sqrt(n))*work/n, (float64(in.Makespan)+0.01)/work
+	d.dueRange, d.makespanWeight = (4+math.Sqrt(n))*work/n, (float64(in.Makespan)+0.01)/work
 	return d
 }
 
-// merge dispatches the free jobs, which come in order of arrival, between those of chain, which keep their order.
-// It looks at all free jobs only now and then, to draw up a shortlist.
-func merge(in *shop.Instance, chain, free []int) []int {
-	d, order := newDispatcher(in), make([]int, 0, len(chain)+len(free))
+// merge dispatches the free jobs between the kept ones, which stay in their sequence. The free jobs must be sorted
+// by arrival. To save time it chooses from a shortlist, which it renews every few jobs.
+func merge(in *shop.Instance, kept, free []int) []int {
+	d, sequence := newDispatcher(in), make([]int, 0, len(kept)+len(free))
 	turns := 4 + len(in.Jobs)/300
 	for shortlist := make([]candidate, 0, 2*turns+16); len(free) > 0; {
-		shortlist = d.draw(shortlist[:0], free)
+		shortlist = d.fillShortlist(shortlist[:0], free)
 		for turn := 0; turn < turns && len(shortlist) > 0; turn++ {
 			best, highest := -1, -1.0
-			if len(chain) > 0 {
-				highest = d.priority(chain[0])
+			if len(kept) > 0 {
+				highest = d.priority(kept[0])
 			}
 			for k, c := range shortlist {
 				if priority := d.priority(free[c.place]); priority > highest {
@@ -61,21 +61,21 @@ func merge(in *shop.Instance, chain, free []int) []int {
 				}
 			}
 			if best < 0 {
-				order, chain = append(order, chain[0]), chain[1:]
+				sequence, kept = append(sequence, kept[0]), kept[1:]
 			} else {
 				place := shortlist[best].place
-				order, free[place] = append(order, free[place]), -1
+				sequence, free[place] = append(sequence, free[place]), -1
 				shortlist = slices.Delete(shortlist, best, best+1)
 			}
-			d.state = in.Step(d.state, &in.Jobs[order[len(order)-1]])
+			d.state = in.Step(d.state, &in.Jobs[sequence[len(sequence)-1]])
 		}
 		free = slices.DeleteFunc(free, func(j int) bool { return j < 0 })
 	}
-	return append(order, chain...)
+	return append(sequence, kept...)
 }
 
-// draw fills the shortlist with the jobs that look best if no window is in the way.
-func (d *dispatcher) draw(shortlist []candidate, free []int) []candidate {
+// fillShortlist lists the free jobs with the highest priority when windows are ignored.
+func (d *dispatcher) fillShortlist(shortlist []candidate, free []int) []candidate {
 	for place, j := range free {
 		job := &d.in.Jobs[j]
 		priority := d.weight(job) / (d.work(job) + float64(max(0, job.Release-d.state.Free1)))
@@ -99,9 +99,9 @@ func (d *dispatcher) work(job *shop.Job) float64 {
 }
 
 func (d *dispatcher) weight(job *shop.Job) float64 {
-	weight := float64(job.Flow) + d.bulk*d.work(job)
+	weight := float64(job.Flow) + d.makespanWeight*d.work(job)
 	if job.Late > 0 {
-		slack := float64(max(0, job.Due-max(d.state.Free2, d.state.Free1+job.P1)-job.P2)) / d.notice
+		slack := float64(max(0, job.Due-max(d.state.Free2, d.state.Free1+job.P1)-job.P2)) / d.dueRange
 		weight += float64(job.Late) / ((1 + slack) * (1 + slack))
 	}
 	return weight
@@ -111,6 +111,6 @@ func (d *dispatcher) priority(j int) float64 {
 	job := &d.in.Jobs[j]
 	after := d.in.Step(d.state, job)
 	taken := d.share*float64(after.Free1-d.state.Free1) + (1-d.share)*float64(after.Free2-d.state.Free2)
-	const idlePrice = 2 // idle time is lost to every job, while work has to be done some time
-	return d.weight(job) / (taken + idlePrice*(taken-d.work(job)))
+	const idlePenalty = 2 // idle time is a pure loss, while the work has to be done anyway
+	return d.weight(job) / (taken + idlePenalty*(taken-d.work(job)))
 }

@@ -16,24 +16,24 @@ func TestFillingGapsDelaysNoJob(t *testing.T) {
 		for j := range in.Jobs {
 			in.Jobs[j].Flow *= shop.Cost(random.IntN(2))
 		}
-		ends := func(order []int) []shop.Time {
-			times, state := make([]shop.Time, len(order)), in.Ready
-			for _, j := range order {
+		ends := func(sequence []int) []shop.Time {
+			times, state := make([]shop.Time, len(sequence)), in.Ready
+			for _, j := range sequence {
 				state = in.Step(state, &in.Jobs[j])
 				times[j] = state.Free2
 			}
 			return times
 		}
 		given := random.Perm(len(in.Jobs))
-		order := slices.Clone(given)
-		FillGaps(in, order)
-		before, after := ends(given), ends(order)
+		sequence := slices.Clone(given)
+		FillGaps(in, sequence)
+		before, after := ends(given), ends(sequence)
 		for j := range in.Jobs {
-			if !slices.Contains(order, j) || after[j] > before[j] {
-				t.Fatalf("%v became %v, which loses or delays job %d of %s", given, order, j, shoptest.Describe(in))
+			if !slices.Contains(sequence, j) || after[j] > before[j] {
+				t.Fatalf("%v became %v, which loses or delays job %d of %s", given, sequence, j, shoptest.Describe(in))
 			}
 		}
-		if !slices.Equal(order, given) {
+		if !slices.Equal(sequence, given) {
 			changed++
 		}
 	}

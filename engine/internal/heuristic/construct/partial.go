@@ -6,56 +6,56 @@ import (
 	"example.com/tandem/engine/internal/shop"
 )
 
-// partial is an order of some of the jobs, with a mark before each position and one after the last.
+// partial is a sequence of some of the jobs, with a checkpoint before each position and one after the last.
 type partial struct {
-	in    *shop.Instance
-	order []int
-	marks []mark
-	steps int // jobs timed in pricing since the caller last cleared it
+	in          *shop.Instance
+	sequence    []int
+	checkpoints []checkpoint
+	steps       int // jobs timed by addedCost since the caller last cleared it
 }
 
-type mark struct {
+type checkpoint struct {
 	shop.State
 	cost shop.Cost // of the job that leaves this state behind
 }
 
-func newPartial(in *shop.Instance, order []int) *partial {
+func newPartial(in *shop.Instance, sequence []int) *partial {
 	n := len(in.Jobs)
-	p := &partial{in: in, order: append(make([]int, 0, n), order...), marks: append(make([]mark, 0, n+1), mark{State: in.Ready})}
+	p := &partial{in: in, sequence: append(make([]int, 0, n), sequence...), checkpoints: append(make([]checkpoint, 0, n+1), checkpoint{State: in.Ready})}
 	p.retime(0)
 	return p
 }
 
 func (p *partial) insert(at, j int) {
-	p.order = slices.Insert(p.order, at, j)
+	p.sequence = slices.Insert(p.sequence, at, j)
 	p.retime(at)
 }
 
 func (p *partial) retime(from int) {
-	p.marks = p.marks[:from+1]
-	state := p.marks[from].State
-	for _, j := range p.order[from:] {
+	p.checkpoints = p.checkpoints[:from+1]
+	state := p.checkpoints[from].State
+	for _, j := range p.sequence[from:] {
 		job := &p.in.Jobs[j]
 		state = p.in.Step(state, job)
-		p.marks = append(p.marks, mark{state, job.Cost(state.Free2)})
+		p.checkpoints = append(p.checkpoints, checkpoint{state, job.Cost(state.Free2)})
 	}
 }
 
-// price is what job adds at a position, or some value above limit if it is more than that.
-// An insertion only ever delays the jobs behind it, so the sum can stop early.
-func (p *partial) price(job *shop.Job, at int, limit shop.Cost) shop.Cost {
-	state := p.in.Step(p.marks[at].State, job)
+// addedCost is what inserting job at a position adds to the cost. If that is above limit, it may return any value
+// above limit: where an insertion only delays other jobs, the sum only grows and can stop early.
+func (p *partial) addedCost(job *shop.Job, at int, limit shop.Cost) shop.Cost {
+	state := p.in.Step(p.checkpoints[at].State, job)
 	added := job.Cost(state.Free2)
 	if !p.in.InsertionOnlyDelays() {
 		limit = shop.Infinite
 	}
-	for ; at < len(p.order); at++ {
-		if p.steps++; added > limit || state == p.marks[at].State {
+	for ; at < len(p.sequence); at++ {
+		if p.steps++; added > limit || state == p.checkpoints[at].State {
 			return added
 		}
-		next := &p.in.Jobs[p.order[at]]
+		next := &p.in.Jobs[p.sequence[at]]
 		state = p.in.Step(state, next)
-		added += next.Cost(state.Free2) - p.marks[at+1].cost
+		added += next.Cost(state.Free2) - p.checkpoints[at+1].cost
 	}
-	return added + p.in.Makespan*shop.Cost(state.Free2-p.marks[at].Free2)
+	return added + p.in.Makespan*shop.Cost(state.Free2-p.checkpoints[at].Free2)
 }

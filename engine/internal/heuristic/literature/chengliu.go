@@ -9,7 +9,7 @@ import (
 	"example.com/tandem/engine/internal/shop"
 )
 
-// mostRotations keeps one plan of a large pool of jobs linear in its size.
+// mostRotations limits the rotations tried, so that the work stays linear in the number of jobs.
 const mostRotations = 64
 
 // chengLiu plans jobs that have all arrived around the next window. It follows Ben
@@ -25,9 +25,9 @@ func chengLiu(in *shop.Instance, run *anytime.Run) []int {
 	around := classic.Tour(append(slices.Clone(in.Jobs), asJob), max(0, in.Ready.Free2-in.Ready.Free1))
 	around = slices.DeleteFunc(around, func(j int) bool { return j == len(in.Jobs) })
 	best := member{plain, in.Cost(plain)}
-	try := func(order []int) {
-		if cost := in.Cost(order); cost < best.cost {
-			best = member{order, cost}
+	try := func(sequence []int) {
+		if cost := in.Cost(sequence); cost < best.cost {
+			best = member{sequence, cost}
 		}
 	}
 	for _, tour := range [][]int{plain, around} {
@@ -35,12 +35,12 @@ func chengLiu(in *shop.Instance, run *anytime.Run) []int {
 			try(slices.Concat(tour[cut:], tour[:cut]))
 		}
 	}
-	try(refill(in, best.order, window, asJob.P2))
-	return best.order
+	try(refill(in, best.sequence, window, asJob.P2))
+	return best.sequence
 }
 
-// nextWindow finds when each machine first stops before end, and what that pair
-// of stops looks like as a job: how much later machine 2 stops, and how much later it resumes.
+// nextWindow finds when each machine first stops before end. It also describes that pair of stops as a job: P1 is
+// how much later machine 2 stops, and P2 how much later it resumes.
 func nextWindow(in *shop.Instance, end shop.Time) (start shop.State, asJob shop.Job, found bool) {
 	first, stops1 := in.Calendar1.MaintenanceIn(in.Ready.Free1, end)
 	second, stops2 := in.Calendar2.MaintenanceIn(in.Ready.Free1, end)
@@ -54,11 +54,11 @@ func nextWindow(in *shop.Instance, end shop.Time) (start shop.State, asJob shop.
 	return shop.State{Free1: first.Start, Free2: second.Start}, asJob, stops1 || stops2
 }
 
-// refill is step 3. The critical job is the first that the window holds up: the largest
-// job that still fits takes its place, and those behind the window get a tour of their own.
-func refill(in *shop.Instance, order []int, window shop.State, lag shop.Time) []int {
-	order = slices.Clone(order)
-	left, state := order, in.Ready
+// refill is step 3. It finds the first job that does not fit before the window, and puts the largest job that
+// still fits in its place. The jobs after the window get a Gilmore–Gomory tour of their own.
+func refill(in *shop.Instance, sequence []int, window shop.State, lag shop.Time) []int {
+	sequence = slices.Clone(sequence)
+	left, state := sequence, in.Ready
 	fits := func(j int) bool { return in.Step(state, &in.Jobs[j]).Dominates(window) }
 	for len(left) > 0 && fits(left[0]) {
 		state, left = in.Step(state, &in.Jobs[left[0]]), left[1:]
@@ -71,5 +71,5 @@ func refill(in *shop.Instance, order []int, window shop.State, lag shop.Time) []
 		left = left[1:]
 	}
 	copy(left, pick(left, classic.Tour(pick(in.Jobs, left), lag)))
-	return order
+	return sequence
 }

@@ -31,13 +31,14 @@ func H6(in *shop.Instance, run *anytime.Run) []int {
 	return appendByPriority(in, run, ranked(in, weightedWork)[0])
 }
 
-// H7 appends all the jobs that tie for the least PRTCT, in the order that NEH gives them.
+// H7 appends all the jobs that tie for the least PRTCT, in the sequence that NEH gives them.
 func H7(in *shop.Instance, run *anytime.Run) []int {
 	left, state := byFirstPriority(in), in.Ready
-	var order []int
+	var sequence []int
+	ties := newPartial(in, run, state)
 	for len(left) > 0 && run.Spend(2*len(left)) {
 		least := prtct(in, state, &in.Jobs[left[mostUrgent(in, state, left)]])
-		ties := newSequence(in, run, state)
+		ties.restart(state)
 		left = slices.DeleteFunc(left, func(j int) bool {
 			tied := prtct(in, state, &in.Jobs[j]) == least
 			if tied {
@@ -45,14 +46,14 @@ func H7(in *shop.Instance, run *anytime.Run) []int {
 			}
 			return tied
 		})
-		order, state = append(order, ties.order...), ties.end()
+		sequence, state = append(sequence, ties.sequence...), ties.end()
 	}
-	return append(order, left...)
+	return append(sequence, left...)
 }
 
-// H8 takes the job with the least PRTCT behind the order so far, and inserts it where it costs least.
+// H8 takes the job with the least PRTCT behind the sequence so far, and inserts it where it costs least.
 func H8(in *shop.Instance, run *anytime.Run) []int {
-	s, left := newSequence(in, run, in.Ready), byFirstPriority(in)
+	s, left := newPartial(in, run, in.Ready), byFirstPriority(in)
 	pair := min(2, len(left))
 	s.insertAll(left[:pair])
 	for left = left[pair:]; len(left) > 0 && run.Spend(len(left)); {
@@ -60,21 +61,21 @@ func H8(in *shop.Instance, run *anytime.Run) []int {
 		s.insert(left[at])
 		left = slices.Delete(left, at, at+1)
 	}
-	return append(s.order, left...)
+	return append(s.sequence, left...)
 }
 
 func neh(in *shop.Instance, run *anytime.Run, jobs []int) []int {
-	return newSequence(in, run, in.Ready).insertAll(jobs)
+	return newPartial(in, run, in.Ready).insertAll(jobs)
 }
 
 func appendByPriority(in *shop.Instance, run *anytime.Run, first int) []int {
-	order, state := byFirstPriority(in), in.Ready
-	at := slices.Index(order, first)
-	for left := order; ; {
+	sequence, state := byFirstPriority(in), in.Ready
+	at := slices.Index(sequence, first)
+	for left := sequence; ; {
 		bringToFront(left, at)
 		state, left = in.Step(state, &in.Jobs[left[0]]), left[1:]
 		if len(left) == 0 || !run.Spend(len(left)) {
-			return order
+			return sequence
 		}
 		at = mostUrgent(in, state, left)
 	}

@@ -20,24 +20,24 @@ const (
 )
 
 type geneticLocalSearch struct {
-	breeder
+	genetic
 	population []member // cheapest first
 	child      []int
 }
 
-// GeneticLocalSearch is Rakrouki and Ladhari's GLS. It starts from their H8 order,
-// and calls improved with each order that is the best so far.
+// GeneticLocalSearch is Rakrouki and Ladhari's GLS. It starts from their H8 sequence,
+// and calls improved with each sequence that is the best so far.
 func GeneticLocalSearch(in *shop.Instance, run *anytime.Run, improved func([]int)) {
 	start := H8(in, run)
 	improved(start)
-	g := geneticLocalSearch{breeder: newBreeder(in, run), child: make([]int, len(start))}
+	g := geneticLocalSearch{genetic: newGenetic(in, run), child: make([]int, len(start))}
 	g.population = []member{{start, g.cost(start)}}
 	for len(g.population) < glsPopulation && run.Spend(len(start)) {
-		order := g.random.Perm(len(start))
-		g.population = append(g.population, member{order, g.cost(order)})
+		sequence := g.random.Perm(len(start))
+		g.population = append(g.population, member{sequence, g.cost(sequence)})
 	}
 	slices.SortStableFunc(g.population, cheaper)
-	improved(g.population[0].order)
+	improved(g.population[0].sequence)
 
 	n, lastGain := len(in.Jobs), 0
 	for generation := 1; generation <= glsGenerationsPerJob*n && generation-lastGain <= glsPatiencePerJob*n; generation++ {
@@ -47,7 +47,7 @@ func GeneticLocalSearch(in *shop.Instance, run *anytime.Run, improved func([]int
 			}
 			g.breed()
 			if g.admit(g.searchLocally()) {
-				improved(g.population[0].order)
+				improved(g.population[0].sequence)
 				lastGain = generation
 			}
 		}
@@ -58,7 +58,7 @@ func cheaper(a, b member) int { return cmp.Compare(a.cost, b.cost) }
 
 // tournament picks the cheaper of two members.
 func (g *geneticLocalSearch) tournament() []int {
-	return g.population[min(g.random.IntN(glsPopulation), g.random.IntN(glsPopulation))].order
+	return g.population[min(g.random.IntN(glsPopulation), g.random.IntN(glsPopulation))].sequence
 }
 
 func (g *geneticLocalSearch) breed() {
@@ -148,6 +148,6 @@ func (g *geneticLocalSearch) admit(cost shop.Cost) bool {
 	}
 	rank := slices.IndexFunc(g.population, func(m member) bool { return m.cost > cost })
 	g.population = slices.Insert(g.population[:glsPopulation-1], rank, member{g.child, cost})
-	g.child = worst.order
+	g.child = worst.sequence
 	return rank == 0
 }

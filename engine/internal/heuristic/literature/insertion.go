@@ -8,12 +8,12 @@ import (
 	"example.com/tandem/engine/internal/shop"
 )
 
-// sequence is a partial order that jobs are inserted into where they cost least.
-type sequence struct {
-	in    *shop.Instance
-	run   *anytime.Run
-	order []int
-	marks []mark // before each position, and after the last
+// partial is a sequence of some of the jobs, into which more are inserted where they cost least.
+type partial struct {
+	in          *shop.Instance
+	run         *anytime.Run
+	sequence    []int
+	checkpoints []checkpoint // before each position, and after the last
 
 	// Whether the instance is within shiftScope and backlogScope.
 	shifts, backlogs bool
@@ -26,33 +26,38 @@ var (
 	backlogScope = shop.Scope{Holds: shop.FeatureBuffer | shop.BasicCosts}
 )
 
-// mark sums up the jobs before a position.
-type mark struct {
+// checkpoint is the state before a position, and sums over the jobs before it.
+type checkpoint struct {
 	shop.State
 	flow, late shop.Cost // their weights
 	starved    shop.Time // how long machine 1 waited for their releases
 	idle       shop.Time // how long machine 2 waited for them
-	flowIdle   shop.Cost // each one's flow weight times the idle time up to its start
+	flowIdle   shop.Cost // the sum of each one's flow weight times the idle time up to its start
 }
 
-func newSequence(in *shop.Instance, run *anytime.Run, start shop.State) *sequence {
-	return &sequence{in: in, run: run, marks: []mark{{State: start}}, shifts: shiftScope.Takes(in), backlogs: backlogScope.Takes(in)}
+func newPartial(in *shop.Instance, run *anytime.Run, start shop.State) *partial {
+	return &partial{in: in, run: run, checkpoints: []checkpoint{{State: start}}, shifts: shiftScope.Takes(in), backlogs: backlogScope.Takes(in)}
 }
 
-func (s *sequence) end() shop.State { return s.marks[len(s.order)].State }
+// restart empties the sequence, which then begins at start.
+func (s *partial) restart(start shop.State) {
+	s.sequence, s.checkpoints = s.sequence[:0], append(s.checkpoints[:0], checkpoint{State: start})
+}
+
+func (s *partial) end() shop.State { return s.checkpoints[len(s.sequence)].State }
 
 // insertAll is NEH: it inserts the jobs one by one.
-func (s *sequence) insertAll(jobs []int) []int {
+func (s *partial) insertAll(jobs []int) []int {
 	for _, j := range jobs {
 		s.insert(j)
 	}
-	return s.order
+	return s.sequence
 }
 
-// insert takes the last of the cheapest positions. Once the run is over it only appends.
-func (s *sequence) insert(j int) {
-	best, least := len(s.order), shop.Infinite
-	for at := len(s.order); at >= 0 && s.run.Spend(1); at-- {
+// insert puts a job at the last of its cheapest positions. Once the run is over it only appends.
+func (s *partial) insert(j int) {
+	best, least := len(s.sequence), shop.Infinite
+	for at := len(s.sequence); at >= 0 && s.run.Spend(1); at-- {
 		if added := s.addedCost(&s.in.Jobs[j], at, least); added < least {
 			best, least = at, added
 		}
@@ -60,31 +65,31 @@ func (s *sequence) insert(j int) {
 	s.place(j, best)
 }
 
-func (s *sequence) place(j, at int) {
-	s.order, s.marks = slices.Insert(s.order, at, j), s.marks[:at+1]
-	m := s.marks[at]
-	for _, j := range s.order[at:] {
+func (s *partial) place(j, at int) {
+	s.sequence, s.checkpoints = slices.Insert(s.sequence, at, j), s.checkpoints[:at+1]
+	m := s.checkpoints[at]
+	for _, j := range s.sequence[at:] {
 		job := &s.in.Jobs[j]
 		next := s.in.Step(m.State, job)
 		m.starved += max(0, job.Release-m.Free1)
 		m.idle += next.Free2 - job.P2 - m.Free2
 		m.State, m.flow, m.late, m.flowIdle = next, m.flow+job.Flow, m.late+job.Late, m.flowIdle+job.Flow*shop.Cost(m.idle)
-		s.marks = append(s.marks, m)
+		s.checkpoints = append(s.checkpoints, m)
 	}
-	s.run.Spend(len(s.order) - at)
+	s.run.Spend(len(s.sequence) - at)
 }
 
-// addedCost is what job costs at a position, or some value from toBeat up if it is no less than that.
-// An insertion only ever delays the jobs behind it, so the sum can stop once it is too high.
-func (s *sequence) addedCost(job *shop.Job, at int, toBeat shop.Cost) shop.Cost {
-	in, last := s.in, &s.marks[len(s.order)]
-	state := in.Step(s.marks[at].State, job)
+// addedCost is what inserting job at a position adds to the cost. If that is at least toBeat, it may return any
+// value from toBeat up: where an insertion only delays other jobs, the sum only grows and can stop early.
+func (s *partial) addedCost(job *shop.Job, at int, toBeat shop.Cost) shop.Cost {
+	in, last := s.in, &s.checkpoints[len(s.sequence)]
+	state := in.Step(s.checkpoints[at].State, job)
 	added, steady := job.Cost(state.Free2), s.shifts
 	if !in.InsertionOnlyDelays() {
 		toBeat = shop.Infinite
 	}
-	for i := at; i < len(s.order); i++ {
-		old := &s.marks[i]
+	for i := at; i < len(s.sequence); i++ {
+		old := &s.checkpoints[i]
 		certain, exact := shop.Cost(0), state == old.State
 		if steady && !exact {
 			// Without stops, only a wait for a release can absorb a delay of both machines.
@@ -99,24 +104,24 @@ func (s *sequence) addedCost(job *shop.Job, at int, toBeat shop.Cost) shop.Cost 
 			s.run.Spend(i - at)
 			return added + certain
 		}
-		next := &in.Jobs[s.order[i]]
+		next := &in.Jobs[s.sequence[i]]
 		if steady {
 			state = in.Rules.Step(state, next)
 		} else {
 			state = in.Step(state, next)
 		}
-		added += next.Cost(state.Free2) - next.Cost(s.marks[i+1].Free2)
+		added += next.Cost(state.Free2) - next.Cost(s.checkpoints[i+1].Free2)
 	}
-	s.run.Spend(len(s.order) - at)
+	s.run.Spend(len(s.sequence) - at)
 	return added + in.Makespan*shop.Cost(state.Free2-last.Free2)
 }
 
-// costOfBacklog prices extra work on machine 2 before a position. It delays
-// each later job by what that machine's idle time has not yet absorbed.
-func (s *sequence) costOfBacklog(at int, backlog shop.Time) shop.Cost {
-	marks := s.marks[at:]
-	absorbed := marks[0].idle + backlog
-	first, last := &marks[0], &marks[sort.Search(len(marks)-1, func(i int) bool { return marks[i+1].idle >= absorbed })]
+// costOfBacklog is the cost of extra work on machine 2 before a position. That work delays each later job by the
+// part of it that machine 2's idle time has not yet absorbed.
+func (s *partial) costOfBacklog(at int, backlog shop.Time) shop.Cost {
+	checkpoints := s.checkpoints[at:]
+	absorbed := checkpoints[0].idle + backlog
+	first, last := &checkpoints[0], &checkpoints[sort.Search(len(checkpoints)-1, func(i int) bool { return checkpoints[i+1].idle >= absorbed })]
 	cost := shop.Cost(absorbed)*(last.flow-first.flow) - (last.flowIdle - first.flowIdle)
-	return cost + s.in.Makespan*shop.Cost(max(0, absorbed-marks[len(marks)-1].idle))
+	return cost + s.in.Makespan*shop.Cost(max(0, absorbed-checkpoints[len(checkpoints)-1].idle))
 }

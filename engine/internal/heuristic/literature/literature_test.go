@@ -41,8 +41,8 @@ func TestLookaheadFollowsTheWorkedExample(t *testing.T) {
 			t.Fatalf("stage %d: J%d of %d choices leads to %v, want J%d and %v", number+1, chosen+1, len(ties), state, stage.chosen, stage.then)
 		}
 	}
-	if order := Lookahead(in, unlimited(t)); !slices.Equal(order, []int{2, 1, 3, 0}) || in.Cost(order) != 135+64 {
-		t.Errorf("order %v costs %d, want J3, J2, J4, J1 at 199", order, in.Cost(order))
+	if sequence := Lookahead(in, unlimited(t)); !slices.Equal(sequence, []int{2, 1, 3, 0}) || in.Cost(sequence) != 135+64 {
+		t.Errorf("sequence %v costs %d, want J3, J2, J4, J1 at 199", sequence, in.Cost(sequence))
 	}
 }
 
@@ -50,8 +50,8 @@ func TestLookaheadBoundsItsBacktracking(t *testing.T) {
 	in := &shop.Instance{Jobs: slices.Repeat([]shop.Job{{P1: 5, P2: 7, Due: shop.Never, Flow: 1}}, 200)}
 	check := func(kind string, limit int64) {
 		run := anytime.Start(t.Context(), anytime.Limits{Work: 2 * limit})
-		if order := Lookahead(in, run); len(order) != 200 || run.Spent() > limit {
-			t.Errorf("%s: %d jobs planned in %d steps, want 200 in at most %d", kind, len(order), run.Spent(), limit)
+		if sequence := Lookahead(in, run); len(sequence) != 200 || run.Spent() > limit {
+			t.Errorf("%s: %d jobs planned in %d steps, want 200 in at most %d", kind, len(sequence), run.Spent(), limit)
 		}
 	}
 	check("identical jobs", 200*200)
@@ -62,7 +62,7 @@ func TestLookaheadBoundsItsBacktracking(t *testing.T) {
 }
 
 func TestLookaheadTakesTheBestOfItsTies(t *testing.T) {
-	// Only tardiness counts, so every index is zero and backtracking tries every order.
+	// Only tardiness counts, so every index is zero and backtracking tries every sequence.
 	random := rand.New(rand.NewPCG(1, 1))
 	for range 300 {
 		in := shoptest.Random(random, 5)
@@ -84,11 +84,11 @@ func TestInsertionMatchesTimingEveryPosition(t *testing.T) {
 		for j := range in.Jobs {
 			best := member{cost: shop.Infinite}
 			for at := range len(want) + 1 {
-				if order := slices.Insert(slices.Clone(want), at, j); in.Cost(order) <= best.cost {
-					best = member{order, in.Cost(order)}
+				if sequence := slices.Insert(slices.Clone(want), at, j); in.Cost(sequence) <= best.cost {
+					best = member{sequence, in.Cost(sequence)}
 				}
 			}
-			want = best.order
+			want = best.sequence
 		}
 		if got := neh(in, unlimited(t), in.Identity()); !slices.Equal(got, want) {
 			t.Fatalf("got %v, want %v for %s", got, want, shoptest.Describe(in))
@@ -105,11 +105,11 @@ func TestPRTCTEndsWithP2(t *testing.T) {
 }
 
 // plainLookahead is the cost that the paper's steps reach from every first job, with no short cut and no limit.
-func plainLookahead(in *shop.Instance, order, left []int) shop.Cost {
+func plainLookahead(in *shop.Instance, sequence, left []int) shop.Cost {
 	if len(left) == 1 {
-		return in.Cost(slices.Concat(order, left))
+		return in.Cost(slices.Concat(sequence, left))
 	}
-	state, weight := after(in, in.Ready, order), shop.Cost(len(left))+in.Makespan
+	state, weight := after(in, in.Ready, sequence), shop.Cost(len(left))+in.Makespan
 	indices := slices.Repeat([]shop.Cost{shop.Infinite}, len(left))
 	for at, a := range left {
 		for _, b := range slices.Concat(left[:at], left[at+1:]) {
@@ -119,8 +119,8 @@ func plainLookahead(in *shop.Instance, order, left []int) shop.Cost {
 	}
 	best := shop.Infinite
 	for at, index := range indices {
-		if index == slices.Min(indices) || len(order) == 0 {
-			best = min(best, plainLookahead(in, slices.Concat(order, left[at:at+1]), slices.Concat(left[:at], left[at+1:])))
+		if index == slices.Min(indices) || len(sequence) == 0 {
+			best = min(best, plainLookahead(in, slices.Concat(sequence, left[at:at+1]), slices.Concat(left[:at], left[at+1:])))
 		}
 	}
 	return best

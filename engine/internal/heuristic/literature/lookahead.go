@@ -17,12 +17,12 @@ const (
 type lookahead struct {
 	in       *shop.Instance
 	run      *anytime.Run
-	order    []int
+	sequence []int
 	left     []int // by P2, with interchangeable jobs side by side
 	best     []int
 	bestCost shop.Cost
-	tieWork  int64 // for backtracking after each opening
-	workEnd  int64 // when that stops; set by the opening's first complete order
+	tieWork  int64 // the work allowed for backtracking after each first job
+	workEnd  int64 // the spent work at which backtracking stops; set at the first complete sequence
 }
 
 // Lookahead is Chou and Lee's heuristic: it appends the job that, with its best
@@ -30,15 +30,15 @@ type lookahead struct {
 // each job as the first, which their steps leave out but their results need.
 func Lookahead(in *shop.Instance, run *anytime.Run) []int {
 	l, weight := newLookahead(in, run)
-	openings := l.openings(weight)
-	if len(openings) == 0 {
+	firstJobs := l.firstJobs(weight)
+	if len(firstJobs) == 0 {
 		l.finish()
 	}
 	all, left := int64(-1), slices.Clone(l.left)
-	for _, at := range openings {
+	for _, at := range firstJobs {
 		j := left[at]
-		l.order, l.left = append(l.order[:0], j), slices.Delete(append(l.left[:0], left...), at, at+1)
-		l.tieWork, l.workEnd = backtrackingWork/int64(len(openings)), 0
+		l.sequence, l.left = append(l.sequence[:0], j), slices.Delete(append(l.left[:0], left...), at, at+1)
+		l.tieWork, l.workEnd = backtrackingWork/int64(len(firstJobs)), 0
 		if l.extend(in.Step(in.Ready, &in.Jobs[j]), weight-in.Jobs[j].Flow); all < 0 {
 			all = run.Spent() + backtrackingWork
 		}
@@ -49,19 +49,20 @@ func Lookahead(in *shop.Instance, run *anytime.Run) []int {
 	return l.best
 }
 
-// openings lists the positions in left of the jobs that differ, by index, or none if the run is over.
-func (l *lookahead) openings(weight shop.Cost) (openings []int) {
+// firstJobs lists the positions in left of the distinct jobs, sorted by the paper's index. It is nil if the run is
+// over.
+func (l *lookahead) firstJobs(weight shop.Cost) (firstJobs []int) {
 	indices := make([]shop.Cost, len(l.left))
 	for at, j := range l.left {
 		if !l.run.Spend(1) {
 			return nil
 		}
 		if !l.repeats(at, l.in.Ready) {
-			openings, indices[at] = append(openings, at), l.index(l.in.Ready, weight, j, shop.Infinite)
+			firstJobs, indices[at] = append(firstJobs, at), l.index(l.in.Ready, weight, j, shop.Infinite)
 		}
 	}
-	slices.SortStableFunc(openings, func(a, b int) int { return cmp.Compare(indices[a], indices[b]) })
-	return openings
+	slices.SortStableFunc(firstJobs, func(a, b int) int { return cmp.Compare(indices[a], indices[b]) })
+	return firstJobs
 }
 
 func newLookahead(in *shop.Instance, run *anytime.Run) (l *lookahead, weight shop.Cost) {
@@ -78,7 +79,8 @@ func newLookahead(in *shop.Instance, run *anytime.Run) (l *lookahead, weight sho
 	return l, weight
 }
 
-// extend completes the order. Weight is what a delay of all the jobs left costs per unit of time.
+// extend completes the sequence, and backtracks over ties. weight is the cost of delaying all the jobs left by one
+// unit.
 func (l *lookahead) extend(state shop.State, weight shop.Cost) {
 	var ties []int
 	if len(l.left) > 1 {
@@ -89,12 +91,12 @@ func (l *lookahead) extend(state shop.State, weight shop.Cost) {
 	}
 	for _, at := range ties {
 		j := l.left[at]
-		l.order, l.left = append(l.order, j), slices.Delete(l.left, at, at+1)
+		l.sequence, l.left = append(l.sequence, j), slices.Delete(l.left, at, at+1)
 		l.extend(l.in.Step(state, &l.in.Jobs[j]), weight-l.in.Jobs[j].Flow)
 		if l.run.Spent() > l.workEnd || l.run.Over() {
 			return
 		}
-		l.order, l.left = l.order[:len(l.order)-1], slices.Insert(l.left, at, j)
+		l.sequence, l.left = l.sequence[:len(l.sequence)-1], slices.Insert(l.left, at, j)
 	}
 }
 
@@ -102,10 +104,10 @@ func (l *lookahead) finish() {
 	if l.workEnd == 0 {
 		l.workEnd = l.run.Spent() + l.tieWork
 	}
-	order := append(slices.Clone(l.order), pick(l.left, FIFO(subproblem(l.in, l.in.Ready, l.left)))...)
-	l.run.Spend(len(order))
-	if cost := l.in.Cost(order); cost < l.bestCost {
-		l.best, l.bestCost = order, cost
+	sequence := append(slices.Clone(l.sequence), pick(l.left, FIFO(subproblem(l.in, l.in.Ready, l.left)))...)
+	l.run.Spend(len(sequence))
+	if cost := l.in.Cost(sequence); cost < l.bestCost {
+		l.best, l.bestCost = sequence, cost
 	}
 }
 
@@ -134,7 +136,8 @@ func (l *lookahead) choices(state shop.State, weight shop.Cost) (ties []int) {
 	return ties
 }
 
-// repeats reports whether a job left differs from the one before it at most in releases that have passed.
+// repeats reports whether the job at a position in left equals the one before it, apart from release dates that
+// have passed.
 func (l *lookahead) repeats(at int, state shop.State) bool {
 	if at == 0 {
 		return false
@@ -151,7 +154,7 @@ func (l *lookahead) index(state shop.State, weight shop.Cost, a int, toBeat shop
 	own, weightBehind := weight*shop.Cost(next.Free2-state.Free2), weight-jobs[a].Flow
 	index := toBeat
 	for _, b := range l.left {
-		// A successor takes at least its P2, and those only grow from here.
+		// A successor takes at least its P2, and left is sorted by P2, so no later one can be better.
 		if own+weightBehind*shop.Cost(jobs[b].P2) >= index || !l.run.Spend(1) {
 			break
 		}

@@ -12,9 +12,9 @@ import (
 // NoWaitGreedy is Ben Chihaoui et al.'s greedy search: one descent of their branch
 // and bound, always to the child with the least of the bounds from LB3 and LB5.
 func NoWaitGreedy(in *shop.Instance, run *anytime.Run) []int {
-	order, state := FIFO(in), in.Ready
-	for done := range len(order) - 1 {
-		left := order[done:]
+	sequence, state := FIFO(in), in.Ready
+	for done := range len(sequence) - 1 {
+		left := sequence[done:]
 		at, finished := bestChild(in, run, state, left)
 		if !finished {
 			break
@@ -22,10 +22,11 @@ func NoWaitGreedy(in *shop.Instance, run *anytime.Run) []int {
 		bringToFront(left, at)
 		state = in.Step(state, &in.Jobs[left[0]])
 	}
-	return order
+	return sequence
 }
 
-// bestChild breaks ties by the earlier start on machine 2.
+// bestChild is the position in left of the job that gives the least bound. Ties go to the earlier start on machine
+// 2.
 func bestChild(in *shop.Instance, run *anytime.Run, state shop.State, left []int) (best int, finished bool) {
 	bestBound, bestStart := shop.Infinite, shop.Never
 	for at, j := range left {

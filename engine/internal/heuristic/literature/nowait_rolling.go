@@ -12,46 +12,46 @@ func NoWaitH1(in *shop.Instance, run *anytime.Run) []int { return roll(in, run, 
 // NoWaitH2 is their H2, which plans again with the jobs that arrive before that plan ends.
 func NoWaitH2(in *shop.Instance, run *anytime.Run) []int { return roll(in, run, true) }
 
-// rolling splits an order into the jobs that are kept, that have arrived, and that are still to come.
+// rolling splits a sequence into the jobs that are kept, that have arrived, and that are still to come.
 type rolling struct {
 	in            *shop.Instance
 	run           *anytime.Run
-	order         []int
+	sequence      []int
 	kept, arrived int
 	state         shop.State // after the kept jobs
 }
 
 func roll(in *shop.Instance, run *anytime.Run, anticipate bool) []int {
-	r := rolling{in: in, run: run, order: FIFO(in), state: in.Ready}
-	for r.arrived < len(r.order) && !run.Over() {
+	r := rolling{in: in, run: run, sequence: FIFO(in), state: in.Ready}
+	for r.arrived < len(r.sequence) && !run.Over() {
 		// No job can start before machine 1 is free, so earlier release dates would keep none.
 		r.planArrivalsBy(max(r.nextRelease(), r.state.Free1))
-		if end := after(in, r.state, r.order[r.kept:r.arrived]).Free2; anticipate && r.nextRelease() <= end {
+		if end := after(in, r.state, r.sequence[r.kept:r.arrived]).Free2; anticipate && r.nextRelease() <= end {
 			r.planArrivalsBy(end)
 		}
 		for ; r.kept < r.arrived; r.kept++ {
-			slot, next := in.Advance(r.state, &in.Jobs[r.order[r.kept]])
+			slot, next := in.Advance(r.state, &in.Jobs[r.sequence[r.kept]])
 			if slot.Start1 >= r.nextRelease() {
 				break
 			}
 			r.state = next
 		}
 	}
-	return r.order
+	return r.sequence
 }
 
 func (r *rolling) nextRelease() shop.Time {
-	if r.arrived == len(r.order) {
+	if r.arrived == len(r.sequence) {
 		return shop.Never
 	}
-	return r.in.Jobs[r.order[r.arrived]].Release
+	return r.in.Jobs[r.sequence[r.arrived]].Release
 }
 
 func (r *rolling) planArrivalsBy(now shop.Time) {
 	for r.nextRelease() <= now {
 		r.arrived++
 	}
-	pool := r.order[r.kept:r.arrived]
+	pool := r.sequence[r.kept:r.arrived]
 	sub, firstRelease := subproblem(r.in, r.state, pool), now
 	for _, job := range sub.Jobs {
 		firstRelease = min(firstRelease, job.Release)

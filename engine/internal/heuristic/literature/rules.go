@@ -1,6 +1,6 @@
-// Package published holds the papers' heuristics as their authors describe them,
-// timed by the shop kernel. Each takes an instance of at least one job and returns
-// a complete order: when its run is over, it appends the jobs left by a plain rule.
+// Package literature holds the papers' heuristics as their authors describe them, timed by the shop kernel. Each
+// takes an instance of at least one job and returns a complete sequence. If its run ends early, it appends the
+// jobs left by a plain rule.
 package literature
 
 import (
@@ -19,12 +19,12 @@ var (
 
 // ranked sorts the jobs by key. Ties go to the earlier release, then to the job given first.
 func ranked(in *shop.Instance, key func(*shop.Job) shop.Time) []int {
-	order := in.Identity()
-	slices.SortFunc(order, func(i, j int) int {
+	sequence := in.Identity()
+	slices.SortFunc(sequence, func(i, j int) int {
 		a, b := &in.Jobs[i], &in.Jobs[j]
 		return cmp.Or(cmp.Compare(key(a), key(b)), cmp.Compare(a.Release, b.Release), i-j)
 	})
-	return order
+	return sequence
 }
 
 // FIFO runs the jobs as they arrive.
@@ -44,6 +44,7 @@ func subproblem(in *shop.Instance, state shop.State, jobs []int) *shop.Instance 
 	return &sub
 }
 
+// pick lists the items at the given positions.
 func pick[T shop.Job | int](from []T, positions []int) []T {
 	picked := make([]T, len(positions))
 	for i, position := range positions {
@@ -53,14 +54,14 @@ func pick[T shop.Job | int](from []T, positions []int) []T {
 }
 
 // after is the state that the given jobs leave behind.
-func after(in *shop.Instance, state shop.State, order []int) shop.State {
-	for _, j := range order {
+func after(in *shop.Instance, state shop.State, sequence []int) shop.State {
+	for _, j := range sequence {
 		state = in.Step(state, &in.Jobs[j])
 	}
 	return state
 }
 
-// bringToFront keeps the other jobs in their order.
+// bringToFront moves one job to the front, and keeps the others in their sequence.
 func bringToFront(jobs []int, at int) {
 	j := jobs[at]
 	copy(jobs[1:], jobs[:at])

@@ -10,14 +10,14 @@ import (
 	"example.com/tandem/engine/internal/shoptest"
 )
 
-func TestTheBoardHoldsAWholeOrderAtItsTrueCost(t *testing.T) {
+func TestTheIncumbentIsCompleteAndHasItsTrueCost(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 3))
 	for round := range 100 {
 		in := shoptest.Random(random, 1+random.IntN(250))
 		run := anytime.Start(t.Context(), anytime.Limits{Work: 1 + random.Int64N(400_000), Threads: 1 + round%2})
 		Solve(in, run)
-		if order, _ := run.Best(); !slices.Equal(slices.Sorted(slices.Values(order)), in.Identity()) || plainCost(in, order) != run.Cost() {
-			t.Fatalf("round %d: %v at %d: %s", round, order, run.Cost(), shoptest.Describe(in))
+		if sequence, _ := run.Best(); !slices.Equal(slices.Sorted(slices.Values(sequence)), in.Identity()) || plainCost(in, sequence) != run.Cost() {
+			t.Fatalf("round %d: %v at %d: %s", round, sequence, run.Cost(), shoptest.Describe(in))
 		}
 	}
 }
@@ -40,7 +40,7 @@ func TestAChildTakesTheBetterStretchOfEachParent(t *testing.T) {
 		in.Jobs[j].Flow, in.Jobs[j].Due = 1, shop.Never
 	}
 	run := anytime.Start(t.Context(), anytime.Limits{})
-	newAnnealer(in, run).graft([]int{0, 1, 3, 2}, []int{1, 0, 2, 3})
+	newAnnealer(in, run).crossover([]int{0, 1, 3, 2}, []int{1, 0, 2, 3})
 	if child, _ := run.Best(); !slices.IsSorted(child) || run.Cost() != in.Cost(child) {
 		t.Errorf("got %v at %d", child, run.Cost())
 	}

@@ -2,25 +2,25 @@ package search
 
 import "example.com/tandem/engine/internal/shop"
 
-// move rearranges the positions in [from, to). The jobs in [from, left) trade places with
-// those in [right, to), and any between them stay between them.
+// move rearranges the positions in [from, to). The jobs in [from, left) swap places with those in [right, to), and
+// any jobs between the two blocks stay between them.
 type move struct{ from, left, right, to int }
 
-// trial is the timing of a move under way.
+// trial is a move being evaluated: the state reached so far, and the change in cost so far.
 type trial struct {
-	moment
+	clockedState
 	delta shop.Cost
 }
 
-// limits say where pricing gives up: on the whole move, which is safe, and on the sum so
-// far among the middle and the last of its jobs, which may pass over a good move.
+// limits are the changes in cost at which evaluate gives up. total applies to the whole move, and never rejects a
+// cheaper one. middle and last apply to the partial sums within the move, and may reject a good one.
 type limits struct{ total, middle, last shop.Cost }
 
 func exactly(total shop.Cost) limits { return limits{total, shop.Infinite, shop.Infinite} }
 
-// price is what a move adds to the cost, or some value above limit.total if it gives up.
-func (t *timeline) price(m move, limit limits) shop.Cost {
-	tr := trial{moment: t.entries[m.from].before}
+// evaluate is what a move adds to the cost, or some value above limit.total if it gives up.
+func (t *timeline) evaluate(m move, limit limits) shop.Cost {
+	tr := trial{clockedState: t.entries[m.from].before}
 	t.walk(&tr, m.right, m.to, shop.Infinite)
 	if m.left < m.right && !t.walk(&tr, m.left, m.right, limit.middle) || !t.walk(&tr, m.from, m.left, limit.last) {
 		return shop.Infinite
@@ -28,11 +28,11 @@ func (t *timeline) price(m move, limit limits) shop.Cost {
 	if !t.walk(&tr, m.to, t.horizon, limit.total) {
 		return tr.delta
 	}
-	return tr.delta + t.beyond(tr.moment, t.horizon)
+	return tr.delta + t.beyond(tr.clockedState, t.horizon)
 }
 
-// walk times the jobs now in [from, to) next. It reports false if it stops because
-// the trial is above limit and no earlier than before, since later is never better.
+// walk extends a trial by the jobs now at the positions in [from, to). It stops and reports false once the trial
+// is above limit and its state is dominated by the old one, since later jobs can then gain nothing.
 func (t *timeline) walk(tr *trial, from, to int, limit shop.Cost) bool {
 	state, next, delta, rules := tr.State, tr.next, tr.delta, t.in.Rules
 	clear1, clear2 := t.clearUntil(next)
@@ -40,7 +40,7 @@ func (t *timeline) walk(tr *trial, from, to int, limit shop.Cost) bool {
 	for i := range entries {
 		e := &entries[i]
 		if state == e.before.State {
-			tr.moment, tr.delta = t.entries[to].before, delta
+			tr.clockedState, tr.delta = t.entries[to].before, delta
 			t.steps += i
 			return true
 		}
@@ -51,20 +51,21 @@ func (t *timeline) walk(tr *trial, from, to int, limit shop.Cost) bool {
 		}
 		after := rules.Step(state, &e.Job)
 		if after.Free1 > clear1 || after.Free2 > clear2 {
-			m := t.stepPastStop(moment{state, next}, &e.Job)
+			m := t.stepPastStop(clockedState{state, next}, &e.Job)
 			after, next = m.State, m.next
 			clear1, clear2 = t.clearUntil(next)
 		}
 		state = after
 		delta += e.Cost(state.Free2) - e.cost
 	}
-	tr.moment, tr.delta = moment{state, next}, delta
+	tr.clockedState, tr.delta = clockedState{state, next}, delta
 	t.steps += len(entries)
 	return true
 }
 
-// beyond is what the jobs from a position on lose if they start from m: exactly at the end, else by their slopes.
-func (t *timeline) beyond(m moment, at int) shop.Cost {
+// beyond is the change in cost of the jobs from a position on, if they start from m. It is exact at the end of the
+// sequence, and is estimated from the slopes elsewhere.
+func (t *timeline) beyond(m clockedState, at int) shop.Cost {
 	old, slope := &t.entries[at].before, &t.slopes[at]
 	if at == t.size() {
 		return t.in.Makespan * shop.Cost(m.Free2-old.Free2)

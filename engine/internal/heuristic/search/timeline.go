@@ -2,35 +2,36 @@ package search
 
 import "example.com/tandem/engine/internal/shop"
 
-// timeline is an order that is timed up to a horizon, so that a move takes work in proportion
-// to its reach and not to the number of jobs. The jobs past the horizon are priced by their
-// slopes. With the horizon at the end every price is exact. Nothing allocates after newTimeline.
+// timeline is a sequence that is timed only up to a horizon, so that the work of a move depends on its reach and
+// not on the number of jobs. The cost of the jobs after the horizon is estimated from their slopes. With the
+// horizon at the end, every evaluation is exact. Nothing allocates after newTimeline.
 type timeline struct {
 	in      *shop.Instance
 	clocks  [2]shop.WorkClock
 	entries []entry     // one for each position, and one after the last
-	slopes  []slope     // likewise, as of the last survey
-	weights []shop.Cost // likewise: the cost of delaying every job from there on
+	slopes  []slope     // by position, as of the last evaluateAll
+	weights []shop.Cost // by position: the cost of delaying every job from there on by one unit
 	spare   []entry
 	horizon int
 	steps   int // work done since the caller last cleared it
 }
 
-// entry is a job with the moment before it.
+// entry is the job at one position, with the state before it and its cost.
 type entry struct {
 	shop.Job
 	id     int
-	before moment
+	before clockedState
 	cost   shop.Cost
 }
 
-// moment is a state with each machine's first stop that ends after it comes free.
-type moment struct {
+// clockedState is a state with a cursor into each machine's WorkClock.
+type clockedState struct {
 	shop.State
 	next [2]int32
 }
 
-// slope is what the jobs from a position on lose if a machine comes free one unit of working time later.
+// slope is, for each machine, the added cost of the jobs from a position on if it comes free one unit of working
+// time later.
 type slope [2]shop.Cost
 
 func (s *slope) both() shop.Cost { return s[0] + s[1] }
@@ -48,43 +49,43 @@ func newTimeline(in *shop.Instance) *timeline {
 
 func (t *timeline) size() int { return len(t.spare) }
 
-// load takes another order, and times none of it yet.
-func (t *timeline) load(order []int) {
-	for i, j := range order {
+// load replaces the sequence, and times none of it yet.
+func (t *timeline) load(sequence []int) {
+	for i, j := range sequence {
 		t.entries[i].Job, t.entries[i].id = t.in.Jobs[j], j
 	}
 	t.horizon = 0
 }
 
-// store copies the order out.
-func (t *timeline) store(order []int) {
-	for i := range order {
-		order[i] = t.entries[i].id
+// store copies the sequence out.
+func (t *timeline) store(sequence []int) {
+	for i := range sequence {
+		sequence[i] = t.entries[i].id
 	}
 }
 
-func (t *timeline) locate(state shop.State, next [2]int32) moment {
-	return moment{state, [2]int32{t.clocks[0].Seek(next[0], state.Free1), t.clocks[1].Seek(next[1], state.Free2)}}
+func (t *timeline) locate(state shop.State, next [2]int32) clockedState {
+	return clockedState{state, [2]int32{t.clocks[0].Seek(next[0], state.Free1), t.clocks[1].Seek(next[1], state.Free2)}}
 }
 
-// clearUntil is how long each machine can work on from a moment.
+// clearUntil is when each machine's next stop begins.
 func (t *timeline) clearUntil(next [2]int32) (shop.Time, shop.Time) {
 	return t.clocks[0].NextStop(next[0]), t.clocks[1].NextStop(next[1])
 }
 
-func (t *timeline) stepPastStop(m moment, job *shop.Job) moment {
+func (t *timeline) stepPastStop(m clockedState, job *shop.Job) clockedState {
 	t.steps += stopSteps
 	return t.locate(t.in.Step(m.State, job), m.next)
 }
 
-// extend moves the horizon on.
+// extend moves the horizon later, and times the positions up to it.
 func (t *timeline) extend(horizon int) {
 	from := t.horizon
 	t.horizon = horizon
 	t.retime(from, horizon)
 }
 
-// retime times the positions in [from, to), and then goes on until it meets the old timing or the horizon.
+// retime times the positions in [from, to), and goes on until it rejoins the old timing or reaches the horizon.
 func (t *timeline) retime(from, to int) {
 	state, next, rules := t.entries[from].before.State, t.entries[from].before.next, t.in.Rules
 	clear1, clear2 := t.clearUntil(next)
@@ -95,7 +96,7 @@ func (t *timeline) retime(from, to int) {
 			t.steps += i - from
 			return
 		}
-		e.before = moment{state, next}
+		e.before = clockedState{state, next}
 		if state = rules.Step(state, &e.Job); state.Free1 > clear1 || state.Free2 > clear2 {
 			m := t.stepPastStop(e.before, &e.Job)
 			state, next = m.State, m.next
@@ -103,12 +104,12 @@ func (t *timeline) retime(from, to int) {
 		}
 		e.cost = e.Cost(state.Free2)
 	}
-	t.entries[i].before = moment{state, next}
+	t.entries[i].before = clockedState{state, next}
 	t.steps += i - from
 }
 
-// survey times the whole order, works out the slopes, and returns the cost.
-func (t *timeline) survey() shop.Cost {
+// evaluateAll times the whole sequence, computes the slopes, and returns the cost.
+func (t *timeline) evaluateAll() shop.Cost {
 	n := t.size()
 	t.extend(n)
 	cost, behind := t.in.Makespan*shop.Cost(t.entries[n].before.Free2), slope{0, t.in.Makespan}

@@ -7,8 +7,8 @@ import (
 	"example.com/tandem/engine/internal/shop"
 )
 
-// lattice cuts the time in which either machine works into cells of equal length.
-type lattice struct {
+// grid cuts the time in which at least one machine works into cells of equal length.
+type grid struct {
 	in     *shop.Instance // with its jobs in order of P1
 	clock  *shop.WorkClock
 	origin shop.Time
@@ -16,7 +16,7 @@ type lattice struct {
 	cells  int
 }
 
-// point is a place on a lattice, in 256ths of a cell.
+// point is a time on a grid, in 256ths of a cell.
 type point int32
 
 const (
@@ -32,7 +32,7 @@ type handover struct {
 	follows point // when this job is done on machine 1, if it comes next after any handover in the cell
 }
 
-// eitherWorks stands still while both machines do.
+// eitherWorks is a clock that stands still only while both machines are stopped.
 func eitherWorks(in *shop.Instance) *shop.WorkClock {
 	var both []shop.Stop
 	for one, two := in.Calendar1.Stops(), in.Calendar2.Stops(); len(one) > 0 && len(two) > 0; {
@@ -46,19 +46,20 @@ func eitherWorks(in *shop.Instance) *shop.WorkClock {
 	return shop.NewWorkClock(shop.NewCalendar(both))
 }
 
-func (l *lattice) begins(cell int) shop.Time {
+func (l *grid) begins(cell int) shop.Time {
 	return l.clock.Last(l.origin + shop.Time(cell)<<l.shift)
 }
 
-// locate rounds down. All time after the lattice is at its end.
-func (l *lattice) locate(t shop.Time) point { return l.point(l.clock.Worked(t) - l.origin) }
+// locate converts a time to a point, rounding down. All time after the grid lies at its end.
+func (l *grid) locate(t shop.Time) point { return l.point(l.clock.Worked(t) - l.origin) }
 
-func (l *lattice) point(since shop.Time) point {
+func (l *grid) point(since shop.Time) point {
 	return point(min(since, shop.Time(l.cells)<<l.shift) << pointShift >> l.shift)
 }
 
-// handovers fills in each job's handover in a cell. Ranks has each job's shorter where no stop is near.
-func (l *lattice) handovers(cell int, ranks []int32, each []handover) (work int) {
+// handovers fills in each job's handover in a cell. ranks has each job's value of shorter for when no stop is
+// near.
+func (l *grid) handovers(cell int, ranks []int32, each []handover) (work int) {
 	const nearStopWork = 8
 	in, since, from, until := l.in, shop.Time(cell)<<l.shift, l.begins(cell), l.begins(cell+1)
 	behind, ahead1 := clearAround(in.Calendar1, from)

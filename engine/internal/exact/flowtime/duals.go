@@ -8,18 +8,18 @@ import (
 	"example.com/tandem/engine/internal/shop"
 )
 
-// Prices count in whole fractions of a cost, so that no proof rests on floating point.
+// Dual values count in whole 256ths of a cost, so that no proof rests on floating point.
 const (
 	fineBits = 8
 	fine     = 1 << fineBits
 )
 
-// prices are a dual solution of the linear programme that assigns jobs to positions. They
-// split the cost of any order, exactly, into floor and one surplus for each position,
-// which is never negative.
-type prices struct {
+// duals is a dual solution of the linear programme that assigns jobs to positions. It splits the cost of any
+// sequence exactly into floor and one surplus for each position. A surplus is a reduced cost, and is never
+// negative.
+type duals struct {
 	*model
-	// carry prices the lag that enters each position, and so machine 2's idle time there.
+	// carry is the dual value of the lag that enters each position, and so of machine 2's idle time there.
 	carry      []int64
 	ofPosition []int64
 	ofKind     []int64
@@ -29,7 +29,7 @@ type prices struct {
 // rates are what a unit of each time costs at one position.
 type rates struct{ p1, p2, idle, wait int64 }
 
-func (p *prices) rates(position int) rates {
+func (p *duals) rates(position int) rates {
 	in, out := p.carry[position], p.carry[position+1]+fine*p.weight(position)
 	return rates{p1: fine*p.tail(position) - in, p2: out, idle: in, wait: out - in}
 }
@@ -39,26 +39,26 @@ func (r *rates) mismatch(lag, length int64) int64 {
 	return max(r.idle*(length-lag), r.wait*(lag-length))
 }
 
-// misplacement is a position's surplus without its mismatch.
-func (p *prices) misplacement(r *rates, position, kind int, length int64) int64 {
+// misplacement is the part of a position's surplus that depends on the job, and not on the lag before it.
+func (p *duals) misplacement(r *rates, position, kind int, length int64) int64 {
 	return r.p1*length + r.p2*p.kinds[kind].p2 - p.ofKind[kind] - p.ofPosition[position]
 }
 
-// bound is the least cost of an order with the given surplus.
-func (p *prices) bound(surplus int64) int64 { return (p.floor + surplus + fine - 1) >> fineBits }
+// bound is the least cost of a sequence with the given surplus.
+func (p *duals) bound(surplus int64) int64 { return (p.floor + surplus + fine - 1) >> fineBits }
 
-// RaisePriced raises a lower bound for any instance, in O(n²). It is van de Velde's
-// bound with its own blend of the two machines at each position.
-func RaisePriced(in *shop.Instance, run *anytime.Run) {
+// RaiseAssignmentBound raises the bound of an instance in BoundScope, in O(n²). It is van de Velde's bound with a
+// separate blend of the two machines at each position.
+func RaiseAssignmentBound(in *shop.Instance, run *anytime.Run) {
 	if len(in.Jobs) > 0 && BoundScope.Takes(in) {
-		raisePriced(newModel(linearise(in)), run)
+		solveAssignmentDual(newModel(linearise(in)), run)
 	}
 }
 
-// raisePriced returns nil if the run ends first.
-func raisePriced(m *model, run *anytime.Run) *prices {
-	p := &prices{model: m}
-	if !p.priceLags(run) || !p.pricePositions(run) || !p.priceKinds(run) {
+// solveAssignmentDual finds the duals and raises their bound. It returns nil if the run ends first.
+func solveAssignmentDual(m *model, run *anytime.Run) *duals {
+	p := &duals{model: m}
+	if !p.setLagDuals(run) || !p.setPositionDuals(run) || !p.setKindDuals(run) {
 		return nil
 	}
 	run.Raise(m.instanceBound(p.bound(0)))
@@ -66,7 +66,7 @@ func raisePriced(m *model, run *anytime.Run) *prices {
 }
 
 // lengths is every job's time on the two machines at the given rates, sorted.
-func (p *prices) lengths(into []int64, rate1, rate2 int64) []int64 {
+func (p *duals) lengths(into []int64, rate1, rate2 int64) []int64 {
 	into = into[:0]
 	for _, kind := range p.kindOf {
 		into = append(into, rate1*p.kinds[kind].p1+rate2*p.kinds[kind].p2)
@@ -78,8 +78,8 @@ func (p *prices) lengths(into []int64, rate1, rate2 int64) []int64 {
 // sortWork is about the work of sorting, for each job.
 const sortWork = 16
 
-// priceLags gives each block of positions the share that best bounds the ends in it.
-func (p *prices) priceLags(run *anytime.Run) bool {
+// setLagDuals sets carry. Each block of positions gets the blend of the machines that best bounds the ends in it.
+func (p *duals) setLagDuals(run *anytime.Run) bool {
 	const blocks, shareStride = 32, 2
 	n := p.positions()
 	var best [blocks]struct{ score, share int64 }
@@ -112,9 +112,9 @@ func (p *prices) priceLags(run *anytime.Run) bool {
 	return true
 }
 
-// pricePositions sets the difference between neighbours so that just as many jobs
-// prefer the earlier one as there are positions up to it.
-func (p *prices) pricePositions(run *anytime.Run) bool {
+// setPositionDuals sets ofPosition. The difference between two neighbours is such that as many jobs prefer the
+// earlier one as there are positions up to it.
+func (p *duals) setPositionDuals(run *anytime.Run) bool {
 	n := p.positions()
 	p.ofPosition = make([]int64, n)
 	var lengths []int64
@@ -132,17 +132,17 @@ func (p *prices) pricePositions(run *anytime.Run) bool {
 	return true
 }
 
-// priceKinds charges each kind what its cheapest position costs.
-func (p *prices) priceKinds(run *anytime.Run) bool {
+// setKindDuals sets ofKind to each kind's least reduced cost in any position, and sums up floor.
+func (p *duals) setKindDuals(run *anytime.Run) bool {
 	p.ofKind = slices.Repeat([]int64{math.MaxInt64}, len(p.kinds))
 	p.floor = p.carry[0] * p.lag
-	for position, price := range p.ofPosition {
+	for position, dual := range p.ofPosition {
 		r := p.rates(position)
 		for kind := range p.kinds {
 			job := &p.kinds[kind]
-			p.ofKind[kind] = min(p.ofKind[kind], r.p1*job.p1+r.p2*job.p2-price)
+			p.ofKind[kind] = min(p.ofKind[kind], r.p1*job.p1+r.p2*job.p2-dual)
 		}
-		p.floor += price
+		p.floor += dual
 		if !run.Spend(len(p.kinds) / 2) {
 			return false
 		}

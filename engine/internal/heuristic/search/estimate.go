@@ -2,10 +2,10 @@ package search
 
 import "example.com/tandem/engine/internal/shop"
 
-// guess is a rough price of a move that carries a few jobs a long way, in time independent of
-// the distance. It prices those jobs where they land, and shifts the ones that they pass by their length.
-// Of delta, deferred is the part of the jobs that go later.
-func (t *timeline) guess(m move) (delta, deferred shop.Cost) {
+// estimate approximates the cost of a move that takes a few jobs a long way, in time that does not depend on the
+// distance. It costs those jobs at their new places, and shifts the jobs in between by the moved length. deferred
+// is the part of delta that is due to the jobs that move later.
+func (t *timeline) estimate(m move) (delta, deferred shop.Cost) {
 	if m.left == m.right {
 		if m.left-m.from < m.to-m.right {
 			m.right = m.to
@@ -39,7 +39,8 @@ func (t *timeline) guess(m move) (delta, deferred shop.Cost) {
 	return delta + deferred + shop.Cost(shift)*(t.weights[m.left]-t.weights[m.right]), deferred
 }
 
-// length is the mean of the two machines' time that a job takes, in a block that begins at first.
+// length is the time that a job takes, averaged over both machines. Without a buffer it includes the idle time
+// before the job, unless the job is the first of its block.
 func (t *timeline) length(at, first int) shop.Time {
 	length := (t.entries[at].P1 + t.entries[at].P2) >> 1
 	if at > first && !t.in.Rules.HasBuffer() {
@@ -48,7 +49,8 @@ func (t *timeline) length(at, first int) shop.Time {
 	return length
 }
 
-// addedIdle is the idle time that new neighbours add before the jobs that a move passes, and after them.
+// addedIdle is the change in idle time at the two places where a move makes new neighbours: in front of the jobs
+// that it passes, and behind them.
 func (t *timeline) addedIdle(m move) (front, back shop.Time) {
 	ahead, behind := m.from-1, m.to
 	front, back = -t.idle(ahead, m.from), -t.idle(m.to-1, behind)
@@ -65,7 +67,8 @@ func (t *timeline) addedIdle(m move) (front, back shop.Time) {
 	return front + t.idle(ahead, m.left), back + t.idle(m.right-1, behind)
 }
 
-// idle is the mean of the two machines' waits if, without a buffer, the job at one position follows that at another.
+// idle is the forced idle time, averaged over both machines, if the job at one position follows the job at another
+// without a buffer.
 func (t *timeline) idle(leader, follower int) shop.Time {
 	if follower == t.size() {
 		return 0
