@@ -18,7 +18,9 @@ import (
 func pages(t *testing.T) []string {
 	manual, err := fs.Glob(os.DirFS(repository), "docs/*.md")
 	rig.Must(t, err)
-	return append(manual, "README.md")
+	nested, err := fs.Glob(os.DirFS(repository), "docs/*/*.md")
+	rig.Must(t, err)
+	return slices.Concat(manual, nested, []string{"README.md"})
 }
 
 var fenced = regexp.MustCompile("(?ms)^(<!-- not run: [^\n]+ -->\n+)?```(\\w*)\n(.*?)^```$")
