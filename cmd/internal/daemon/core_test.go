@@ -16,11 +16,11 @@ type coreBench struct {
 	now  cell.Instant
 }
 
-func newCoreBench(t *testing.T, transfer engine.Transfer) *coreBench {
+func newCoreBench(t *testing.T) *coreBench {
 	s := newSimulation(1)
 	s.faults = faults{}
 	settings := cell.DefaultSettings()
-	settings.Transfer, settings.Settle = transfer, 0
+	settings.Settle = 0
 	c, err := newCore(settings, s.disk)
 	if err != nil {
 		t.Fatal(err)
@@ -43,7 +43,7 @@ func jobsOf(length engine.Time, ids ...string) (add cell.AddJobs) {
 var link1, link2 = cell.Link{Machine: 1, Up: true}, cell.Link{Machine: 2, Up: true}
 
 func TestWorkGoesOnAfterADiskFault(t *testing.T) {
-	b := newCoreBench(t, engine.Buffer)
+	b := newCoreBench(t)
 	b.step(link1, link2, jobsOf(minute, "A"))
 	b.disk.readOnly = true
 	stalled := b.step(cell.Report{Machine: 1, State: cell.Finished, Order: 1}, jobsOf(minute, "B"))
@@ -62,7 +62,7 @@ func TestWorkGoesOnAfterADiskFault(t *testing.T) {
 
 func TestAProofFromBeforeAFailedCommitIsNotTaken(t *testing.T) {
 	for updates := range 4 { // so that one of them meets the new cell's version
-		b := newCoreBench(t, engine.Buffer)
+		b := newCoreBench(t)
 		found, err := b.step(jobsOf(hour, "A", "B")).Snapshot.Search(context.Background(), engine.Options{Work: 1000, Threads: 1}, nil, false)
 		if err != nil {
 			t.Fatal(err)
@@ -80,7 +80,7 @@ func TestAProofFromBeforeAFailedCommitIsNotTaken(t *testing.T) {
 }
 
 func TestAWindowOutlivesAClockThatWasAhead(t *testing.T) {
-	b := newCoreBench(t, engine.Buffer)
+	b := newCoreBench(t)
 	b.step(link1, link2, cell.AddWindow{Window: cell.Window{Start: b.now.Add(10 * minute), Duration: hour}})
 	b.handle(cell.Clock{Wall: b.now.Add(engine.Day), Uptime: b.now.Sub(0)}, []cell.Event{jobsOf(hour, "A"), cell.CancelJob{ID: "A"}})
 	effects := b.step(cell.Resume{}, jobsOf(hour, "B"))
@@ -100,7 +100,7 @@ func (d recoveredDisk) Recovered() (string, uint64) {
 }
 
 func TestLostStatePausesTheCellAndReusesNoNumber(t *testing.T) {
-	b := newCoreBench(t, engine.Buffer)
+	b := newCoreBench(t)
 	b.core, _ = newCore(b.settings, recoveredDisk{b.disk})
 	effects := b.step(link1, link2, jobsOf(minute, "A"))
 	if len(effects.Orders) > 0 || effects.Notices[len(effects.Notices)-1].Kind != noticeStateRecovered {
@@ -116,7 +116,7 @@ func TestLostStatePausesTheCellAndReusesNoNumber(t *testing.T) {
 }
 
 func TestAWarningOutlastsAFailedCommitAndIsAnnouncedOnce(t *testing.T) {
-	b, announced := newCoreBench(t, engine.Buffer), 0
+	b, announced := newCoreBench(t), 0
 	step := func(readOnly bool, events ...cell.Event) []string {
 		b.disk.readOnly = readOnly
 		effects := b.step(events...)
@@ -135,7 +135,7 @@ func TestAWarningOutlastsAFailedCommitAndIsAnnouncedOnce(t *testing.T) {
 }
 
 func TestARepeatOnAFullDiskDoesNotDenyWhatMayBeStored(t *testing.T) {
-	b := newCoreBench(t, engine.Buffer)
+	b := newCoreBench(t)
 	b.disk.readOnly = true
 	b.step(jobsOf(minute, "A"))
 	b.disk.readOnly, b.disk.full = false, true
@@ -146,7 +146,7 @@ func TestARepeatOnAFullDiskDoesNotDenyWhatMayBeStored(t *testing.T) {
 }
 
 func TestReopeningAJobIsNewWork(t *testing.T) {
-	b := newCoreBench(t, engine.Buffer)
+	b := newCoreBench(t)
 	b.step(jobsOf(minute, "A"), cell.CancelJob{ID: "A"})
 	b.disk.full = true
 	if refused := b.step(cell.ReopenJob{ID: "A"}).Replies[0].Error; refused == nil || refused.Code != codeStorage || refused.Unknown {
