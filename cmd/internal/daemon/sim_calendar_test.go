@@ -84,6 +84,8 @@ type knownCalendar struct {
 	settings cell.Settings
 	windows  []cell.Window // fixed and recurring
 	skipped  map[string]bool
+	// knownSince is when each window was acknowledged.
+	knownSince map[string]cell.Instant
 }
 
 func occurrenceID(id string, start cell.Instant) string {

@@ -23,7 +23,7 @@ type fakeDisk struct {
 func (d *fakeDisk) breakDown() {
 	d.full, d.readOnly, d.unreadable = d.s.oneIn(2), d.s.oneIn(2), d.s.oneIn(6)
 	d.s.trace("disk: full %t, read-only %t, unreadable %t", d.full, d.readOnly, d.unreadable)
-	d.s.after(d.s.upTo(pick(d.s, 10*second, 3*minute)), func() { d.full, d.readOnly, d.unreadable = false, false, false })
+	d.s.after(d.s.about(pick(d.s, 10*second, 90*second)), func() { d.full, d.readOnly, d.unreadable = false, false, false })
 }
 
 func (d *fakeDisk) Load() ([]cell.Record, error) {
@@ -47,21 +47,22 @@ func (d *fakeDisk) Commit(changes []cell.Record, _ uint64) error {
 		return nil
 	case d.powerCut || d.readOnly:
 		return errDiskFault
-	case s.plant == sendBeforeCommit:
+	case s.planted == sendBeforeCommit:
 		d.store(d.deferred)
 		d.deferred = changes
 		return nil
 	}
-	d.powerCut = s.crashes && s.oneIn(30)
+	d.powerCut = s.crashes && s.oneIn(50)
 	if !d.powerCut && (!s.faults.disk || !s.oneIn(12)) {
 		d.store(changes)
 		return nil
 	}
 	stored := s.oneIn(2)
 	if s.trace("the commit fails; stored: %t", stored); stored {
+		s.judge.loseEvents()
 		d.store(changes)
 	}
-	if s.plant == ignoreFailedCommit {
+	if s.planted == ignoreFailedCommit {
 		return nil
 	}
 	return errDiskFault

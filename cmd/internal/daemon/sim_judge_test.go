@@ -19,6 +19,16 @@ const (
 	promiseEnds        promise = "every job ends, or has a published reason why not"
 	promiseWindows     promise = "maintenance happens in its range and before its limit"
 	promiseSound       promise = "what is published is sound"
+	promiseRoom        promise = "no machine holds two parts"
+	promiseWorkedOnce  promise = "no part is worked twice, unless it failed or a person asked"
+	promiseWorked      promise = "a part goes through both machines, in turn"
+	promiseUp          promise = "no order goes to a machine that has said it is down"
+	promiseHeard       promise = "a machine's word of an end is never lost"
+	promiseClear       promise = "nothing starts in known maintenance"
+	promiseTimely      promise = "nothing starts long after it was meant to"
+	promiseSpared      promise = "one faulty device cannot destroy the queue or the order numbers"
+	promiseAgree       promise = "plan, state and events agree"
+	promiseAlarms      promise = "alarms of lateness alternate and end up true"
 )
 
 type violation struct {
@@ -38,24 +48,35 @@ type judge struct {
 	latest   [2]*orderBook
 	promised []*windowBook
 
-	paused, clockWrong bool
-	plan               cell.Plan
-	state              cell.State
+	reopening []*jobBook // asked for, and not yet seen in the plan
+	heard     [2]heard
+
+	paused     [2]bool // by machine
+	clockWrong bool
+	alarmsFrom cell.Instant // the cell could not have raised one before
+	plan       cell.Plan
+	state      cell.State
 }
 
 type jobBook struct {
+	part
+	told                                  told
 	id                                    string
 	lengths                               [2][]engine.Time // all that were ever sent
 	release                               cell.Instant
 	acknowledged, held, cancelled, mayEnd bool
 	orders                                [2]*orderBook // the latest
+	ended, reopened                       bool
+	reopenAt                              int // the machine
 }
 
 type orderBook struct {
 	cell.Order
-	sent     cell.Instant
-	outcome  cell.ReportState
-	resolved cell.Outcome
+	sent                cell.Instant
+	validTo             cell.Instant // of its last copy, in true time
+	finished, failed    bool         // in the plant; both, if a person finished what the controller gave up
+	forgotten, endHeard bool
+	resolved            cell.Outcome
 }
 
 // windowBook follows a window that Tandem places by itself.
@@ -68,7 +89,7 @@ type windowBook struct {
 }
 
 func newJudge(s *simulation) *judge {
-	j := &judge{s: s, calendar: knownCalendar{plantClock: s.local, settings: s.settings, skipped: map[string]bool{}}, jobs: map[string]*jobBook{}, orders: map[uint64]*orderBook{}}
+	j := &judge{s: s, calendar: knownCalendar{plantClock: s.local, settings: s.settings, skipped: map[string]bool{}, knownSince: map[string]cell.Instant{}}, jobs: map[string]*jobBook{}, orders: map[uint64]*orderBook{}}
 	for _, w := range s.settings.Windows {
 		if w.Latest == 0 || w.Latest > s.now {
 			j.addWindow(w)
@@ -107,17 +128,25 @@ func (j *judge) sawEvent(event cell.Event) {
 				book.lengths[i] = append(book.lengths[i], *length)
 			}
 		}
+		book.told.redated = book.told.redated || e.Due != nil
 		book.release, book.held = min(book.release, *cmp.Or(e.Release, &book.release)), book.held && e.Hold == nil
 	case cell.CancelJob:
 		j.job(e.ID).mayEnd = true
-	case cell.ResolveOrder:
-		// Either of two different outcomes may be the one that counts.
-		if order := j.orders[e.Order]; order.resolved != cell.OutcomeRedo {
-			order.resolved = e.Outcome
+	case cell.ReopenJob:
+		if book := j.job(e.ID); !slices.Contains(j.reopening, book) {
+			j.reopening = append(j.reopening, book)
 		}
-		j.job(j.orders[e.Order].Job).mayEnd = true
+		j.job(e.ID).reopenAt = e.Machine
+	case cell.ResolveOrder:
+		j.sawSettlement(j.orders[e.Order], e.Outcome)
+	case cell.Report:
+		if e.Source == cell.SourceOperator && e.Order != 0 {
+			j.sawSettlement(j.orders[e.Order], cell.Outcome(e.State))
+		}
+	case cell.Pause:
+		j.paused[1] = j.paused[1] && !e.Finish
 	case cell.Resume:
-		j.paused = false
+		j.paused, j.heard[0].quickFailures, j.heard[1].quickFailures = [2]bool{}, 0, 0
 	case cell.CancelWindow:
 		j.dropWindow(e.ID)
 		j.calendar.windows = slices.DeleteFunc(j.calendar.windows, func(w cell.Window) bool { return strings.HasPrefix(w.ID, e.ID+"@") })
@@ -130,6 +159,35 @@ func (j *judge) sawEvent(event cell.Event) {
 	}
 }
 
+func (j *judge) sawSettlement(order *orderBook, outcome cell.Outcome) {
+	// Either of two different outcomes may be the one that counts.
+	if order.resolved != cell.OutcomeRedo {
+		order.resolved = outcome
+	}
+	book := j.job(order.Job)
+	book.mayEnd, order.finished = true, order.finished || outcome == cell.OutcomeFinished
+	book.again[order.Machine-1] = book.again[order.Machine-1] || outcome != cell.OutcomeFinished
+}
+
+// noteReopened starts the books of a job anew once it is back in the plan. The reply may have been lost with the power.
+func (j *judge) noteReopened() {
+	j.reopening = slices.DeleteFunc(j.reopening, func(book *jobBook) bool {
+		back := slices.ContainsFunc(j.plan.Jobs, func(row cell.PlannedJob) bool { return row.ID == book.id }) || j.unplanned(book.id)
+		if back {
+			book.ended, book.reopened, book.held, book.cancelled, book.mayEnd = false, true, false, false, book.reopenAt == 2 && !book.needs(2)
+			for i := book.reopenAt - 1; i < 2; i++ {
+				book.orders[i], book.worked[i] = nil, false
+			}
+			j.open = append(j.open, book.id)
+		}
+		return back
+	})
+}
+
+func (j *judge) unplanned(id string) bool {
+	return slices.ContainsFunc(j.plan.Unplanned, func(u cell.Unplanned) bool { return u.ID == id })
+}
+
 func (j *judge) dropWindow(id string) {
 	j.calendar.drop(id)
 	j.promised = slices.DeleteFunc(j.promised, func(w *windowBook) bool { return w.ID == id })
@@ -139,7 +197,7 @@ func (j *judge) addWindow(w cell.Window) {
 	switch {
 	case w.Start != 0 || w.Cron != "":
 		if !slices.Contains(j.calendar.windows, w) {
-			j.calendar.windows = append(j.calendar.windows, w)
+			j.calendar.windows, j.calendar.knownSince[w.ID] = append(j.calendar.windows, w), j.s.now
 		}
 	case !slices.ContainsFunc(j.promised, func(other *windowBook) bool { return other.ID == w.ID }):
 		j.promised = append(j.promised, &windowBook{Window: w})
@@ -164,7 +222,7 @@ func (j *judge) sawReply(event cell.Event, reply cell.Reply) {
 	case cell.CancelJob:
 		j.job(e.ID).cancelled = true
 	case cell.Pause:
-		j.paused = true
+		j.paused = [2]bool{true, !e.Finish}
 	case cell.AddWindow:
 		if !j.calendar.skipped[e.Window.ID] {
 			j.addWindow(e.Window)
@@ -182,9 +240,17 @@ func (j *judge) sawEffects(events []cell.Event, effects cell.Effects) {
 			j.sawReply(event, effects.Replies[i])
 		}
 	}
+	j.keepHeard()
+	j.forgiveTimers(effects.Snapshot)
+	for _, notice := range j.s.miswiredNotices(effects.Notices) {
+		j.sawNotice(notice)
+	}
 	if effects.Snapshot != nil {
 		before := j.plan
-		j.plan, j.state = effects.Snapshot.Plan(), effects.Snapshot.State()
+		if j.plan = effects.Snapshot.Plan(); j.s.planted != staleState || len(effects.Orders) == 0 {
+			j.state = effects.Snapshot.State()
+		}
+		j.noteReopened()
 		j.checkProgress(before, events)
 		j.checkWindows()
 	}
@@ -193,73 +259,88 @@ func (j *judge) sawEffects(events []cell.Event, effects cell.Effects) {
 	}
 	if effects.Snapshot != nil {
 		j.checkJobs()
+		j.checkAgreement()
 		j.checkMachines()
 		j.checkReopened(effects)
+	}
+	j.checkEndsHeard()
+	j.checkAlarms()
+}
+
+// forgiveTimers ends the work of a timer machine when Tandem does, if the box's clock has been wrong: it has nothing else to go by.
+func (j *judge) forgiveTimers(snapshot *cell.Snapshot) {
+	for i, m := range j.s.machines {
+		if j.clockWrong && snapshot != nil && m.timed() && m.working() {
+			if shown := snapshot.State().Machines[i].Current; shown == nil || shown.Order != m.saved {
+				m.end(cell.Finished)
+			}
+		}
 	}
 }
 
 // stalled is true while the screen shows a state that could not be stored.
 func (j *judge) stalled() bool { return j.s.core.cell == nil }
 
-func (j *judge) restart() { j.plan = cell.Plan{Revision: j.plan.Revision, Jobs: j.plan.Jobs} }
-
-// over reports whether the machine has done with an order, or may be taken to have.
-func (j *judge) over(order *orderBook) bool {
-	if j.s.settings.Timer[order.Machine-1] {
-		return j.clockWrong || j.s.now >= order.sent.Add(order.Duration)
+func (j *judge) restart() {
+	j.plan, j.alarmsFrom = cell.Plan{Revision: j.plan.Revision, Jobs: j.plan.Jobs}, j.s.now
+	for i, order := range j.latest {
+		if j.heard[i].unstored {
+			if j.heard[i] = (heard{}); order != nil {
+				order.endHeard = false
+			}
+		}
 	}
-	return order.outcome != "" || order.resolved != ""
 }
 
-func (j *judge) succeeded(order *orderBook) bool {
-	return order != nil && (order.outcome == cell.Finished || j.s.settings.Timer[order.Machine-1] && j.over(order))
-}
+// over reports whether the machine has done with an order, or a person has said so.
+func (o *orderBook) over() bool { return o.finished || o.failed || o.resolved != "" }
 
 func (b *jobBook) needs(machine int) bool { return !slices.Contains(b.lengths[machine-1], 0) }
 
 func (j *judge) checkOrder(order cell.Order) {
 	book := j.job(order.Job)
-	j.require(!j.paused, promiseOnce, "order %d goes out in a pause", order.Number)
+	j.require(!j.paused[order.Machine-1], promiseOnce, "order %d goes out in a pause", order.Number)
 	j.require(!book.cancelled && !book.held, promiseOnce, "order %d is for job %s, which is cancelled or held", order.Number, order.Job)
 	j.checkClear(order)
+	j.checkFit(order)
+	validTo := order.StartBy.Add(-j.s.skew)
 	if first := j.orders[order.Number]; first != nil {
 		j.require(first == j.latest[order.Machine-1] && first.Job == order.Job && first.Duration == order.Duration && string(first.Data) == string(order.Data),
 			promiseOnce, "number %d is used for %+v, then for %+v", order.Number, first.Order, order)
 		j.require(order.Repeat, promiseOnce, "order %d is made a second time", order.Number)
+		first.validTo = validTo
 		return
 	}
 	j.require(slices.Contains(book.lengths[order.Machine-1], order.Duration), promiseOnce, "%+v has a duration that was never sent", order)
 	j.checkTurn(order, book)
 	j.checkWear(order)
-	made := &orderBook{Order: order, sent: j.s.now}
+	made := &orderBook{Order: order, sent: j.s.now, validTo: validTo}
 	j.orders[order.Number], j.latest[order.Machine-1], book.orders[order.Machine-1] = made, made, made
 }
 
 func (j *judge) checkTurn(order cell.Order, book *jobBook) {
 	if last := j.latest[order.Machine-1]; last != nil {
 		j.require(order.Number > last.Number, promiseOnce, "order %d follows order %d", order.Number, last.Number)
-		j.require(j.over(last), promiseOnce, "order %d goes to a machine that is busy with order %d", order.Number, last.Number)
+		j.require(last.over(), promiseOnce, "order %d goes to a machine that is busy with order %d", order.Number, last.Number)
 	}
 	if earlier := book.orders[order.Machine-1]; earlier != nil {
-		j.require(!j.succeeded(earlier) && (j.s.settings.Redo || earlier.resolved == cell.OutcomeRedo),
+		// A copy that is still valid does no harm to a controller that has seen that number, or a higher one.
+		j.require(earlier.validTo < j.s.now || j.s.machines[order.Machine-1].saved >= earlier.Number || earlier.forgotten || j.clockWrong || book.reopened,
+			promiseOnce, "order %d goes out while order %d for the same work can still be started", order.Number, earlier.Number)
+		j.require((earlier.failed || earlier.resolved != "") && j.s.settings.Redo || earlier.resolved == cell.OutcomeRedo,
 			promiseOnce, "orders %d and %d are both for job %s on machine %d", earlier.Number, order.Number, order.Job, order.Machine)
 	}
-	if order.Machine == 2 {
-		j.require(!book.needs(1) || j.succeeded(book.orders[0]), promiseOnce, "order %d is for job %s, which is not through machine 1", order.Number, order.Job)
-	} else {
+	if order.Machine == 1 {
 		j.require(j.clockWrong || book.release <= j.s.now, promiseOnce, "order %d comes before the release of job %s", order.Number, order.Job)
+		return
 	}
-	// Jobs reach machine 2 in the order in which they left machine 1, save one that no longer fits
-	// there and is published as such. With no buffer, none may lie between.
+	j.require(book.through(1), promiseOnce, "order %d is for job %s, which is not through machine 1", order.Number, order.Job)
+	// Jobs reach machine 2 in the order in which they left machine 1, save one that is published as held or as no longer fitting there.
 	for _, id := range j.open {
 		other := j.jobs[id]
-		if other == book || other.mayEnd || !other.needs(2) || !j.succeeded(other.orders[0]) || other.orders[1] != nil {
-			continue
-		}
-		if order.Machine == 1 {
-			j.require(j.s.settings.Transfer == engine.Buffer, promiseOnce, "order %d goes out while job %s is still on machine 1", order.Number, id)
-		} else if book.needs(1) && !slices.ContainsFunc(j.plan.Unplanned, func(u cell.Unplanned) bool { return u.ID == id }) {
-			j.require(other.orders[0].Number > book.orders[0].Number, promiseOnce, "job %s overtakes job %s", order.Job, id)
+		first := other.orders[0]
+		if other != book && book.needs(1) && !other.mayEnd && !other.reopened && other.needs(2) && first != nil && first.finished && !first.failed && other.orders[1] == nil && !j.unplanned(id) {
+			j.require(first.Number > book.orders[0].Number, promiseOnce, "job %s overtakes job %s", order.Job, id)
 		}
 	}
 }

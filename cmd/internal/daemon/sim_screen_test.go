@@ -20,23 +20,32 @@ func asJSON[T any](value T) string {
 }
 
 func (j *judge) checkJobs() {
-	shown := map[string]int{}
+	shown := map[string]cell.JobState{}
+	show := func(id string, state cell.JobState) {
+		j.require(shown[id] == "", promiseSound, "job %s is in the plan twice", id)
+		shown[id] = state
+	}
 	for i, row := range j.plan.Jobs {
-		shown[row.ID]++
+		show(row.ID, row.State)
 		if row.State == cell.JobWaiting {
 			j.require(j.plan.Start <= row.Start1 && row.Start1 <= row.End1 && row.End1 <= row.Start2 && row.Start2 <= row.End2, promiseSound, "%+v is out of sequence", row)
 			j.require(i == 0 || j.plan.Jobs[i-1].End2 <= row.Start2, promiseSound, "%+v meets the job before it", row)
 		}
 	}
 	for _, unplanned := range j.plan.Unplanned {
-		shown[unplanned.ID]++
+		show(unplanned.ID, unplanned.State)
 		j.require(unplanned.Reason != "", promiseEnds, "job %s is unplanned for no reason", unplanned.ID)
 	}
+	j.s.plant.clearAway(shown)
 	j.open = slices.DeleteFunc(j.open, func(id string) bool {
+		if shown[id] != "" {
+			return false
+		}
 		book := j.jobs[id]
-		j.require(shown[id] <= 1, promiseSound, "job %s is in the plan twice", id)
-		j.require(shown[id] == 1 || j.hasEnded(book), promiseKept, "job %s is gone from the plan", id)
-		return shown[id] == 0 && !j.stalled()
+		j.require(j.hasEnded(book), promiseKept, "job %s is gone from the plan", id)
+		book.ended = !j.stalled()
+		j.require(!book.ended || book.told.over || book.told.unsure, promiseAgree, "job %s is gone from the plan with no event", id)
+		return book.ended
 	})
 }
 
@@ -45,11 +54,14 @@ func (j *judge) hasEnded(book *jobBook) bool {
 	if !book.needs(2) {
 		last = book.orders[0]
 	}
-	failed := func(order *orderBook) bool { return order != nil && order.outcome == cell.Failed }
-	return book.mayEnd || j.succeeded(last) || slices.ContainsFunc(book.orders[:], failed)
+	failed := func(order *orderBook) bool { return order != nil && order.failed }
+	return book.mayEnd || last != nil && last.finished || slices.ContainsFunc(book.orders[:], failed)
 }
 
 func (j *judge) checkMachines() {
+	if idle := j.state.Machines[1].Idle; j.state.Finishing && idle != nil {
+		j.require(idle.Code != "paused", promiseEnds, "machine 2 is paused, though the jobs under way are to run through")
+	}
 	for _, m := range j.state.Machines {
 		if m.Current == nil || m.Status == "down" {
 			j.require(m.Idle != nil && m.Idle.Reason != "", promiseEnds, "machine %d stands for no reason", m.Machine)
@@ -114,7 +126,7 @@ func (j *judge) checkMovable(w *windowBook) {
 // checkReopened opens a second cell from the disk, which must forecast what the running one does.
 func (j *judge) checkReopened(effects cell.Effects) {
 	clock := j.s.clock()
-	if len(effects.Changes) == 0 || j.plan.Start != clock.Wall || j.s.plant != noFault || !j.s.oneIn(4) {
+	if len(effects.Changes) == 0 || j.plan.Start != clock.Wall || j.s.planted != noFault || !j.s.oneIn(10) {
 		return
 	}
 	reopened, err := cell.Open(j.s.settings, j.s.disk.stored(), 0)
@@ -131,6 +143,7 @@ func essence(plan cell.Plan, state cell.State) string {
 		m := &state.Machines[i]
 		m.Idle, m.LinkUp, m.LinkReason = nil, false, ""
 	}
+	state.Warnings = nil
 	unplanned := slices.SortedFunc(slices.Values(plan.Unplanned), func(a, b cell.Unplanned) int { return strings.Compare(a.ID, b.ID) })
 	ahead := slices.DeleteFunc(slices.Clone(plan.Windows), func(stop cell.Stop) bool { return stop.End <= plan.Start })
 	return asJSON(plan.Jobs) + asJSON(unplanned) + asJSON(ahead) + asJSON(state)

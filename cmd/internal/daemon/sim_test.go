@@ -1,32 +1,20 @@
 package daemon
 
 import (
-	"errors"
 	"flag"
 	"fmt"
 	"runtime/debug"
+	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
-
-	"example.com/tandem/engine/cell"
 )
 
 var (
-	simEvents = flag.Int("sim.events", 30_000, "how many events to simulate")
-	simFirst  = flag.Uint64("sim.first", 1, "the first seed")
-	simReplay = flag.Uint64("sim.replay", 0, "play only this seed, and print all that happens")
-)
-
-// plantedFault is a fault in the simulation's own wiring, which the judge must catch.
-type plantedFault string
-
-const (
-	noFault            plantedFault = ""
-	sendBeforeCommit   plantedFault = "send before the commit"
-	ignoreFailedCommit plantedFault = "ignore a failed commit"
-	dropQueries        plantedFault = "never ask after a lost report"
-	finishEarly        plantedFault = "take a start for a finish"
-	hideWindows        plantedFault = "acknowledge a window without passing it on"
+	simSeeds   = flag.Uint64("sim.seeds", 100, "how many seeds to play")
+	simFirst   = flag.Uint64("sim.first", 1, "the first seed")
+	simWorkers = flag.Int("sim.workers", 1, "how many goroutines play them")
+	simReplay  = flag.Uint64("sim.replay", 0, "play only this seed, and print all that happens")
 )
 
 func TestSimulation(t *testing.T) {
@@ -41,21 +29,32 @@ func TestSimulation(t *testing.T) {
 		return
 	}
 	defer debug.SetGCPercent(debug.SetGCPercent(1000)) // the heap is tiny, so collecting would take half of the time
-	wanted := *simEvents
+	wanted := *simSeeds
 	if testing.Short() {
 		wanted /= 10
 	}
-	var events, orders, failures int
-	began, seed := time.Now(), *simFirst
-	for ; events < wanted && failures < 20; seed++ {
-		s := newSimulation(seed)
-		if err := runOrPanic(s, seed); err != nil {
-			failures++
-			t.Errorf("replay with -run 'TestSimulation$' -sim.replay %d: %v", seed, err)
-		}
-		events, orders = events+s.events, orders+len(s.judge.orders)
+	const mostFailures = 20
+	var drawn, played, events, orders, failures atomic.Uint64
+	var workers sync.WaitGroup
+	began := time.Now()
+	for range *simWorkers {
+		workers.Go(func() {
+			for n := drawn.Add(1); n <= wanted && failures.Load() < mostFailures; n = drawn.Add(1) {
+				seed := *simFirst + n - 1
+				s := newSimulation(seed)
+				if err := runOrPanic(s, seed); err != nil {
+					failures.Add(1)
+					t.Errorf("replay with -run 'TestSimulation$' -sim.replay %d: %v", seed, err)
+				}
+				played.Add(1)
+				events.Add(s.events)
+				orders.Add(uint64(len(s.judge.orders)))
+			}
+		})
 	}
-	t.Logf("%d seeds, %d events and %d orders in %s", seed-*simFirst, events, orders, time.Since(began).Round(time.Second))
+	workers.Wait()
+	t.Logf("%d seeds from %d, of which %d failed: %d events and %d orders in %s",
+		played.Load(), *simFirst, failures.Load(), events.Load(), orders.Load(), time.Since(began).Round(time.Second))
 }
 
 // runOrPanic names the seed that hangs, which would otherwise stall a soak in silence.
@@ -80,43 +79,4 @@ func TestSimulationRepeatsFromItsSeed(t *testing.T) {
 			t.Errorf("seed %d plays out in two ways", seed)
 		}
 	}
-}
-
-func TestSimulationCatchesPlantedFaults(t *testing.T) {
-	for _, planted := range []struct {
-		fault  plantedFault
-		breaks promise
-	}{
-		{sendBeforeCommit, promiseKept},
-		{sendBeforeCommit, promiseOnce},
-		{ignoreFailedCommit, promiseKept},
-		{finishEarly, promiseOnce},
-		{hideWindows, promiseMaintenance},
-		{hideWindows, promiseWindows},
-		{dropQueries, promiseEnds},
-	} {
-		t.Run(string(planted.fault), func(t *testing.T) {
-			for seed := range uint64(300) {
-				s := newSimulation(seed)
-				s.plant = planted.fault
-				if broken, is := errors.AsType[*violation](s.run()); is && broken.promise == planted.breaks {
-					t.Logf("seed %d: %v", seed, broken)
-					return
-				}
-			}
-			t.Errorf("no seed shows that it breaks the promise that %s", planted.breaks)
-		})
-	}
-}
-
-// passedOn is what the core gets to see of a step's events.
-func (s *simulation) passedOn(events []cell.Event) []cell.Event {
-	passed := make([]cell.Event, len(events))
-	for i, event := range events {
-		passed[i] = event
-		if _, is := event.(cell.AddWindow); is && s.plant == hideWindows {
-			passed[i] = cell.Delivered{}
-		}
-	}
-	return passed
 }

@@ -21,14 +21,26 @@ const (
 
 // faults says which kinds of trouble a run has. Each run draws its own few,
 // since one that has them all seldom gets far enough to meet the rare cases.
-type faults struct{ crashes, disk, network, resets, clock, machines bool }
+type faults struct {
+	crashes, disk, network, resets, clock bool
+	machines                              bool // they break down, overrun, and now and then fail
+	failures                              bool // a machine fails every order at once
+	ahead                                 bool // controllers have numbers that Tandem never gave them
+	stalls, brokers                       bool
+}
+
+// calendars says which of the stops a run may have that make each forecast dear.
+type calendars struct{ recurring, byUse, movable bool }
 
 // simulation is the real core in a made-up plant, where all that happens follows from the seed.
 type simulation struct {
 	*rand.Rand
 	faults
 	everFaulty bool
-	plant      plantedFault
+	calendars  calendars
+	pace       engine.Time // how many times shorter than in a real cell the jobs, stops and faults are
+	length     engine.Time // of the part of the run that has faults
+	planted    plantedFault
 	trace      func(format string, args ...any)
 	settings   cell.Settings
 
@@ -40,15 +52,26 @@ type simulation struct {
 
 	disk     *fakeDisk
 	core     *core // nil while the box is off
-	inbox    []input
+	inbox    []arrival
 	alarm    int // only the latest one rings
 	shown    *cell.Snapshot
 	found    *cell.Improvement
 	machines [2]*fakeMachine
+	plant    plant
 	people   people
 	judge    *judge
-	events   int
+	events   uint64
 }
+
+// arrival is an event on its way into the daemon.
+type arrival struct {
+	event cell.Event
+	meant cell.Report // what a controller or the operator meant to report
+	done  func(cell.Reply)
+}
+
+// noEvent stands for a message that the daemon has thrown away.
+var noEvent cell.Event = cell.Delivered{}
 
 type appointment struct {
 	at   cell.Instant
@@ -57,13 +80,25 @@ type appointment struct {
 
 func newSimulation(seed uint64) *simulation {
 	s := &simulation{Rand: rand.New(rand.NewPCG(seed, 0)), trace: func(string, ...any) {}}
-	s.faults = faults{s.oneIn(2), s.oneIn(2), s.oneIn(2), s.oneIn(3), s.oneIn(3), s.oneIn(2)}
+	s.faults = faults{s.oneIn(3), s.oneIn(4), s.oneIn(3), s.oneIn(4), s.oneIn(6), s.oneIn(2), s.oneIn(5), s.oneIn(5), s.oneIn(3), s.oneIn(4)}
+	if s.oneIn(20) {
+		s.faults = faults{}
+	}
 	s.everFaulty = s.faults != faults{}
+	s.pace, s.calendars = 10, calendars{s.oneIn(16), s.oneIn(10), s.oneIn(5)}
+	s.length = 2*minute + s.upTo(3*minute)
+	if s.oneIn(100) {
+		s.pace, s.calendars = 1, calendars{s.oneIn(2), s.oneIn(2), s.oneIn(2)}
+		s.length = hour + s.upTo(4*hour)
+	}
 	s.local = s.drawClock()
-	s.now = s.local.change.Add(-s.upTo(pick(s, 4*hour, 4*engine.Day)))
+	s.now = s.local.change.Add(-s.upTo(pick(s, s.length, 4*engine.Day)))
+	if s.calendars.recurring && s.oneIn(2) { // shortly before the night or its end
+		s.now = s.local.at(s.local.day(s.now), pick(s, 23*hour, 2*hour+20*minute)).Add(-s.upTo(s.length))
+	}
 	s.settings = s.drawSettings()
 	s.disk = &fakeDisk{records: map[string][]byte{}, s: s}
-	s.machines = [2]*fakeMachine{{s: s, number: 1, linked: true}, {s: s, number: 2, linked: true}}
+	s.machines, s.plant = [2]*fakeMachine{newMachine(s, 1), newMachine(s, 2)}, plant{s: s}
 	s.judge = newJudge(s)
 	return s
 }
@@ -73,16 +108,19 @@ func (s *simulation) drawSettings() cell.Settings {
 	settings.Transfer = pick(s, engine.Buffer, engine.NoWait, engine.Blocking)
 	settings.Objective = pick(s, settings.Objective, engine.Objective{Makespan: 1}, engine.Objective{FlowTime: 0.5, Makespan: 2, Tardiness: 1})
 	settings.Zone = s.local.zone
-	if s.oneIn(5) {
+	if s.calendars.recurring && s.oneIn(4) {
 		settings.Holidays = []string{dateOf(s.local.day(s.now) + pick[engine.Time](s, 0, 1, 1))}
 	}
-	settings.Hours = pick(s, "", "", workingHours)
-	settings.Timer = [2]bool{s.oneIn(4), s.oneIn(4)}
+	if s.calendars.recurring {
+		settings.Hours = pick(s, "", workingHours)
+	}
+	settings.Timer = [2]bool{s.oneIn(5), s.oneIn(5)}
+	settings.FailureLimit = pick(s, 0, 1, 2, settings.FailureLimit, settings.FailureLimit)
 	settings.Redo = s.oneIn(2)
 	settings.Settle = pick(s, 0, settings.Settle)
-	settings.Resend = pick(s, 30*second, minute)
-	settings.LongestWait = pick(s, 0, hour, settings.LongestWait)
-	settings.Notice = pick(s, 0, 5*minute, settings.Notice)
+	settings.Resend = pick(s, 30*second, minute) / s.pace
+	settings.LongestWait = pick(s, 0, hour, settings.LongestWait) / s.pace
+	settings.Notice = pick(s, 0, 5*minute, settings.Notice) / s.pace
 	for range s.IntN(3) {
 		settings.Windows = append(settings.Windows, s.drawWindow())
 	}
@@ -94,6 +132,12 @@ func (s *simulation) oneIn(n int) bool { return s.IntN(n) == 0 }
 func (s *simulation) upTo(limit engine.Time) engine.Time {
 	return 1 + engine.Time(s.Int64N(int64(limit)))
 }
+
+// about draws a length up to a limit that is given as for a real cell.
+func (s *simulation) about(limit engine.Time) engine.Time { return s.upTo(limit / s.pace) }
+
+// orderLife is how long after its sending an order may be started, as the manual has it.
+func (s *simulation) orderLife() engine.Time { return s.settings.Resend * 5 / 2 }
 
 func pick[T any](s *simulation, choices ...T) T { return choices[s.IntN(len(choices))] }
 
@@ -117,7 +161,7 @@ func (s *simulation) clock() cell.Clock {
 	return cell.Clock{Wall: s.now.Add(s.skew), Uptime: s.now.Sub(s.booted)}
 }
 
-// run plays a few hours with faults, then the rest without, and returns the first broken promise.
+// run plays a while with faults, then the rest without, and returns the first broken promise.
 func (s *simulation) run() (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
@@ -128,21 +172,29 @@ func (s *simulation) run() (err error) {
 			}
 		}
 	}()
-	s.trace("%+v %+v", s.faults, s.settings)
+	s.trace("%+v %+v %+v %+v", s.faults, s.settings, s.machines[0].habits, s.machines[1].habits)
 	s.boot()
 	s.people.busy = true
-	s.every(pick(s, 2*minute, 8*minute), &s.people.busy, s.makeRequest)
-	s.every(10*minute, new(true), s.lookAtMachines)
-	s.every(hour, &s.crashes, s.crash)
-	s.every(2*hour, &s.faults.disk, s.disk.breakDown)
-	s.every(90*minute, &s.faults.clock, s.stepClock)
+	s.addJobs(pick(s, 1, 3, 5))
+	s.every(pick(s, 4*minute, 8*minute)/s.pace, &s.people.busy, s.makeRequest)
+	s.every(pick(s, 5*minute, hour)/s.pace, &s.people.busy, s.intervene)
+	s.every(5*minute/s.pace, new(true), s.makeRound)
+	seldom := min(s.length, 2*hour)
+	s.every(seldom, &s.crashes, s.crash)
+	s.every(seldom, &s.faults.disk, s.disk.breakDown)
+	s.every(seldom, &s.faults.clock, s.stepClock)
 	for _, m := range s.machines {
-		s.every(2*hour, &s.network, m.loseLink)
-		s.every(2*hour, &s.resets, m.reset)
-		s.every(3*hour, &s.faults.machines, m.breakDown)
+		s.every(2*seldom, &s.network, m.loseLink)
+		s.every(seldom, &s.resets, m.reset)
+		s.every(2*seldom, &s.faults.machines, m.breakDown)
+		s.every(seldom, &s.failures, m.beginFailing)
+		s.every(seldom, &s.stalls, m.stall)
+		s.every(seldom, &s.brokers, m.restrict)
+		s.every(seldom/2, &s.people.busy, m.babble)
 	}
-	s.passUntil(hour+s.upTo(5*hour), func() bool { return false })
+	s.passUntil(s.length, func() bool { return false })
 	s.faults, s.people.busy, s.skew = faults{}, false, 0
+	s.machines[0].failing, s.machines[1].failing = false, false
 	s.windDown()
 	return nil
 }
@@ -173,10 +225,10 @@ func (s *simulation) crash() {
 	s.trace("power cut")
 	s.core, s.inbox, s.shown, s.found = nil, nil, nil, nil
 	s.judge.restart()
-	s.after(s.upTo(pick(s, second, minute, 40*minute)), func() {
+	s.after(s.about(pick(s, second, minute, 30*minute)), func() {
 		if s.faults.clock && s.oneIn(3) {
 			s.skew, s.judge.clockWrong = -s.now.Sub(30_000), true
-			s.after(s.upTo(20*minute), func() { s.skew = 0 })
+			s.after(s.about(5*minute), func() { s.skew = 0 })
 		}
 		s.boot()
 	})
@@ -185,7 +237,11 @@ func (s *simulation) crash() {
 func (s *simulation) boot() {
 	var err error
 	s.booted = s.now
-	s.core, err = newCore(s.settings, s.disk)
+	settings := s.settings
+	if s.planted == noFailureLimit {
+		settings.FailureLimit = 0
+	}
+	s.core, err = newCore(settings, s.disk)
 	if errors.Is(err, errDiskFault) {
 		s.crash()
 		return
@@ -193,12 +249,12 @@ func (s *simulation) boot() {
 	s.judge.require(err == nil, promiseKept, "the stored state does not open: %v", err)
 	s.step()
 	for _, m := range s.machines {
-		s.after(s.upTo(pick(s, second, 30*second)), m.connect)
+		s.after(s.about(pick(s, second, 30*second)), m.connect)
 	}
 }
 
 // deliver hands the daemon an event. Those that come close together share a step.
-func (s *simulation) deliver(in input) {
+func (s *simulation) deliver(in arrival) {
 	if s.core == nil {
 		return
 	}
@@ -213,14 +269,15 @@ func (s *simulation) deliver(in input) {
 
 // step does what the daemon's loop does, under the judge's eyes.
 func (s *simulation) step() {
-	batch, events := s.inbox, make([]cell.Event, len(s.inbox))
+	batch, events, passed := s.inbox, make([]cell.Event, len(s.inbox)), make([]cell.Event, len(s.inbox))
 	for i, in := range batch {
-		events[i] = in.event
+		events[i], passed[i] = in.event, s.miswiredEvent(in.event)
 		s.trace("in %T%+v", in.event, in.event)
 		s.judge.sawEvent(in.event)
+		s.judge.hear(in.meant)
 	}
-	s.inbox, s.events = nil, s.events+max(1, len(events))
-	effects := s.core.handle(s.clock(), s.passedOn(events))
+	s.inbox, s.events = nil, s.events+uint64(max(1, len(events)))
+	effects := s.core.handle(s.clock(), passed)
 	if s.disk.endStep() {
 		s.crash()
 		return
@@ -255,20 +312,36 @@ func (s *simulation) release(effects cell.Effects) {
 		s.machines[order.Machine-1].send(order)
 	}
 	for _, query := range effects.Queries {
-		s.machines[query.Machine-1].query(query)
+		s.machines[query.Machine-1].query()
 	}
 	if s.alarm++; effects.Wake > 0 {
 		alarm := s.alarm
-		s.after(effects.Wake, func() {
+		s.after(s.sleep(effects.Wake), func() {
 			if s.alarm == alarm && s.core != nil {
 				s.step()
 			}
 		})
 	}
 	// Effects.Search depends on how long the real searches took, so the seed decides here.
-	if s.shown = cmp.Or(effects.Snapshot, s.shown); effects.Snapshot != nil && len(effects.Changes) > 0 && s.oneIn(6) {
+	if s.shown = cmp.Or(effects.Snapshot, s.shown); effects.Snapshot != nil && len(effects.Changes) > 0 && s.oneIn(8) {
 		s.search(effects.Snapshot)
 	}
+}
+
+// sleep skips the wake-ups that only refresh the forecast while a cell waits out a night or a long stop after the faults.
+func (s *simulation) sleep(wake engine.Time) engine.Time {
+	if s.people.busy || wake != minute || slices.ContainsFunc(s.judge.plan.Windows, func(stop cell.Stop) bool { return stop.Provisional }) {
+		return wake
+	}
+	longest := 2 * hour
+	for _, m := range s.judge.state.Machines {
+		if m.Current != nil {
+			longest = min(longest, m.Current.End.Sub(s.clock().Wall))
+		} else if m.Next != nil {
+			longest = min(longest, m.Next.Start.Sub(s.clock().Wall))
+		}
+	}
+	return max(wake, longest-minute)
 }
 
 func (s *simulation) searchOptions() engine.Options {
@@ -281,20 +354,9 @@ func (s *simulation) search(snapshot *cell.Snapshot) {
 	s.judge.require(err == nil, promiseSound, "the search failed: %v", err)
 	s.found = found
 	running := s.core
-	s.after(s.upTo(pick(s, 80, second, 20*minute)), func() {
+	s.after(s.upTo(pick(s, 80, second, 20*minute/s.pace)), func() {
 		if s.core == running {
-			s.deliver(input{event: found})
+			s.deliver(arrival{event: found})
 		}
 	})
-}
-
-// transmit carries a message over a network that may lose, repeat and delay it.
-func (s *simulation) transmit(arrive func()) {
-	copies, delay := 1, engine.Time(10)
-	if s.network {
-		copies, delay = pick(s, 0, 1, 1, 1, 1, 2), pick(s, 10, 10, 10, second, 2*minute)
-	}
-	for range copies {
-		s.after(s.upTo(delay), arrive)
-	}
 }
