@@ -58,6 +58,7 @@ func (d *fakeDisk) Commit(changes []cell.Record, _ uint64) error {
 		return nil
 	}
 	stored := s.oneIn(2)
+	s.judge.interrupted = s.now
 	if s.trace("the commit fails; stored: %t", stored); stored {
 		s.judge.loseEvents()
 		d.store(changes)

@@ -2,7 +2,10 @@ package daemon
 
 import (
 	"slices"
+	"strconv"
+	"strings"
 
+	"example.com/tandem/engine"
 	"example.com/tandem/engine/cell"
 )
 
@@ -11,6 +14,7 @@ import (
 // told is what someone who reads only the events believes of a job.
 type told struct {
 	atRisk, over bool
+	waited       bool         // against the no-wait rule
 	unsure       bool         // a commit was stored and its events were lost
 	redated      bool         // a new due date may be announced as a new risk
 	wrongSince   cell.Instant // the plan has said otherwise since then
@@ -18,6 +22,7 @@ type told struct {
 
 // loseEvents is for a commit that is stored though it fails. The manual allows that its events never go out.
 func (j *judge) loseEvents() {
+	j.toldDown = [2]*bool{}
 	for _, book := range j.jobs {
 		book.told.unsure = true
 	}
@@ -28,7 +33,7 @@ func (j *judge) sawNotice(notice cell.Notice) {
 	case cell.NoticeJobAtRisk, cell.NoticeJobOnTime:
 		t, atRisk := &j.job(notice.Job).told, notice.Kind == cell.NoticeJobAtRisk
 		j.require(t.atRisk != atRisk || t.unsure || atRisk && t.redated, promiseAlarms, "%s for job %s says nothing new", notice.Kind, notice.Job)
-		*t = told{atRisk: atRisk, over: t.over}
+		*t = told{atRisk: atRisk, over: t.over, waited: t.waited, unsure: t.unsure && t.over}
 	case cell.NoticeJobDone, cell.NoticeJobScrapped, cell.NoticeJobCancelled:
 		book := j.job(notice.Job)
 		j.require(!book.told.over || book.told.unsure, promiseAgree, "job %s ends a second time", book.id)
@@ -36,7 +41,17 @@ func (j *judge) sawNotice(notice cell.Notice) {
 			j.require(book.through(1) && book.through(2), promiseWorked, "job %s is done, but its part has been through %v", book.id, book.worked)
 		}
 	case cell.NoticeJobReopened:
-		j.job(notice.Job).told = told{}
+		if t := &j.job(notice.Job).told; t.over || j.job(notice.Job).ended {
+			*t = told{}
+		}
+	case cell.NoticeMachineDown, cell.NoticeMachineUp:
+		j.toldDown[notice.Machine-1] = new(notice.Kind == cell.NoticeMachineDown)
+	case cell.NoticeLateStart:
+		j.orders[notice.Order].toldLate = true
+	case cell.NoticeNoWaitBroken:
+		t := &j.job(notice.Job).told
+		j.require(!t.waited, promiseTold, "no_wait_broken repeats for job %s", notice.Job)
+		t.waited = true
 	default:
 	}
 }
@@ -53,6 +68,9 @@ func (j *judge) checkAgreement() {
 	j.require(state.LateJobs == late && state.OpenJobs == len(plan.Jobs)+len(plan.Unplanned), promiseAgree,
 		"the state has %d open and %d late jobs, the plan %d and %d", state.OpenJobs, state.LateJobs, len(plan.Jobs)+len(plan.Unplanned), late)
 	for i, m := range state.Machines {
+		if told := j.toldDown[i]; told != nil && !j.stalled() {
+			j.require(*told == (m.Status == "down"), promiseAgree, "machine %d is %s, and the last event says otherwise", m.Machine, m.Status)
+		}
 		k := slices.IndexFunc(plan.Jobs, func(row cell.PlannedJob) bool { return row.State == [2]cell.JobState{cell.JobOn1, cell.JobOn2}[i] })
 		if k < 0 {
 			continue
@@ -64,11 +82,30 @@ func (j *judge) checkAgreement() {
 	}
 }
 
+// checkLateStarts asks for an event if a start is reported later than any loading or any network accounts for.
+func (j *judge) checkLateStarts() {
+	for _, order := range j.latest {
+		if order != nil && order.startHeard == j.s.now && order.sent > j.interrupted && !order.over() && !j.stalled() && !j.clockWrong {
+			late := order.startHeard.Sub(order.validTo)
+			j.require(order.toldLate || late <= max(j.s.settings.Resend, order.Duration/10), promiseTold, "order %d starts %d ms after its start_by, with no event", order.Number, late)
+		}
+	}
+}
+
+// checkPauseReply asks that a part is named which the pause leaves on machine 1 with no order for machine 2.
+func (j *judge) checkPauseReply(pause cell.Pause, reply cell.Reply) {
+	book := j.s.plant.holds[0]
+	if book == nil || pause.Finish || j.s.settings.Transfer == engine.Buffer || !book.needs(2) || book.mayEnd || book.orders[1] != nil {
+		return
+	}
+	j.require(strings.Contains(strings.Join(reply.Notes, " "), strconv.Quote(book.id)), promiseTold, "a pause strands job %s, and the reply is %+v", book.id, reply)
+}
+
 // checkAlarms gives the search half a minute to have its say. Then the last event about a job must be true.
 func (j *judge) checkAlarms() {
-	now, since := j.s.now, j.alarmsFrom
+	now, since := j.s.now, j.interrupted
 	if j.stalled() || j.clockWrong {
-		j.alarmsFrom = now
+		j.interrupted = now
 		return
 	}
 	for _, row := range j.plan.Jobs {

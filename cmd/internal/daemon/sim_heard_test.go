@@ -30,6 +30,8 @@ func (j *judge) hear(meant cell.Report) {
 	case meant.Source == cell.SourceOperator:
 		h.quickFailures = 0
 	case open == nil || open.Number != meant.Order || open.endHeard || j.s.machines[meant.Machine-1].order == nil:
+	case meant.State == cell.Started && open.startHeard == 0:
+		open.startHeard = now
 	case meant.State == cell.Finished || meant.State == cell.Failed:
 		open.endHeard = true
 		if h.quickFailures++; meant.State == cell.Finished || now.Sub(open.sent) > open.Duration/10 || open.resolved != "" || j.clockWrong {

@@ -29,6 +29,7 @@ const (
 	promiseSpared      promise = "one faulty device cannot destroy the queue or the order numbers"
 	promiseAgree       promise = "plan, state and events agree"
 	promiseAlarms      promise = "alarms of lateness alternate and end up true"
+	promiseTold        promise = "people are told, once, of a late start and of a part that waits where it may not"
 )
 
 type violation struct {
@@ -50,12 +51,13 @@ type judge struct {
 
 	reopening []*jobBook // asked for, and not yet seen in the plan
 	heard     [2]heard
+	toldDown  [2]*bool // by the last event; nil if that may have been lost
 
-	paused     [2]bool // by machine
-	clockWrong bool
-	alarmsFrom cell.Instant // the cell could not have raised one before
-	plan       cell.Plan
-	state      cell.State
+	paused      [2]bool // by machine
+	clockWrong  bool
+	interrupted cell.Instant // when the cell was last off, opened anew or without a true clock
+	plan        cell.Plan
+	state       cell.State
 }
 
 type jobBook struct {
@@ -76,6 +78,8 @@ type orderBook struct {
 	validTo             cell.Instant // of its last copy, in true time
 	finished, failed    bool         // in the plant; both, if a person finished what the controller gave up
 	forgotten, endHeard bool
+	startHeard          cell.Instant
+	toldLate            bool
 	resolved            cell.Outcome
 }
 
@@ -133,7 +137,7 @@ func (j *judge) sawEvent(event cell.Event) {
 	case cell.CancelJob:
 		j.job(e.ID).mayEnd = true
 	case cell.ReopenJob:
-		if book := j.job(e.ID); !slices.Contains(j.reopening, book) {
+		if book := j.job(e.ID); book.ended && !slices.Contains(j.reopening, book) {
 			j.reopening = append(j.reopening, book)
 		}
 		j.job(e.ID).reopenAt = e.Machine
@@ -174,14 +178,19 @@ func (j *judge) noteReopened() {
 	j.reopening = slices.DeleteFunc(j.reopening, func(book *jobBook) bool {
 		back := slices.ContainsFunc(j.plan.Jobs, func(row cell.PlannedJob) bool { return row.ID == book.id }) || j.unplanned(book.id)
 		if back {
-			book.ended, book.reopened, book.held, book.cancelled, book.mayEnd = false, true, false, false, book.reopenAt == 2 && !book.needs(2)
-			for i := book.reopenAt - 1; i < 2; i++ {
-				book.orders[i], book.worked[i] = nil, false
-			}
+			book.ended, book.held, book.cancelled = false, false, false
+			book.startAnew()
 			j.open = append(j.open, book.id)
 		}
 		return back
 	})
+}
+
+func (b *jobBook) startAnew() {
+	b.reopened, b.mayEnd = true, b.reopenAt == 2 && !b.needs(2)
+	for i := b.reopenAt - 1; i < 2; i++ {
+		b.orders[i], b.worked[i] = nil, false
+	}
 }
 
 func (j *judge) unplanned(id string) bool {
@@ -221,8 +230,14 @@ func (j *judge) sawReply(event cell.Event, reply cell.Reply) {
 		}
 	case cell.CancelJob:
 		j.job(e.ID).cancelled = true
+	case cell.ReopenJob:
+		if book := j.job(e.ID); !book.ended && !reply.Duplicate {
+			j.s.plant.takeOut(book)
+			book.startAnew()
+		}
 	case cell.Pause:
 		j.paused = [2]bool{true, !e.Finish}
+		j.checkPauseReply(e, reply)
 	case cell.AddWindow:
 		if !j.calendar.skipped[e.Window.ID] {
 			j.addWindow(e.Window)
@@ -242,7 +257,12 @@ func (j *judge) sawEffects(events []cell.Event, effects cell.Effects) {
 	}
 	j.keepHeard()
 	j.forgiveTimers(effects.Snapshot)
-	for _, notice := range j.s.miswiredNotices(effects.Notices) {
+	for _, order := range effects.Orders {
+		if order.Machine == 1 && !order.Repeat { // the part makes a new way through the cell
+			j.job(order.Job).told.waited = false
+		}
+	}
+	for _, notice := range effects.Notices {
 		j.sawNotice(notice)
 	}
 	if effects.Snapshot != nil {
@@ -264,6 +284,7 @@ func (j *judge) sawEffects(events []cell.Event, effects cell.Effects) {
 		j.checkReopened(effects)
 	}
 	j.checkEndsHeard()
+	j.checkLateStarts()
 	j.checkAlarms()
 }
 
@@ -282,7 +303,7 @@ func (j *judge) forgiveTimers(snapshot *cell.Snapshot) {
 func (j *judge) stalled() bool { return j.s.core.cell == nil }
 
 func (j *judge) restart() {
-	j.plan, j.alarmsFrom = cell.Plan{Revision: j.plan.Revision, Jobs: j.plan.Jobs}, j.s.now
+	j.plan, j.interrupted = cell.Plan{Revision: j.plan.Revision, Jobs: j.plan.Jobs}, j.s.now
 	for i, order := range j.latest {
 		if j.heard[i].unstored {
 			if j.heard[i] = (heard{}); order != nil {

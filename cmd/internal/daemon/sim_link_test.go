@@ -40,6 +40,11 @@ func (l *fakeLink) transmit(arrive func()) {
 func (l *fakeLink) stall() {
 	l.stalledUntil = max(l.stalledUntil, l.s.now.Add(l.s.about(pick(l.s, 2*minute, 12*minute))))
 	l.s.trace("the link to machine %d stalls until %d", l.number, l.stalledUntil)
+	if s := l.s; s.oneIn(3) { // by chance alone, a held order would seldom be released just as maintenance begins
+		w := cell.Window{ID: s.newWindowID(), Machine: l.number, Kind: engine.Maintenance, Start: l.stalledUntil.Add(-s.upTo(s.settings.Resend)), Duration: s.about(5 * minute)}
+		s.people.windows = append(s.people.windows, w)
+		s.ask(cell.AddWindow{Window: w})
+	}
 }
 
 // restrict has the broker drop all orders for a while, or those that carry data.

@@ -77,7 +77,9 @@ func (s *simulation) settle(order *orderBook) {
 	}
 	if outcome == cell.OutcomeRedo || s.oneIn(2) {
 		s.press(cell.ResolveOrder{Order: order.Number, Outcome: outcome})
-	} else {
+		return
+	}
+	for range pick(s, 1, 1, 2) { // the button may be tapped twice
 		s.press(cell.Report{Machine: order.Machine, State: cell.ReportState(outcome), Order: order.Number, Job: order.Job, Source: cell.SourceOperator})
 	}
 }
@@ -108,11 +110,16 @@ func (s *simulation) overrule(m *fakeMachine) {
 		s.plant.unload(m.order, cell.Finished)
 	}
 	m.stop(cell.Failed)
-	s.settle(m.order)
+	order := m.order
+	s.settle(order)
 	s.after(s.about(minute), m.tellLast)
+	// Where the reply may be lost, the judge could not tell whether the job has gone back.
+	if order.Machine == 1 && order.finished && !s.crashes && !s.faults.disk && s.core != nil && !s.judge.stalled() && s.judge.job(order.Job).needs(2) && s.oneIn(2) {
+		s.press(cell.ReopenJob{ID: order.Job, Machine: 1})
+	}
 }
 
-// suspectPart holds or scraps a part that is between the machines, or is about to be.
+// suspectPart holds or scraps a part that is between the machines.
 func (s *simulation) suspectPart() {
 	for _, row := range s.judge.plan.Jobs {
 		if row.State == cell.JobBetween {

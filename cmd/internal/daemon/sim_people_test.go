@@ -115,8 +115,10 @@ func (s *simulation) drawUpdate() cell.UpdateJob {
 	return update
 }
 
+func (s *simulation) newWindowID() string { return fmt.Sprintf("W%d", len(s.people.windows)+1) }
+
 func (s *simulation) drawWindow() cell.Window {
-	w := cell.Window{ID: fmt.Sprintf("W%d", len(s.people.windows)+1), Machine: s.IntN(3),
+	w := cell.Window{ID: s.newWindowID(), Machine: s.IntN(3),
 		Kind: pick(s, engine.Maintenance, engine.Maintenance, engine.Break), Duration: minute/s.pace + s.about(20*minute)}
 	has := func(form func(cell.Window) bool) bool { return slices.ContainsFunc(s.people.windows, form) }
 	switch roll := s.IntN(6); {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"example.com/tandem/engine"
 	"example.com/tandem/engine/cell"
 )
 
@@ -20,7 +21,8 @@ const (
 	hideWindows        plantedFault = "acknowledge a window without passing it on"
 	startOnSending     plantedFault = "take the sending of an order for its start"
 	runRepeats         plantedFault = "run a repeated order again"
-	strictReports      plantedFault = "drop a report with an unknown field"
+	strictDown         plantedFault = "drop a down with an unknown field"
+	strictOthers       plantedFault = "drop any other report with an unknown field"
 	dropStartBy        plantedFault = "leave out start_by"
 	stretchStartBy     plantedFault = "let start_by reach into maintenance"
 	noFailureLimit     plantedFault = "have no failure limit"
@@ -28,6 +30,10 @@ const (
 	dropOnTime         plantedFault = "never clear an alarm"
 	dropJobDone        plantedFault = "never announce a finished job"
 	staleState         plantedFault = "publish the plan before the state"
+	dropMachineUp      plantedFault = "never announce a repair"
+	dropLateStart      plantedFault = "never announce a late start"
+	repeatNoWait       plantedFault = "announce a broken no-wait rule twice"
+	silentPause        plantedFault = "strand a part without a word"
 )
 
 func TestSimulationCatchesPlantedFaults(t *testing.T) {
@@ -45,8 +51,8 @@ func TestSimulationCatchesPlantedFaults(t *testing.T) {
 		{startOnSending, promiseRoom},
 		{startOnSending, promiseWorked},
 		{runRepeats, promiseWorkedOnce},
-		{strictReports, promiseUp},
-		{strictReports, promiseHeard},
+		{strictDown, promiseUp},
+		{strictOthers, promiseHeard},
 		{dropStartBy, promiseTimely},
 		{stretchStartBy, promiseClear},
 		{noFailureLimit, promiseSpared},
@@ -54,6 +60,10 @@ func TestSimulationCatchesPlantedFaults(t *testing.T) {
 		{dropOnTime, promiseAlarms},
 		{dropJobDone, promiseAgree},
 		{staleState, promiseAgree},
+		{dropMachineUp, promiseAgree},
+		{dropLateStart, promiseTold},
+		{repeatNoWait, promiseTold},
+		{silentPause, promiseTold},
 	} {
 		t.Run(string(planted.fault), func(t *testing.T) {
 			for seed := range uint64(2000) {
@@ -71,13 +81,14 @@ func TestSimulationCatchesPlantedFaults(t *testing.T) {
 	}
 }
 
-// suits saves time by passing over the long runs, and those that lack the trouble which brings a fault to light.
+// suits saves time by passing over the dear runs, and those that lack the trouble which brings a fault to light.
 func (s *simulation) suits(fault plantedFault) bool {
 	needs, known := map[plantedFault]bool{
 		sendBeforeCommit: s.crashes, ignoreFailedCommit: s.faults.disk, dropQueries: s.network, runRepeats: s.stalls, dropStartBy: s.stalls,
 		stretchStartBy: s.stalls && s.machines[0].hasClock, noFailureLimit: s.failures, hideSavedNumber: s.ahead, startOnSending: s.brokers,
+		strictDown: s.faults.machines, dropLateStart: s.machines[0].slow, repeatNoWait: s.settings.Transfer == engine.NoWait,
 	}[fault]
-	return s.pace > 1 && (needs || !known)
+	return s.pace > 1 && !s.calendars.recurring && (needs || !known)
 }
 
 // miswiredEvent is what the core gets to see of an event.
@@ -109,9 +120,30 @@ func (s *simulation) miswiredOrder(order cell.Order) cell.Order {
 	return order
 }
 
-// miswiredNotices are those that the judge gets to see.
-func (s *simulation) miswiredNotices(notices []cell.Notice) []cell.Notice {
-	return slices.DeleteFunc(notices, func(n cell.Notice) bool {
-		return s.planted == dropOnTime && n.Kind == cell.NoticeJobOnTime || s.planted == dropJobDone && n.Kind == cell.NoticeJobDone
-	})
+// miswiredEffects are those that the judge gets to see.
+func (s *simulation) miswiredEffects(effects cell.Effects) cell.Effects {
+	switch s.planted {
+	case dropOnTime, dropJobDone, dropMachineUp, dropLateStart:
+		dropped := map[plantedFault]cell.NoticeKind{
+			dropOnTime: cell.NoticeJobOnTime, dropJobDone: cell.NoticeJobDone, dropMachineUp: cell.NoticeMachineUp, dropLateStart: cell.NoticeLateStart,
+		}[s.planted]
+		effects.Notices = slices.DeleteFunc(effects.Notices, func(n cell.Notice) bool { return n.Kind == dropped })
+	case repeatNoWait:
+		if i := slices.IndexFunc(effects.Notices, func(n cell.Notice) bool { return n.Kind == cell.NoticeNoWaitBroken }); i >= 0 {
+			effects.Notices = append(effects.Notices, effects.Notices[i])
+		}
+	case silentPause:
+		for i := range effects.Replies {
+			effects.Replies[i].Notes = nil
+		}
+	default:
+	}
+	return effects
+}
+
+func strictAbout(state cell.ReportState) plantedFault {
+	if state == cell.Down {
+		return strictDown
+	}
+	return strictOthers
 }

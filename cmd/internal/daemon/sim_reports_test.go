@@ -56,7 +56,7 @@ func (m *fakeMachine) tell(meant cell.Report) {
 	payload := m.encoding.Data(m.word(meant))
 	report, passedOver, refused := codec.Decoder{Zone: m.s.settings.Zone}.MachineReport(m.number, payload)
 	in := arrival{event: report, meant: meant}
-	if refused != nil || m.s.planted == strictReports && len(passedOver) > 0 {
+	if refused != nil || len(passedOver) > 0 && m.s.planted == strictAbout(meant.State) {
 		in.event = noEvent
 	}
 	if m.pass(in); m.chatty && m.s.oneIn(4) {

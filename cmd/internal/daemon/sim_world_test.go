@@ -283,7 +283,7 @@ func (s *simulation) step() {
 		return
 	}
 	s.traceEffects(effects)
-	s.judge.sawEffects(events, effects)
+	s.judge.sawEffects(events, s.miswiredEffects(effects))
 	s.release(effects)
 	for i, in := range batch {
 		if in.done != nil {
