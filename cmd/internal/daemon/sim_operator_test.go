@@ -110,6 +110,7 @@ func (s *simulation) overrule(m *fakeMachine) {
 		s.plant.unload(m.order, cell.Finished)
 	}
 	m.stop(cell.Failed)
+	s.everFaulty = true
 	order := m.order
 	s.settle(order)
 	s.after(s.about(minute), m.tellLast)
