@@ -72,7 +72,7 @@ func (c *Cell) send(number int, repeat bool) {
 	calls.count++
 	calls.startBy = c.startBy(number)
 	if calls.firstStartBy == 0 {
-		calls.firstStartBy = calls.startBy
+		calls.firstSent, calls.firstStartBy = c.now, calls.startBy
 	}
 	c.effects.Orders = append(c.effects.Orders,
 		Order{Number: op.Number, Machine: number, Job: op.Job, Duration: op.Duration, Data: c.open[op.Job].Data.Raw, Repeat: repeat, StartBy: calls.startBy})
@@ -102,6 +102,7 @@ type calls struct {
 	sent, next   Instant
 	startBy      Instant // of the last copy
 	firstStartBy Instant // of the first copy since the repeats were last held back; zero if none went out since the daemon started
+	firstSent    Instant // of that copy
 	count        int
 	reconnected  bool
 	withheld     *Idle // why an order that no report has named is not being repeated
@@ -119,7 +120,7 @@ func (c *Cell) chaseOrders(f *forecast) {
 		if !m.busy() || m.Op.Named {
 			calls.withheld = nil
 		}
-		if !m.busy() || calls.next > c.now {
+		if !m.busy() || calls.next > c.now && !c.withholdingEnded(number, f) {
 			continue
 		}
 		ask := calls.reconnected || f.dueEnd[i] < c.now
@@ -140,6 +141,16 @@ func (c *Cell) chaseOrders(f *forecast) {
 			c.effects.Queries = append(c.effects.Queries, Query{number, m.Op.Number})
 		}
 	}
+}
+
+// withholdingEnded reports whether the cause for which an order's repeats were held back has ended.
+func (c *Cell) withholdingEnded(number int, f *forecast) bool {
+	withheld := c.calls[number-1].withheld
+	if withheld == nil || withheld.Code == "gap" {
+		return false
+	}
+	cause := cmp.Or(c.unrepeatable(number), c.hindered(number, f))
+	return cause == nil || cause.Code != withheld.Code
 }
 
 func (c *Cell) repeat(number int) {

@@ -65,7 +65,11 @@ func (e Holding) apply(c *Cell) Reply {
 	if c.noteSavedNumber(e.Machine, e.Order); e.Order > c.LastOrder {
 		return neverSent(e.Order)
 	}
-	if op := &c.machine(e.Machine).Op; op.Named && e.Order != op.Number && !op.Forgotten && !c.settings.Timer[e.Machine-1] {
+	op := &c.machine(e.Machine).Op
+	if e.Order < op.Number {
+		op.Ahead = 0
+	}
+	if op.Named && e.Order != op.Number && !op.Forgotten && !c.settings.Timer[e.Machine-1] {
 		op.Forgotten = true
 		c.notify(Notice{Kind: NoticeOrderForgotten, Job: op.Job, Machine: e.Machine, Order: op.Number, Message: forgotten(e.Machine, op)})
 	}

@@ -142,7 +142,7 @@ func (c *Cell) endReported(e Report) {
 		c.lastReported[e.Machine-1] = settlement{Order: m.Op.Number, Machine: e.Machine, Job: m.Op.Job, Outcome: outcome}
 	}
 	wasFailing := c.failing(e.Machine)
-	if e.State == Failed && c.worked(e.Machine, c.now) <= m.Op.Duration/10 {
+	if e.State == Failed && c.failedQuickly(e.Machine) {
 		m.QuickFailures++
 	} else {
 		m.QuickFailures = 0
@@ -154,6 +154,16 @@ func (c *Cell) endReported(e Report) {
 	if c.fail(e.Machine, e.Reason); c.failing(e.Machine) && !wasFailing {
 		c.notify(Notice{Kind: NoticeMachineFailing, Machine: e.Machine, Message: c.failingReason(e.Machine)})
 	}
+}
+
+// failedQuickly reports whether an operation that fails now has had no more than a tenth of its time.
+// An order that no report has named may have waited out a restart or a lost link, which is no work.
+func (c *Cell) failedQuickly(number int) bool {
+	op, worked := c.machine(number).Op, c.worked(number, c.now)
+	if sent := c.calls[number-1].firstSent; !op.Named && sent != 0 {
+		worked = min(worked, c.now.Sub(sent))
+	}
+	return worked <= op.Duration/10
 }
 
 // failing reports whether a machine has reached the limit of quick failures in a row.

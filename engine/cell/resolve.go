@@ -55,7 +55,8 @@ func (c *Cell) recordSettlement(number int, outcome Outcome, overrules bool) {
 			Message: fmt.Sprintf("an operator ended order %d for job %q as %s, though machine %d reports by itself and has not ended it", op.Number, op.Job, outcome, number)})
 	}
 	// A copy that is still valid could be started beside the new order for the same work.
-	if c.orderedAgain(settled) && settled.Unanswered && op.Ahead == 0 {
+	// Only a controller that is ahead ignores it. One with a wild number may have been reset by now.
+	if ignored := op.Ahead != 0 && op.Ahead <= c.LastOrder; c.orderedAgain(settled) && settled.Unanswered && !ignored {
 		m.Expiring = c.calls[number-1].startBy + 1
 	}
 }

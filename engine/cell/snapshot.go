@@ -74,7 +74,8 @@ func (c *Cell) shown(f *forecast) *forecast {
 	return f
 }
 
-// stillTrue reports whether an earlier forecast has the same operations ending, and the same jobs late, as the present one.
+// stillTrue reports whether an earlier forecast differs from the present one only by the time that has passed.
+// The same operations end, the same jobs are late, and no job has lost its gap before a stop.
 func (f *forecast) stillTrue(present *forecast) bool {
 	const tolerance = 2 * engine.Second
 	for i, end := range f.opEnd {
@@ -82,7 +83,12 @@ func (f *forecast) stillTrue(present *forecast) bool {
 			return false
 		}
 	}
-	return slices.EqualFunc(f.rows, present.rows, func(a, b row) bool { return a.ID == b.ID && a.late() == b.late() })
+	passed := present.now.Sub(f.now)
+	return slices.EqualFunc(f.rows, present.rows, func(a, b row) bool {
+		putOff := func(then, now Instant) bool { return then <= present.now && now > present.now }
+		lostGap := b.Stage == JobWaiting && putOff(a.start1, b.start1) || b.Stage == JobBetween && putOff(a.start2, b.start2)
+		return a.ID == b.ID && a.late() == b.late() && !lostGap && b.end2.Sub(a.end2) <= passed+tolerance
+	})
 }
 
 // boundAt allows for the makespan being counted from the forecast's own moment.

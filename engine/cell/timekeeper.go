@@ -78,7 +78,7 @@ func (c *Cell) shift(step engine.Time) {
 	}
 	move(&c.PausedFrom, &c.risk.since)
 	for i := range c.Machines {
-		move(&c.Machines[i].Op.Since, &c.Machines[i].DownFrom, &c.calls[i].sent)
+		move(&c.Machines[i].Op.Since, &c.Machines[i].DownFrom, &c.calls[i].sent, &c.calls[i].firstSent)
 		c.calls[i].next = 0
 		for _, deadline := range []*Instant{&c.Machines[i].Expiring, &c.calls[i].startBy, &c.calls[i].firstStartBy} {
 			if *deadline != 0 {
