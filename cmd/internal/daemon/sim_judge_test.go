@@ -324,7 +324,10 @@ func (j *judge) checkOrder(order cell.Order) {
 	j.require(!book.cancelled && !book.held, promiseOnce, "order %d is for job %s, which is cancelled or held", order.Number, order.Job)
 	j.checkClear(order)
 	j.checkFit(order)
-	validTo := order.StartBy.Add(-j.s.skew)
+	validTo := j.s.now.Add(j.s.orderLife())
+	if order.StartBy != 0 {
+		validTo = min(validTo, order.StartBy.Add(-j.s.skew))
+	}
 	if first := j.orders[order.Number]; first != nil {
 		j.require(first == j.latest[order.Machine-1] && first.Job == order.Job && first.Duration == order.Duration && string(first.Data) == string(order.Data),
 			promiseOnce, "number %d is used for %+v, then for %+v", order.Number, first.Order, order)

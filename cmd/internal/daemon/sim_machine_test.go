@@ -146,6 +146,9 @@ func (m *fakeMachine) start(length engine.Time) {
 	}
 	m.tellLast()
 	m.await(func() {
+		if s.faults.machines && s.oneIn(12) {
+			m.breakDown() // just when the next order is due
+		}
 		if s.faults.machines && !m.timed() && s.oneIn(6) {
 			m.end(cell.Failed)
 		} else {
