@@ -65,7 +65,6 @@ func (t *truncating) Read(into []byte) (int, error) {
 }
 
 func (t *truncating) nextPacket() error {
-	const longestPacket = 1<<28 - 1
 	if _, err := io.CopyN(io.Discard, t.source, int64(t.excess)); err != nil {
 		return err
 	}
@@ -83,17 +82,23 @@ func (t *truncating) nextPacket() error {
 	return err
 }
 
+func hungUp(err error) bool {
+	return errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, syscall.ECONNRESET) || errors.Is(err, syscall.EPIPE)
+}
+
 // withAdvice adds to a failure to connect which setting may be at fault.
 func withAdvice(err error) error {
 	var advice string
 	switch {
-	case errors.Is(err, packets.ErrorRefusedNotAuthorised), errors.Is(err, packets.ErrorRefusedBadUsernameOrPassword):
+	case refusesLogin(err):
 		advice = "check mqtt.username and the password"
+	case errors.Is(err, packets.ErrorRefusedIDRejected):
+		advice = "check mqtt.client_id, and that the broker allows a keep-alive of " + keepAlive.String()
 	case errors.As(err, new(*tls.CertificateVerificationError)):
 		advice = "check mqtt.ca, the name in mqtt.broker, and this computer's clock"
 	case strings.Contains(err.Error(), "remote error: tls"):
 		advice = "check mqtt.cert"
-	case errors.Is(err, io.EOF), errors.Is(err, syscall.ECONNRESET), errors.Is(err, errNotMQTT):
+	case hungUp(err), errors.Is(err, errNotMQTT):
 		// The cause is left out: it names a new local port each time, and would fill the log.
 		return errors.New("the other side hung up or does not speak MQTT; check the port in mqtt.broker, and whether it needs ssl:// or a client certificate")
 	default:

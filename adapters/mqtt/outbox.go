@@ -5,8 +5,6 @@ import (
 	"slices"
 	"sync"
 	"time"
-
-	paho "github.com/eclipse/paho.mqtt.golang"
 )
 
 // While the broker is away or slow, the oldest messages beyond these limits are dropped.
@@ -15,7 +13,7 @@ const (
 	mostQueuedBytes = 16 << 20
 )
 
-// Outgoing is a message to publish, at QoS 1.
+// Outgoing is a message to publish, at QoS 1 if the broker allows it.
 type Outgoing struct {
 	Topic   string
 	Payload []byte
@@ -23,8 +21,27 @@ type Outgoing struct {
 	Retained bool
 	// Expires, if set, is when it must no longer leave.
 	Expires time.Time
-	// Delivered, if set, is called once the broker has acknowledged it.
+	// Delivered, if set, is called once the broker has taken it, as far as that can be told.
 	Delivered func()
+
+	// AtMostOnce sends it at QoS 0, so that the broker does not queue it for absent subscribers.
+	AtMostOnce bool
+	// Shorten, if set, gives a payload of at most limit bytes in place of one that is too large, or else the shortest there is.
+	Shorten func(limit int) []byte
+	// Told, if set, learns whether the broker took it. It is not called for a message that expires or is lost with its connection.
+	Told func(Outcome)
+}
+
+// Outcome is what became of a message.
+type Outcome struct {
+	Err       error  // why it did not arrive
+	Shortened string // why it went in a shorter form, if it did
+}
+
+func (m Outgoing) tell(outcome Outcome) {
+	if m.Told != nil {
+		m.Told(outcome)
+	}
 }
 
 // item is a message, or else the acknowledgement of one that came over a connection.
@@ -32,6 +49,7 @@ type item struct {
 	Outgoing
 	ack        func()
 	connection context.Context
+	serial     uint64 // of a retained message, within its topic
 }
 
 type outbox struct {
@@ -39,6 +57,7 @@ type outbox struct {
 	items  []item
 	bytes  int
 	filled chan struct{}
+	newest map[string]uint64 // the last serial of each retained topic
 }
 
 // Publish queues a message, and never blocks.
@@ -48,6 +67,8 @@ func (o *outbox) add(added item) {
 	o.mutex.Lock()
 	defer o.mutex.Unlock()
 	if added.Retained {
+		o.newest[added.Topic]++
+		added.serial = o.newest[added.Topic]
 		o.drop(func(old item) bool { return old.Retained && old.Topic == added.Topic })
 	}
 	o.items, o.bytes = append(o.items, added), o.bytes+len(added.Payload)
@@ -74,37 +95,29 @@ func (o *outbox) drop(unwanted func(item) bool) {
 	})
 }
 
-func (o *outbox) take() (next item, found bool) {
+// putBack has a message sent again before all others, unless a newer one has replaced it.
+func (o *outbox) putBack(old item) {
 	o.mutex.Lock()
 	defer o.mutex.Unlock()
-	if len(o.items) == 0 {
+	if !old.Retained || o.newest[old.Topic] == old.serial {
+		o.items, o.bytes = slices.Insert(o.items, 0, old), o.bytes+len(old.Payload)
+	}
+}
+
+func (o *outbox) empty() bool {
+	o.mutex.Lock()
+	defer o.mutex.Unlock()
+	return len(o.items) == 0
+}
+
+// take is the next item, unless that is a message and none may be published.
+func (o *outbox) take(mayPublish bool) (next item, found bool) {
+	o.mutex.Lock()
+	defer o.mutex.Unlock()
+	if len(o.items) == 0 || o.items[0].ack == nil && !mayPublish {
 		return next, false
 	}
 	next, o.items[0], o.items = o.items[0], item{}, o.items[1:]
 	o.bytes -= len(next.Payload)
 	return next, true
-}
-
-// flush hands all that is queued to the client. It never waits for the broker's answers.
-func (o *outbox) flush(alive context.Context, client paho.Client, workers *sync.WaitGroup) {
-	for alive.Err() == nil && client.IsConnectionOpen() {
-		next, found := o.take()
-		switch {
-		case !found:
-			return
-		case next.ack != nil:
-			if next.connection.Err() == nil { // else the broker sends it again
-				next.ack()
-			}
-		case next.Expires.IsZero() || time.Now().Before(next.Expires):
-			token := client.Publish(next.Topic, 1, next.Retained, next.Payload)
-			if next.Delivered != nil {
-				workers.Go(func() {
-					if await(alive, token) == nil {
-						next.Delivered()
-					}
-				})
-			}
-		}
-	}
 }

@@ -9,8 +9,7 @@ import (
 	"io"
 	"log/slog"
 	"net"
-	"net/url"
-	"sync"
+	"sync/atomic"
 	"time"
 
 	paho "github.com/eclipse/paho.mqtt.golang"
@@ -18,12 +17,16 @@ import (
 
 const (
 	connectTimeout = 5 * time.Second
+	answerTimeout  = 3 * connectTimeout
 	keepAlive      = 6 * time.Second
 	pingTimeout    = 6 * time.Second
 	firstRetry     = 100 * time.Millisecond
 	slowestRetry   = 2 * time.Second
-	// longestTopic is MQTT's own limit.
-	longestTopic = 1 << 16
+	// retainedWithin is how soon after a subscription a broker nearby has sent its retained messages.
+	retainedWithin = 100 * time.Millisecond
+	// MQTT's own limits.
+	longestPacket = 1<<28 - 1
+	longestTopic  = 1 << 16
 )
 
 // Options describe a session. It is persistent, so the broker keeps its messages while it is away.
@@ -42,6 +45,22 @@ type Options struct {
 	// Changed is told when the session is ready for use, with nil, and why whenever it is not.
 	Changed func(error)
 	Log     *slog.Logger
+
+	// TryVersion5 speaks MQTT 5 to a broker that can, and 3.1.1 to any other.
+	TryVersion5 bool
+	// Own are the topics that it publishes, each whole or ending in #. If the broker does not tell what it refuses, it listens to them.
+	Own []string
+	// MaxOutgoing, if set, is the longest payload that it publishes.
+	MaxOutgoing int
+	// AwaitRetained has a new session wait a moment for retained messages before it is ready.
+	AwaitRetained bool
+}
+
+// Limits describe a broker.
+type Limits struct {
+	NoRetain      bool // it keeps no retained messages, so none is sent as such
+	NoQoS1        bool // all is sent at QoS 0
+	TellsRefusals bool // its acknowledgement proves that it has taken a message
 }
 
 // Message comes from the broker, which sends it again until it has been acknowledged.
@@ -51,17 +70,26 @@ type Message struct {
 	Retained bool // a replay, not news
 	// Ack acknowledges it after all that has been given to Publish.
 	Ack func()
+	// NewSession says that the broker had no session for this client, so nothing was kept for it while it was away.
+	NewSession bool
 }
 
 // Session is safe for concurrent use.
 type Session struct {
-	options Options
-	outbox  outbox
+	options  Options
+	outbox   outbox
+	limits   atomic.Pointer[Limits]
+	readable topics // the own topics that have been heard
+
+	// Only Run's goroutine uses these.
+	sizes        sizes
+	unsubscribed bool // the broker's session is new, and has no subscription yet
+	mayNotListen bool
 }
 
 // New makes a session, which Run connects.
 func New(options Options) *Session {
-	return &Session{options: options, outbox: outbox{filled: make(chan struct{}, 1)}}
+	return &Session{options: options, outbox: outbox{filled: make(chan struct{}, 1), newest: map[string]uint64{}}}
 }
 
 // Run keeps connecting until ctx ends. It then sends what is queued, and the will.
@@ -70,7 +98,7 @@ func (s *Session) Run(ctx context.Context) {
 	retry, complaint, evictions := firstRetry, "", 0
 	for {
 		var connectedAt time.Time
-		err := s.connection(ctx, func() {
+		bySize, err := s.attempt(ctx, func() {
 			connectedAt, complaint = time.Now(), ""
 			log.Info("connected to the broker")
 			s.options.Changed(nil)
@@ -79,8 +107,8 @@ func (s *Session) Run(ctx context.Context) {
 			return
 		}
 		switch brief := time.Since(connectedAt) < 2*slowestRetry; {
-		case connectedAt.IsZero():
-		case !brief:
+		case connectedAt.IsZero() && !bySize:
+		case !brief || bySize:
 			retry, evictions = firstRetry, 0
 		case errors.Is(err, io.EOF) || errors.As(err, new(*net.OpError)):
 			if evictions++; evictions > 1 {
@@ -101,70 +129,34 @@ func (s *Session) Run(ctx context.Context) {
 	}
 }
 
-// connection serves one connection, with a client of its own. A client that reconnected by
-// itself would send old orders again, and report publishes as done that the broker never saw.
-func (s *Session) connection(ctx context.Context, ready func()) error {
-	alive, lose := context.WithCancelCause(context.Background())
-	var workers sync.WaitGroup
-	client := paho.NewClient(s.clientOptions(ctx, alive, lose))
-	defer func() {
-		lose(net.ErrClosed)
-		client.Disconnect(250)
-		workers.Wait()
-	}()
-	if err := await(ctx, client.Connect()); err != nil {
-		return withAdvice(err)
+// Limits is what the broker of the latest connection lacks or offers.
+func (s *Session) Limits() Limits {
+	if limits := s.limits.Load(); limits != nil {
+		return *limits
 	}
-	subscription := client.Subscribe(s.options.Subscribe, 1, nil)
-	// The broker's backlog may come before its answer, and must be acknowledged meanwhile.
-	workers.Go(func() {
-		if err := await(alive, subscription); err != nil {
-			lose(fmt.Errorf("subscribing to %s: %w", s.options.Subscribe, err))
-		} else if granted := subscription.(*paho.SubscribeToken).Result()[s.options.Subscribe]; granted > 2 {
-			lose(fmt.Errorf("the broker refuses the subscription to %s; check its access rules", s.options.Subscribe))
-		} else {
-			ready()
-		}
-	})
-	for {
-		s.outbox.flush(alive, client, &workers)
-		select {
-		case <-s.outbox.filled:
-		case <-alive.Done():
-			return context.Cause(alive)
-		case <-ctx.Done():
-			s.outbox.flush(alive, client, &workers)
-			if will := s.options.Will; will != nil {
-				client.Publish(will.Topic, 1, will.Retained, will.Payload).WaitTimeout(time.Second)
-			}
-			return nil
-		}
-	}
+	return Limits{}
 }
 
-func (s *Session) clientOptions(ctx, alive context.Context, lose context.CancelCauseFunc) *paho.ClientOptions {
-	o := &s.options
-	options := paho.NewClientOptions().AddBroker(o.Broker).SetClientID(o.ClientID).SetUsername(o.Username).SetPassword(o.Password).
-		SetProtocolVersion(4).SetCleanSession(false).SetAutoReconnect(false).SetAutoAckDisabled(true).SetOrderMatters(true).
-		SetKeepAlive(keepAlive).SetPingTimeout(pingTimeout).SetConnectTimeout(connectTimeout).SetWriteTimeout(pingTimeout)
-	options.SetCustomOpenConnectionFn(func(address *url.URL, _ paho.ClientOptions) (net.Conn, error) {
-		conn, err := dial(ctx, address, o.TLS)
-		if err != nil {
-			return nil, err
-		}
-		return truncate(conn, o.MaxPayload+longestTopic+8), nil
-	})
-	options.SetConnectionLostHandler(func(_ paho.Client, err error) { lose(fmt.Errorf("the connection was lost: %w", err)) })
-	// The default handler also gets what a session kept from other subscriptions, which would otherwise never be acknowledged.
-	options.SetDefaultPublishHandler(func(_ paho.Client, m paho.Message) {
-		o.Receive(Message{m.Topic(), m.Payload(), m.Retained(), func() {
-			s.outbox.add(item{ack: m.Ack, connection: alive})
-		}})
-	})
-	if o.Will != nil {
-		options.SetBinaryWill(o.Will.Topic, o.Will.Payload, 1, o.Will.Retained)
+// attempt serves one connection. It also reports whether a message's size may have ended it.
+func (s *Session) attempt(ctx context.Context, ready func()) (bySize bool, err error) {
+	c, err := s.connect(ctx)
+	if err != nil {
+		s.sizes = sizes{}
+		return false, err
 	}
-	return options
+	err = c.serve(ctx, ready)
+	c.close()
+	if c.wire != nil {
+		if _, ended := c.wire.said(); ended != nil {
+			err = fmt.Errorf("the connection was lost: %w", ended)
+		}
+	}
+	if blamed := c.blameSize(err); blamed != nil {
+		return true, blamed
+	}
+	// Some brokers hang up on a subscription that their rules forbid.
+	s.mayNotListen = s.mayNotListen || c.echoes.pending.Load()
+	return false, err
 }
 
 // await gives up on a token, since some never complete.
@@ -174,7 +166,7 @@ func await(ctx context.Context, token paho.Token) error {
 		return token.Error()
 	case <-ctx.Done():
 		return context.Cause(ctx)
-	case <-time.After(3 * connectTimeout):
+	case <-time.After(answerTimeout):
 		return errors.New("the broker does not answer")
 	}
 }
