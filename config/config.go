@@ -43,6 +43,10 @@ type MQTT struct {
 	Login
 	// TLS is nil unless ca, cert or key is set. For the embedded broker it is the server's side.
 	TLS *tls.Config
+	// MaxPayload is the most bytes that Tandem puts into one message. Zero leaves it to the broker.
+	MaxPayload int
+	// OnlyVersion3 keeps to MQTT 3.1.1 with a broker that also speaks MQTT 5.
+	OnlyVersion3 bool
 }
 
 // HTTP serves the dashboard and the API.

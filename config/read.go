@@ -73,6 +73,10 @@ func (t *table) readMQTT(m *MQTT) {
 	m.Prefix = strings.TrimSuffix(m.Prefix, "/")
 	t.text("client_id", &m.ClientID)
 	choice(t, "encoding", &m.Encoding, "json", "cbor")
+	set(t, "max_payload", &m.MaxPayload, parsePayloadSize)
+	version := "auto"
+	choice(t, "version", &version, "auto", "3.1.1")
+	m.OnlyVersion3 = version == "3.1.1"
 	m.Login = t.readLogin()
 	m.TLS = t.readTLS(m.Broker)
 }

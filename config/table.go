@@ -177,13 +177,29 @@ func (s *source) hint(in *table, key string) string {
 
 // ParseSize reads a size of at least 1 MB, such as 32MB, 2 GB or 512MiB, or a number of bytes.
 func ParseSize(text string) (int64, error) {
+	if size := bytesIn(text); size >= 1e6 && size <= 1e15 {
+		return int64(size), nil
+	}
+	return 0, fmt.Errorf(`%q is not a size of 1 MB or more; write it as in "32MB" or "2GB"`, text)
+}
+
+// parsePayloadSize reads 0 as no limit.
+func parsePayloadSize(text string) (int, error) {
+	if size := bytesIn(text); size >= 1e3 && size <= 256<<20 || text == "0" {
+		return int(size), nil
+	}
+	return 0, fmt.Errorf(`%q is not a size from 1 KB to 256 MiB; write it as in "128KB" or 131072, or 0 for no limit`, text)
+}
+
+// bytesIn is zero if the text is no size.
+func bytesIn(text string) float64 {
 	digits := strings.TrimRight(strings.ToLower(strings.TrimSpace(text)), "kmgib")
 	unit := map[string]float64{
 		"": 1, "k": 1e3, "m": 1e6, "g": 1e9, "ki": 1 << 10, "mi": 1 << 20, "gi": 1 << 30,
 	}[strings.TrimSuffix(strings.ToLower(strings.TrimSpace(text))[len(digits):], "b")]
 	n, err := strconv.ParseFloat(strings.TrimSpace(digits), 64)
-	if size := n * unit; err == nil && size >= 1e6 && size <= 1e15 {
-		return int64(size), nil
+	if err != nil {
+		return 0
 	}
-	return 0, fmt.Errorf(`%q is not a size of 1 MB or more; write it as in "32MB" or "2GB"`, text)
+	return n * unit
 }

@@ -26,7 +26,7 @@ func FuzzRequest(f *testing.F) {
 		if reply := request.Reply(cell.Reply{Error: err}); !wellFormed(request.Encoding, reply) {
 			t.Errorf("reply %q", reply)
 		}
-		if asks := request.Event != nil || request.Quote != nil || request.Suggest != nil; asks == (err != nil) {
+		if asks := request.Event != nil || request.Quote != nil || request.Suggest != nil || request.Page != nil; asks == (err != nil) {
 			t.Errorf("got %+v, %v", request, err)
 		}
 	})

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"time"
 
@@ -17,12 +18,13 @@ type Decoder struct {
 	MaxDataCBOR int
 }
 
-// Request is a decoded request. One of Event, Quote and Suggest is set, unless it was refused.
+// Request is a decoded request. One of Event, Quote, Suggest and Page is set, unless it was refused.
 type Request struct {
 	Encoding Encoding
 	Event    cell.Event
 	Quote    []cell.Job
 	Suggest  *Suggest
+	Page     *Page
 
 	ref []byte
 }
@@ -31,6 +33,14 @@ type Request struct {
 type Suggest struct {
 	Window     cell.Window
 	Occurrence cell.Instant
+}
+
+// Page asks for a part of the plan's items, which are its jobs and then its unplanned jobs.
+type Page struct {
+	Offset int
+	Limit  int // zero: all the rest
+	// Revision, if set, asks for more of the plan that an earlier page was from.
+	Revision uint64
 }
 
 // CodeUnknownRequest refuses a path that is no request.
@@ -83,6 +93,9 @@ var requestForms = map[string]requestForm{
 	"window/suggest": {"window", with(windowFields, "occurrence", "ref"), func(r *reader, rec *record, q *Request) {
 		q.Suggest = &Suggest{r.window(rec), r.instant(rec.get("occurrence"))}
 	}},
+	"plan/get": {"", []string{"offset", "limit", "revision", "ref"}, func(r *reader, rec *record, q *Request) {
+		q.Page = &Page{int(r.count(rec.get("offset"), math.MaxInt32)), int(r.count(rec.get("limit"), math.MaxInt32)), r.count(rec.get("revision"), mostOrders)}
+	}},
 	"cell/pause": eventForm("", []string{"finish"}, func(r *reader, rec *record) cell.Event {
 		return cell.Pause{Finish: r.isSet(rec.get("finish"))}
 	}),
@@ -96,7 +109,7 @@ var requestForms = map[string]requestForm{
 }
 
 // mayBeEmpty are the requests that need no payload.
-var mayBeEmpty = []string{"cell/pause", "cell/resume"}
+var mayBeEmpty = []string{"cell/pause", "cell/resume", "plan/get"}
 
 // Paths lists the requests, such as "job/add".
 func Paths() []string { return slices.Sorted(maps.Keys(requestForms)) }

@@ -142,7 +142,7 @@ func (c *connection) acknowledged(f *flight) {
 }
 
 func (c *connection) arrived(f *flight) {
-	if !c.noQoS1 || f.echo != nil && f.echo.came() {
+	if c.tellsRefusals() || f.echo != nil && f.echo.came() {
 		c.sizes.passed(f.size)
 	}
 	if f.Delivered != nil {

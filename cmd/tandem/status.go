@@ -131,7 +131,11 @@ func stateText(screen term.Screen, state cell.State, at func(cell.Instant) strin
 		trouble := !m.LinkUp || m.Status == "down" || m.Status == "overrun"
 		table.Styled(term.Style(pick(trouble, string(term.Red), "")), fmt.Sprint(m.Machine), m.Status, next, strings.Join(now, "; "))
 	}
-	return text + "\n\n" + screen.Table(table)
+	text += "\n\n" + screen.Table(table)
+	for _, warning := range state.Warnings {
+		text += screen.Paint(term.Yellow, "Warning: "+term.Safe(warning)) + "\n"
+	}
+	return text
 }
 
 func (s *statusCommand) queueText(screen term.Screen, plan cell.Plan, at func(cell.Instant) string) (text string) {

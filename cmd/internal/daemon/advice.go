@@ -21,23 +21,26 @@ const (
 type advice struct {
 	places    chan struct{} // one for each
 	searching sync.Mutex    // one suggestion at a time, for the memory's sake
+	paged     pagedPlans
 
 	mutex       sync.Mutex
 	suggestions map[codec.Suggest]func() cell.Reply
 }
 
-// advise works out a quote or a suggestion beside the loop, so that it delays no order.
+// advise works out a quote, a suggestion or a page of the plan beside the loop, so that it delays no order.
 func (d *Daemon) advise(request codec.Request, answer func(cell.Reply)) {
 	view, _ := d.Watch()
 	select {
 	case d.advice.places <- struct{}{}:
 	default:
-		answer(cell.Reply{Error: &cell.Error{Code: codeBusy, Message: "too many quotes and suggestions are under way; ask again in a moment"}})
+		answer(cell.Reply{Error: &cell.Error{Code: codeBusy, Message: "too many quotes, suggestions and pages of the plan are under way; ask again in a moment"}})
 		return
 	}
 	work := func() cell.Reply { return view.Snapshot.Quote(d.clock.Read(), request.Quote) }
 	if request.Suggest != nil {
 		work = d.suggestion(view.Snapshot, *request.Suggest)
+	} else if request.Page != nil {
+		work = func() cell.Reply { return d.advice.paged.read(view.Snapshot, *request.Page) }
 	}
 	d.workers.Go(func() {
 		defer func() { <-d.advice.places }()

@@ -89,6 +89,7 @@ func (d *Daemon) Problems() (problems []string) {
 		}
 		problems = append(problems, problem)
 	}
+	problems = append(problems, d.bus.faults.problems()...)
 	for _, m := range state.Machines {
 		if !m.LinkUp {
 			problems = append(problems, fmt.Sprintf("no link to machine %d: %s", m.Machine, m.LinkReason))

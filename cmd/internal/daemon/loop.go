@@ -65,14 +65,20 @@ func (d *Daemon) alarm(wake engine.Time) <-chan time.Time {
 // step returns the uptime at which to step again, or zero.
 func (d *Daemon) step(batch []input) engine.Time {
 	var events []cell.Event
-	for _, in := range batch {
-		if in.event != nil {
+	var trials []linkTrial
+	for i, in := range batch {
+		if trial, is := in.event.(linkTrial); is {
+			trials, batch[i].event = append(trials, trial), nil
+		} else if in.event != nil {
 			events = append(events, in.event)
 		}
 	}
 	began, clock := time.Now(), d.clock.Read()
 	d.counts.stepBegan.Store(&began)
 	effects := d.core.handle(clock, events)
+	for _, trial := range trials {
+		d.tryLink(clock, trial.Machine, &effects)
+	}
 	d.counts.stepBegan.Store(nil)
 	d.counts.steps.Update(time.Since(began).Seconds())
 

@@ -3,11 +3,11 @@ package daemon
 import (
 	"context"
 	"fmt"
-	"strconv"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
-	"time"
+	"unicode"
 
 	"example.com/tandem/adapters/codec"
 	"example.com/tandem/adapters/mqtt"
@@ -15,26 +15,24 @@ import (
 	"example.com/tandem/engine/cell"
 )
 
-const (
-	// orderExpiry keeps a stale "start now" from leaving. The cell repeats an order for as long as it holds.
-	orderExpiry = time.Second
-	// mostReplayed bounds what is remembered of retained messages.
-	mostReplayed = 64
-)
+// mostReplayed bounds what is remembered of retained messages.
+const mostReplayed = 64
 
-// bus is the cell's topics. Machines have a session of their own, so that
-// neither a burst of requests nor a long plan stands in the way of an order.
+// bus is the cell's topics for requests, replies, events and the retained views. Machines have a
+// session of their own, so that neither a burst of requests nor a long plan stands in the way of an order.
 type bus struct {
-	topic              string // with its last slash
-	encoding           codec.Encoding
-	requests, machines *mqtt.Session
-	delivered          func(order uint64)
-	connected          atomic.Bool
-	fault              atomic.Pointer[error] // why it was last not connected
-	tried              chan struct{}         // closed once the first attempt to connect has ended
-	reconnected        chan struct{}
-	replayed           map[string]bool // the topics of refused retained requests
-	replayedMutex      sync.Mutex
+	topic         string // with its last slash
+	encoding      codec.Encoding
+	embedded      bool
+	requests      *mqtt.Session
+	connected     atomic.Bool
+	fault         atomic.Pointer[error] // why it was last not connected
+	tried         chan struct{}         // closed once each session's first attempt to connect has ended
+	republish     chan struct{}         // asks for all retained views to be published
+	faults        brokerFaults
+	reading       readCheck
+	replayed      map[string]bool // the topics of refused retained requests
+	replayedMutex sync.Mutex
 }
 
 type status struct {
@@ -44,89 +42,144 @@ type status struct {
 // prepareMQTT links every machine that has no other link, and returns what must run.
 func (d *Daemon) prepareMQTT(way config.MQTT) []func(context.Context) {
 	b := &d.bus
-	b.topic, b.encoding, b.reconnected = d.config.Topic()+"/", way.Encoding, make(chan struct{}, 1)
-	b.replayed = map[string]bool{}
-	b.delivered = func(order uint64) { d.enqueue(input{event: cell.Delivered{Order: order}}) }
+	b.topic, b.encoding, b.embedded = d.config.Topic()+"/", way.Encoding, d.config.MQTT.Broker == ""
+	b.republish, b.tried, b.replayed = make(chan struct{}, 1), make(chan struct{}), map[string]bool{}
+	b.faults = brokerFaults{byTopic: map[string]brokerFault{}, changed: make(chan struct{}, 1), retries: make(retries, 1)}
 	common := mqtt.Options{Broker: way.Broker, ClientID: way.ClientID, Username: way.Username, Password: way.Password.Reveal(),
-		TLS: way.TLS, MaxPayload: codec.MaxMessage, Log: d.log}
-
-	requests := common
-	requests.Subscribe, requests.Receive, requests.Will = b.topic+"request/#", d.receiveRequest, new(message(b, "status", status{}))
-	b.tried = make(chan struct{})
-	tried := sync.OnceFunc(func() { close(b.tried) })
-	requests.Changed = func(err error) {
-		defer tried()
-		if err != nil {
-			b.fault.Store(&err)
-		}
-		if b.connected.Store(err == nil); err == nil {
-			select {
-			case b.reconnected <- struct{}{}:
-			default:
+		TLS: way.TLS, MaxPayload: codec.MaxMessage, MaxOutgoing: way.MaxPayload, TryVersion5: !b.embedded && !way.OnlyVersion3, Log: d.log}
+	if b.embedded {
+		common.ClientID = embeddedClientID(common.ClientID)
+	}
+	var untried atomic.Int32
+	firstTry := func() func() {
+		untried.Add(1)
+		return sync.OnceFunc(func() {
+			if untried.Add(-1) == 0 {
+				close(b.tried)
 			}
-		}
+		})
+	}
+
+	requests, tried := common, firstTry()
+	requests.Subscribe, requests.Receive = b.topic+"request/#", d.receiveRequest
+	requests.Will = &mqtt.Outgoing{Topic: b.topic + "status", Payload: encode(b.encoding, status{}), Retained: true}
+	if !b.embedded {
+		requests.Own = []string{b.topic + "reply/#", b.topic + "event", b.topic + "plan", b.topic + "state", b.topic + "status"}
+	}
+	requests.Changed = func(err error) {
+		b.changed(err)
+		tried()
 	}
 	b.requests = mqtt.New(requests)
+	run := []func(context.Context){b.requests.Run, d.showFaults, b.retryFaults}
+	if d.lines[0] == nil || d.lines[1] == nil {
+		run = append(run, d.prepareMQTTMachines(common, firstTry())...)
+	}
+	return run
+}
 
-	var served []int
-	for i := range d.lines {
-		if d.lines[i] == nil {
-			d.lines[i], served = mqttLink{b, d.config.Settings.Timer[i]}, append(served, i+1)
+// embeddedClientID replaces what the embedded broker refuses in a client id, such as the dot in a cell's name.
+func embeddedClientID(id string) string {
+	return strings.Map(func(r rune) rune {
+		if strings.ContainsRune(" .*>", r) || unicode.IsControl(r) {
+			return '_'
 		}
+		return r
+	}, id)
+}
+
+func (b *bus) changed(err error) {
+	if err != nil {
+		b.fault.Store(&err)
 	}
-	if len(served) == 0 {
-		return []func(context.Context){b.requests.Run}
+	b.faults.clear(faultRequests)
+	if b.connected.Store(err == nil); err != nil {
+		return
 	}
-	machines := common
-	machines.ClientID += "-machines"
-	machines.Subscribe, machines.Receive = b.topic+"machine/+/report", d.receiveReport
-	machines.Changed = func(err error) {
-		for _, number := range served {
-			link := cell.Link{Machine: number, Up: err == nil}
-			if err != nil {
-				link.Reason = "the broker cannot be reached: " + err.Error()
-			}
-			d.enqueue(input{event: link})
+	limits := b.requests.Limits()
+	b.faults.warnIf(limits.NoRetain, faultRetain, "the broker keeps no retained messages (retain_available), "+
+		"so a new subscriber sees plan, state and status only when they next change; plan/get gives the plan at once")
+	b.faults.warnIf(limits.NoQoS1, faultQoS, "the broker allows only QoS 0 (max_qos), "+
+		"so it confirms no order, and keeps no request or report while Tandem is away")
+	signal(b.republish)
+	b.checkRequests()
+}
+
+// requestProbe is a request that Tandem sends to itself, and does not answer.
+const requestProbe = `{"ref":"tandem checks that it hears requests","limit":1}`
+
+func (b *bus) checkRequests() {
+	b.reading.probe(b.requests, b.topic+"request/plan/get", []byte(requestProbe), func(unheard bool) {
+		if !unheard {
+			b.faults.clear(faultRequests)
+			return
 		}
+		b.faults.set(faultRequests, brokerFault{message: unreadable(b.topic + "request/#"), stopsWork: true, retry: b.checkRequests})
+	})
+}
+
+func encode[T status | cell.Plan | cell.State | cell.Notice | cell.Query](encoding codec.Encoding, value T) []byte {
+	payload, _ := encoding.Marshal(value) // these hold only finite numbers, text and times within range
+	return payload
+}
+
+// publish sends a message to one of the cell's topics, and keeps that topic's fault up to date.
+func (b *bus) publish(topic string, message mqtt.Outgoing) {
+	message.Topic = b.topic + topic
+	told := message.Told
+	message.Told = func(outcome mqtt.Outcome) {
+		if told != nil {
+			told(outcome)
+		}
+		if outcome.Err == nil {
+			b.faults.clear(topic)
+			return
+		}
+		retry := func() { b.requests.Publish(message) }
+		if message.Retained { // a newer one may be on its way
+			retry = func() { signal(b.republish) }
+		}
+		b.faults.set(topic, brokerFault{message: undelivered(message.Topic, outcome.Err), stopsWork: topic != "event" && topic != "status", retry: retry})
 	}
-	b.machines = mqtt.New(machines)
-	return []func(context.Context){b.requests.Run, b.machines.Run}
+	b.requests.Publish(message)
 }
 
-// message is a value for one of the cell's topics. All but events and queries are retained.
-func message[T status | cell.Plan | cell.State | cell.Notice | cell.Query](b *bus, topic string, value T) mqtt.Outgoing {
-	payload, _ := b.encoding.Marshal(value) // these hold only finite numbers, text and times within range
-	return mqtt.Outgoing{Topic: b.topic + topic, Payload: payload, Retained: topic != "event" && !strings.Contains(topic, "/")}
+func (b *bus) publishEvent(notice cell.Notice) {
+	b.publish("event", mqtt.Outgoing{Payload: encode(b.encoding, notice), Shorten: func(limit int) []byte { return shortNotice(b.encoding, notice, limit) }})
 }
 
-func (b *bus) publishEvent(notice cell.Notice) { b.requests.Publish(message(b, "event", notice)) }
-
-type mqttLink struct {
-	*bus
-	timer bool
-}
-
-func (l mqttLink) Send(order cell.Order) {
-	out := mqtt.Outgoing{Topic: fmt.Sprintf("%smachine/%d/order", l.topic, order.Machine), Payload: l.encoding.Order(order), Expires: time.Now().Add(orderExpiry)}
-	if l.timer {
-		out.Delivered = func() { l.delivered(order.Number) }
+func (b *bus) publishReply(path string, request codec.Request, reply cell.Reply) {
+	request.Event, request.Quote = nil, nil // a queued reply must not keep its batch in memory
+	message := mqtt.Outgoing{Payload: request.Reply(reply), Shorten: func(limit int) []byte { return shortReply(request, reply, limit) }}
+	if isRequestPath(path) {
+		b.publish("reply/"+path, message)
+		return
 	}
-	l.machines.Publish(out)
+	// Any sender can make up a path, and its reply is no measure of the broker.
+	message.Topic = b.topic + "reply/" + path
+	b.requests.Publish(message)
 }
 
-func (l mqttLink) Query(query cell.Query) {
-	l.machines.Publish(message(l.bus, fmt.Sprintf("machine/%d/query", query.Machine), query))
-}
+var requestPaths = codec.Paths()
+
+func isRequestPath(path string) bool { return slices.Contains(requestPaths, path) }
 
 func replayRefusal(topic string) *cell.Error {
 	return &cell.Error{Code: codeRetained, Message: fmt.Sprintf("the broker replayed a retained message on %s, which is never carried out; publish without the retain flag, and clear the topic", topic)}
 }
 
+// passOver acknowledges a message in its turn.
+func (d *Daemon) passOver(m mqtt.Message) { d.enqueue(input{done: func(cell.Reply) { m.Ack() }}) }
+
 func (d *Daemon) receiveRequest(m mqtt.Message) {
 	b := &d.bus
 	path, ours := strings.CutPrefix(m.Topic, b.topic+"request/")
-	if !ours || b.clears(m) {
-		d.enqueue(input{done: func(cell.Reply) { m.Ack() }})
+	if ours {
+		b.reading.heard.Add(1)
+		b.faults.clear(faultRequests)
+	}
+	if !ours || b.clears(m) || string(m.Payload) == requestProbe {
+		d.passOver(m)
 		return
 	}
 	request, refused := d.decoder.Request(path, m.Payload)
@@ -134,9 +187,7 @@ func (d *Daemon) receiveRequest(m mqtt.Message) {
 		refused = replayRefusal(m.Topic)
 		d.log.Warn(refused.Message)
 	}
-	d.request(request, refused, func(reply cell.Reply) {
-		b.requests.Publish(mqtt.Outgoing{Topic: b.topic + "reply/" + path, Payload: request.Reply(reply)})
-	}, m.Ack)
+	d.request(request, refused, func(reply cell.Reply) { b.publishReply(path, request, reply) }, m.Ack)
 }
 
 // clears tells the clearing of a retained request, which arrives as an empty payload, from a request with none.
@@ -151,20 +202,4 @@ func (b *bus) clears(m mqtt.Message) bool {
 		delete(b.replayed, m.Topic)
 	}
 	return cleared
-}
-
-func (d *Daemon) receiveReport(m mqtt.Message) {
-	name, ours := strings.CutPrefix(strings.TrimSuffix(m.Topic, "/report"), d.bus.topic+"machine/")
-	if !ours || len(m.Payload) == 0 {
-		d.enqueue(input{done: func(cell.Reply) { m.Ack() }})
-		return
-	}
-	machine, _ := strconv.Atoi(name)
-	report, passedOver, refused := d.decoder.MachineReport(machine, m.Payload)
-	d.logPassedOver(machine, passedOver)
-	// A replayed report about an order is still true. One about the machine may be long outdated.
-	if m.Retained && report.Order == 0 {
-		refused = replayRefusal(m.Topic)
-	}
-	d.report(machine, report, refused, m.Ack)
 }

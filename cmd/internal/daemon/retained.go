@@ -2,8 +2,11 @@ package daemon
 
 import (
 	"context"
+	"fmt"
+	"strings"
 	"time"
 
+	"example.com/tandem/adapters/mqtt"
 	"example.com/tandem/engine/cell"
 )
 
@@ -22,28 +25,50 @@ func (d *Daemon) publishViews(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		case snapshot = <-d.toPublish:
-			b.requests.Publish(message(b, "state", snapshot.State()))
+			b.publishState(snapshot.State())
 		case <-rested:
 			rested = nil
-		case <-b.reconnected:
+		case <-b.republish:
 			view, _ := d.Watch()
 			snapshot, published = view.Snapshot, 0
-			b.requests.Publish(message(b, "state", snapshot.State()))
-			b.requests.Publish(message(b, "status", status{true}))
-			if d.config.MQTT.Broker == "" {
+			b.publishState(snapshot.State())
+			b.publishOnline()
+			if b.embedded {
 				again = time.After(sayAgain)
 			}
 		case <-again:
-			b.requests.Publish(message(b, "state", snapshot.State()))
-			b.requests.Publish(message(b, "status", status{true}))
+			b.publishState(snapshot.State())
+			b.publishOnline()
 			published = 0
 		}
 		if rested == nil && snapshot.Revision() != published && b.connected.Load() {
 			began := time.Now()
-			b.requests.Publish(message(b, "plan", snapshot.Plan()))
+			b.publishPlan(snapshot.Plan())
 			published, rested = snapshot.Revision(), time.After(restAfter(time.Since(began)))
 		}
 	}
+}
+
+func (b *bus) publishOnline() {
+	b.publish("status", mqtt.Outgoing{Payload: encode(b.encoding, status{true}), Retained: true})
+}
+
+// publishState sends at QoS 0 to the embedded broker, as publishPlan does. That broker would
+// otherwise write each one to flash for an absent subscriber, though only the last is of any use.
+func (b *bus) publishState(state cell.State) {
+	b.publish("state", mqtt.Outgoing{Payload: encode(b.encoding, state), Retained: true, AtMostOnce: b.embedded,
+		Shorten: func(limit int) []byte { return shortState(b.encoding, state, limit) }})
+}
+
+func (b *bus) publishPlan(plan cell.Plan) {
+	write := func(plan cell.Plan) []byte { return encode(b.encoding, plan) }
+	b.publish("plan", mqtt.Outgoing{Payload: write(plan), Retained: true, AtMostOnce: b.embedded,
+		Shorten: func(limit int) []byte { return shortPlan(plan, limit, write) },
+		Told: func(outcome mqtt.Outcome) {
+			// A limit in the settings is meant, and needs no attention.
+			b.faults.warnIf(outcome.Shortened != "" && !strings.HasPrefix(outcome.Shortened, "mqtt.max_payload"), faultPlanCut,
+				fmt.Sprintf("the plan on %splan is cut to its first jobs: %s; plan/get pages through all of it", b.topic, outcome.Shortened))
+		}})
 }
 
 // restAfter is the wait before the next plan. A long plan goes out less often, so that writing it stays a small share of the time.

@@ -23,6 +23,7 @@ import (
 // Login is how a client reaches a cell.
 type Login struct {
 	Broker, Cell       string // the default cell is cell1
+	Prefix             string // default tandem/v1
 	Username, Password string
 	TLS                *tls.Config
 }
@@ -82,6 +83,7 @@ type Client struct {
 	mqtt    paho.Client
 	topic   string
 	name    string
+	qos     atomic.Uint32 // the highest that the broker has granted
 	refs    atomic.Uint64
 	waiting sync.Map // by ref, a chan Reply
 
@@ -93,14 +95,18 @@ type Client struct {
 // Connect returns once the client has subscribed to some filters below the cell's topic.
 func Connect(t T, login Login, filters ...string) *Client {
 	t.Helper()
-	c := &Client{t: t, topic: "tandem/v1/" + cmp.Or(login.Cell, "cell1") + "/", name: rand.Text()[:8], messages: map[string][]Message{}, heard: make(chan struct{})}
+	c := &Client{t: t, topic: cmp.Or(login.Prefix, "tandem/v1") + "/" + cmp.Or(login.Cell, "cell1") + "/", name: rand.Text()[:8], messages: map[string][]Message{}, heard: make(chan struct{})}
+	c.qos.Store(1)
 	var subscribed atomic.Bool
 	c.mqtt = paho.NewClient(paho.NewClientOptions().AddBroker(login.Broker).SetClientID("rig-" + c.name).SetProtocolVersion(4).
 		SetUsername(login.Username).SetPassword(login.Password).SetTLSConfig(login.TLS).SetStore(paho.NewOrderedMemoryStore()).
 		SetConnectRetry(true).SetConnectRetryInterval(50 * time.Millisecond).SetMaxReconnectInterval(100 * time.Millisecond).
 		SetDefaultPublishHandler(c.receive).SetOnConnectHandler(func(client paho.Client) {
 		for _, filter := range filters {
-			client.Subscribe(c.topic+filter, 1, nil).WaitTimeout(Patience)
+			token := client.Subscribe(c.topic+filter, 1, nil).(*paho.SubscribeToken)
+			if token.WaitTimeout(Patience) && token.Error() == nil && token.Result()[c.topic+filter] == 0 {
+				c.qos.Store(0)
+			}
 		}
 		subscribed.Store(true)
 	}))
@@ -187,7 +193,7 @@ func (c *Client) AwaitEvent(kind cell.NoticeKind, job string) cell.Notice {
 
 // Publish sends bytes once, and does not wait.
 func (c *Client) Publish(topic string, payload []byte, retained bool) paho.Token {
-	return c.mqtt.Publish(c.topic+topic, 1, retained, payload)
+	return c.mqtt.Publish(c.topic+topic, byte(c.qos.Load()), retained, payload)
 }
 
 // Report speaks for a machine.

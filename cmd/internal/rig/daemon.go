@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"strings"
 )
 
 // Settings are a daemon's configuration. The zero value has the embedded broker.
@@ -56,7 +57,11 @@ func (d *Daemon) Launch() *Daemon {
 func (d *Daemon) Start() *Daemon {
 	d.t.Helper()
 	d.Launch().AwaitLog("msg=running")
-	d.AwaitLog(`"connected to the broker" client=tandem-` + d.Cell + "\n")
+	name := d.Cell
+	if d.Broker == "" {
+		name = strings.ReplaceAll(name, ".", "_")
+	}
+	d.AwaitLog(`"connected to the broker" client=tandem-` + name + "\n")
 	return d
 }
 

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
+	"syscall"
 )
 
 // Mosquitto is a broker of the rig's own, with the recommended configuration.
@@ -52,6 +53,15 @@ func (m *Mosquitto) Start() *Mosquitto {
 	m.Process = Spawn(m.t, nil, program, "-c", filepath.Join(m.dir, "mosquitto.conf"))
 	m.AwaitLog(" running")
 	return m
+}
+
+// Reconfigure changes a line of a running broker's configuration, and has it read that and its access rules again.
+func (m *Mosquitto) Reconfigure(old, line string) {
+	path := filepath.Join(m.dir, "mosquitto.conf")
+	text, err := os.ReadFile(path)
+	Must(m.t, err)
+	Must(m.t, os.WriteFile(path, []byte(strings.Replace(string(text), old, line, 1)), 0o600))
+	m.Signal(syscall.SIGHUP)
 }
 
 // Forget makes a stopped broker lose its sessions and retained messages.
