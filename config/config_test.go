@@ -118,6 +118,8 @@ func TestErrorsNameTheLineAndNoSecret(t *testing.T) {
 		"[solver]\nthreads = 1.5":                          "line 2: solver.threads",
 		"[objective]\nmakespan = 0":                        "every weight is 0",
 		"[http]\nlisten = ':8080'":                         "line 2: http.listen: :8080 is open to the network",
+		"[mqtt]\nmax_payload = 100":                        "line 2: mqtt.max_payload",
+		"[mqtt]\nversion = '4'":                            "line 2: mqtt.version",
 		"[mqtt]\nlisten = '0.0.0.0:1883'":                  "needs credentials",
 		"[http]\nusername = 'a'":                           "needs one of password",
 		"[http]\npassword = 'hunter2'":                     "username: is missing",

@@ -3,7 +3,6 @@ package mqtt
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"time"
 
@@ -153,9 +152,8 @@ func (c *connection) arrived(f *flight) {
 
 // tooLarge lowers the limit, and sends the message again if it can be made shorter.
 func (c *connection) tooLarge(f *flight, verb string) {
-	if c.sizes.refuse(f.size, fmt.Sprintf("the broker %s a message of %d bytes, so it seems to have a size limit such as message_size_limit", verb, f.size)) {
-		c.options.Log.Debug(c.sizes.cause, "topic", f.Topic)
-	}
+	c.options.Log.Debug("a message is too large for the broker", "topic", f.Topic, "bytes", f.size)
+	c.sizes.refuse(f.size, "the broker "+verb+" long messages, so it seems to have a size limit such as message_size_limit")
 	c.sizes.until = time.Now().Add(sizeLimitLife)
 	if f.Shorten != nil {
 		c.outbox.putBack(f.item)

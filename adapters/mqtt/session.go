@@ -110,6 +110,10 @@ func (s *Session) Run(ctx context.Context) {
 		case connectedAt.IsZero() && !bySize:
 		case !brief || bySize:
 			retry, evictions = firstRetry, 0
+		case errors.As(err, new(unanswered)):
+			if evictions++; evictions > 1 {
+				err = fmt.Errorf("%w, again just after connecting; the broker's access rules may forbid that topic", err)
+			}
 		case errors.Is(err, io.EOF) || errors.As(err, new(*net.OpError)):
 			if evictions++; evictions > 1 {
 				err = fmt.Errorf("%w, again just after connecting; another client may be using the same client id %q", err, s.options.ClientID)
@@ -137,6 +141,18 @@ func (s *Session) Limits() Limits {
 	return Limits{}
 }
 
+// unanswered is the loss of a connection while a message was in flight.
+type unanswered struct {
+	cause error
+	topic string
+}
+
+func (u unanswered) Error() string {
+	return fmt.Sprintf("%v, before the broker had taken a message for %s", u.cause, u.topic)
+}
+
+func (u unanswered) Unwrap() error { return u.cause }
+
 // attempt serves one connection. It also reports whether a message's size may have ended it.
 func (s *Session) attempt(ctx context.Context, ready func()) (bySize bool, err error) {
 	c, err := s.connect(ctx)
@@ -154,7 +170,10 @@ func (s *Session) attempt(ctx context.Context, ready func()) (bySize bool, err e
 	if blamed := c.blameSize(err); blamed != nil {
 		return true, blamed
 	}
-	// Some brokers hang up on a subscription that their rules forbid.
+	// Some brokers hang up on a message or a subscription that their rules forbid.
+	if len(c.inFlight) > 0 && (hungUp(err) || errors.Is(err, notAuthorised)) {
+		err = unanswered{err, c.inFlight[0].Topic}
+	}
 	s.mayNotListen = s.mayNotListen || c.echoes.pending.Load()
 	return false, err
 }

@@ -29,15 +29,19 @@ type script struct {
 	stop     func()
 }
 
-func newScript(t *testing.T) *script {
+func newScript(t *testing.T, changes ...func(*Options)) *script {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
 		t.Fatal(err)
 	}
 	s := &script{t: t, listener: listener, received: make(chan Message, 5000), changes: make(chan error, 100)}
-	s.Session = New(Options{Broker: "tcp://" + listener.Addr().String(), ClientID: "cell", Subscribe: "in/#", MaxPayload: 1000,
+	options := Options{Broker: "tcp://" + listener.Addr().String(), ClientID: "cell", Subscribe: "in/#", MaxPayload: 1000,
 		Will:    &Outgoing{Topic: "status", Payload: []byte("gone"), Retained: true},
-		Receive: func(m Message) { s.received <- m }, Changed: func(err error) { s.changes <- err }, Log: slog.New(slog.DiscardHandler)})
+		Receive: func(m Message) { s.received <- m }, Changed: func(err error) { s.changes <- err }, Log: slog.New(slog.DiscardHandler)}
+	for _, change := range changes {
+		change(&options)
+	}
+	s.Session = New(options)
 	ctx, cancel := context.WithCancel(t.Context())
 	var running sync.WaitGroup
 	running.Go(func() { s.Run(ctx) })

@@ -1,6 +1,7 @@
 package mqtt
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"time"
@@ -28,16 +29,11 @@ func (s *sizes) suspects(size int) bool { return size > max(smallMessage, s.larg
 
 func (s *sizes) passed(size int) { s.largestPassed = max(s.largestPassed, size) }
 
-// refuse reports whether the limit is news.
-func (s *sizes) refuse(size int, cause string) bool {
+func (s *sizes) refuse(size int, cause string) {
 	if s.largestPassed >= size { // the limit has been lowered
 		s.largestPassed = 0
 	}
-	if s.smallestRefused != 0 && s.smallestRefused <= size {
-		return false
-	}
-	s.smallestRefused, s.cause = size, cause
-	return true
+	s.smallestRefused, s.cause = min(cmp.Or(s.smallestRefused, size), size), cause
 }
 
 // fit is a message's payload within every known limit, and why that is shorter than the whole.
@@ -88,7 +84,7 @@ func (c *connection) blameSize(lost error) error {
 	if s.hangUps++; s.hangUps == 1 && !said {
 		return lost
 	}
-	s.refuse(largest.size, fmt.Sprintf("the broker hangs up on a message of %d bytes, so it seems to have a size limit such as max_packet_size", largest.size))
+	s.refuse(largest.size, "the broker hangs up on long messages, so it seems to have a size limit such as max_packet_size")
 	s.until = time.Time{}
-	return fmt.Errorf("%s; the message was for %s, and mqtt.max_payload would avoid this", s.cause, largest.Topic)
+	return fmt.Errorf("%s; the last had %d bytes for %s, and mqtt.max_payload would avoid this", s.cause, largest.size, largest.Topic)
 }

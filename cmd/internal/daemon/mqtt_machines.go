@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -17,6 +18,9 @@ import (
 
 // orderExpiry keeps a stale "start now" from leaving. The cell repeats an order for as long as it holds.
 const orderExpiry = time.Second
+
+// mostDowns bounds the reports of down that are remembered. Past it, no replay of one counts.
+const mostDowns = 1000
 
 // mqttLink is one machine's orders, queries and reports over MQTT.
 type mqttLink struct {
@@ -34,8 +38,9 @@ type mqttLink struct {
 	mutex sync.Mutex
 	// Why the link is down. Each is empty while that part works.
 	connection, orders, reports string
-	lastDown                    [sha256.Size]byte // digest of the last report of down
-	heardLive                   bool              // a report has come over this connection
+	downs                       [][sha256.Size]byte // digests of the reports of down that have been heard
+	heardLive                   bool                // a report has come over this connection
+	reconnecting                bool                // an earlier connection has brought all that was retained by then
 }
 
 // mqttMachines are the links that share a session. A machine on another link has nil.
@@ -87,6 +92,7 @@ func (l *mqttLink) change(alter func()) {
 
 func (l *mqttLink) connected(err error) {
 	l.change(func() {
+		l.reconnecting = l.reconnecting || l.connection == "" && err != nil
 		if l.connection = ""; err != nil {
 			l.connection, l.heardLive = "the broker cannot be reached: "+err.Error(), false
 		}
@@ -194,7 +200,9 @@ func (l *mqttLink) admit(m mqtt.Message, report cell.Report) bool {
 	if report.State == cell.Down {
 		digest := sha256.Sum256(m.Payload)
 		over := report.Until != 0 && report.Until <= l.daemon.clock.Now()
-		news, l.lastDown = m.NewSession && !l.heardLive && !over && digest != l.lastDown, digest
+		if !slices.Contains(l.downs, digest) && len(l.downs) < mostDowns {
+			news, l.downs = (m.NewSession || l.reconnecting) && !l.heardLive && !over, append(l.downs, digest)
+		}
 	}
 	l.heardLive = l.heardLive || !m.Retained
 	return !m.Retained || report.Order != 0 || news

@@ -35,9 +35,14 @@ func stateOf(d *rig.Daemon) (state cell.State) {
 	return state
 }
 
+// warningsOf leaves out the one about this computer's clock.
+func warningsOf(d *rig.Daemon) []string {
+	return slices.DeleteFunc(stateOf(d).Warnings, func(warning string) bool { return strings.HasPrefix(warning, "the clock") })
+}
+
 func awaitWarning(t *testing.T, d *rig.Daemon, text string) {
 	t.Helper()
-	rig.Eventually(t, "a warning with "+text, func() bool { return strings.Contains(strings.Join(stateOf(d).Warnings, "\n"), text) })
+	rig.Eventually(t, "a warning with "+text, func() bool { return strings.Contains(strings.Join(warningsOf(d), "\n"), text) })
 	d.AwaitLog(text)
 }
 
@@ -88,7 +93,7 @@ func TestABrokerWithASizeLimit(t *testing.T) {
 			}
 			if limit.cause != "" {
 				awaitWarning(t, d, limit.cause)
-			} else if warnings := stateOf(d).Warnings; warnings != nil {
+			} else if warnings := warningsOf(d); len(warnings) > 0 {
 				t.Errorf("it warns: %q", warnings)
 			}
 			awaitHealth(t, d, http.StatusOK, "")
@@ -112,7 +117,7 @@ func TestThePlanIsWholeAgainOnceTheLimitIsGone(t *testing.T) {
 	broker.Stop()
 	broker.Start()
 	rig.AwaitLast(c, "plan", func(p cell.Plan) bool { return len(p.Jobs) == 200 })
-	rig.Eventually(t, "the warning to go", func() bool { return stateOf(d).Warnings == nil })
+	rig.Eventually(t, "the warning to go", func() bool { return len(warningsOf(d)) == 0 })
 }
 
 func TestAnOrderThatIsTooLargeTakesItsLinkDown(t *testing.T) {
@@ -149,8 +154,8 @@ func TestABrokerThatLacksAFeature(t *testing.T) {
 				for _, warning := range warnings {
 					awaitWarning(t, d, warning)
 				}
-				if awaitHealth(t, d, http.StatusOK, ""); len(stateOf(d).Warnings) != len(warnings) {
-					t.Errorf("it warns: %q", stateOf(d).Warnings)
+				if awaitHealth(t, d, http.StatusOK, ""); len(warningsOf(d)) != len(warnings) {
+					t.Errorf("it warns: %q", warningsOf(d))
 				}
 				d.Kill()
 				rig.AwaitLast(c, "status", offline)

@@ -54,7 +54,7 @@ func TestRulesThatDenyOneOfTandemsTopics(t *testing.T) {
 			awaitWarning(t, d.Daemon, "tandem/v1/cell1/"+topic+" do not arrive: the broker's access rules")
 			awaitHealth(t, d.Daemon, health, topic)
 			d.change(allowAll)
-			rig.Eventually(t, "the message, and no warning", func() bool { return len(c.Messages(topic)) > 0 && stateOf(d.Daemon).Warnings == nil })
+			rig.Eventually(t, "the message, and no warning", func() bool { return len(c.Messages(topic)) > 0 && len(warningsOf(d.Daemon)) == 0 })
 			awaitHealth(t, d.Daemon, http.StatusOK, "")
 		})
 	}
@@ -139,7 +139,7 @@ func TestTheReleasedRulesKeepWorkingAndAllIsQuiet(t *testing.T) {
 				t.Error("an idle daemon publishes")
 			case <-time.After(5 * time.Second):
 			}
-			if _, health := d.Get("/healthz"); health != "{\"ok\":true}\n" || len(c.Messages("machine/1/order")) != 1 {
+			if code, health := d.Get("/healthz"); code != http.StatusOK || len(warningsOf(d.Daemon)) > 0 || len(c.Messages("machine/1/order")) != 1 {
 				t.Errorf("health is %s after %d orders", health, len(c.Messages("machine/1/order")))
 			}
 		})
