@@ -53,13 +53,12 @@ func (p *Problem) checkJobs() *InputError {
 	for i := range p.Jobs {
 		job := &p.Jobs[i]
 		err := job.check()
-		if err == nil && seen[job.ID] {
+		if seen[job.ID] = true; err == nil && len(seen) == i {
 			err = &InputError{Field: "id", Cause: "is used twice"}
 		}
 		if err != nil {
 			return err.In("jobs", i, job.ID)
 		}
-		seen[job.ID] = true
 	}
 	return nil
 }

@@ -54,9 +54,9 @@ func (c *compiled) stateInMillis(s shop.State) model.State {
 }
 
 func (c *compiled) calendar(machine int) *shop.Calendar {
-	var stops []shop.Stop
-	for _, w := range c.problem.Windows {
-		if w.Stops(machine) {
+	stops := make([]shop.Stop, 0, len(c.problem.Windows))
+	for i := range c.problem.Windows {
+		if w := &c.problem.Windows[i]; w.Stops(machine) {
 			stops = append(stops, shop.Stop{Start: c.ticks(w.Start), End: c.ticks(w.End()), Break: w.Kind == model.Break && c.Rules.PausesForBreaks()})
 		}
 	}
@@ -153,11 +153,10 @@ func (c *compiled) indices(ids []string) []int {
 	for j := range c.Jobs {
 		index[c.problem.Jobs[j].ID] = j
 	}
-	sequence := make([]int, 0, len(c.Jobs))
+	sequence, taken := make([]int, 0, len(c.Jobs)), make([]bool, len(c.Jobs))
 	for _, id := range ids {
-		if j, known := index[id]; known {
-			sequence = append(sequence, j)
-			delete(index, id)
+		if j, known := index[id]; known && !taken[j] {
+			sequence, taken[j] = append(sequence, j), true
 		}
 	}
 	return sequence

@@ -24,7 +24,7 @@ func (t *task) starts() []model.Time {
 // compileWith compiles the task with its movable windows fixed at starts, and with any other windows added.
 func (t *task) compileWith(starts []model.Time, others ...model.Window) *compiled {
 	p := t.Problem
-	p.Windows = slices.Concat(t.Windows, t.placed(starts), others)
+	p.Windows = append(slices.Clip(t.Windows), append(t.placed(starts), others...)...) // copies only if there is something to add
 	return compile(&p)
 }
 

@@ -2,6 +2,7 @@ package planner
 
 import (
 	"fmt"
+	"slices"
 
 	"example.com/tandem/engine/internal/model"
 	"example.com/tandem/engine/internal/shop"
@@ -14,9 +15,11 @@ func (c *compiled) plan(sequence []int, bound shop.Cost) (*model.Plan, error) {
 	state := c.Ready
 	var tally model.Tally
 	var end model.Time
+	var cost shop.Cost
 	for i, j := range sequence {
 		var slot shop.Slot
 		slot, state = c.Advance(state, &c.Jobs[j])
+		cost += c.Jobs[j].Cost(slot.End2)
 		job := &c.problem.Jobs[j]
 		plan.Jobs[i] = c.slot(job.ID, slot)
 		end = plan.Jobs[i].End2
@@ -24,7 +27,7 @@ func (c *compiled) plan(sequence []int, bound shop.Cost) (*model.Plan, error) {
 	}
 	plan.Figures = tally.Figures(c.problem.Objective)
 
-	cost := c.Cost(sequence)
+	cost += c.Makespan * shop.Cost(c.ticks(end))
 	if bound > cost {
 		return nil, fmt.Errorf("engine fault: a lower bound of %g is above a plan that costs %g", c.realCost(bound), plan.Cost)
 	}
@@ -32,16 +35,22 @@ func (c *compiled) plan(sequence []int, bound shop.Cost) (*model.Plan, error) {
 	if plan.Optimal = bound == cost && !c.coarse; plan.Optimal {
 		plan.LowerBound = plan.Cost
 	}
-	for _, w := range c.problem.Windows {
-		if w.Start < end && w.End() > 0 {
-			plan.Windows = append(plan.Windows, w)
-		}
-	}
-	model.SortByStart(plan.Windows)
+	plan.Windows = windowsBefore(c.problem.Windows, end)
 	if err := verify.Plan(c.problem, plan); err != nil {
 		return nil, fmt.Errorf("engine fault: the plan failed verification: %w", err)
 	}
 	return plan, nil
+}
+
+// windowsBefore lists the windows that lie at least partly between time zero and end, by start. It is nil if there are none.
+func windowsBefore(windows []model.Window, end model.Time) (found []model.Window) {
+	for i := range windows {
+		if w := &windows[i]; w.Start < end && w.End() > 0 {
+			found = append(slices.Grow(found, len(windows)-i), *w)
+		}
+	}
+	model.SortByStart(found)
+	return found
 }
 
 // realCost converts a cost to the problem's own units.

@@ -59,7 +59,7 @@ func disjoint(stops []Stop) []Stop {
 		}
 	}
 	slices.SortFunc(edges, func(a, b edge) int { return cmp.Compare(a.at, b.at) })
-	var merged []Stop
+	merged := make([]Stop, 0, len(stops)+1) // with room for the sentinel
 	var open, maintenance int
 	for i, e := range edges {
 		open += e.step

@@ -18,18 +18,19 @@ func Plan(p *model.Problem, plan *model.Plan) error {
 	if len(plan.Jobs) != len(p.Jobs) {
 		return fmt.Errorf("it has %d jobs, not %d", len(plan.Jobs), len(p.Jobs))
 	}
-	left := make(map[string]*model.Job, len(p.Jobs))
+	index, planned := make(map[string]int, len(p.Jobs)), make([]bool, len(p.Jobs))
 	for i := range p.Jobs {
-		left[p.Jobs[i].ID] = &p.Jobs[i]
+		index[p.Jobs[i].ID] = i
 	}
-	machines := [2]downtime{downtimeOf(p, 1), downtimeOf(p, 2)}
+	machines := &[2]downtime{downtimeOf(p, 1), downtimeOf(p, 2)}
 	objective, free, cost, roundoff := p.Objective.Effective(), p.Ready.Free, 0.0, 0.0
 	for _, slot := range plan.Jobs {
-		job := left[slot.ID]
-		if job == nil {
+		i, known := index[slot.ID]
+		if !known || planned[i] {
 			return fmt.Errorf("job %q is unknown or planned twice", slot.ID)
 		}
-		delete(left, slot.ID)
+		job := &p.Jobs[i]
+		planned[i] = true
 		if err := verifySlot(p.Transfer, machines, free, job, slot); err != nil {
 			return fmt.Errorf("job %q: %w", slot.ID, err)
 		}
@@ -54,7 +55,7 @@ func Plan(p *model.Problem, plan *model.Plan) error {
 	return nil
 }
 
-func verifySlot(transfer model.Transfer, machines [2]downtime, free [2]model.Time, job *model.Job, s model.Slot) error {
+func verifySlot(transfer model.Transfer, machines *[2]downtime, free [2]model.Time, job *model.Job, s model.Slot) error {
 	switch {
 	case s.Start1 < job.Release:
 		return errors.New("starts before its release")
@@ -87,7 +88,7 @@ func downtimeOf(p *model.Problem, machine int) downtime {
 	return downtime{unionOf(maintenance), unionOf(breaks)}
 }
 
-func (d downtime) verifyOperation(start, end, length model.Time) error {
+func (d *downtime) verifyOperation(start, end, length model.Time) error {
 	if d.maintenance.within(start, end) > 0 {
 		return errors.New("overlaps maintenance")
 	}

@@ -12,6 +12,7 @@ func TestTheVerifierNamesEachKindOfWrongPlan(t *testing.T) {
 		"":                          func(*model.Problem, *model.Plan) {},
 		"has 1 jobs":                func(_ *model.Problem, plan *model.Plan) { plan.Jobs = plan.Jobs[:1] },
 		"planned twice":             func(_ *model.Problem, plan *model.Plan) { plan.Jobs[1].ID = "A" },
+		"is unknown":                func(_ *model.Problem, plan *model.Plan) { plan.Jobs[0].ID = "C" },
 		"before its release":        func(p *model.Problem, _ *model.Plan) { p.Jobs[1].Release = 11 },
 		"busy machine":              func(p *model.Problem, _ *model.Plan) { p.Ready.Free[1] = 11 },
 		"before it ends":            func(_ *model.Problem, plan *model.Plan) { plan.Jobs[0].Start2 = 9 },
