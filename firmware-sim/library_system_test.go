@@ -125,6 +125,8 @@ func (d driver) testRules(t *testing.T) {
 		"saves the end":            {working, []string{"report 1 3", "report 1 4"}, []string{"save 1 17 3", "report machine=1 seq=3 order=17 finished", "refused"}},
 		"retries":                  {online[:2], []string{"wait 60", ack(7), "wait 1"}, []string{"report machine=1 seq=1 order=16 finished"}},
 		"one nak for much noise":   {online, []string{"read 555500555500"}, []string{"nak"}},
+		"a nak is for both":        {[]string{"add 1 16 3 0", "add 2 15 3 0"}, []string{read(frame.Frame{Type: frame.Nak}.Bytes())}, []string{"hello machine=1 seq=0 version=1 order=16 finished", "hello machine=2 seq=0 version=1 order=15 finished"}},
+		"down past its estimate":   {slices.Concat(online, []string{"down 1 1", ack(2)}), []string{"hang 2000", order(17)}, []string{"report machine=1 seq=3 order=16 finished down"}},
 		"another machine's frames": {online, []string{read(frame.Frame{Type: frame.Order, Machine: 2, Number: 17}.Bytes())}, nil},
 	} {
 		t.Run(name, func(t *testing.T) { d.expect(t, c.before, c.script, c.want...) })

@@ -11,6 +11,7 @@ import (
 // status is all that a machine has to tell. It survives a reset of the controller.
 type status struct {
 	order uint64
+	job   string
 	state cell.ReportState
 	down  bool
 	until time.Time // zero: not told
@@ -58,8 +59,10 @@ func (m *machine) take(order uint64, job string, duration time.Duration) {
 }
 
 // judge lets machine 2 take a job that machine 1 has not seen, since its first operation
-// may be empty. If it was not, the fault shows when machine 1 gets the job.
+// may be empty. If it was not, the fault shows when machine 1 gets the job. Likewise, a part
+// is known to have stayed on machine 1 only once machine 2 is told to take it.
 func (m *machine) judge(job string) error {
+	first := &m.shop.machines[0]
 	own, other := m.latest[job], m.shop.machines[2-m.number].latest[job]
 	switch {
 	case own != nil && !own.Failed:
@@ -70,6 +73,8 @@ func (m *machine) judge(job string) error {
 		return fmt.Errorf("after machine 2 had started it, on order %d", other.Order)
 	case other != nil && (other.End.IsZero() || other.Failed):
 		return fmt.Errorf("before machine 1 had finished it, on order %d", other.Order)
+	case other != nil && own == nil && m.shop.options.NoBuffer && first.current.order != other.Order:
+		return fmt.Errorf("after order %d had put job %q on top of it on machine 1, with no buffer", first.current.order, first.current.job)
 	}
 	return nil
 }
@@ -83,7 +88,7 @@ func (m *machine) start(run *Run) {
 	run.Work = time.Duration(float64(run.Work) * factor)
 	m.run, m.left, m.doomed = run, run.Work, m.random.Float64() < options.Failures
 	m.latest[run.Job], m.shop.runs = run, append(m.shop.runs, run)
-	m.current.order, m.current.state = run.Order, cell.Started
+	m.current.order, m.current.job, m.current.state = run.Order, run.Job, cell.Started
 	options.Log.Info("started", "machine", m.number, "order", run.Order, "job", run.Job)
 	m.resume()
 	if m.random.Float64() < options.Breakdowns {

@@ -46,6 +46,31 @@ func TestJudge(t *testing.T) {
 	}
 }
 
+func TestJudgeKnowsThatAPartStaysOnMachine1(t *testing.T) {
+	for _, c := range []struct {
+		noBuffer bool
+		starts   string // each a machine and a job
+		foul     bool
+	}{
+		{true, "1a 1b 2a", true},
+		{false, "1a 1b 2a", false},
+		{true, "1a 2a 1b 2b", false},
+		{true, "1a 1b 2b", false}, // a has no second operation
+		{true, "1a 2b 2a", false}, // b has no first
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			shop := New(Options{NoBuffer: c.noBuffer})
+			for i, start := range strings.Fields(c.starts) {
+				shop.machines[start[0]-'1'].take(uint64(i+1), start[1:], time.Minute)
+				time.Sleep(time.Hour)
+			}
+			if err := shop.Verdict(); (err != nil) != c.foul {
+				t.Errorf("%+v: got %v", c, err)
+			}
+		})
+	}
+}
+
 func TestBreakdownPausesWorkAndBarsOrders(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		shop := New(Options{Speed: 60})
@@ -59,7 +84,7 @@ func TestBreakdownPausesWorkAndBarsOrders(t *testing.T) {
 		if len(runs) != 1 || runs[0].End.Sub(runs[0].Start) != 94*time.Minute || runs[0].Work != 34*time.Minute {
 			t.Errorf("got %+v", runs)
 		}
-		if got := shop.machines[0].status(); got != (status{order: 1, state: cell.Finished}) {
+		if got := shop.machines[0].status(); got != (status{order: 1, job: "a", state: cell.Finished}) {
 			t.Errorf("got %+v", got)
 		}
 	})

@@ -6,6 +6,7 @@ import (
 	"crypto/rand"
 	"crypto/tls"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"sync/atomic"
 	"time"
@@ -75,9 +76,12 @@ func (s *Shop) mqttSession(ctx context.Context, link MQTT, controllers []*mqttCo
 	if err := await(ctx, client.Connect()); err != nil {
 		return err
 	}
+	trips := &roundTrips{began: time.Now()}
 	for _, c := range controllers {
-		for name, handler := range map[string]paho.MessageHandler{"order": c.onOrder, "query": c.onQuery} {
-			if err := await(ctx, client.Subscribe(c.topic+name, 1, handler)); err != nil {
+		onOrder := func(_ paho.Client, message paho.Message) { c.onOrder(message, trips) }
+		for name, handler := range map[string]paho.MessageHandler{"order": onOrder, "query": c.onQuery} {
+			// At QoS 1 a broker may queue orders, and answer a round trip ahead of them.
+			if err := await(ctx, client.Subscribe(c.topic+name, 0, handler)); err != nil {
 				return err
 			}
 		}
@@ -86,8 +90,24 @@ func (s *Shop) mqttSession(ctx context.Context, link MQTT, controllers []*mqttCo
 	if link.Ready != nil {
 		link.Ready()
 	}
-	for {
+	var began time.Time
+	var answer <-chan struct{}
+	var trip paho.Token
+	for tick := time.Tick(tripEvery); ; {
 		select {
+		case <-tick:
+			if trips.stalled() {
+				return errors.New("the link has stalled")
+			}
+			if answer == nil {
+				// A broker answers this though there is no such subscription.
+				began, trip = time.Now(), client.Unsubscribe(controllers[0].topic+"none")
+				answer = trip.Done()
+			}
+		case <-answer:
+			if answer = nil; trip.Error() == nil {
+				trips.answered(began)
+			}
 		case <-changed:
 			for _, c := range controllers {
 				c.report(client)
@@ -122,24 +142,41 @@ type mqttController struct {
 	again   atomic.Bool
 	told    status
 	wasDown bool
+	expiry  expiry
 }
 
-func (c *mqttController) onOrder(_ paho.Client, message paho.Message) {
+func (c *mqttController) onOrder(message paho.Message, trips *roundTrips) {
 	var order struct {
-		Order    uint64  `json:"order"`
-		Job      string  `json:"job"`
-		Duration float64 `json:"duration"`
+		Order    uint64    `json:"order"`
+		Job      string    `json:"job"`
+		Duration float64   `json:"duration"`
+		StartBy  time.Time `json:"start_by"`
 	}
-	decode := cbor.Unmarshal
+	decode, log := cbor.Unmarshal, c.machine.shop.options.Log
 	if json.Valid(message.Payload()) {
 		decode = json.Unmarshal
 	}
 	if err := decode(message.Payload(), &order); err != nil || order.Order == 0 || message.Retained() {
-		c.machine.shop.options.Log.Warn("passed over an unreadable or retained order", "topic", message.Topic(), "error", err)
+		log.Warn("passed over an unreadable or retained order", "topic", message.Topic(), "error", err)
 		return
 	}
-	c.machine.take(order.Order, order.Job, time.Duration(order.Duration*float64(time.Second)))
+	switch {
+	case trips.stalled():
+		log.Warn("passed over an order that came over a stalled link", "order", order.Order)
+	case !order.StartBy.IsZero() && c.expired(order.Order, order.StartBy):
+		log.Warn("passed over an order that is past its start_by; if that happens often, check the clock", "order", order.Order, "start_by", order.StartBy)
+	default:
+		c.machine.take(order.Order, order.Job, time.Duration(order.Duration*float64(time.Second)))
+	}
 	c.repeat()
+}
+
+// expired locks, since the handler of a closed connection may still be running beside that of the next.
+func (c *mqttController) expired(order uint64, startBy time.Time) bool {
+	shop := c.machine.shop
+	shop.mu.Lock()
+	defer shop.mu.Unlock()
+	return c.expiry.expired(order, shop.past(startBy))
 }
 
 func (c *mqttController) onQuery(paho.Client, paho.Message) { c.repeat() }
@@ -151,6 +188,7 @@ func (c *mqttController) repeat() {
 
 type mqttReport struct {
 	Order uint64           `json:"order,omitempty"`
+	Job   string           `json:"job,omitempty"`
 	State cell.ReportState `json:"state"`
 	Until time.Time        `json:"until,omitzero"`
 }
@@ -169,7 +207,7 @@ func (c *mqttController) report(client paho.Client) {
 		publish(mqttReport{State: cell.Down, Until: now.until.UTC()})
 	}
 	if now.order != 0 && (again || now.order != c.told.order || now.state != c.told.state) {
-		publish(mqttReport{Order: now.order, State: now.state})
+		publish(mqttReport{Order: now.order, Job: now.job, State: now.state})
 	}
 	c.told, c.wasDown = now, c.wasDown || now.down
 }

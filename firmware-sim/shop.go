@@ -22,7 +22,9 @@ type Options struct {
 	Overruns, Breakdowns, Failures float64
 	// Repair is the mean simulated length of a drawn breakdown. Default: ten minutes.
 	Repair time.Duration
-	// Now is the cell's clock. If it is set, a machine that breaks down says when it will be back.
+	// NoBuffer says that a part stays on machine 1 until machine 2 starts it.
+	NoBuffer bool
+	// Now is the cell's clock, by default the computer's. If it is set, a machine that breaks down says when it will be back.
 	Now func() time.Time
 
 	Log *slog.Logger // default: none
@@ -83,7 +85,7 @@ func (s *Shop) Runs() []Run {
 }
 
 // Verdict is nil unless a machine was told to start an operation twice,
-// to start while busy, or to work on a job out of turn.
+// to start while busy or occupied, or to work on a job out of turn.
 func (s *Shop) Verdict() error {
 	s.mu.Lock()
 	defer s.mu.Unlock()

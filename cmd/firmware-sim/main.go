@@ -32,6 +32,7 @@ type commands struct {
 	Failures   chance        `help:"The chance that an operation fails."`
 	Breakdowns chance        `help:"The chance of a breakdown in an operation."`
 	Repair     time.Duration `default:"10m" help:"The mean simulated length of a breakdown."`
+	NoBuffer   bool          `help:"Judge a cell with no buffer: a part stays on machine 1 until machine 2 starts it."`
 	For        time.Duration `help:"Stop after this much real time."`
 }
 
@@ -149,7 +150,7 @@ func (c *commands) simulate(command *kong.Context) error {
 		defer time.AfterFunc(c.For, stop).Stop()
 	}
 	shop := firmwaresim.New(firmwaresim.Options{Speed: c.Speed, Seed: c.Seed, Spread: float64(c.Spread), Overruns: float64(c.Overruns),
-		Failures: float64(c.Failures), Breakdowns: float64(c.Breakdowns), Repair: c.Repair, Log: slog.Default()})
+		Failures: float64(c.Failures), Breakdowns: float64(c.Breakdowns), Repair: c.Repair, NoBuffer: c.NoBuffer, Log: slog.Default()})
 	command.BindTo(ctx, (*context.Context)(nil))
 	if err := command.Run(simulation{shop, c.Machines}); err != nil {
 		return err

@@ -53,6 +53,31 @@ func TestSerialOnTwoPorts(t *testing.T) {
 	}
 }
 
+func TestSerialMachineStaysDownWhenItsRepairEstimateRunsOut(t *testing.T) {
+	// The repair takes 1,000 times as long as the controller says.
+	shop, link := firmwaresim.New(firmwaresim.Options{Speed: 0.001, Now: time.Now}), rig.Terminal(t, 1, 2)
+	plugIn(t, shop, link)
+	d := rig.NewDaemon(t, rig.Settings{Tables: rig.SerialTables(link)}).Start()
+	client := d.Client()
+	rig.AwaitLast(client, "state", func(s cell.State) bool { return s.Machines[0].LinkUp })
+	shop.BreakDown(1, 3*time.Second)
+	client.AwaitEvent(cell.NoticeMachineDown, "")
+	client.Do("job/add", rig.Fields{"id": "a", "p1": 0.001, "p2": 0})
+	time.Sleep(4 * time.Second)
+
+	response, err := http.Post(d.HTTP+"/api/machine/1/report", "application/json", strings.NewReader(`{"state": "up"}`))
+	rig.Must(t, err)
+	if response.Body.Close(); response.StatusCode != http.StatusConflict {
+		t.Errorf("an operator's up: %s", response.Status)
+	}
+	if _, state := d.Get("/api/state"); !strings.Contains(state, `"status":"down"`) || strings.Contains(state, `"current"`) || strings.Contains(d.Log(), "machine_up") {
+		t.Errorf("the machine is not down, or has an order: %s", state)
+	}
+	shop.BreakDown(1, 0) // ends the repair
+	client.AwaitEvent(cell.NoticeMachineUp, "")
+	client.AwaitEvent(cell.NoticeJobDone, "a")
+}
+
 func TestSerialWithTimerFeedback(t *testing.T) {
 	shop, first, second := firmwaresim.New(firmwaresim.Options{}), rig.Terminal(t, 1), rig.Terminal(t, 2)
 	plugIn(t, shop, first)
