@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -63,14 +64,29 @@ func (s *submitCommand) Run(ctx context.Context, out *console) error {
 
 func submittedText(screen term.Screen, reply cell.Reply, state cell.State) string {
 	jobs, known, zone := term.NewTable("job", "state", "ends", ""), 0, zoneOf(state)
+	var dropped, provisional int
 	for _, job := range reply.Jobs {
 		style, note := lateness(job.Late)
-		jobs.Styled(style, job.ID, string(job.State), clockText(job.End2, state.Time, zone), note)
+		switch {
+		case job.State == cell.JobScrapped || job.State == cell.JobCancelled:
+			style, note = term.Yellow, job.Reason
+			dropped++
+		case job.Provisional && job.Late > 0:
+			style, note = term.Yellow, note+" (provisional)"
+			provisional++
+		}
+		jobs.Styled(style, job.ID, string(job.State), clockText(cmp.Or(job.Ended, job.End2), state.Time, zone), note)
 		if job.Duplicate {
 			known++
 		}
 	}
 	text := screen.Table(jobs) + "\n"
+	if provisional > 0 {
+		text += "A provisional lateness may shrink as the search goes on; tandem status shows the latest.\n"
+	}
+	if dropped > 0 {
+		text += term.Count(dropped, "job") + ` ended unfinished and will not run. To run one after all, send the request job/reopen with its "id".` + "\n"
+	}
 	if reply.Quote == nil {
 		return text + term.Count(len(reply.Jobs)-known, "job") + " added" + pick(known > 0, fmt.Sprintf("; %d known already", known), "") + ".\n"
 	}
