@@ -1,4 +1,4 @@
-import { find, sentence, toast } from "./dom.js";
+import { button, find, sentence, show, toast } from "./dom.js";
 
 // post resolves to the daemon's reply, or throws its refusal.
 export async function post(path, body = {}) {
@@ -17,8 +17,11 @@ export async function post(path, body = {}) {
   return reply;
 }
 
-// act posts from a button that has no dialog to show a refusal in.
-export const act = (path, body) => post(path, body).catch((error) => toast(error.message, "bad"));
+/**
+ * act runs the action of a button that has no dialog, and shows its refusal or the text that it returns.
+ * @param {() => Promise<string | undefined>} action
+ */
+export const act = (action) => action().then((text) => text && toast(text, "warn"), (error) => toast(error.message, "bad"));
 
 export function tell(dialog, text, tone = "") {
   const output = find("output", dialog);
@@ -48,6 +51,24 @@ export async function attempt(dialog, action) {
   } finally {
     buttons.forEach((button) => (button.disabled = false));
   }
+}
+
+const question = find("#question");
+const goBack = find("[data-close]", question);
+goBack.addEventListener("click", () => question.close());
+
+/**
+ * ask offers choices by their labels. The focus is on the way out, so that a stray Enter chooses none.
+ * @param {string} title
+ * @param {string} text
+ * @param {Record<string, () => Promise<string | undefined>>} choices
+ */
+export function ask(title, text, choices) {
+  show(find("h2", question), title);
+  show(find("p", question), text);
+  const buttons = Object.entries(choices).map(([label, action], i) => button(label, () => attempt(question, async () => (await action()) || "Done."), i ? "" : "primary"));
+  find("footer", question).replaceChildren(goBack, ...buttons);
+  open(question);
 }
 
 // onSubmit gives action the form's fields and the value of the button that was pressed.

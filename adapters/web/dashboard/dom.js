@@ -16,6 +16,22 @@ export function button(label, onClick, className) {
   return made;
 }
 
+/**
+ * onPress gives act what a button stood for when the finger or the key went down, whatever it stands for by the click.
+ * @template T
+ * @param {HTMLElement} target
+ * @param {() => T} subject
+ * @param {(subject: T, event: MouseEvent) => void} act
+ */
+export function onPress(target, subject, act) {
+  let aimed;
+  for (const type of ["pointerdown", "keydown"]) target.addEventListener(type, (event) => event.repeat || (aimed = subject()));
+  target.addEventListener("click", (event) => {
+    act((event.isTrusted && aimed) || subject(), event);
+    aimed = undefined;
+  });
+}
+
 // show sets an element's text, and hides it if there is none.
 export function show(target, text) {
   target.hidden = !text;
@@ -35,3 +51,37 @@ export function toast(text, tone = "good") {
   clearTimeout(toastTimer);
   toastTimer = setTimeout(() => show(box, ""), 6000);
 }
+
+const DOUBLE_TAP = { within: 3000, pixels: 24 };
+let lastTap;
+
+/**
+ * guardTap drops the second tap of a double tap if the first has put another button under the finger.
+ * It also takes the focus from a tapped button, or a scanner's Enter would press it again.
+ * @param {MouseEvent} event
+ */
+function guardTap(event) {
+  const pressed = event.target.closest("button");
+  if (!event.detail) return;
+  const tap = { pressed, does: pressed?.dataset.does, x: event.clientX, y: event.clientY, at: event.timeStamp };
+  const second = lastTap && tap.at - lastTap.at < DOUBLE_TAP.within && Math.hypot(tap.x - lastTap.x, tap.y - lastTap.y) < DOUBLE_TAP.pixels;
+  pressed?.blur();
+  if (second && pressed && (pressed !== lastTap.pressed || tap.does !== lastTap.does)) {
+    event.preventDefault();
+    event.stopPropagation();
+    toast("The second tap of a double tap was ignored.", "warn");
+  } else {
+    lastTap = tap;
+  }
+}
+
+/**
+ * guardHeldKey lets a held key press only once.
+ * @param {KeyboardEvent} event
+ */
+function guardHeldKey(event) {
+  if (event.repeat && (event.key === "Enter" || (event.key === " " && event.target.matches("button")))) event.preventDefault();
+}
+
+addEventListener("click", guardTap, { capture: true });
+for (const type of ["keydown", "keypress"]) addEventListener(type, guardHeldKey, { capture: true });

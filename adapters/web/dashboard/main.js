@@ -1,7 +1,7 @@
-import { act } from "./api.js";
-import { element, find, sentence, show } from "./dom.js";
+import { act, ask, post } from "./api.js";
+import { button, element, find, sentence, show } from "./dom.js";
 import { drawGantt, setGantt } from "./gantt.js";
-import "./jobs.js";
+import { askToReopen, noteFeedback, reopenableAt } from "./jobs.js";
 import { showMachines } from "./machines.js";
 import "./maintenance.js";
 import { showQueue } from "./queue.js";
@@ -9,7 +9,7 @@ import { briefly, dayOf, now, setClock, setZone, spoken, timeOfDay, when } from 
 
 const SILENCE = 6000; // the daemon speaks every two seconds
 const MOST_EVENTS = 100;
-const WARNINGS = /late|risk|overrun|lost|down|fail|scrap|broken|unanswered|forgotten|unplanned|behind|fault|full|damaged|refused|missed/;
+const WARNINGS = /late|risk|overrun|lost|down|fail|scrap|broken|unanswered|forgotten|unplanned|behind|fault|full|damaged|refused|missed|overruled|conflict|ahead|warning/;
 
 let state, plan, stream;
 let heardAt = performance.now();
@@ -25,7 +25,10 @@ const handlers = {
   state(next) {
     state = next;
     setZone(state.timezone);
-    find("#paused").hidden = !state.paused;
+    noteFeedback(state);
+    showWarnings();
+    show(find("#paused"), state.paused && (state.finishing ? "❚❚ Paused: jobs under way run through" : "❚❚ Paused: no orders go out"));
+    find("#pause").dataset.does = state.paused ? "resume" : "pause";
     show(find("#pause"), state.paused ? "Resume cell" : "Pause cell");
     find("#pause").className = state.paused ? "primary" : "";
   },
@@ -39,10 +42,42 @@ const handlers = {
     const list = find("#events ol");
     const warning = WARNINGS.test(event.event);
     const text = element("span", warning ? "warn" : "", (warning ? "▲ " : "") + sentence(briefly(event.message)));
-    list.prepend(element("li", "", element("time", "", when(Date.parse(event.time))), text));
+    list.prepend(element("li", "", element("time", "", when(Date.parse(event.time))), text, reopenButton(event)));
     list.children[MOST_EVENTS]?.remove();
   },
 };
+
+/**
+ * reopenButton also removes the job's older one, which this event outdates.
+ * @param {{event: string, job?: string, machine?: number, message: string}} event
+ * @returns {HTMLElement | string}
+ */
+function reopenButton(event) {
+  const machines = reopenableAt(event);
+  const older = [...document.querySelectorAll("#events button")].find((offer) => offer.value === event.job);
+  const overtaken = event.event === "job_reopened" || (event.event === "job_done" && !older?.dataset.machines.includes("2"));
+  if (machines.length || overtaken) older?.remove();
+  if (!machines.length) return "";
+  const offer = button("Reopen…", () => askToReopen(event.job, `${sentence(briefly(event.message))}.`, machines));
+  offer.value = event.job;
+  offer.dataset.machines = machines.join();
+  return offer;
+}
+
+/** showWarnings leaves out those that a machine's card shows. */
+function showWarnings() {
+  const warnings = (state.warnings ?? []).filter((text) => !state.machines.some((machine) => machine.idle?.reason === text));
+  show(find("#warnings"), warnings.map((text) => `▲ ${sentence(briefly(text))}`).join("\n"));
+}
+
+/** pauseOrResume asks first if a pause would leave a part with nowhere to wait. */
+function pauseOrResume() {
+  const pause = (finish) => async () => (await post("cell/pause", { finish })).notes?.map((note) => `${sentence(note)}.`).join(" ");
+  const part = state?.transfer !== "buffer" && plan?.jobs.find((job) => job.state === "machine1" || job.state === "between");
+  if (state?.paused) act(async () => void (await post("cell/resume")));
+  else if (!part) act(pause(false));
+  else ask("Pause the cell?", `There is no buffer, and job ${part.id} is on machine 1.`, { "Let it run through": pause(true), "Send no more orders": pause(false) });
+}
 
 function showQuality() {
   const gap = plan.cost > 0 ? (100 * (plan.cost - plan.lower_bound)) / plan.cost : 0;
@@ -84,6 +119,6 @@ function tick() {
   });
 }
 
-find("#pause").addEventListener("click", () => act(state?.paused ? "cell/resume" : "cell/pause"));
+find("#pause").addEventListener("click", pauseOrResume);
 connect();
 setInterval(tick, 200);

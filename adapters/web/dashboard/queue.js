@@ -1,4 +1,4 @@
-import { button, element, find, plural, sentence, show } from "./dom.js";
+import { element, find, onPress, plural, sentence, show } from "./dom.js";
 import { openJob } from "./jobs.js";
 import { briefly, spoken, when } from "./time.js";
 
@@ -34,7 +34,9 @@ function showRows() {
 
 function newRow(index) {
   const cells = Array.from({ length: 5 }, () => element("td"));
-  return element("tr", "", ...cells, element("td", "", button("", () => openJob(listed[index]))));
+  const details = element("button");
+  onPress(details, () => listed[index], openJob);
+  return element("tr", "", ...cells, element("td", "", details));
 }
 
 function fillRow(cells, job) {

@@ -35,14 +35,18 @@ type screen struct {
 	ctx    context.Context
 	config *config.Config
 	url    string
+	broker string
 	stop   func()
 }
 
-func newScreen(t *testing.T) *screen {
+func newScreen(t *testing.T, changes ...func(*config.Config)) *screen {
 	s := &screen{t: t, config: config.Default()}
 	s.config.StateDir, s.config.MQTT.Listen, s.config.HTTP.Listen = t.TempDir(), "127.0.0.1:0", "127.0.0.1:0"
 	s.config.Settings.Zone, _ = time.LoadLocation("Asia/Kolkata") // unlike the browser's
 	s.config.Solver.Threads = 1
+	for _, change := range changes {
+		change(s.config)
+	}
 	s.start()
 
 	path, err := exec.LookPath("chromium")
@@ -70,6 +74,7 @@ func (s *screen) start() {
 		s.t.Fatal(err)
 	}
 	s.url, s.config.HTTP.Listen = d.Dashboard, strings.Trim(strings.TrimPrefix(d.Dashboard, "http:"), "/")
+	s.broker = d.Broker
 	s.stop = sync.OnceFunc(func() {
 		cancel()
 		d.Wait()
