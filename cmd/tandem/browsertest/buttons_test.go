@@ -76,9 +76,11 @@ func (s *screen) clickCalmly(selector string) {
 func TestADoubleTapFinishesOneJob(t *testing.T) {
 	s := newScreen(t)
 	s.addJobs("A", "B", "C", "D")
-	for i, pause := range []time.Duration{0, 400 * time.Millisecond, 4 * time.Second} {
-		s.click(started1)
-		s.see("#machine1 .status", "Running")
+	for i, pause := range []time.Duration{time.Second, 0, 4 * time.Second} {
+		if i > 0 { // the first job is finished with no start
+			s.click(started1)
+			s.see("#machine1 .status", "Running")
+		}
 		x, y := s.centre(finished1)
 		s.do(chromedp.MouseClickXY(x, y))
 		time.Sleep(pause)
