@@ -37,6 +37,9 @@ var (
 func lost(old, now any, path string) string {
 	fields := strings.Split(path, ".")
 	field := fields[len(fields)-1]
+	if event, _ := old.(map[string]any); field == "warnings" && now == nil || event["event"] == "warning" {
+		return "" // warnings are about the computer that made the recording
+	}
 	typeOnly := slices.ContainsFunc(fields, func(f string) bool { return slices.Contains(anyValue, f) })
 	same := reflect.TypeOf(old) == reflect.TypeOf(now)
 	if same {
