@@ -90,7 +90,7 @@ func sampleSettings() cell.Settings {
 	return settings
 }
 
-// makeSample takes a cell through a history that leaves every field of every kind of record in use.
+// makeSample takes a cell through a history that leaves every field of format 1 in use.
 func makeSample(s *Store) {
 	const minute = engine.Minute
 	report := func(machine int, state cell.ReportState, order uint64) cell.Event {
@@ -112,14 +112,20 @@ func makeSample(s *Store) {
 	c.step(minute, cell.Report{Machine: 1, State: cell.Down, Until: sampleStart.Add(2 * engine.Hour)}, cell.Holding{Machine: 2}, cell.Pause{})
 }
 
-// sampleFields is the stored format. A change to it needs a new format, a migration and a further sample.
+// sampleFields is format 1. Once a format is released, a change to it needs a new format, a migration and a further sample.
 const sampleFields = `cell: Format Ledger LastOrder LastSerial RevisionCeiling PausedFrom Machines Op Number Job Duration Done Since Named Started Overrun Forgotten DownFrom DownUntil Now Trusted
 job: ID P1 P2 Release Due Weight Data Raw Digest Serial Arrived Stage HeldFrom Holds Start End Rush Starved AtRisk Unfit Failures Turn Start1 End1 Start2 End2
 order:
 outages: Machine Start End
 window: ID Machine Kind Duration Start Cron Earliest Latest EveryRunning EveryJobs Digest Configured Skip Fixed Over Cancelled Running Jobs Round Announced`
 
-func checkFields(t *testing.T, records []cell.Record) {
+// format2Fields are those that format 2 adds. Each is left out while it is zero, so records of format 1 read as they are.
+const format2Fields = `cell: Finishing Ahead Disputed Answered DownExpected DownReason DownByWord QuickFailures ReportsItself Expiring
+job: NoWaitBroken ByHand Reason DataKept
+settled: Order Machine Job Outcome Unanswered`
+
+// checkFields requires all of sampleFields, and allows the optional ones.
+func checkFields(t *testing.T, records []cell.Record, optional string) {
 	t.Helper()
 	found := map[string]bool{}
 	for _, record := range records {
@@ -135,6 +141,12 @@ func checkFields(t *testing.T, records []cell.Record) {
 			if !found[names[0]+name] {
 				t.Errorf("%s%s is not stored", names[0], name)
 			}
+			delete(found, names[0]+name)
+		}
+	}
+	for line := range strings.Lines(optional) {
+		names := strings.Fields(line)
+		for _, name := range append(names[1:], "") {
 			delete(found, names[0]+name)
 		}
 	}
@@ -160,7 +172,7 @@ func collectFields(kind string, value any, found map[string]bool) {
 func TestTheCellWritesTheKnownFormat(t *testing.T) {
 	s := open(t, t.TempDir(), 0)
 	makeSample(s)
-	checkFields(t, must(s.Load()))
+	checkFields(t, must(s.Load()), format2Fields)
 	if *writeSample != "" && !t.Failed() {
 		var packed bytes.Buffer
 		packer, backup := gzip.NewWriter(&packed), filepath.Join(t.TempDir(), "backup")
@@ -178,7 +190,7 @@ func TestFormat1OpensWhole(t *testing.T) {
 	if what, _ := s.Recovered(); what != "" {
 		t.Fatal(what)
 	}
-	checkFields(t, must(s.Load()))
+	checkFields(t, must(s.Load()), "")
 
 	c := openCell(s, sampleSettings(), sampleStart.Add(7*engine.Minute))
 	effects := c.step(0, slices.Concat(sampleJobs, sampleWindows)...)
