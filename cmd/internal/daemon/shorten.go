@@ -33,10 +33,10 @@ func shortPlan(plan cell.Plan, limit int, write func(cell.Plan) []byte) []byte {
 		windows := slices.DeleteFunc(slices.Clone(plan.Windows), func(w cell.Stop) bool {
 			return plan.Offset > 0 && len(plan.Jobs) > 0 && w.End <= plan.Jobs[0].Start1
 		})
-		assumptions := slices.Clip(plan.Assumptions)
+		assumptions := plan.Assumptions
 		longest(min(len(windows), limit/smallestItem), limit/2, func(count int) []byte {
 			plan.Windows = windows[:count]
-			plan.Assumptions = append(assumptions, fmt.Sprintf("%d of %d windows are listed, to fit the size limit", count, all))
+			plan.Assumptions = append(slices.Clone(assumptions), fmt.Sprintf("%d of %d windows are listed, to fit the size limit", count, all))
 			return write(page(plan, 0, 0))
 		})
 	}

@@ -3,6 +3,7 @@
 package systemtest
 
 import (
+	"fmt"
 	"net/http"
 	"strings"
 	"syscall"
@@ -138,5 +139,21 @@ func TestRequestsWaitWhileTheDaemonIsDown(t *testing.T) {
 	rig.AwaitLast(c, "state", func(s cell.State) bool { return s.OpenJobs == len(ids)-1 })
 	if replies := len(c.Messages("reply/job/add")); replies != 2*len(ids) || !(<-cancelled).OK {
 		t.Errorf("%d replies to %d requests, or they were taken out of order", replies, 2*len(ids))
+	}
+}
+
+func TestASessionOutlivesAChangeOfVersionAndARestartOfTheBroker(t *testing.T) {
+	broker, d := withMosquitto(t)
+	d.MQTT = version3
+	d.Start().Client().Do("cell/pause", nil)
+	for i, settings := range []string{"", "", version3} {
+		d.Stop()
+		broker.Stop()
+		broker.Start()
+		c := d.Client()
+		c.Publish("request/job/add", fmt.Appendf(nil, `{"id": %d, "p1": 1, "p2": 1}`, i), false).Wait()
+		d.MQTT = settings
+		d.Start()
+		rig.AwaitLast(c, "state", func(s cell.State) bool { return s.OpenJobs == i+1 })
 	}
 }

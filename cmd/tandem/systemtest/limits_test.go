@@ -113,6 +113,9 @@ func TestThePlanIsWholeAgainOnceTheLimitIsGone(t *testing.T) {
 	c := d.Start().Client()
 	c.Do("job/add", batch(jobIDs(200)))
 	awaitWarning(t, d, "is cut")
+	if page := postTo(t, d, "plan/get", `{"offset": 20, "limit": 150}`).Plan; page.Offset != 20 || len(page.Jobs) != 150 || page.Omitted != 30 {
+		t.Errorf("over HTTP a page has offset %d and %d jobs, and omits %d", page.Offset, len(page.Jobs), page.Omitted)
+	}
 	broker.Reconfigure("max_packet_size 8192", "")
 	broker.Stop()
 	broker.Start()
@@ -120,13 +123,19 @@ func TestThePlanIsWholeAgainOnceTheLimitIsGone(t *testing.T) {
 	rig.Eventually(t, "the warning to go", func() bool { return len(warningsOf(d)) == 0 })
 }
 
+func postTo(t *testing.T, d *rig.Daemon, path, body string) (reply rig.Reply) {
+	response, err := http.Post(d.HTTP+"/api/"+path, "application/json", strings.NewReader(body))
+	rig.Must(t, err)
+	defer response.Body.Close()
+	rig.Must(t, json.NewDecoder(response.Body).Decode(&reply))
+	return reply
+}
+
 func TestAnOrderThatIsTooLargeTakesItsLinkDown(t *testing.T) {
 	_, d := withMosquitto(t, "message_size_limit 1500")
 	d.Tables += timers
 	body := fmt.Sprintf(`{"id": "A", "p1": 0.01, "p2": 0.01, "data": {"text": %q}}`, strings.Repeat("x", 2000))
-	response, err := http.Post(d.Start().HTTP+"/api/job/add", "application/json", strings.NewReader(body))
-	rig.Must(t, err)
-	response.Body.Close()
+	postTo(t, d.Start(), "job/add", body)
 	awaitHealth(t, d, http.StatusServiceUnavailable, "size limit")
 	if m := stateOf(d).Machines[0]; m.LinkUp || m.Status != "ordered" || !strings.Contains(m.LinkReason, "machine/1/order") {
 		t.Errorf("machine 1 is %+v", m)
