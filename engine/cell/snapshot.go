@@ -164,11 +164,12 @@ func (s *Snapshot) stops(f *forecast) []Stop {
 
 func (s *Snapshot) assumptions() (list []string) {
 	for i, m := range s.Machines {
-		if m.down() && m.DownUntil == 0 && m.DownExpected > s.shown.now {
+		switch {
+		case m.down() && m.DownUntil == 0 && m.DownExpected > s.shown.now:
 			list = append(list, fmt.Sprintf("machine %d is down; the forecast assumes that it is back as expected, at %s", i+1, s.local(m.DownExpected)))
-		} else if m.down() && m.DownUntil == 0 {
+		case m.down() && m.DownUntil == 0:
 			list = append(list, fmt.Sprintf("machine %d is down with no end given; the forecast rests on an assumed repair time of %s", i+1, spoken(s.settings.AssumedRepair)))
-		} else if m.Op.Overrun {
+		case m.Op.Overrun:
 			list = append(list, fmt.Sprintf("machine %d is past its time on job %q; the forecast assumes %s more", i+1, m.Op.Job, spoken(overrunStep(m.Op.Duration))))
 		}
 		if s.failing(i + 1) {
