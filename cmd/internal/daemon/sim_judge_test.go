@@ -250,6 +250,7 @@ func (j *judge) sawReply(event cell.Event, reply cell.Reply) {
 
 func (j *judge) sawEffects(events []cell.Event, effects cell.Effects) {
 	j.require(len(effects.Replies) == len(events), promiseSound, "%d replies to %d events", len(effects.Replies), len(events))
+	open := len(j.open)
 	for i, event := range events {
 		if j.sawEvent(event); effects.Replies[i].Error == nil {
 			j.sawReply(event, effects.Replies[i])
@@ -277,8 +278,10 @@ func (j *judge) sawEffects(events []cell.Event, effects cell.Effects) {
 	for _, order := range effects.Orders {
 		j.checkOrder(order)
 	}
-	if effects.Snapshot != nil {
+	if effects.Snapshot != nil || len(j.open) > open { // a job may have ended before its sender got a reply
 		j.checkJobs()
+	}
+	if effects.Snapshot != nil {
 		j.checkAgreement()
 		j.checkMachines()
 		j.checkReopened(effects)

@@ -46,7 +46,8 @@ func newMachine(s *simulation, number int) *fakeMachine {
 		return m
 	}
 	m.serial, m.slow = s.oneIn(4), s.oneIn(4)
-	m.chatty, m.terse, m.namesJob = !m.serial && s.oneIn(2), !m.serial && s.oneIn(5), !m.serial && s.oneIn(2)
+	m.chatty, m.namesJob = !m.serial && s.oneIn(2), !m.serial && s.oneIn(2)
+	m.terse = !m.serial && !s.calendars.recurring && s.oneIn(5) // those runs have jobs of hours, whose orders would repeat throughout
 	if s.ahead && s.oneIn(2) {
 		m.saved, m.job, m.state = pick[uint64](s, 5000, 1_700_000_000, 1<<32-9, 1<<45)-uint64(2000*s.IntN(2)*number), "earlier", cell.Finished
 		// Only the job's name can tell an old report from an answer to the new order with the same number.

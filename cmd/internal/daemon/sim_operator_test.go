@@ -48,6 +48,9 @@ func (s *simulation) lookAt(m *fakeMachine, shown cell.MachineState) {
 	switch {
 	case m.serial && (shown.Status == "down") != m.down():
 		m.tellHealth() // its next status frame
+	case m.serial && m.down() && shown.LinkUp && !s.crashes && !s.faults.disk && !s.network && s.people.busy:
+		// The one mistake that the operator makes. The judge is not told, since the controller's status must count.
+		s.deliver(arrival{event: cell.Report{Machine: m.number, State: cell.Up, Source: cell.SourceOperator}})
 	case shown.Status == "down" && !m.down():
 		s.press(cell.Report{Machine: m.number, State: cell.Up, Source: cell.SourceOperator})
 	case idle.Code == "blocked" && strings.Contains(idle.Reason, "cancel it") && (s.people.busy || !strings.Contains(idle.Reason, "on hold")):
@@ -103,7 +106,9 @@ func (s *simulation) intervene() {
 
 // overrule stops a machine, and finishes its part by hand or gives it up. The controller later calls that a failure.
 func (s *simulation) overrule(m *fakeMachine) {
-	if m.state != cell.Started || m.order.unwatched() {
+	mayBeLost := s.crashes || s.faults.disk
+	// If the word is lost, nothing tells Tandem that a timer machine has been stopped.
+	if m.state != cell.Started || m.order.unwatched() || m.timed() && mayBeLost {
 		return
 	}
 	if s.oneIn(2) {
@@ -115,7 +120,7 @@ func (s *simulation) overrule(m *fakeMachine) {
 	s.settle(order)
 	s.after(s.about(minute), m.tellLast)
 	// Where the reply may be lost, the judge could not tell whether the job has gone back.
-	if order.Machine == 1 && order.finished && !s.crashes && !s.faults.disk && s.core != nil && !s.judge.stalled() && s.judge.job(order.Job).needs(2) && s.oneIn(2) {
+	if order.Machine == 1 && order.finished && !mayBeLost && s.judge.job(order.Job).needs(2) && s.oneIn(2) {
 		s.press(cell.ReopenJob{ID: order.Job, Machine: 1})
 	}
 }

@@ -75,7 +75,7 @@ func (s *simulation) someJob() cell.Job {
 }
 
 func (s *simulation) drawLength() engine.Time {
-	if s.pace == 1 && s.oneIn(80) {
+	if s.calendars.recurring && s.oneIn(25) {
 		return 3*hour + s.upTo(2*hour) // it may fit between no windows
 	}
 	return pick(s, s.about(8*minute), minute/s.pace*s.upTo(8), s.about(30*second))
@@ -83,7 +83,7 @@ func (s *simulation) drawLength() engine.Time {
 
 func (s *simulation) drawJob() cell.Job {
 	job := cell.Job{ID: fmt.Sprintf("J%d", len(s.people.jobs)+1), P1: s.drawLength(), P2: s.drawLength(),
-		Release: pick(s, 0, 0, s.now.Add(s.about(hour)-s.about(hour))), Due: pick(s, 0, s.now.Add(s.about(hour))), Weight: pick(s, nil, nil, new(0.5), new(7.0))}
+		Release: pick(s, 0, 0, s.now.Add(s.about(2*hour)-hour/s.pace)), Due: pick(s, 0, s.now.Add(s.about(hour))), Weight: pick(s, nil, nil, new(0.5), new(7.0))}
 	if s.oneIn(5) {
 		*pick(s, &job.P1, &job.P2) = 0
 	}
@@ -122,7 +122,7 @@ func (s *simulation) drawWindow() cell.Window {
 		Kind: pick(s, engine.Maintenance, engine.Maintenance, engine.Break), Duration: minute/s.pace + s.about(20*minute)}
 	has := func(form func(cell.Window) bool) bool { return slices.ContainsFunc(s.people.windows, form) }
 	switch roll := s.IntN(6); {
-	case roll == 0 && s.calendars.recurring && !has(func(other cell.Window) bool { return other.Cron != "" && other.Machine == w.Machine }):
+	case roll%2 == 0 && s.calendars.recurring && !has(func(other cell.Window) bool { return other.Cron != "" && other.Machine == w.Machine }):
 		w.Cron, w.Duration = fmt.Sprintf(cronRule, s.IntN(60)), minute*s.about(50)
 	case roll <= 1 && s.calendars.byUse && (s.oneIn(4) || !has(func(other cell.Window) bool { return other.EveryJobs > 0 || other.EveryRunning > 0 })):
 		w.Machine, w.Duration = 1+s.IntN(2), minute/s.pace*s.upTo(8)
