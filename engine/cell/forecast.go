@@ -141,7 +141,11 @@ func (w *world) timeStarted(f *forecast) {
 		problem.Transfer = engine.NoWait
 	}
 	var order []string
+	var release engine.Time // of the job on machine 1, and of a reopened one behind it
 	for _, j := range w.started {
+		if j.Stage == JobOn1 {
+			release = f.opEnd[0].Sub(f.now)
+		}
 		if j.Stage == JobOn2 {
 			f.rows = append(f.rows, row{j, slot{j.Start1, j.End1, j.Start2, f.opEnd[1]}})
 		} else if j.HeldFrom != 0 {
@@ -150,9 +154,7 @@ func (w *world) timeStarted(f *forecast) {
 			f.unplanned = append(f.unplanned, Unplanned{j.ID, JobUnplanned, reason})
 		} else if j.P2 > 0 {
 			rest := onlyOn(2, j.ID, j.P2)
-			if j.Stage == JobOn1 {
-				rest.Release = f.opEnd[0].Sub(f.now)
-			}
+			rest.Release = release
 			problem.Jobs, order = append(problem.Jobs, rest), append(order, j.ID)
 		}
 	}

@@ -97,6 +97,8 @@ func (c *Cell) idle(number int, f *forecast) *Idle {
 		return &Idle{Code: "no_jobs", Reason: "no job is waiting"}
 	case number == 2 && next.Stage != JobBetween:
 		return &Idle{"upstream", fmt.Sprintf("waiting for job %q from machine 1", next.ID), start}
+	case number == 2 && c.machine(1).busy() && c.open[c.machine(1).Op.Job].Turn < next.Turn:
+		return &Idle{"upstream", fmt.Sprintf("job %q follows job %q, which is still on machine 1", next.ID, c.machine(1).Op.Job), start}
 	case number == 1 && c.settleUntil != 0:
 		return &Idle{"settling", "choosing the best job to start with", c.settleUntil}
 	case number == 1 && next.released() >= start:
