@@ -56,10 +56,12 @@ func (s *partial) insertAll(jobs []int) []int {
 
 // insert puts a job at the last of its cheapest positions. Once the run is over it only appends.
 func (s *partial) insert(j int) {
-	best, least := len(s.sequence), shop.Infinite
+	best, least, toBeat := len(s.sequence), shop.Infinite, shop.Infinite
 	for at := len(s.sequence); at >= 0 && s.run.Spend(1); at-- {
-		if added := s.addedCost(&s.in.Jobs[j], at, least); added < least {
-			best, least = at, added
+		if added := s.addedCost(&s.in.Jobs[j], at, toBeat); added < least {
+			if best, least = at, added; s.in.InsertionOnlyDelays() {
+				toBeat = added
+			}
 		}
 	}
 	s.place(j, best)
@@ -79,15 +81,12 @@ func (s *partial) place(j, at int) {
 	s.run.Spend(len(s.sequence) - at)
 }
 
-// addedCost is what inserting job at a position adds to the cost. If that is at least toBeat, it may return any
-// value from toBeat up: where an insertion only delays other jobs, the sum only grows and can stop early.
+// addedCost is what inserting job at a position adds to the cost. The sum stops early once it reaches toBeat. That
+// is only right where an insertion only delays other jobs, so elsewhere toBeat must be shop.Infinite.
 func (s *partial) addedCost(job *shop.Job, at int, toBeat shop.Cost) shop.Cost {
 	in, last := s.in, &s.checkpoints[len(s.sequence)]
 	state := in.Step(s.checkpoints[at].State, job)
 	added, steady := job.Cost(state.Free2), s.shifts
-	if !in.InsertionOnlyDelays() {
-		toBeat = shop.Infinite
-	}
 	for i := at; i < len(s.sequence); i++ {
 		old := &s.checkpoints[i]
 		certain, exact := shop.Cost(0), state == old.State
