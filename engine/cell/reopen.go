@@ -37,6 +37,7 @@ func (e ReopenJob) apply(c *Cell) Reply {
 	}
 	c.disturb()
 	c.forget(j.ID)
+	c.savedOrder = without(c.savedOrder, j.ID) // the stored order has it under its old serial number
 	c.file(j)
 	c.announceReopened(j)
 	return Reply{Jobs: []JobStatus{{ID: j.ID}}}
