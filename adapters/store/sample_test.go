@@ -121,7 +121,7 @@ window: ID Machine Kind Duration Start Cron Earliest Latest EveryRunning EveryJo
 
 // format2Fields are those that format 2 adds. Each is left out while it is zero, so records of format 1 read as they are.
 const format2Fields = `cell: Finishing Ahead Disputed Answered DownExpected DownReason DownByWord QuickFailures ReportsItself Expiring
-job: NoWaitBroken ByHand Reason DataKept
+job: NoWaitBroken ByHand Reason DataLost
 settled: Order Machine Job Outcome Unanswered`
 
 // checkFields requires all of sampleFields, and allows the optional ones.

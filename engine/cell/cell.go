@@ -3,207 +3,131 @@
 package cell
 
 import (
-	"fmt"
-	"slices"
-
-	"example.com/tandem/engine"
+	"example.com/tandem/engine/cell/internal/alarm"
+	"example.com/tandem/engine/cell/internal/clock"
+	"example.com/tandem/engine/cell/internal/forecast"
+	"example.com/tandem/engine/cell/internal/handshake"
+	"example.com/tandem/engine/cell/internal/interlock"
+	"example.com/tandem/engine/cell/internal/notice"
+	"example.com/tandem/engine/cell/internal/plant"
+	"example.com/tandem/engine/cell/internal/record"
+	"example.com/tandem/engine/cell/internal/replan"
+	"example.com/tandem/engine/cell/internal/search"
+	"example.com/tandem/engine/internal/model"
 )
 
 // Cell is not safe for concurrent use: one loop owns it.
 type Cell struct {
-	world
-	timekeeper
-	conditions
-	history
-	storage
-	searches
+	clock      clock.Keeper
+	plant      *plant.Plant
+	saved      *record.Saved
+	interlocks *interlock.Interlocks
+	handshake  *handshake.Handshake
+	searches   search.Tracker
+	lateness   alarm.Lateness
+	warnings   []Warning // sorted by topic
+	publisher
+}
 
-	open map[string]*job
-	// version counts the changes that outdate a search.
-	version  uint64
-	snapshot *Snapshot
-	calls    [2]calls
-	risk     risk
+// ErrNewerFormat is Open's error for records that a later release has written.
+var ErrNewerFormat = record.ErrNewerFormat
 
-	effects Effects
+// Open restores a cell from its stored records; with none it is new. Order numbers
+// go on above both the stored ones and usedOrders. Call Step once straight after.
+func Open(settings Settings, records []Record, usedOrders uint64) (c *Cell, err error) {
+	p := plant.New(settings.internal())
+	c = &Cell{plant: p, interlocks: &interlock.Interlocks{Plant: p}}
+	c.handshake = handshake.New(c.interlocks)
+	if c.saved, err = record.Load(convertAll(records, func(r Record) record.Record { return record.Record(r) }), p, &c.clock); err != nil {
+		return nil, err
+	}
+	p.LastOrder, c.revision = max(p.LastOrder, usedOrders), p.RevisionCeiling
+	p.ConfigureWindows()
+	return c, nil
 }
 
 // Step applies events in their order, replans once, and says what must be done.
-func (c *Cell) Step(clock Clock, events ...Event) Effects {
-	c.effects = Effects{Replies: make([]Reply, len(events))}
-	version := c.version
-	opening := c.last == nil
-	c.readClock(clock)
-	if opening { // a copy of an order may have left just before the daemon stopped
-		c.calls[0].startBy = c.now.Add(c.settings.startWithin())
-		c.calls[1].startBy = c.calls[0].startBy
+func (c *Cell) Step(reading Clock, events ...Event) Effects {
+	effects, version := Effects{Replies: make([]Reply, len(events))}, c.plant.Version
+	c.readClock(reading)
+	if c.snapshot == nil {
+		c.handshake.Restarted()
 	}
-	c.passTime()
+	c.handshake.PassTime()
 	for i, event := range events {
-		c.effects.Replies[i] = event.apply(c)
+		effects.Replies[i] = event.apply(c)
 	}
 	f := c.replan()
-	c.chaseOrders(f)
-	c.warn(f)
-	c.publish(f, c.version != version)
-	c.completeReplies(f)
-	c.tidy()
-	c.effects.Changes = c.changes()
-	c.effects.Wake = c.nextWake(f)
-	effects := c.effects
-	c.effects = Effects{}
+	c.handshake.FollowUp(f)
+	needsSearch := c.raiseAlarms(f)
+	effects.Snapshot, effects.Search = c.publish(f, version, needsSearch)
+	c.completeReplies(effects.Replies, f)
+	if !c.clock.Behind {
+		c.plant.Tidy()
+	}
+	effects.Changes = convertAll(c.saved.Changes(c.plant, &c.clock), func(r record.Record) Record { return Record(r) })
+	effects.Wake = c.nextWake(f)
+	effects.Notices, c.plant.Notices = convertAll(c.plant.Notices, publicNotice), nil
+	effects.Orders, c.handshake.Orders = convertAll(c.handshake.Orders, publicOrder), nil
+	effects.Queries, c.handshake.Queries = convertAll(c.handshake.Queries, func(q handshake.Query) Query { return Query(q) }), nil
 	return effects
 }
 
+func (c *Cell) readClock(reading Clock) {
+	wasBehind := c.clock.Behind
+	c.correct(c.clock.Read(clock.Reading{Wall: clock.Instant(reading.Wall), Uptime: model.Time(reading.Uptime)}))
+	if c.clock.Behind && !wasBehind {
+		c.plant.Notify(notice.Notice{Kind: notice.ClockBehind, Message: c.clock.Fault()})
+	}
+}
+
+// correct brings every part of the cell to the clock's new time.
+func (c *Cell) correct(fix clock.Correction) {
+	c.plant.Correct(fix)
+	c.plant.Now, c.interlocks.ClockFault = c.clock.Now, c.clock.Fault()
+	if fix.Step() != 0 {
+		c.handshake.Correct(fix)
+		c.lateness.Correct(fix)
+		c.interlocks.SettleUntil, c.searchedAt = 0, 0
+	}
+}
+
 // replan forecasts and acts in turn, until the forecast calls for nothing more.
-func (c *Cell) replan() *forecast {
+func (c *Cell) replan() *forecast.Forecast {
 	// Every other action uses something up. Only windows could move to and fro for ever.
 	const roundsOfMoving = 16
+	p := c.plant
 	for round := 0; ; round++ {
-		f := c.forecast(c.now)
-		c.order = f.order()
-		if !c.proof.holdsFor(f) {
-			c.outdate()
+		f := forecast.Of(&p.State, p.Now)
+		p.Sequence = f.Sequence()
+		if !c.searches.Proof(p).HoldsFor(f) {
+			p.Invalidate()
 		}
-		if c.behind {
+		if c.clock.Behind {
 			return f
 		}
-		moved, mayMove := c.place(f.placed), round < roundsOfMoving
-		rearranged := c.fixMovable() || mayMove && (moved || c.makeWay(f))
-		if !rearranged && !c.beginMaintenanceByUse(f) && !c.rescueStarving(f) && !c.dispatch(f) {
+		moved, mayMove := replan.Place(p, f.Placed), round < roundsOfMoving
+		rearranged := replan.FixMovable(p) || mayMove && (moved || replan.MoveForLeading(p, f))
+		if !rearranged && !replan.BeginMaintenanceByUse(p, f) && !replan.Age(p, f) && !c.handshake.Dispatch(f) {
 			return f
 		}
-		c.version++
+		p.Version++
 	}
 }
 
-// outdate marks a change that may make the plan cheaper, so that the last bound no longer holds.
-func (c *Cell) outdate() {
-	c.version++
-	c.proof = proof{}
-}
-
-// disturb is outdate for a change from which moved jobs are counted anew.
-func (c *Cell) disturb() {
-	c.outdate()
-	c.disturbed = c.version
-	if c.snapshot != nil {
-		c.baseline = c.snapshot.shown.rows
+// raiseAlarms reports whether an alarm waits for a search. While the clock is behind, no forecast is worth an alarm.
+func (c *Cell) raiseAlarms(f *forecast.Forecast) (needsSearch bool) {
+	if c.clock.Behind {
+		c.lateness = alarm.Lateness{}
+		return false
 	}
-}
-
-func (c *Cell) notify(notice Notice) {
-	notice.Time = c.now
-	c.effects.Notices = append(c.effects.Notices, notice)
-}
-
-// editJob replaces an open job by a changed copy.
-func (c *Cell) editJob(old *job, change func(*job)) *job {
-	edited := *old
-	change(&edited)
-	list := c.started
-	if old.Stage == JobWaiting {
-		list = c.waiting
-	}
-	list[slices.Index(list, old)] = &edited
-	c.open[old.ID] = &edited
-	put(c, jobKey+old.ID, &edited)
-	return &edited
-}
-
-// completeReplies adds what only the new forecast can tell.
-func (c *Cell) completeReplies(f *forecast) {
-	var rows map[string]row
-	status := func(id string) JobStatus {
-		if rows == nil {
-			rows = f.byID()
-		}
-		if j := c.open[id]; j != nil {
-			status := j.status(rows)
-			status.Provisional = status.Late > 0 && c.mayImprove(f, j) && c.settled < c.disturbed
-			return status
-		}
-		return c.endedStatus(id)
-	}
-	for i := range c.effects.Replies {
-		reply := &c.effects.Replies[i]
-		for k, asked := range reply.Jobs {
-			reply.Jobs[k] = status(asked.ID)
-			reply.Jobs[k].Duplicate = asked.Duplicate
-		}
-		if reply.Explanation != nil {
-			reply.Explanation = c.explain(f, status(reply.Explanation.ID))
-		}
-		if reply.Window != nil {
-			reply.Window, reply.Conflicts = c.describeWindow(f, reply.Window.ID)
+	for i, m := range c.plant.Machines {
+		if m.Busy() && c.handshake.Stalled(i+1) == nil {
+			alarm.Overrun(c.plant, f, i+1)
 		}
 	}
-}
-
-func (j *job) status(rows map[string]row) JobStatus {
-	r, planned := rows[j.ID]
-	switch {
-	case planned:
-		return JobStatus{ID: j.ID, State: j.Stage, End2: r.end2, Late: j.lateBy(r.end2)}
-	case j.HeldFrom != 0:
-		return JobStatus{ID: j.ID, State: JobHeld}
-	}
-	return JobStatus{ID: j.ID, State: JobUnplanned}
-}
-
-// nextWake is the time to the next moment at which the cell may act by itself.
-func (c *Cell) nextWake(f *forecast) engine.Time {
-	var wake engine.Time
-	at := func(moment Instant) {
-		if wait := moment.Sub(c.now); wait > 0 && (wake == 0 || wait < wake) {
-			wake = wait
-		}
-	}
-	at(c.settleUntil)
-	if c.risk.since != 0 {
-		at(c.risk.since.Add(2 * c.settings.alarmDelay()))
-	}
-	for i, m := range c.Machines {
-		at(m.DownUntil)
-		at(m.DownExpected)
-		at(m.Expiring)
-		if m.busy() {
-			at(f.opEnd[i])
-			at(f.dueEnd[i].Add(overrunGrace(m.Op.Duration)))
-			at(c.calls[i].next)
-		} else if r, found := f.next(i + 1); found {
-			at(r.on(i + 1).Start)
-		}
-	}
-	if queue := f.queue(); len(queue) > 0 && !c.machine(1).busy() {
-		at(queue[0].start1)
-	}
-	if j := c.blocker(); j != nil {
-		at(j.End1.Add(noWaitGrace))
-	}
-	for _, w := range c.windows {
-		if w.provisional() {
-			at(w.Start.Add(-c.settings.Notice))
-		} else if stop, inSight := f.nextByUse(w); inSight {
-			at(stop.Start)
-			at(stop.Start.Add(-c.settings.Notice))
-		}
-	}
-	switch {
-	case c.behind:
-		at(c.now.Add(engine.Second))
-	case len(f.rows) > 0:
-		at(c.now.Add(refreshEvery))
-	case len(c.windows) > 0 || c.settings.Hours != "" || len(c.settings.Holidays) > 0:
-		at(c.now.Add(calendarRefresh))
-	}
-	return wake
-}
-
-func refusal(code ErrorCode, field, message string) Reply {
-	return Reply{Error: newError(code, field, message)}
-}
-
-func unknown(kind, id string) Reply {
-	return refusal(CodeNotFound, "id", fmt.Sprintf("there is no %s %q", kind, id))
+	alarm.BrokenWaits(c.interlocks, f)
+	needsSearch = c.lateness.Check(c.plant, f, &c.searches)
+	alarm.Unplanned(c.plant, f)
+	return needsSearch
 }

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"example.com/tandem/engine"
+	"example.com/tandem/engine/cell/internal/clock"
 )
 
 // Settings are a cell's rules. All lengths are on the Clock that Step is given.
@@ -52,5 +53,18 @@ func DefaultSettings() Settings {
 	}
 }
 
-// startWithin is how long a copy of an order is valid. It spans two repeats, so that one lost copy leaves no gap.
-func (s *Settings) startWithin() engine.Time { return s.Resend * 5 / 2 }
+// Validate returns an *Error for the first setting that is wrong.
+func (s Settings) Validate(now Instant) error {
+	if refused := s.internal().Check(clock.Instant(now)); refused != nil {
+		return publicError(refused)
+	}
+	return nil
+}
+
+// Upcoming lists the first few occurrences of each window and break in the settings, by start.
+func (s Settings) Upcoming(now Instant, each int) ([]Stop, error) {
+	if err := s.Validate(now); err != nil {
+		return nil, err
+	}
+	return convertAll(s.internal().UpcomingStops(clock.Instant(now), each), publicStop), nil
+}

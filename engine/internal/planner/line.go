@@ -49,6 +49,17 @@ func kernelSlot(s model.Slot) shop.Slot {
 	return shop.Slot{Start1: shop.Time(s.Start1), End1: shop.Time(s.End1), Start2: shop.Time(s.Start2), End2: shop.Time(s.End2)}
 }
 
+// SecondMachine is the line with machine 2 alone, for jobs that are through machine 1 or on it.
+// Give each such job no P1, and its end on machine 1 as its release. It waits for as long as it must.
+func (l *Line) SecondMachine(calendar model.Calendar, state model.State) model.Problem {
+	problem := model.Problem{Calendar: calendar}
+	problem.Ready.Free[1] = state.Free[1]
+	if !l.Rules().PausesForBreaks() {
+		problem.Transfer = l.problem.Transfer
+	}
+	return problem
+}
+
 // Hold says what fixes the start of an operation.
 type Hold struct {
 	Cause  shop.Cause

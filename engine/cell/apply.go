@@ -1,0 +1,187 @@
+package cell
+
+import (
+	"cmp"
+	"slices"
+
+	"example.com/tandem/engine/cell/internal/clock"
+	"example.com/tandem/engine/cell/internal/handshake"
+	"example.com/tandem/engine/cell/internal/notice"
+	"example.com/tandem/engine/cell/internal/plant"
+	"example.com/tandem/engine/cell/internal/refusal"
+	"example.com/tandem/engine/internal/model"
+)
+
+// This file hands each event to the part that carries it out. A reply
+// names its jobs and its window by id alone, until completeReplies fills them in.
+
+// replyOf is the reply of a request that has nothing to show.
+func replyOf(duplicate bool, refused *refusal.Error) Reply {
+	return Reply{Duplicate: duplicate, Error: publicError(refused)}
+}
+
+func (r Reply) withJob(id string) Reply {
+	if r.Error == nil {
+		r.Jobs = []JobStatus{{ID: id}}
+	}
+	return r
+}
+
+func (r Reply) withWindow(id string) Reply {
+	if r.Error == nil {
+		r.Window = &Stop{ID: id}
+	}
+	return r
+}
+
+func (e AddJobs) apply(c *Cell) Reply {
+	known, refused := c.plant.AddJobs(convertAll(e.Jobs, Job.internal))
+	if refused != nil {
+		return replyOf(false, refused)
+	}
+	reply := Reply{Jobs: make([]JobStatus, len(known)), Duplicate: !slices.Contains(known, false)}
+	for i, j := range e.Jobs {
+		reply.Jobs[i] = JobStatus{ID: j.ID, Duplicate: known[i]}
+	}
+	if !reply.Duplicate {
+		c.beginSettling()
+	}
+	return reply
+}
+
+// beginSettling gives the search a moment before a machine that was idle commits to a new job.
+// Later arrivals do not prolong it, and a machine that has just finished does not wait.
+func (c *Cell) beginSettling() {
+	wasBusy := c.snapshot != nil && c.snapshot.plant.Machine(1).Busy()
+	if settle := c.plant.Settings.Settle; !wasBusy && c.interlocks.SettleUntil == 0 && settle > 0 {
+		c.interlocks.SettleUntil = c.plant.Now.Add(settle)
+	}
+}
+
+func (e UpdateJob) apply(c *Cell) Reply {
+	duplicate, refused := c.plant.UpdateJob(e.ID, plant.Update{
+		P1: (*model.Time)(e.P1), P2: (*model.Time)(e.P2), Release: (*clock.Instant)(e.Release), Due: (*clock.Instant)(e.Due),
+		Weight: e.Weight, Data: (*plant.Data)(e.Data), Hold: e.Hold, Next: e.Next,
+	})
+	if !duplicate && refused == nil {
+		c.searches.DropFromHint(e.ID)
+	}
+	return replyOf(duplicate, refused).withJob(e.ID)
+}
+
+func (e CancelJob) apply(c *Cell) Reply {
+	return replyOf(c.plant.CancelJob(e.ID, e.Scrap)).withJob(e.ID)
+}
+
+func (e ReopenJob) apply(c *Cell) Reply {
+	return replyOf(c.plant.ReopenJob(e.ID, e.Machine, (*plant.Data)(e.Data))).withJob(e.ID)
+}
+
+func (e ExplainJob) apply(c *Cell) Reply {
+	if !c.plant.Knows(e.ID) {
+		return replyOf(false, refusal.Unknown("job", e.ID))
+	}
+	return Reply{Explanation: &Explanation{JobStatus: JobStatus{ID: e.ID}}}
+}
+
+func (e AddWindow) apply(c *Cell) Reply {
+	asked := plant.NewWindow(e.Window.internal())
+	return replyOf(c.plant.AddWindow(asked)).withWindow(asked.ID)
+}
+
+func (e CancelWindow) apply(c *Cell) Reply { return replyOf(c.plant.CancelWindow(e.ID)) }
+
+func (e SkipWindow) apply(c *Cell) Reply {
+	return replyOf(c.plant.SkipWindow(e.ID, clock.Instant(e.Occurrence))).withWindow(e.ID)
+}
+
+func (e MoveWindow) apply(c *Cell) Reply {
+	id, duplicate, refused := c.plant.MoveWindow(e.ID, clock.Instant(e.Occurrence), clock.Instant(e.Start))
+	return replyOf(duplicate, refused).withWindow(id)
+}
+
+func (e Pause) apply(c *Cell) Reply {
+	paused := c.plant.Pause(e.Finish)
+	return Reply{Duplicate: paused.Duplicate, Notes: paused.Warnings, Jobs: convertAll(paused.Unplaced, func(id string) JobStatus { return JobStatus{ID: id} })}
+}
+
+func (Resume) apply(c *Cell) Reply {
+	fix, accepted := c.clock.Accept()
+	if accepted {
+		c.correct(fix)
+		c.plant.LastSerial++ // so that the accepted time is stored
+	}
+	return Reply{Duplicate: !c.plant.Resume() && !accepted}
+}
+
+func (e ResolveOrder) apply(c *Cell) Reply {
+	job, refused := c.handshake.Resolve(e.Order, plant.Outcome(e.Outcome))
+	if job == "" {
+		return replyOf(refused == nil, refused)
+	}
+	return Reply{}.withJob(job)
+}
+
+func (e Report) apply(c *Cell) Reply {
+	if refused := refusal.CheckMachine(e.Machine); refused != nil {
+		return replyOf(false, refused)
+	}
+	switch byStatus := e.Source == SourceStatus; e.State {
+	case Down:
+		return replyOf(c.handshake.Down(e.Machine, plant.Breakdown{Until: clock.Instant(e.Until), Expected: clock.Instant(e.Expected), Reason: e.Reason, ByStatus: byStatus}), nil)
+	case Up:
+		return replyOf(c.handshake.Up(e.Machine, byStatus))
+	case Accepted, Started, Finished, Failed:
+		return replyOf(c.handshake.Progress(handshake.Report{
+			Machine: e.Machine, State: string(e.State), Order: e.Order, Job: e.Job, Reason: e.Reason, ByHand: e.Source == SourceOperator}))
+	}
+	return replyOf(false, refusal.New(refusal.CodeInvalid, "state", "state: %q is not accepted, started, finished, failed, down or up", e.State))
+}
+
+func (e Holding) apply(c *Cell) Reply {
+	refused := refusal.CheckMachine(e.Machine)
+	if refused == nil {
+		refused = c.handshake.Holding(e.Machine, e.Order)
+	}
+	return replyOf(false, refused)
+}
+
+func (e Delivered) apply(c *Cell) Reply {
+	c.handshake.Delivered(e.Order)
+	return Reply{}
+}
+
+func (e Link) apply(c *Cell) Reply {
+	refused := refusal.CheckMachine(e.Machine)
+	if refused == nil {
+		c.handshake.SetLink(e.Machine, e.Up, e.Reason)
+	}
+	return replyOf(false, refused)
+}
+
+func (e StorageFault) apply(c *Cell) Reply {
+	c.interlocks.StorageFault = e.Reason
+	return Reply{}
+}
+
+func (e Warning) apply(c *Cell) Reply {
+	i, found := slices.BinarySearchFunc(c.warnings, e, func(a, b Warning) int { return cmp.Compare(a.Topic, b.Topic) })
+	if found && c.warnings[i] == e {
+		return Reply{}
+	}
+	if found {
+		c.warnings = slices.Delete(c.warnings, i, i+1)
+	}
+	if e.Message != "" {
+		c.warnings = slices.Insert(c.warnings, i, e)
+		c.plant.Notify(notice.Notice{Kind: notice.Warning, Message: e.Message})
+	}
+	return Reply{}
+}
+
+func (i *Improvement) apply(c *Cell) Reply {
+	if i != nil && c.searches.Take(c.plant, &i.result) {
+		c.interlocks.SettleUntil = 0
+	}
+	return Reply{}
+}

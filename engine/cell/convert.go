@@ -1,0 +1,100 @@
+package cell
+
+import (
+	"cmp"
+	"errors"
+	"time"
+
+	"example.com/tandem/engine"
+	"example.com/tandem/engine/cell/internal/clock"
+	"example.com/tandem/engine/cell/internal/explain"
+	"example.com/tandem/engine/cell/internal/handshake"
+	"example.com/tandem/engine/cell/internal/interlock"
+	"example.com/tandem/engine/cell/internal/notice"
+	"example.com/tandem/engine/cell/internal/plant"
+	"example.com/tandem/engine/cell/internal/refusal"
+	"example.com/tandem/engine/internal/model"
+)
+
+// The internal packages cannot import this one, so they have types of their own. This file converts between the two.
+
+// convertAll converts each item of a list. An empty list becomes nil.
+func convertAll[From, To any](list []From, convert func(From) To) []To {
+	if len(list) == 0 {
+		return nil
+	}
+	converted := make([]To, len(list))
+	for i, item := range list {
+		converted[i] = convert(item)
+	}
+	return converted
+}
+
+// listOf is convertAll for a list that is written as [] when it is empty.
+func listOf[From, To any](list []From, convert func(From) To) []To {
+	if len(list) == 0 {
+		return []To{}
+	}
+	return convertAll(list, convert)
+}
+
+// internal also fills in what a zero value stands for.
+func (s Settings) internal() *plant.Settings {
+	defaults := DefaultSettings()
+	return &plant.Settings{
+		Transfer: model.Transfer(cmp.Or(s.Transfer, defaults.Transfer)), Objective: model.Objective(cmp.Or(s.Objective, defaults.Objective)),
+		Zone: cmp.Or(s.Zone, time.UTC), Hours: s.Hours, Holidays: s.Holidays, Windows: convertAll(s.Windows, Window.internal),
+		Timer: s.Timer, Redo: s.Redo, FailureLimit: s.FailureLimit, CheckData: s.CheckData,
+		SearchTime: model.Time(s.SearchTime), Settle: model.Time(s.Settle), Resend: model.Time(cmp.Or(s.Resend, defaults.Resend)),
+		ReorderGain: s.ReorderGain, LongestWait: model.Time(s.LongestWait), Notice: model.Time(s.Notice),
+		AssumedRepair: model.Time(cmp.Or(s.AssumedRepair, defaults.AssumedRepair)),
+	}
+}
+
+func (j Job) internal() plant.JobSpec {
+	return plant.JobSpec{ID: j.ID, P1: model.Time(j.P1), P2: model.Time(j.P2), Release: clock.Instant(j.Release), Due: clock.Instant(j.Due),
+		Weight: j.Weight, Data: plant.Data(j.Data)}
+}
+
+func (w Window) internal() plant.WindowSpec {
+	return plant.WindowSpec{ID: w.ID, Machine: w.Machine, Kind: model.WindowKind(w.Kind), Duration: model.Time(w.Duration),
+		Start: clock.Instant(w.Start), Cron: w.Cron, Earliest: clock.Instant(w.Earliest), Latest: clock.Instant(w.Latest),
+		EveryRunning: model.Time(w.EveryRunning), EveryJobs: w.EveryJobs}
+}
+
+func publicError(refused *refusal.Error) *Error {
+	if refused == nil {
+		return nil
+	}
+	return &Error{Code: ErrorCode(refused.Code), Field: refused.Field, Message: refused.Message}
+}
+
+func publicInputError(err error) error {
+	if input, ok := errors.AsType[*model.InputError](err); ok {
+		return (*engine.InputError)(input)
+	}
+	return err
+}
+
+func publicNotice(n notice.Notice) Notice {
+	return Notice{Instant(n.Time), NoticeKind(n.Kind), n.Job, n.Machine, n.Order, n.Window, n.Message}
+}
+
+func publicOrder(o handshake.Order) Order {
+	return Order{Number: o.Number, Machine: o.Machine, Job: o.Job, Duration: engine.Time(o.Duration), Data: o.Data, Repeat: o.Repeat, StartBy: Instant(o.StartBy)}
+}
+
+func publicStop(s plant.Stop) Stop {
+	return Stop{s.ID, s.Machine, engine.WindowKind(s.Kind), Instant(s.Start), Instant(s.End), s.Provisional}
+}
+
+func publicIdle(idle *interlock.Idle) *Idle {
+	if idle == nil {
+		return nil
+	}
+	return &Idle{idle.Code, idle.Reason, Instant(idle.Until)}
+}
+
+func publicExplanation(status JobStatus, e explain.Explanation) *Explanation {
+	return &Explanation{status, Instant(e.Arrived), Instant(e.Due), e.WorkMinutes, listOf(e.Causes, func(c explain.Cause) Cause { return Cause(c) }), e.Summary}
+}

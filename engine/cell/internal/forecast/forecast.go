@@ -1,0 +1,217 @@
+// Package forecast works out what will happen to a plant's jobs. It changes nothing, and takes all timing from the engine's kernel.
+package forecast
+
+import (
+	"slices"
+
+	"example.com/tandem/engine/cell/internal/clock"
+	"example.com/tandem/engine/cell/internal/plant"
+	"example.com/tandem/engine/internal/model"
+	"example.com/tandem/engine/internal/planner"
+)
+
+// Row is one job's times. Those that are past are the actual ones.
+type Row struct {
+	*plant.Job
+	Times
+}
+
+// Times are a job's spans on the two machines.
+type Times struct{ First, Second clock.Span }
+
+// On is the span on a machine.
+func (t Times) On(machine int) clock.Span {
+	if machine == 1 {
+		return t.First
+	}
+	return t.Second
+}
+
+// Late reports whether the job ends after its due date.
+func (r Row) Late() bool { return r.LateBy(r.Second.End) > 0 }
+
+// Unplanned is an open job with no row.
+type Unplanned struct {
+	ID     string
+	Held   bool
+	Reason string
+}
+
+// Forecast is a plant's future, seen from one moment. It is timed in four parts, each from the state that the last
+// one leaves: the operations under way, the rest of the started jobs, the jobs that must go next, and all others.
+type Forecast struct {
+	Now       clock.Instant
+	Rows      []Row // in running sequence
+	Unplanned []Unplanned
+	model.Figures
+
+	DueEnd [2]clock.Instant // of each operation under way if it takes its planned time; that may be past
+	OpEnd  [2]clock.Instant // when it is expected to end
+
+	Calendar model.Calendar           // with the movable windows placed, and the stops of maintenance by use
+	Placed   map[string]clock.Instant // the starts of the movable windows that may still move
+	ByUse    []plant.Stop
+
+	Leading Leading
+	Free    Free
+
+	line   *planner.Line     // the rules alone, with no calendar
+	origin model.State       // after the operations under way
+	state  model.State       // after the rows so far
+	unfit  map[string]string // the reasons of the jobs that are known to find no room
+}
+
+// Leading is the part with the jobs that must go next: rush jobs, and those near their longest wait.
+type Leading struct {
+	Key     string        // their ids, each after a NUL, so that a later list can be compared by its suffix
+	Problem model.Problem // with the jobs in their sequence
+	Cost    float64
+	End     clock.Instant // when they have left both machines
+}
+
+// Free is the part that a search may reorder.
+type Free struct {
+	Problem    model.Problem
+	LowerBound float64
+	OtherCost  float64 // of all other parts, which no sequence changes
+}
+
+// Of forecasts a plant. It times the sequence again if the timing has changed it. That
+// happens when a job which fits only a gap that comes once loses its place, and may find another.
+func Of(s *plant.State, now clock.Instant) (f *Forecast) {
+	const mostTimings = 3
+	sequence := s.Sequence
+	for range mostTimings {
+		plain := WithoutUse(s, now, sequence)
+		f = plain.withMaintenanceByUse(s)
+		changed := plain.displaces(sequence) || f != plain && !slices.Equal(f.Sequence(), plain.Sequence())
+		if !changed || slices.Equal(f.Sequence(), sequence) {
+			break
+		}
+		sequence = f.Sequence()
+	}
+	return f
+}
+
+// WithoutUse times one sequence, and leaves maintenance by use out.
+func WithoutUse(s *plant.State, now clock.Instant, sequence []string) *Forecast {
+	return (&Forecast{Now: now}).timeAll(s, sequence)
+}
+
+// displaces reports whether a job of a sequence has found no room.
+func (f *Forecast) displaces(sequence []string) bool {
+	lost := map[string]bool{}
+	for _, u := range f.Unplanned {
+		lost[u.ID] = !u.Held
+	}
+	return slices.ContainsFunc(sequence, func(id string) bool { return lost[id] })
+}
+
+// Searchable reports whether there is anything for a search to choose.
+func (f *Forecast) Searchable() bool { return len(f.Free.Problem.Jobs) > 0 || len(f.Placed) > 0 }
+
+// Queue is the rows of the jobs that have not started.
+func (f *Forecast) Queue() []Row {
+	first := slices.IndexFunc(f.Rows, func(r Row) bool { return r.Stage == plant.Waiting })
+	if first < 0 {
+		return nil
+	}
+	return f.Rows[first:]
+}
+
+// Sequence is the ids of the Queue.
+func (f *Forecast) Sequence() []string {
+	queue := f.Queue()
+	sequence := make([]string, len(queue))
+	for i, r := range queue {
+		sequence[i] = r.ID
+	}
+	return sequence
+}
+
+// Next is the row of the next order that a machine will get.
+func (f *Forecast) Next(machine int) (Row, bool) {
+	for _, r := range f.Rows {
+		if r.Length(machine) > 0 && r.Awaits(machine) {
+			return r, true
+		}
+	}
+	return Row{}, false
+}
+
+// ByID is the rows by their jobs' ids.
+func (f *Forecast) ByID() map[string]Row {
+	rows := make(map[string]Row, len(f.Rows))
+	for _, r := range f.Rows {
+		rows[r.ID] = r
+	}
+	return rows
+}
+
+// WhyUnplanned is the entry of a job that has no row.
+func (f *Forecast) WhyUnplanned(id string) (Unplanned, bool) {
+	if i := slices.IndexFunc(f.Unplanned, func(u Unplanned) bool { return u.ID == id }); i >= 0 {
+		return f.Unplanned[i], true
+	}
+	return Unplanned{}, false
+}
+
+// Stranded is the job that occupies machine 1 and that machine 2 will not take, since it is on hold or cannot be planned.
+func (f *Forecast) Stranded(s *plant.State) *plant.Job {
+	if j := s.Blocker(); j != nil {
+		if _, unplanned := f.WhyUnplanned(j.ID); unplanned {
+			return j
+		}
+	}
+	return nil
+}
+
+// Leaves is when a job with the given times makes a machine free.
+func (f *Forecast) Leaves(machine int, t Times) clock.Instant {
+	if machine == 1 {
+		return f.Now.Add(f.line.Leaves1(f.slot(t)))
+	}
+	return t.Second.End
+}
+
+// Stops lists the stops that meet a span.
+func (f *Forecast) Stops(within clock.Span) []plant.Stop { return plant.StopsIn(f.Calendar, within) }
+
+// Holds asks the kernel what fixes the starts of the job in a row, given the rows before it.
+func (f *Forecast) Holds(s *plant.State, of Row) (holds [2]planner.Hold, err error) {
+	line, err := planner.NewLine(s.Settings.Problem(f.Calendar))
+	if err != nil {
+		return holds, err
+	}
+	state := f.origin
+	for _, r := range f.Rows[:slices.Index(f.Rows, of)] {
+		if r.Stage != plant.On2 {
+			state = line.After(state, f.slot(r.Times))
+		}
+	}
+	if of.Stage != plant.Waiting {
+		_, holds[1], err = line.EarliestOperation(2, max(state.Free[1], of.First.End.Sub(f.Now)), of.P2)
+		return holds, err
+	}
+	placement, err := line.Earliest(state, of.At(f.Now))
+	return placement.Holds, err
+}
+
+func (f *Forecast) slot(t Times) model.Slot {
+	return model.Slot{Start1: t.First.Start.Sub(f.Now), End1: t.First.End.Sub(f.Now), Start2: t.Second.Start.Sub(f.Now), End2: t.Second.End.Sub(f.Now)}
+}
+
+func (f *Forecast) span(start, end model.Time) clock.Span {
+	return clock.Span{Start: f.Now.Add(start), End: f.Now.Add(end)}
+}
+
+// FreeAt is when a state has a machine free, or both for zero.
+func FreeAt(state model.State, machine int) model.Time {
+	if machine == 0 {
+		return max(state.Free[0], state.Free[1])
+	}
+	return state.Free[machine-1]
+}
+
+// Noise is the rounding error of a cost.
+func Noise(cost float64) float64 { return 1e-6 + 1e-12*cost }

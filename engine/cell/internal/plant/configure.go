@@ -1,0 +1,82 @@
+package plant
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"example.com/tandem/engine/cell/internal/clock"
+	"example.com/tandem/engine/cell/internal/refusal"
+	"example.com/tandem/engine/internal/model"
+)
+
+func (s *Settings) configuredWindows() []*Window {
+	windows := make([]*Window, len(s.Windows))
+	for i, asked := range s.Windows {
+		windows[i] = NewWindow(asked)
+		windows[i].Configured = true
+	}
+	return windows
+}
+
+// Check refuses the first setting that is wrong.
+func (s *Settings) Check(now clock.Instant) *refusal.Error {
+	now = max(now, clock.EarliestReal)
+	seen, windows := map[string]bool{}, s.configuredWindows()
+	for _, w := range windows {
+		if refused := w.Check(s, now); refused != nil {
+			return refused
+		}
+		if seen[w.ID] {
+			return refusal.OfWindow(w.ID, "id", "is used twice")
+		}
+		seen[w.ID] = true
+	}
+	problem := s.Problem(s.Calendar(now, windows))
+	if err := problem.Validate(); err != nil {
+		return refusal.Invalid(err)
+	}
+	return nil
+}
+
+// UpcomingStops lists the first few occurrences of each window, of the off hours and of the holidays, by start.
+func (s *Settings) UpcomingStops(now clock.Instant, each int) (stops []Stop) {
+	for _, w := range s.configuredWindows() {
+		stops = append(stops, s.Upcoming(w, now, each)...)
+	}
+	start := now.Time().In(s.Zone)
+	stops = append(stops, FirstStops(model.Calendar{Start: start, Hours: s.Hours}, each)...)
+	stops = append(stops, FirstStops(model.Calendar{Start: start, Holidays: s.Holidays}, each)...)
+	SortStops(stops)
+	return stops
+}
+
+// SortStops sorts stops by their starts, and keeps ties as they are.
+func SortStops(stops []Stop) {
+	slices.SortStableFunc(stops, func(a, b Stop) int { return cmp.Compare(a.Start, b.Start) })
+}
+
+// ConfigureWindows brings the stored windows in line with the settings.
+// A window that was edited there keeps the skips and the counted use that still apply to it.
+func (p *Plant) ConfigureWindows() {
+	wanted := map[string]bool{}
+	for _, w := range p.Settings.configuredWindows() {
+		wanted[w.ID] = true
+		stored := cmp.Or(p.Window(w.ID), p.PastWindows[w.ID], &Window{})
+		if stored.Digest == w.Digest && stored.Configured {
+			continue
+		}
+		if stored.Cron == w.Cron {
+			w.Skip = stored.Skip
+		}
+		if stored.Machine == w.Machine {
+			w.Running, w.Jobs, w.Round = stored.Running, stored.Jobs, stored.Round
+		}
+		p.PutWindow(w)
+	}
+	for _, w := range slices.AppendSeq(slices.Clone(p.Windows), maps.Values(p.PastWindows)) {
+		if w.Configured && !wanted[w.ID] {
+			p.deleteWindow(w.ID)
+		}
+	}
+}

@@ -1,0 +1,65 @@
+package plant
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"example.com/tandem/engine/cell/internal/clock"
+	"example.com/tandem/engine/cell/internal/notice"
+)
+
+// Paused is what a pause has done.
+type Paused struct {
+	Duplicate bool
+	Unplaced  []string // the ids of the started jobs that have no buffer to wait in
+	Warnings  []string // one for each of them that the pause leaves on machine 1
+}
+
+// Pause stops the sending of orders. With finish, machine 2 still gets those of the started jobs.
+func (p *Plant) Pause(finish bool) Paused {
+	paused := Paused{Duplicate: p.PausedFrom != 0 && p.Finishing == finish, Unplaced: IDs(p.withoutBufferPlace())}
+	message := "the cell is paused: the jobs under way run through, and no other starts"
+	if !finish {
+		for _, id := range paused.Unplaced {
+			paused.Warnings = append(paused.Warnings, fmt.Sprintf(`job %q stays on machine 1, since machine 2 gets no order for it; pause with "finish": true to let it run through`, id))
+		}
+		message = strings.Join(append([]string{"the cell is paused: no order goes out"}, paused.Warnings...), "; ")
+	}
+	if !paused.Duplicate {
+		p.PausedFrom, p.Finishing = cmp.Or(p.PausedFrom, p.Now), finish
+		p.Notify(notice.Notice{Kind: notice.Paused, Message: message})
+	}
+	return paused
+}
+
+// withoutBufferPlace lists the started jobs that have nowhere to wait, and that machine 2 has not acknowledged.
+func (s *State) withoutBufferPlace() (jobs []*Job) {
+	if s.Settings.Rules().HasBuffer() {
+		return nil
+	}
+	for _, j := range s.Started {
+		if j.P1 > 0 && j.P2 > 0 && (j.Stage != On2 || !s.Machine(2).Op.Acknowledged) {
+			jobs = append(jobs, j)
+		}
+	}
+	return jobs
+}
+
+// Resume ends a pause, and the lockout of each machine that has reached the failure limit. It reports whether there was either.
+func (p *Plant) Resume() (resumed bool) {
+	if resumed = p.PausedFrom != 0; resumed {
+		p.logOutage(Outage{0, clock.Span{Start: p.PausedFrom, End: p.Now}})
+		p.PausedFrom, p.Finishing = 0, false
+	}
+	for i := range p.Machines {
+		if p.Failing(i + 1) {
+			p.Machines[i].QuickFailures, resumed = 0, true
+			p.Invalidate()
+		}
+	}
+	if resumed {
+		p.Notify(notice.Notice{Kind: notice.Resumed, Message: "the cell is running again"})
+	}
+	return resumed
+}

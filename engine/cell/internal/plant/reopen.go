@@ -1,0 +1,72 @@
+package plant
+
+import (
+	"cmp"
+	"fmt"
+
+	"example.com/tandem/engine/cell/internal/notice"
+	"example.com/tandem/engine/cell/internal/refusal"
+)
+
+// mayReopen is false for an ended job that its machines have reported as done.
+func (j *Job) mayReopen() bool { return j.Stage != Done || j.ByHand != 0 }
+
+// ReopenJob takes back the end of a job. See cell.ReopenJob for the machine and the data.
+func (p *Plant) ReopenJob(id string, machine int, data *Data) (duplicate bool, refused *refusal.Error) {
+	if refused := refusal.CheckMachine(cmp.Or(machine, 1)); refused != nil {
+		return false, refused
+	}
+	if j := p.open[id]; j != nil {
+		return p.takeBackFirstOperation(j, machine)
+	}
+	ended, known := p.Ended[id]
+	old := p.Reopenable[id]
+	switch {
+	case !known:
+		return false, refusal.Unknown("job", id)
+	case old == nil && ended.Stage == Done:
+		return false, refusal.New(refusal.CodeTooLate, "id", "job %q is done, since %s; to make it again, add it under a new id", id, p.Settings.Local(ended.At))
+	case old == nil:
+		return false, refusal.New(refusal.CodeTooLate, "id", "job %q is not among the last %d jobs that can be reopened; add it under a new id", id, mostReopenable)
+	case machine == 2 && old.End1 == 0:
+		return false, refusal.New(refusal.CodeInvalid, "machine", "job %q: machine: it never got through machine 1", id)
+	case data == nil && old.DataLost:
+		return false, refusal.New(refusal.CodeInvalid, "data", `job %q: data: an earlier release did not keep it when the job ended; give it again, or "none"`, id)
+	}
+	// It keeps its digest, so that a repeat of its first request stays a duplicate.
+	j := &Job{JobSpec: old.JobSpec, Digest: old.Digest, Arrived: p.Now, Stage: Waiting}
+	j.Data = *cmp.Or(data, &j.Data)
+	if machine == 2 || machine == 0 && old.Stage == Done && old.ByHand == 2 {
+		j.Stage, j.Arrived, j.Start1, j.End1, j.Holds, j.NoWaitBroken = Between, old.Arrived, old.Start1, old.End1, old.Holds, true
+	}
+	if refused := p.Admit([]*Job{j}, p.Now); refused != nil {
+		return false, refused
+	}
+	p.MarkChanged()
+	p.forget(id)
+	p.file(j)
+	p.announceReopened(j)
+	return false, nil
+}
+
+// takeBackFirstOperation sends a job between the machines back to machine 1, if a person finished it there.
+func (p *Plant) takeBackFirstOperation(j *Job, machine int) (duplicate bool, refused *refusal.Error) {
+	switch {
+	case machine != 1 || j.ByHand != 1:
+		return true, nil
+	case j.Stage == On2:
+		return false, refusal.New(refusal.CodeTooLate, "id", "job %q is on machine 2 under order %d; resolve that order as failed, then reopen the job", j.ID, p.Machine(2).Op.Number)
+	}
+	p.MarkChanged()
+	p.putBack(j, 1)
+	p.announceReopened(p.open[j.ID])
+	return false, nil
+}
+
+func (p *Plant) announceReopened(j *Job) {
+	number := 1
+	if j.Stage == Between {
+		number = 2
+	}
+	p.Notify(notice.Notice{Kind: notice.JobReopened, Job: j.ID, Machine: number, Message: fmt.Sprintf("job %q is reopened, and goes on at machine %d", j.ID, number)})
+}

@@ -1,0 +1,140 @@
+package plant
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"example.com/tandem/engine/cell/internal/notice"
+	"example.com/tandem/engine/cell/internal/refusal"
+	"example.com/tandem/engine/internal/model"
+)
+
+// spareWindows keeps room in a problem for the stops that maintenance by use adds.
+const spareWindows = 64
+
+// Window is the window with an id, or nil if there is none or it is over.
+func (s *State) Window(id string) *Window {
+	if i, found := s.windowIndex(id); found {
+		return s.Windows[i]
+	}
+	return nil
+}
+
+func (s *State) windowIndex(id string) (int, bool) {
+	return slices.BinarySearchFunc(s.Windows, id, func(w *Window, id string) int { return cmp.Compare(w.ID, id) })
+}
+
+func (s *State) removeWindow(id string) {
+	if i, found := s.windowIndex(id); found {
+		s.Windows = slices.Delete(s.Windows, i, i+1)
+	}
+}
+
+func (s *State) setWindow(added *Window) {
+	s.removeWindow(added.ID)
+	i, _ := s.windowIndex(added.ID)
+	s.Windows = slices.Insert(s.Windows, i, added)
+}
+
+// fileWindow puts a window among the current or the past ones.
+func (p *Plant) fileWindow(w *Window) {
+	if w.Over != 0 {
+		p.removeWindow(w.ID)
+		p.PastWindows[w.ID] = w
+	} else {
+		delete(p.PastWindows, w.ID)
+		p.setWindow(w)
+	}
+}
+
+// PutWindow adds a window, or replaces the one with its id.
+func (p *Plant) PutWindow(w *Window) *Window {
+	p.fileWindow(w)
+	p.Unsaved.Windows[w.ID] = w
+	return w
+}
+
+// EditWindow replaces a window by a changed copy, and returns that.
+func (p *Plant) EditWindow(old *Window, change func(*Window)) *Window {
+	edited := *old
+	change(&edited)
+	return p.PutWindow(&edited)
+}
+
+func (p *Plant) deleteWindow(id string) {
+	p.removeWindow(id)
+	delete(p.PastWindows, id)
+	p.Unsaved.Windows[id] = nil
+}
+
+func (p *Plant) dropWindow(w *Window) {
+	p.EditWindow(w, func(w *Window) { w.Over, w.Cancelled = p.Now, true })
+}
+
+func (s *State) roomForWindow() *refusal.Error {
+	rules := 0
+	for _, w := range s.Windows {
+		if w.ByUse() {
+			rules++
+		}
+	}
+	if len(s.Windows)+min(1, rules)*(rules+spareWindows) >= model.MaxWindows {
+		return refusal.New(refusal.CodeLimit, "windows", "windows: the limit of %d is reached", model.MaxWindows)
+	}
+	return nil
+}
+
+// AddWindow adds a window, unless it is a duplicate of a known one.
+func (p *Plant) AddWindow(asked *Window) (duplicate bool, refused *refusal.Error) {
+	if refused := asked.Check(p.Settings, p.Now); refused != nil {
+		return false, refused
+	}
+	current := p.Window(asked.ID)
+	if current != nil && current.Digest != asked.Digest && current.ahead(p.Now) {
+		return false, refusal.New(refusal.CodeConflict, "id", "window %q is already known with other content; move or cancel it, or use a new id", asked.ID)
+	}
+	if known := cmp.Or(current, p.PastWindows[asked.ID]); known != nil && known.Digest == asked.Digest && !known.Cancelled {
+		return true, nil
+	}
+	if refused := cmp.Or(asked.CheckAhead(p.Settings, p.Now), p.roomForWindow()); refused != nil {
+		return false, refused
+	}
+	p.PutWindow(asked)
+	p.MarkChanged()
+	return false, nil
+}
+
+// CancelWindow drops a window with all its occurrences, the moved ones included.
+func (p *Plant) CancelWindow(id string) (duplicate bool, refused *refusal.Error) {
+	w := p.Window(id)
+	switch {
+	case w == nil && p.PastWindows[id] != nil:
+		return true, nil
+	case w == nil:
+		return false, refusal.Unknown("window", id)
+	case w.Configured:
+		return false, refusal.New(refusal.CodeConflict, "id", "window %q comes from the settings file; remove it there, or skip or move an occurrence", id)
+	}
+	p.bookWork()
+	for _, other := range slices.Clone(p.Windows) {
+		if other == w || w.Recurring() && strings.HasPrefix(other.ID, w.ID+"@") {
+			p.dropWindow(other)
+		}
+	}
+	p.MarkChanged()
+	return false, nil
+}
+
+// AnnounceWindow raises the notice that a window has its final start, or that its whole range has passed.
+func (p *Plant) AnnounceWindow(w *Window) {
+	local := p.Settings.Local
+	announced := notice.Notice{Kind: notice.WindowFixed, Window: w.ID, Machine: w.Machine,
+		Message: fmt.Sprintf("%s %q is fixed for %s, from %s to %s", w.Kind, w.ID, MachineName(w.Machine), local(w.Start), local(w.End()))}
+	if w.Movable() && w.Latest <= p.Now {
+		announced.Kind = notice.WindowMissed
+		announced.Message = fmt.Sprintf("%s %q was missed: its range ended at %s, before it had a start; book it again", w.Kind, w.ID, local(w.Latest))
+	}
+	p.Notify(announced)
+}

@@ -1,0 +1,77 @@
+package record
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/fxamacker/cbor/v2"
+
+	"example.com/tandem/engine/cell/internal/clock"
+	"example.com/tandem/engine/cell/internal/plant"
+)
+
+// Saved is what the store holds of the two parts of a plant that keep no record of their changes.
+type Saved struct {
+	ledger   plant.Ledger
+	sequence []string
+}
+
+// Changes lists the records that the store lacks, sorted by key, and takes them as saved.
+func (s *Saved) Changes(p *plant.Plant, keeper *clock.Keeper) (records []Record) {
+	if s.sequenceDiffers(p) {
+		serials := make([]uint64, len(p.Sequence))
+		for i, id := range p.Sequence {
+			serials[i] = p.Job(id).Serial
+		}
+		records, s.sequence = append(records, encode(sequenceKey, serials)), p.Sequence
+	}
+	if len(records) == 0 && !p.Unsaved.Any() && p.Ledger == s.ledger {
+		return nil
+	}
+	records = append(records, encode(headKey, head{Format, storedLedger(p.Ledger), p.Now, keeper.Trusted}))
+	records = appendChanged(records, jobPrefix, p.Unsaved.Jobs, storedJob)
+	records = appendChanged(records, windowPrefix, p.Unsaved.Windows, storedWindow)
+	if p.Unsaved.Outages {
+		records = append(records, encode(outagesKey, convertAll(p.Outages, storedOutage)))
+	}
+	if p.Unsaved.Settlements {
+		records = append(records, encode(settlementsKey, convertAll(p.Settlements, storedSettlement)))
+	}
+	slices.SortFunc(records, func(a, b Record) int { return cmp.Compare(a.Key, b.Key) })
+	s.ledger = p.Ledger
+	p.Unsaved.Reset()
+	return records
+}
+
+// sequenceDiffers is false if the saved sequence only has more jobs in front that have started or ended.
+// Those are left out when it is loaded, so it need not be written again, which spares the flash.
+func (s *Saved) sequenceDiffers(p *plant.Plant) bool {
+	waits := func(id string) bool { return p.Job(id) != nil && p.Job(id).Stage == plant.Waiting }
+	for _, j := range p.Unsaved.Jobs {
+		// A job that has been reopened may be back in its old place, but has a new serial number.
+		if j != nil && j.Stage == plant.Waiting && j.Serial > s.ledger.LastSerial {
+			return true
+		}
+	}
+	lost := len(s.sequence) - len(p.Sequence)
+	return lost < 0 || !slices.Equal(s.sequence[lost:], p.Sequence) || slices.ContainsFunc(s.sequence[:lost], waits)
+}
+
+func appendChanged[T plant.Job | plant.Window, Stored job | window](records []Record, prefix string, changed map[string]*T, stored func(*T) Stored) []Record {
+	for id, item := range changed {
+		if item == nil {
+			records = append(records, Record{Key: prefix + id})
+		} else {
+			records = append(records, encode(prefix+id, stored(item)))
+		}
+	}
+	return records
+}
+
+func encode[T job | window | head | []uint64 | []outage | []settlement](key string, value T) Record {
+	encoded, err := cbor.Marshal(value)
+	if err != nil {
+		panic(err) // these types hold nothing that CBOR cannot
+	}
+	return Record{key, encoded}
+}

@@ -1,0 +1,86 @@
+package cell
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"example.com/tandem/engine/cell/internal/clock"
+	"example.com/tandem/engine/cell/internal/forecast"
+	"example.com/tandem/engine/cell/internal/plant"
+	"example.com/tandem/engine/internal/model"
+)
+
+// Plan is the forecast.
+func (s *Snapshot) Plan() Plan {
+	f := s.shown
+	plan := Plan{
+		Revision: s.revision, Start: Instant(f.Now), Method: cmp.Or(s.proof.Method, "insertion"), Seconds: s.proof.Elapsed.Seconds(),
+		Cost: rounded(f.Cost), FlowTime: rounded(f.FlowTime), Makespan: f.Makespan, Tardiness: rounded(f.Tardiness), TotalCompletion: rounded(f.TotalCompletion),
+		Moved: forecast.Moves(s.baseline, f.Rows, nil), Assumptions: s.assumptions(), Windows: listOf(s.stops(), publicStop), Jobs: listOf(f.Rows, plannedJob),
+		Unplanned: listOf(f.Unplanned, func(u forecast.Unplanned) Unplanned { return Unplanned{u.ID, unplannedState(u.Held), u.Reason} }),
+	}
+	bound := max(s.proof.BoundAt(f, s.plant.Settings.Objective), f.Free.OtherCost+f.Free.LowerBound)
+	if plan.Optimal = f.Cost <= bound+forecast.Noise(f.Cost); plan.Optimal {
+		bound = f.Cost
+	}
+	plan.LowerBound = rounded(bound)
+	return plan
+}
+
+func plannedJob(r forecast.Row) PlannedJob {
+	return PlannedJob{
+		ID: r.ID, Start1: Instant(r.First.Start), End1: Instant(r.First.End), Start2: Instant(r.Second.Start), End2: Instant(r.Second.End),
+		State: JobState(r.Stage), Due: Instant(r.Due), Late: r.LateBy(r.Second.End), Next: r.Rush != 0 && r.Stage == plant.Waiting,
+	}
+}
+
+func rounded(x float64) float64 { return math.Round(x*1e6) / 1e6 }
+
+// stops lists the windows' occurrences in the plan's span, and at least a day ahead.
+func (s *Snapshot) stops() []plant.Stop {
+	f := s.shown
+	within := clock.Span{Start: f.Now, End: f.Now.Add(model.Day)}
+	for _, r := range f.Rows {
+		within = clock.Span{Start: min(within.Start, r.First.Start), End: max(within.End, r.Second.End)}
+	}
+	stops := f.Stops(within)
+	// A window that was booked for a certain time shows however far off it is.
+	for _, w := range s.plant.Windows {
+		if !w.Recurring() && w.Start >= within.End {
+			stops = append(stops, w.Stop())
+		}
+	}
+	for i, stop := range stops {
+		w := s.plant.Window(stop.ID)
+		stops[i].Provisional = w != nil && w.Provisional() || slices.ContainsFunc(f.ByUse, func(other plant.Stop) bool { return other.ID == stop.ID })
+	}
+	plant.SortStops(stops)
+	return stops
+}
+
+func (s *Snapshot) assumptions() (list []string) {
+	assume := func(format string, args ...any) { list = append(list, fmt.Sprintf(format, args...)) }
+	settings := s.plant.Settings
+	for i, m := range s.plant.Machines {
+		switch hasNoEnd := m.Down() && m.DownUntil == 0; {
+		case hasNoEnd && m.DownExpected > s.shown.Now:
+			assume("machine %d is down; the forecast assumes that it is back as expected, at %s", i+1, settings.Local(m.DownExpected))
+		case hasNoEnd:
+			assume("machine %d is down with no end given; the forecast rests on an assumed repair time of %s", i+1, clock.Spoken(settings.AssumedRepair))
+		case m.Op.Overrun:
+			assume("machine %d is past its time on job %q; the forecast assumes %s more", i+1, m.Op.Job, clock.Spoken(forecast.OverrunStep(m.Op.Duration)))
+		}
+		if s.plant.Failing(i + 1) {
+			assume("machine %d gets no orders after its failures; the forecast assumes that the cell is resumed now", i+1)
+		}
+	}
+	if j := s.shown.Stranded(&s.plant); j != nil {
+		assume("job %q blocks machine 1; the forecast assumes that it is taken out now", j.ID)
+	}
+	if s.plant.PausedFrom != 0 {
+		assume("the cell is paused; the forecast assumes that it resumes now")
+	}
+	return list
+}

@@ -1,0 +1,53 @@
+package cell
+
+import (
+	"example.com/tandem/engine"
+	"example.com/tandem/engine/cell/internal/alarm"
+	"example.com/tandem/engine/cell/internal/clock"
+	"example.com/tandem/engine/cell/internal/forecast"
+	"example.com/tandem/engine/internal/model"
+)
+
+// nextWake is the time to the next moment at which the cell may act by itself; zero if there is none.
+func (c *Cell) nextWake(f *forecast.Forecast) engine.Time {
+	p, settings := c.plant, c.plant.Settings
+	var wake model.Time
+	at := func(moments ...clock.Instant) {
+		for _, moment := range moments {
+			if wait := moment.Sub(p.Now); wait > 0 && (wake == 0 || wait < wake) {
+				wake = wait
+			}
+		}
+	}
+	at(c.interlocks.SettleUntil, c.lateness.Deadline(settings))
+	for i, m := range p.Machines {
+		at(m.DownUntil, m.DownExpected, m.Expiring)
+		if m.Busy() {
+			at(f.OpEnd[i], f.DueEnd[i].Add(m.Op.OverrunGrace()), c.handshake.NextCall(i+1))
+		} else if r, found := f.Next(i + 1); found {
+			at(r.On(i + 1).Start)
+		}
+	}
+	if queue := f.Queue(); len(queue) > 0 && !p.Machine(1).Busy() {
+		at(queue[0].First.Start)
+	}
+	if j := p.Blocker(); j != nil {
+		at(j.End1.Add(alarm.NoWaitGrace))
+	}
+	for _, w := range p.Windows {
+		if w.Provisional() {
+			at(w.Start.Add(-settings.Notice))
+		} else if stop, inSight := f.NextByUse(w); inSight {
+			at(stop.Start, stop.Start.Add(-settings.Notice))
+		}
+	}
+	switch {
+	case c.clock.Behind:
+		at(p.Now.Add(model.Second))
+	case len(f.Rows) > 0:
+		at(p.Now.Add(refreshEvery))
+	case len(p.Windows) > 0 || settings.Hours != "" || len(settings.Holidays) > 0:
+		at(p.Now.Add(calendarRefresh))
+	}
+	return engine.Time(wake)
+}
