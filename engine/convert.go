@@ -22,18 +22,39 @@ func convertAll[From, To any](list []From, convert func(*From) To) []To {
 	return converted
 }
 
-func (p *Problem) internal() model.Problem {
+// internal fails if the products or the changeover rules are wrong. The planner checks the rest.
+func (p *Problem) internal() (model.Problem, error) {
+	catalogue, err := model.NewCatalogue(convertAll(p.Products, (*Product).internal), convertAll(p.Changeovers, (*Changeover).internal))
+	if err != nil {
+		return model.Problem{}, publicError(err)
+	}
 	return model.Problem{
 		Jobs:      convertAll(p.Jobs, (*Job).internal),
 		Transfer:  model.Transfer(p.Transfer),
 		Objective: model.Objective(p.Objective),
-		Ready:     model.State{Free: [2]model.Time{model.Time(p.Ready[0]), model.Time(p.Ready[1])}},
+		Ready:     model.State{Free: [2]model.Time{model.Time(p.Ready[0]), model.Time(p.Ready[1])}, Mounted: p.Mounted},
 		Calendar:  p.Calendar.internal(),
-	}
+		Catalogue: catalogue, BufferSize: p.BufferSize, MinWait: model.Time(p.MinWait), MaxWait: (*model.Time)(p.MaxWait),
+	}, nil
 }
 
 func (j *Job) internal() model.Job {
-	return model.Job{ID: j.ID, P1: model.Time(j.P1), P2: model.Time(j.P2), Release: model.Time(j.Release), Due: (*model.Time)(j.Due), Weight: j.Weight}
+	return model.Job{
+		ID: j.ID, P1: model.Time(j.P1), P2: model.Time(j.P2), Release: model.Time(j.Release), Due: (*model.Time)(j.Due), Weight: j.Weight,
+		Product: j.Product, Quantity: j.Quantity, Cycle1: (*model.Time)(j.Cycle1), Cycle2: (*model.Time)(j.Cycle2),
+		Setup1: (*model.Time)(j.Setup1), Setup2: (*model.Time)(j.Setup2), MinWait: (*model.Time)(j.MinWait), MaxWait: (*model.Time)(j.MaxWait),
+	}
+}
+
+func (p *Product) internal() model.Product {
+	return model.Product{
+		ID: p.ID, Family: p.Family, Cycle1: (*model.Time)(p.Cycle1), Cycle2: (*model.Time)(p.Cycle2),
+		Setup1: (*model.Time)(p.Setup1), Setup2: (*model.Time)(p.Setup2), MinWait: (*model.Time)(p.MinWait), MaxWait: (*model.Time)(p.MaxWait),
+	}
+}
+
+func (c *Changeover) internal() model.Changeover {
+	return model.Changeover{Machine: c.Machine, From: c.From, To: c.To, Duration: model.Time(c.Duration)}
 }
 
 func (c *Calendar) internal() model.Calendar {
@@ -60,16 +81,22 @@ func publicPlan(p *model.Plan) *Plan {
 		return nil
 	}
 	return &Plan{
-		Jobs:      convertAll(p.Jobs, publicSlot),
-		Windows:   convertAll(p.Windows, publicWindow),
-		Unplanned: convertAll(p.Unplanned, func(u *model.Unplanned) Unplanned { return Unplanned(*u) }),
-		Cost:      p.Cost, LowerBound: p.LowerBound, Optimal: p.Optimal, Method: p.Method, Elapsed: p.Elapsed,
+		Jobs:        convertAll(p.Jobs, publicSlot),
+		Leaves1:     convertAll(p.Jobs, func(s *model.Slot) Time { return Time(s.Leaves1) }),
+		Changeovers: convertAll(p.Changeovers, publicChangeover),
+		Windows:     convertAll(p.Windows, publicWindow),
+		Unplanned:   convertAll(p.Unplanned, func(u *model.Unplanned) Unplanned { return Unplanned(*u) }),
+		Cost:        p.Cost, LowerBound: p.LowerBound, Optimal: p.Optimal, Method: p.Method, Elapsed: p.Elapsed,
 		FlowTime: p.FlowTime, Makespan: p.Makespan, Tardiness: p.Tardiness, TotalCompletion: p.TotalCompletion,
 	}
 }
 
 func publicSlot(s *model.Slot) Slot {
 	return Slot{s.ID, Time(s.Start1), Time(s.End1), Time(s.Start2), Time(s.End2)}
+}
+
+func publicChangeover(c *model.PlannedChangeover) PlannedChangeover {
+	return PlannedChangeover{c.Machine, c.Job, c.From, c.To, Time(c.Start), Time(c.End)}
 }
 
 // publicWindow converts a fixed window, which is the only form that the planner returns.

@@ -66,17 +66,36 @@ func checkSameFields(t *testing.T, from, to any) {
 func TestConversionsKeepEveryField(t *testing.T) {
 	problem := filled[Problem]()
 	problem.Start = problem.Start.AddDate(2026, 0, 0)
-	converted := problem.internal()
+	checkSameFields(t, problem.Products, convertAll(problem.Products, (*Product).internal))
+	checkSameFields(t, problem.Changeovers, convertAll(problem.Changeovers, (*Changeover).internal))
+	problem.Products, problem.Changeovers = nil, nil
+	converted, err := problem.internal()
+	if err != nil {
+		t.Fatal(err)
+	}
+	type leftOut *struct{}
 	checkSameFields(t, problem, struct {
 		model.Problem
-		Ready [2]model.Time
-	}{converted, converted.Ready.Free})
+		Ready                 [2]model.Time
+		Mounted               [2]string
+		Products, Changeovers leftOut
+		Catalogue, Margin     leftOut `json:",omitempty"`
+	}{Problem: converted, Ready: converted.Ready.Free, Mounted: converted.Ready.Mounted})
 
 	plan := filled[model.Plan]()
 	for i, w := range plan.Windows {
 		plan.Windows[i] = w.FixedAt(w.Start)
 	}
-	checkSameFields(t, plan, publicPlan(plan))
+	type slot struct {
+		Slot
+		Leaves1 Time
+	}
+	public := publicPlan(plan)
+	checkSameFields(t, plan, struct {
+		*Plan
+		Jobs    []slot
+		Leaves1 leftOut `json:",omitempty"`
+	}{Plan: public, Jobs: []slot{{public.Jobs[0], public.Leaves1[0]}, {public.Jobs[1], public.Leaves1[1]}}})
 
 	choice := filled[planner.Choice]()
 	checkSameFields(t, choice, publicChoice(choice))
@@ -84,6 +103,6 @@ func TestConversionsKeepEveryField(t *testing.T) {
 
 func TestThePublicLimitsAreThoseThatAreChecked(t *testing.T) {
 	checkSameFields(t,
-		[]Time{MaxJobs, MaxWindows, MaxIDBytes, MaxOperation, Second},
-		[]model.Time{model.MaxJobs, model.MaxWindows, model.MaxIDBytes, model.MaxOperation, model.Second})
+		[]Time{MaxJobs, MaxWindows, MaxIDBytes, MaxOperation, MaxProducts, MaxChangeovers, MaxQuantity, MaxBufferSize, Second},
+		[]model.Time{model.MaxJobs, model.MaxWindows, model.MaxIDBytes, model.MaxOperation, model.MaxProducts, model.MaxChangeovers, model.MaxQuantity, model.MaxBufferSize, model.Second})
 }

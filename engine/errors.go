@@ -4,7 +4,7 @@ import "example.com/tandem/engine/internal/model"
 
 // InputError says what is wrong with a problem or with the options.
 type InputError struct {
-	List  string // "jobs" or "windows", if the field belongs to an item of one
+	List  string // "jobs", "windows", "products" or "changeovers", if the field belongs to an item of one
 	Index int    // that item's position
 	ID    string // and its id, if it has one
 	Field string // as a file spells it, such as "p1" or "objective.flow_time"

@@ -9,4 +9,10 @@ import (
 // Export writes p as an integer programme in LP format, whose optimum is the cost of the best plan. It takes up to
 // 300 jobs, up to 200 stops of each machine while the jobs may run, and no movable windows. Anything else is an
 // *InputError, and nothing is written.
-func Export(w io.Writer, p Problem) error { return publicError(planner.Export(w, p.internal())) }
+func Export(w io.Writer, p Problem) error {
+	problem, err := p.internal()
+	if err != nil {
+		return err
+	}
+	return publicError(planner.Export(w, problem))
+}

@@ -9,6 +9,10 @@ type Plan struct {
 	Windows   []Window    // the stops during the plan, and every movable window; all fixed, sorted by start
 	Unplanned []Unplanned // jobs that fit nowhere; the figures leave them out
 
+	Changeovers []PlannedChangeover // by job in running order, then by machine; none has length zero
+	// Leaves1 is when each of Jobs frees machine 1: its End1, or later if it has nowhere to go.
+	Leaves1 []Time
+
 	Cost       float64
 	LowerBound float64 // no order costs less
 	Optimal    bool    // proven
@@ -23,6 +27,14 @@ type Plan struct {
 type Slot struct {
 	ID                         string
 	Start1, End1, Start2, End2 Time
+}
+
+// PlannedChangeover is the changeover of one machine before one job. It starts as late as it can without delaying
+// the job, and its span includes the breaks that it pauses for.
+type PlannedChangeover struct {
+	Machine       int
+	Job, From, To string // the job's id, and the two products; an unknown product is empty
+	Start, End    Time
 }
 
 // Unplanned is a job that no plan can hold.

@@ -26,7 +26,12 @@ const (
 	MaxJobs      = 10_000
 	MaxWindows   = 1_000
 	MaxIDBytes   = 128
-	MaxOperation = 30 * Day
+	MaxOperation = 30 * Day // also of a changeover or a wait
+
+	MaxProducts    = 10_000
+	MaxChangeovers = 100_000 // rules
+	MaxQuantity    = 1_000_000_000
+	MaxBufferSize  = MaxJobs
 )
 
 // Transfer is the rule between the two machines. The empty value is Buffer.
@@ -34,9 +39,9 @@ type Transfer string
 
 // The transfer rules.
 const (
-	// Buffer lets a job wait between the machines as long as needed.
+	// Buffer lets a job wait between the machines as long as needed, in one of Problem.BufferSize places.
 	Buffer Transfer = "buffer"
-	// NoWait starts a job on machine 2 the moment machine 1 ends it.
+	// NoWait starts a job on machine 2 the moment machine 1 ends it, or exactly its MinWait later.
 	NoWait Transfer = "no-wait"
 	// Blocking keeps a job on machine 1 until machine 2 takes it, and never during machine 1's maintenance.
 	Blocking Transfer = "blocking"
@@ -51,13 +56,52 @@ type Objective struct {
 	FlowTime, Makespan, Tardiness float64
 }
 
-// Job is one piece of work. One of P1 and P2 may be zero.
+// Job is one piece of work. It may have no work on one of the machines.
+//
+// A P1 above zero is the time of the whole lot on machine 1. Otherwise that time is Quantity times the job's Cycle1,
+// or else its product's. A job with a Product needs one of the three, and a Cycle1 of zero says that it has no work
+// there. The same goes for machine 2.
 type Job struct {
 	ID      string
 	P1, P2  Time     // its time on each machine
 	Release Time     // the earliest start
 	Due     *Time    // nil: never late
 	Weight  *float64 // nil: 1
+
+	Product  string // what it makes; it need not be in Problem.Products
+	Quantity int    // pieces; 0 is 1
+	// The fields below are as in Product, and overrule the product's and the problem's.
+	Cycle1, Cycle2   *Time
+	Setup1, Setup2   *Time
+	MinWait, MaxWait *Time
+}
+
+// Product holds the defaults for the jobs that make it. A nil field sets none.
+type Product struct {
+	ID, Family       string
+	Cycle1, Cycle2   *Time // the time for one piece on each machine
+	Setup1, Setup2   *Time // the time to change each machine over to it; see Changeover
+	MinWait, MaxWait *Time // as in Problem, which they overrule
+}
+
+// Changeover is a rule for how long a machine takes to change over. From and To each name a product or a family,
+// or are empty for any. On a machine that is set up for X, before a job of product Y, the first of these applies:
+//
+//  1. A rule from X to Y, even where X is Y.
+//  2. No changeover, if X is Y.
+//  3. A rule from X's family to Y, then from X to Y's family, then from family to family.
+//  4. The job's Setup1 or Setup2.
+//  5. A rule with only To, then one with only From, then one with neither. A product goes before its family.
+//  6. No changeover.
+//
+// Of two rules with the same From and To, the one for that machine goes before the one for both. An unknown product
+// matches no name and equals nothing. A job without work on a machine needs no changeover there and changes nothing.
+//
+// A changeover may be done before its job is released. It pauses for breaks and never overlaps maintenance.
+type Changeover struct {
+	Machine  int // 1 or 2; 0 is both
+	From, To string
+	Duration Time
 }
 
 // WindowKind is what a window does to an operation. The empty value is Maintenance.
@@ -67,7 +111,8 @@ type WindowKind string
 const (
 	// Maintenance is a stop that no operation may overlap.
 	Maintenance WindowKind = "maintenance"
-	// Break pauses work, which resumes after it. Under NoWait it acts as Maintenance.
+	// Break pauses work, which resumes after it. Under NoWait, and for a job with a MaxWait, it acts as
+	// Maintenance. A changeover always pauses.
 	Break WindowKind = "break"
 )
 
@@ -121,10 +166,24 @@ type Problem struct {
 	Objective Objective
 	Ready     [2]Time // when each machine comes free; not negative
 	Calendar
+
+	Products    []Product
+	Changeovers []Changeover
+	Mounted     [2]string // the product that each machine is set up for at the start; empty: unknown
+	// BufferSize is the number of places between the machines under Buffer. Nil is unlimited, and 0 is Blocking.
+	// A job that finds no place holds machine 1.
+	BufferSize *int
+	// MinWait and MaxWait are the least and the most time from a job's end on machine 1 to its start on machine 2,
+	// by the clock. A nil MaxWait is no limit.
+	MinWait Time
+	MaxWait *Time
 }
 
 // Validate returns an *InputError for the first thing that is wrong with p.
 func (p *Problem) Validate() error {
-	problem := p.internal()
+	problem, err := p.internal()
+	if err != nil {
+		return err
+	}
 	return publicError(problem.Validate())
 }

@@ -9,7 +9,11 @@ import (
 // Solve plans p. It returns early once its plan is proven optimal. If ctx ends first, it
 // returns the best plan so far. Bad input, or a method that cannot handle p, is an *InputError.
 func Solve(ctx context.Context, p Problem, options Options) (*Plan, error) {
-	plan, err := planner.Solve(ctx, p.internal(), planner.Options(options))
+	problem, err := p.internal()
+	if err != nil {
+		return nil, err
+	}
+	plan, err := planner.Solve(ctx, problem, planner.Options(options))
 	return publicPlan(plan), publicError(err)
 }
 
@@ -17,7 +21,11 @@ func Solve(ctx context.Context, p Problem, options Options) (*Plan, error) {
 // their sequence, and the others are inserted where they cost least. If order names every job, Repair only
 // times them. A movable window stays at its Start if that is in range, and is otherwise placed for that order.
 func Repair(p Problem, order []string) (*Plan, error) {
-	plan, err := planner.Repair(p.internal(), order)
+	problem, err := p.internal()
+	if err != nil {
+		return nil, err
+	}
+	plan, err := planner.Repair(problem, order)
 	return publicPlan(plan), publicError(err)
 }
 

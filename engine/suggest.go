@@ -23,7 +23,11 @@ type Choice struct {
 // Suggest finds what it would cost to add a movable window to p, at each of its possible starts.
 // To find the cost of moving one occurrence of a recurring window, skip that occurrence in p.
 func Suggest(ctx context.Context, p Problem, window Window, options Options) (*Suggestion, error) {
-	s, err := planner.Suggest(ctx, p.internal(), window.internal(), planner.Options(options))
+	problem, err := p.internal()
+	if err != nil {
+		return nil, err
+	}
+	s, err := planner.Suggest(ctx, problem, window.internal(), planner.Options(options))
 	if err != nil {
 		return nil, publicError(err)
 	}

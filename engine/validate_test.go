@@ -33,6 +33,25 @@ func TestBadProblemsAreRefusedByField(t *testing.T) {
 		`hours: "fry" is not`:                   func(p *problem) { p.Hours = "Fry 6-14" },
 		`holidays: "2027-02-30"`:                func(p *problem) { p.Holidays = []string{"2027-02-30"} },
 		`start: cron, hours and holidays need`:  func(p *problem) { p.Start, p.Hours = time.Time{}, "Mon 6-14" },
+		`buffer_size: is for the transfer`:      func(p *problem) { p.Transfer, p.BufferSize = engine.NoWait, new(2) },
+		`buffer_size: -1 is not`:                func(p *problem) { p.BufferSize = new(-1) },
+		`min_wait: 2 s is above the max_wait`:   func(p *problem) { p.MinWait, p.MaxWait = 2*engine.Second, new(engine.Second) },
+		`job "A": min_wait: 60 s is above`:      func(p *problem) { p.MinWait, p.Jobs[0].MaxWait = engine.Minute, new(engine.Second) },
+		`job "A": setup2: -1 s is negative`:     func(p *problem) { p.Jobs[0].Setup2 = new(-engine.Second) },
+		`job "A": quantity: -1 is not`:          func(p *problem) { p.Jobs[0].Quantity = -1 },
+		`job "A": quantity: 31 pieces of`:       func(p *problem) { p.Jobs[0] = engine.Job{ID: "A", Quantity: 31, Cycle2: new(engine.Day)} },
+		`product "cap": id: is used twice`:      func(p *problem) { p.Products = []engine.Product{{ID: "cap"}, {ID: "cap"}} },
+		`products: more than the limit`:         func(p *problem) { p.Products = make([]engine.Product, engine.MaxProducts+1) },
+		`changeover 1: machine: 3`:              func(p *problem) { p.Changeovers = []engine.Changeover{{Machine: 3}} },
+		`changeover 2: to: the rule from any product to "cap" on both machines is given twice`: func(p *problem) {
+			p.Changeovers = []engine.Changeover{{To: "cap"}, {To: "cap", Duration: 1}}
+		},
+		`job "A": p2: is missing, and neither the job nor the product "cap" has a cycle2`: func(p *problem) {
+			p.Products, p.Jobs[0] = []engine.Product{{ID: "cap", Cycle1: new(engine.Second)}}, engine.Job{ID: "A", Product: "cap"}
+		},
+		`job "A": product: "brakcet" is not in the catalogue, and the job has no p1 or cycle1; did you mean "bracket"?`: func(p *problem) {
+			p.Products, p.Jobs[0] = []engine.Product{{ID: "cap"}, {ID: "bracket"}}, engine.Job{ID: "A", Product: "brakcet"}
+		},
 		`windows: they recur more than`: func(p *problem) {
 			p.Windows[0].Cron, p.Windows[0].Duration, p.Jobs[0].Release = "*/5 * * * *", engine.Minute, 1000*engine.Day
 		},

@@ -4,9 +4,10 @@ import "time"
 
 // Plan is a sequence of jobs with their times.
 type Plan struct {
-	Jobs      []Slot
-	Windows   []Window
-	Unplanned []Unplanned
+	Jobs        []Slot
+	Changeovers []PlannedChangeover
+	Windows     []Window
+	Unplanned   []Unplanned
 	Figures
 	LowerBound float64
 	Optimal    bool
@@ -18,6 +19,14 @@ type Plan struct {
 type Slot struct {
 	ID                         string
 	Start1, End1, Start2, End2 Time
+	Leaves1                    Time // when it frees machine 1: End1, or later if it has nowhere to go
+}
+
+// PlannedChangeover is the changeover of one machine before one job.
+type PlannedChangeover struct {
+	Machine       int
+	Job, From, To string
+	Start, End    Time
 }
 
 // Unplanned is a job that no plan can hold.

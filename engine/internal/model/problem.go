@@ -34,20 +34,47 @@ type Problem struct {
 	Objective Objective
 	Ready     State // before the first job
 	Calendar
+
+	Catalogue  *Catalogue
+	BufferSize *int
+	MinWait    Time
+	MaxWait    *Time
+	// Margin is a share of an operation's length. An operation starts only where it would still end before
+	// maintenance if it took that much longer.
+	Margin float64
 }
 
-// State is all that the timing of later jobs needs to know about earlier ones. It is shop.State in milliseconds.
+// State is all that the timing of later jobs needs to know about earlier ones.
 type State struct {
-	Free [2]Time // when each machine comes free
+	Free    [2]Time   // when each machine comes free
+	Mounted [2]string // the product that each machine is set up for; empty if unknown
+	// SetUpFor is the id of the job that each machine has already been changed over for, or empty. If that job is the
+	// next with work on the machine, it needs no changeover there. Any other job changes over from Mounted.
+	SetUpFor [2]string
+	// Starts2 is when the last jobs start on machine 2. Only a limited buffer needs it, and reads as many as it has
+	// places. Jobs that are left out count as having started long ago.
+	Starts2 *Starts
 }
 
-// Job is one piece of work.
+// Starts is a list of times, the latest first. It never changes, so states share their older entries.
+type Starts struct {
+	At      Time
+	Earlier *Starts
+}
+
+// Job is one piece of work, as it was given. Problem.Resolve gives its times.
 type Job struct {
 	ID      string
 	P1, P2  Time
 	Release Time
 	Due     *Time
 	Weight  *float64
+
+	Product          string
+	Quantity         int
+	Cycle1, Cycle2   *Time
+	Setup1, Setup2   *Time
+	MinWait, MaxWait *Time
 }
 
 // EffectiveWeight is the job's weight, which is 1 unless it is set.

@@ -2,17 +2,22 @@ package model
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 )
 
 // The limits of a problem.
 const (
-	MaxJobs      = 10_000
-	MaxWindows   = 1_000
-	MaxIDBytes   = 128
-	MaxOperation = 30 * Day
-	Farthest     = 200 * 365 * Day // from time zero
-	maxWeight    = 1e6
+	MaxJobs        = 10_000
+	MaxWindows     = 1_000
+	MaxIDBytes     = 128
+	MaxOperation   = 30 * Day
+	MaxProducts    = 10_000
+	MaxChangeovers = 100_000
+	MaxQuantity    = 1_000_000_000
+	MaxBufferSize  = MaxJobs
+	Farthest       = 200 * 365 * Day // from time zero
+	maxWeight      = 1e6
 )
 
 // Validate returns an *InputError for the first thing that is wrong with p.
@@ -39,6 +44,7 @@ func (p *Problem) checkRules() *InputError {
 		return &InputError{Field: "ready", Cause: "must not be before time zero"}
 	}
 	return cmp.Or(
+		p.checkLine(),
 		checkInstant("ready", max(p.Ready.Free[0], p.Ready.Free[1])),
 		checkWeight("objective.flow_time", p.Objective.FlowTime),
 		checkWeight("objective.makespan", p.Objective.Makespan),
@@ -52,7 +58,7 @@ func (p *Problem) checkJobs() *InputError {
 	seen := make(map[string]bool, len(p.Jobs))
 	for i := range p.Jobs {
 		job := &p.Jobs[i]
-		err := job.check()
+		err := p.CheckJob(job)
 		if seen[job.ID] = true; err == nil && len(seen) == i {
 			err = &InputError{Field: "id", Cause: "is used twice"}
 		}
@@ -63,26 +69,80 @@ func (p *Problem) checkJobs() *InputError {
 	return nil
 }
 
-func (j *Job) check() *InputError {
+func (p *Problem) checkLine() *InputError {
+	switch size := p.BufferSize; {
+	case !(p.Margin >= 0 && p.Margin <= 1):
+		return Refuse("margin", "%g is not between 0 and 1", p.Margin)
+	case size == nil:
+	case cmp.Or(p.Transfer, Buffer) != Buffer:
+		return Refuse("buffer_size", "is for the transfer buffer, and this one is %s", p.Transfer)
+	case *size < 0 || *size > MaxBufferSize:
+		return &InputError{Field: "buffer_size", Cause: fmt.Sprintf("%d is not between 0 and %d", *size, MaxBufferSize)}
+	}
+	return cmp.Or(checkName("mounted", p.Ready.Mounted[0]), checkName("mounted", p.Ready.Mounted[1]), checkWaits(&p.MinWait, p.MaxWait))
+}
+
+// CheckJob validates one job against the problem's catalogue and waits. It ignores p.Jobs.
+func (p *Problem) CheckJob(j *Job) *InputError {
 	if j.ID == "" {
 		return &InputError{Field: "id", Cause: "is missing"}
 	}
-	if j.P1 == 0 && j.P2 == 0 {
-		return &InputError{Field: "p1", Cause: "p1 and p2 are both 0; only one of them may be"}
+	if j.Quantity < 0 || j.Quantity > MaxQuantity {
+		return &InputError{Field: "quantity", Cause: fmt.Sprintf("%d is not between 1 and %d", j.Quantity, MaxQuantity)}
 	}
 	err := cmp.Or(checkID(j.ID), checkOperation("p1", j.P1), checkOperation("p2", j.P2),
 		checkInstant("release", j.Release), checkWeight("weight", j.EffectiveWeight()))
 	if err == nil && j.Due != nil {
-		return checkInstant("due", *j.Due)
+		err = checkInstant("due", *j.Due)
+	}
+	if err == nil {
+		own := Product{Cycle1: j.Cycle1, Cycle2: j.Cycle2, Setup1: j.Setup1, Setup2: j.Setup2, MinWait: j.MinWait, MaxWait: j.MaxWait}
+		err = cmp.Or(checkName("product", j.Product), own.checkTimes())
+	}
+	if err != nil {
+		return err
+	}
+	return p.checkWork(j)
+}
+
+func (p *Product) check() *InputError {
+	if p.ID == "" {
+		return &InputError{Field: "id", Cause: "is missing"}
+	}
+	return cmp.Or(checkID(p.ID), checkName("family", p.Family), p.checkTimes())
+}
+
+func (p *Product) checkTimes() *InputError {
+	return cmp.Or(checkOptional("cycle1", p.Cycle1), checkOptional("cycle2", p.Cycle2),
+		checkOptional("setup1", p.Setup1), checkOptional("setup2", p.Setup2), checkWaits(p.MinWait, p.MaxWait))
+}
+
+func (r *Changeover) check() *InputError {
+	return cmp.Or(checkName("from", r.From), checkName("to", r.To), checkOperation("duration", r.Duration))
+}
+
+func checkWaits(least, most *Time) *InputError {
+	err := cmp.Or(checkOptional("min_wait", least), checkOptional("max_wait", most))
+	if err == nil && least != nil && most != nil && *least > *most {
+		return &InputError{Field: "min_wait", Cause: fmt.Sprintf("%.15g s is above the max_wait of %.15g s", least.Seconds(), most.Seconds())}
 	}
 	return err
 }
 
-func checkID(id string) *InputError {
-	if len(id) > MaxIDBytes {
-		return Refuse("id", "is longer than the limit of %d bytes", MaxIDBytes)
+func checkID(id string) *InputError { return checkName("id", id) }
+
+func checkName(field, name string) *InputError {
+	if len(name) > MaxIDBytes {
+		return Refuse(field, "is longer than the limit of %d bytes", MaxIDBytes)
 	}
 	return nil
+}
+
+func checkOptional(field string, length *Time) *InputError {
+	if length == nil {
+		return nil
+	}
+	return checkOperation(field, *length)
 }
 
 func checkOperation(field string, length Time) *InputError {

@@ -58,5 +58,5 @@ func (c *compiled) realCost(cost shop.Cost) float64 { return model.Tidy(float64(
 
 // slot converts a job's times to milliseconds.
 func (c *compiled) slot(id string, s shop.Slot) model.Slot {
-	return model.Slot{ID: id, Start1: c.millis(s.Start1), End1: c.millis(s.End1), Start2: c.millis(s.Start2), End2: c.millis(s.End2)}
+	return model.Slot{ID: id, Start1: c.millis(s.Start1), End1: c.millis(s.End1), Start2: c.millis(s.Start2), End2: c.millis(s.End2), Leaves1: c.millis(c.Rules.Leaves1(s))}
 }
