@@ -173,7 +173,11 @@ func (s *simulation) windDown() {
 			s.judge.require(false, promiseEnds, "jobs %v do not end, with %d requests unanswered", s.judge.open, s.people.unanswered)
 		}
 	}
-	allEnd(func() bool { return len(s.judge.plan.Jobs) == 0 })
+	// Between recurring windows, a long job may fit only the gap that a change of the clocks widens, days from now.
+	allEnd(func() bool {
+		rows := s.judge.plan.Jobs
+		return len(rows) == 0 || s.calendars.recurring && rows[0].End2 > s.now.Add(2*engine.Day)
+	})
 	if len(s.judge.open) == 0 || slices.ContainsFunc(s.settings.Windows, func(w cell.Window) bool { return w.Cron != "" }) {
 		return
 	}
