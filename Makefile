@@ -38,8 +38,8 @@ dist: $(NFPM) ## Tarballs and Debian packages for armhf, arm64 and amd64, with c
 arm-test: ## The engine's tests for ARMv7, under qemu-user
 	GOOS=linux GOARCH=arm GOARM=7 go test -trimpath -short -exec qemu-arm ./engine/...
 
-soak: ## A million simulated events with faults; SEED is the first seed
-	go test ./cmd/internal/daemon -run 'TestSimulation$$' -v -timeout 0 -sim.events 1000000 -sim.first $(or $(SEED),1)
+soak: ## The fault simulation: SEEDS seeds from SEED on, on WORKERS goroutines
+	go test ./cmd/internal/daemon -run 'TestSimulation$$' -v -timeout 0 -sim.first $(or $(SEED),1) -sim.seeds $(or $(SEEDS),20000) -sim.workers $(or $(WORKERS),2)
 
 bench: ## Every target but the peers, about 20 minutes; needs Mosquitto and a quiet machine
 	$(BENCH) quality
