@@ -312,7 +312,7 @@ components:
       description: The payload may also be empty.
       type: object
       additionalProperties: false
-      properties: {ref: *ref, offset: *count, limit: *count}
+      properties: {ref: *ref, offset: *count, limit: *count, revision: *count}
     cellPause:
       description: The payload may also be empty.
       type: object

@@ -1,11 +1,6 @@
 package cell
 
-import (
-	"example.com/tandem/engine"
-	"example.com/tandem/engine/cell/internal/notice"
-	"example.com/tandem/engine/cell/internal/plant"
-	"example.com/tandem/engine/cell/internal/refusal"
-)
+import "example.com/tandem/engine"
 
 // Effects is what the caller of Step must do. It commits Changes first: nothing else
 // may leave before they are on disk. If that fails, it drops the rest, and opens the
@@ -81,12 +76,12 @@ type ErrorCode string
 
 // The cell's error codes. Adapters have more of their own.
 const (
-	CodeInvalid     ErrorCode = refusal.CodeInvalid
-	CodeConflict    ErrorCode = refusal.CodeConflict    // the id is known, with other content
-	CodeNotFound    ErrorCode = refusal.CodeNotFound    // no such job, window or order
-	CodeTooLate     ErrorCode = refusal.CodeTooLate     // the job has started or ended
-	CodeUnplannable ErrorCode = refusal.CodeUnplannable // the job fits between no windows
-	CodeLimit       ErrorCode = refusal.CodeLimit
+	CodeInvalid     ErrorCode = "invalid"
+	CodeConflict    ErrorCode = "conflict"    // the id is known, with other content
+	CodeNotFound    ErrorCode = "not_found"   // no such job, window or order
+	CodeTooLate     ErrorCode = "too_late"    // the job has started or ended
+	CodeUnplannable ErrorCode = "unplannable" // the job fits between no windows
+	CodeLimit       ErrorCode = "limit"
 )
 
 // JobState is how far a job has come.
@@ -94,15 +89,15 @@ type JobState string
 
 // The states of a job. The last three are final, unless the job is reopened.
 const (
-	JobWaiting   JobState = plant.Waiting
+	JobWaiting   JobState = "waiting"
 	JobHeld      JobState = "held"
 	JobUnplanned JobState = "unplanned"
-	JobOn1       JobState = plant.On1
-	JobBetween   JobState = plant.Between
-	JobOn2       JobState = plant.On2
-	JobDone      JobState = plant.Done
-	JobScrapped  JobState = plant.Scrapped
-	JobCancelled JobState = plant.Cancelled
+	JobOn1       JobState = "machine1"
+	JobBetween   JobState = "between"
+	JobOn2       JobState = "machine2"
+	JobDone      JobState = "done"
+	JobScrapped  JobState = "scrapped"
+	JobCancelled JobState = "cancelled"
 )
 
 // JobStatus is a job in a reply.
@@ -199,36 +194,36 @@ type NoticeKind string
 
 // The cell's notices. The daemon has more of its own.
 const (
-	NoticeJobDone         NoticeKind = notice.JobDone
-	NoticeJobScrapped     NoticeKind = notice.JobScrapped
-	NoticeJobCancelled    NoticeKind = notice.JobCancelled
-	NoticeJobAtRisk       NoticeKind = notice.JobAtRisk
-	NoticeJobUnplanned    NoticeKind = notice.JobUnplanned
-	NoticeLongestWait     NoticeKind = notice.LongestWait
-	NoticeOperationFailed NoticeKind = notice.OperationFailed
-	NoticeOverrun         NoticeKind = notice.Overrun
-	NoticeOrderUnanswered NoticeKind = notice.OrderUnanswered
-	NoticeOrderForgotten  NoticeKind = notice.OrderForgotten
-	NoticeOrderResolved   NoticeKind = notice.OrderResolved
-	NoticeNoWaitBroken    NoticeKind = notice.NoWaitBroken
-	NoticeMachineDown     NoticeKind = notice.MachineDown
-	NoticeMachineUp       NoticeKind = notice.MachineUp
-	NoticeLinkLost        NoticeKind = notice.LinkLost
-	NoticeLinkRestored    NoticeKind = notice.LinkRestored
-	NoticeWindowDue       NoticeKind = notice.WindowDue
-	NoticeWindowFixed     NoticeKind = notice.WindowFixed
-	NoticeWindowMissed    NoticeKind = notice.WindowMissed
-	NoticePaused          NoticeKind = notice.Paused
-	NoticeResumed         NoticeKind = notice.Resumed
-	NoticeClockBehind     NoticeKind = notice.ClockBehind
-	NoticeClockStepped    NoticeKind = notice.ClockStepped
+	NoticeJobDone         NoticeKind = "job_done"
+	NoticeJobScrapped     NoticeKind = "job_scrapped"
+	NoticeJobCancelled    NoticeKind = "job_cancelled"
+	NoticeJobAtRisk       NoticeKind = "job_at_risk"
+	NoticeJobUnplanned    NoticeKind = "job_unplanned"
+	NoticeLongestWait     NoticeKind = "longest_wait"
+	NoticeOperationFailed NoticeKind = "operation_failed"
+	NoticeOverrun         NoticeKind = "overrun"
+	NoticeOrderUnanswered NoticeKind = "order_unanswered"
+	NoticeOrderForgotten  NoticeKind = "order_forgotten"
+	NoticeOrderResolved   NoticeKind = "order_resolved"
+	NoticeNoWaitBroken    NoticeKind = "no_wait_broken"
+	NoticeMachineDown     NoticeKind = "machine_down"
+	NoticeMachineUp       NoticeKind = "machine_up"
+	NoticeLinkLost        NoticeKind = "link_lost"
+	NoticeLinkRestored    NoticeKind = "link_restored"
+	NoticeWindowDue       NoticeKind = "window_due"
+	NoticeWindowFixed     NoticeKind = "window_fixed"
+	NoticeWindowMissed    NoticeKind = "window_missed"
+	NoticePaused          NoticeKind = "paused"
+	NoticeResumed         NoticeKind = "resumed"
+	NoticeClockBehind     NoticeKind = "clock_behind"
+	NoticeClockStepped    NoticeKind = "clock_stepped"
 
-	NoticeJobOnTime        NoticeKind = notice.JobOnTime
-	NoticeJobReopened      NoticeKind = notice.JobReopened
-	NoticeLateStart        NoticeKind = notice.LateStart
-	NoticeMachineFailing   NoticeKind = notice.MachineFailing
-	NoticeMachineOverruled NoticeKind = notice.MachineOverruled
-	NoticeReportConflict   NoticeKind = notice.ReportConflict
-	NoticeControllerAhead  NoticeKind = notice.ControllerAhead
-	NoticeWarning          NoticeKind = notice.Warning
+	NoticeJobOnTime        NoticeKind = "job_on_time"
+	NoticeJobReopened      NoticeKind = "job_reopened"
+	NoticeLateStart        NoticeKind = "late_start"
+	NoticeMachineFailing   NoticeKind = "machine_failing"
+	NoticeMachineOverruled NoticeKind = "machine_overruled"
+	NoticeReportConflict   NoticeKind = "report_conflict"
+	NoticeControllerAhead  NoticeKind = "controller_ahead"
+	NoticeWarning          NoticeKind = "warning"
 )

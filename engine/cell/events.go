@@ -1,10 +1,6 @@
 package cell
 
-import (
-	"example.com/tandem/engine"
-	"example.com/tandem/engine/cell/internal/handshake"
-	"example.com/tandem/engine/cell/internal/plant"
-)
+import "example.com/tandem/engine"
 
 // Event is something that Step takes: one of this package's requests, reports and results.
 // Repeating an event is harmless.
@@ -115,9 +111,9 @@ type Outcome string
 
 // The outcomes.
 const (
-	OutcomeFinished Outcome = plant.Finished
-	OutcomeFailed   Outcome = plant.Failed
-	OutcomeRedo     Outcome = plant.Redo // the work was not done: order it again, under a new number
+	OutcomeFinished Outcome = "finished"
+	OutcomeFailed   Outcome = "failed"
+	OutcomeRedo     Outcome = "redo" // the work was not done: order it again, under a new number
 )
 
 // ResolveOrder settles an open order by hand.
@@ -131,10 +127,10 @@ type ReportState string
 
 // The first four states are about an order, the last two about the machine.
 const (
-	Accepted ReportState = handshake.Accepted
-	Started  ReportState = handshake.Started
-	Finished ReportState = plant.Finished
-	Failed   ReportState = plant.Failed
+	Accepted ReportState = "accepted"
+	Started  ReportState = "started"
+	Finished ReportState = "finished"
+	Failed   ReportState = "failed"
 	Down     ReportState = "down"
 	Up       ReportState = "up"
 )

@@ -2,6 +2,7 @@
 package manualtest
 
 import (
+	"fmt"
 	"io/fs"
 	"maps"
 	"os"
@@ -133,7 +134,8 @@ func TestEveryRequestIsDocumentedWithItsFields(t *testing.T) {
 			paths = append(paths, path)
 			_, refusal = codec.Decoder{}.Request(path, stray)
 		} else if strings.HasSuffix(address, "/report") {
-			_, refusal = codec.Decoder{}.Report(1, stray)
+			checkReportFields(t, a.resolve(payload))
+			continue
 		} else {
 			continue
 		}
@@ -151,10 +153,20 @@ func TestEveryRequestIsDocumentedWithItsFields(t *testing.T) {
 	agree(t, "request paths", paths, codec.Paths())
 }
 
+// A report's unknown fields are not refused, but listed as passed over.
+func checkReportFields(t *testing.T, report schema) {
+	for _, name := range append(slices.Collect(maps.Keys(report.Properties)), "zzzzzzzz") {
+		_, passedOver, _ := codec.Decoder{}.MachineReport(1, fmt.Appendf(nil, `{%q: null}`, name))
+		if _, documented := report.Properties[name]; documented != (len(passedOver) == 0) {
+			t.Errorf("of a report with the field %q, this is passed over: %q", name, passedOver)
+		}
+	}
+}
+
 // source is all code that can put a word on a topic.
 func source(t *testing.T) string {
 	var all strings.Builder
-	for _, dir := range []string{"engine/cell", "adapters/codec", "cmd/internal/daemon"} {
+	for _, dir := range []string{"engine/cell", "engine/cell/internal/*", "adapters/codec", "cmd/internal/daemon"} {
 		files, err := fs.Glob(os.DirFS(repository), dir+"/*.go")
 		rig.Must(t, err)
 		for _, file := range files {

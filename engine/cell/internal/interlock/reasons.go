@@ -24,8 +24,12 @@ func disputedReason(number int, op plant.Operation) string {
 
 // FailingReason says that a machine has reached the failure limit.
 func FailingReason(number int, m *plant.Machine) string {
-	return fmt.Sprintf("machine %d has reached failure_limit: its last %d orders each failed within a tenth of the planned time. Mend it, then resume the cell; scrapped jobs can be reopened",
-		number, m.QuickFailures)
+	orders := "order"
+	if m.QuickFailures > 1 {
+		orders = fmt.Sprintf("%d orders each", m.QuickFailures)
+	}
+	return fmt.Sprintf("machine %d has reached failure_limit: its last %s failed within a tenth of the planned time. Mend it, then resume the cell; scrapped jobs can be reopened",
+		number, orders)
 }
 
 // AheadReason says that a controller ignores its order because of the number that it has saved.

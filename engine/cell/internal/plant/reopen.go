@@ -38,6 +38,7 @@ func (p *Plant) ReopenJob(id string, machine int, data *Data) (duplicate bool, r
 	j.Data = *cmp.Or(data, &j.Data)
 	if machine == 2 || machine == 0 && old.Stage == Done && old.ByHand == 2 {
 		j.Stage, j.Arrived, j.Start1, j.End1, j.Holds, j.NoWaitBroken = Between, old.Arrived, old.Start1, old.End1, old.Holds, true
+		j.ByHand = 1 // a person has said that it is through machine 1, and may take that back
 	}
 	if refused := p.Admit([]*Job{j}, p.Now); refused != nil {
 		return false, refused
