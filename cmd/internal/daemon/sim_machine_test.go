@@ -218,6 +218,10 @@ func (m *fakeMachine) reset() {
 		m.stop(cell.Failed)
 	}
 	if m.serial && m.s.oneIn(2) {
+		// Tandem may rely on a saved number until it hears of the loss, also for an order that the number kept out.
+		if open := m.s.judge.latest[m.number-1]; open != nil && m.saved >= open.Number {
+			open.forgotten = true
+		}
 		m.wipe()
 	}
 	m.tellLast()
