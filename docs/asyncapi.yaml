@@ -3,7 +3,7 @@ info:
   title: Tandem
   version: "1"
   description: |
-    The topics of one cell, seen from the daemon; mqtt.md explains them. tandem/v1 is the default of the setting mqtt.prefix.
+    The topics of one cell, seen from the daemon; reference/mqtt.md explains them. tandem/v1 is the default of the setting mqtt.prefix.
     Each payload may also be CBOR of the same shape. An optional field that is null or empty is absent.
     Later versions may add fields, codes and events to what Tandem sends.
 defaultContentType: application/json

@@ -77,7 +77,7 @@ var online = []string{"add 1 16 3 0", ack(0), ack(1)}
 
 // testManual plays Tandem's part of the manual's examples, and wants the controller's part to the byte.
 func (d driver) testManual(t *testing.T) {
-	manual, err := os.ReadFile("../docs/serial.md")
+	manual, err := os.ReadFile("../docs/reference/serial.md")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -1,4 +1,4 @@
-// Package serial links machines to the cell over a serial line. docs/serial.md specifies the protocol.
+// Package serial links machines to the cell over a serial line. docs/reference/serial.md specifies the protocol.
 package serial
 
 import (

@@ -1,4 +1,4 @@
-/* The controller's side of Tandem's serial protocol (docs/serial.md).
+/* The controller's side of Tandem's serial protocol (docs/reference/serial.md).
  *
  * C99, with no allocation, no global state and no system calls. Call every function from one
  * thread, and none from an interrupt: let the UART's interrupt fill a buffer for tandem_poll. */

@@ -1,4 +1,4 @@
-// Package frame reads and writes the frames of Tandem's serial protocol, which docs/serial.md specifies.
+// Package frame reads and writes the frames of Tandem's serial protocol, which docs/reference/serial.md specifies.
 package frame
 
 import (

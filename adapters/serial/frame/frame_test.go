@@ -26,7 +26,7 @@ func decode(stream []byte) (frames []Frame, faults []error) {
 }
 
 func TestManualExamples(t *testing.T) {
-	manual, err := os.ReadFile("../../../docs/serial.md")
+	manual, err := os.ReadFile("../../../docs/reference/serial.md")
 	if err != nil {
 		t.Fatal(err)
 	}

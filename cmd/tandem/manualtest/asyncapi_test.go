@@ -179,7 +179,7 @@ func source(t *testing.T) string {
 }
 
 func TestEveryCodeAndKindIsDocumented(t *testing.T) {
-	schemas, code, manual := readAPI(t).Components.Schemas, source(t), read(t, "docs/mqtt.md")+read(t, "docs/controllers.md")
+	schemas, code, manual := readAPI(t).Components.Schemas, source(t), read(t, "docs/reference/mqtt.md")+read(t, "docs/reference/controllers.md")
 	for pattern, documented := range map[string]schema{
 		`(?:ErrorCode = |Error\{Code: )"(\w+)"`:   schemas["error"].Properties["code"],
 		`(?:NoticeKind = |Notice\{Kind: )"(\w+)"`: schemas["event"].Properties["event"],
@@ -199,7 +199,7 @@ func TestEveryCodeAndKindIsDocumented(t *testing.T) {
 }
 
 func TestTheManualNamesEveryPathAndField(t *testing.T) {
-	a, manual := readAPI(t), read(t, "docs/mqtt.md")+read(t, "docs/controllers.md")+read(t, "docs/model.md")
+	a, manual := readAPI(t), read(t, "docs/reference/mqtt.md")+read(t, "docs/reference/controllers.md")+read(t, "docs/reference/model.md")
 	mentions(t, manual, codec.Paths())
 	for _, payload := range a.payloads() {
 		for _, path := range a.fields(payload, "") {

@@ -102,7 +102,7 @@ func TestThePackageFromInstallationToPurge(t *testing.T) {
 	}
 
 	dpkg(t, root, "--install", first)
-	expectFiles(t, root, map[string]bool{enabledLink: true, "/usr/share/doc/tandem/docs/commissioning.md": true})
+	expectFiles(t, root, map[string]bool{enabledLink: true, "/usr/share/doc/tandem/docs/guide/commissioning.md": true})
 	contains(t, run(t, root, "stat", "--format=%a %u", root+settingsFile), "640 0")
 	useFreePorts()
 	edited := run(t, root, "cat", root+settingsFile)
