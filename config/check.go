@@ -27,7 +27,7 @@ func (s *source) check(c *Config) {
 	if c.HTTP.Listen != "" {
 		s.checkServer("http", c.HTTP.Listen, c.HTTP.Login)
 	}
-	if one, two := c.Machines[0], c.Machines[1]; one.Link == LinkSerial && one.Port == two.Port && one != two {
+	if one, two := c.Machines[0], c.Machines[1]; one.Port != "" && one.Port == two.Port && one != two {
 		s.fail("machine.2.port", "is shared with machine 1, so baud, parity and stop_bits must be the same for both")
 	}
 	s.checkCalendar(c.Settings)

@@ -24,6 +24,8 @@ type Config struct {
 	Machines [2]Machine
 	Store    Store
 	Log      Log
+
+	linkSettings [2]any // what each machine's link has read of its own keys
 }
 
 // Solver limits the search. Its times are in Config.Settings.

@@ -26,7 +26,7 @@ func (t *table) read(c *Config) {
 	t.sub("http").readHTTP(&c.HTTP)
 	machines := t.sub("machine")
 	for i := range c.Machines {
-		machines.sub(fmt.Sprint(i+1)).readMachine(&c.Machines[i], &c.Settings.Timer[i])
+		machines.sub(fmt.Sprint(i+1)).readMachine(c, i)
 	}
 	set(t.sub("store"), "max_size", &c.Store.MaxSize, ParseSize)
 	t.sub("log").readLog(&c.Log)
@@ -129,26 +129,6 @@ func (t *table) readLogin() (login Login) {
 		}
 	}
 	return login
-}
-
-func (t *table) readMachine(m *Machine, timer *bool) {
-	choice(t, "link", &m.Link, "mqtt", "serial")
-	var feedback string
-	choice(t, "feedback", &feedback, "reports", "timer")
-	*timer = feedback == "timer"
-	t.text("port", &m.Port)
-	number(t, "baud", &m.Baud, 2400, 4_000_000)
-	choice(t, "parity", &m.Parity, "none", "even", "odd")
-	number(t, "data_bits", &m.DataBits, 5, 8)
-	number(t, "stop_bits", &m.StopBits, 1, 2)
-	switch {
-	case m.DataBits != 8:
-		t.refuse("data_bits", "must be 8, since frames are binary")
-	case m.Link == LinkSerial && m.Port == "":
-		t.refuse("port", `is missing; a serial link needs one, such as "/dev/ttyUSB0", and tandem check lists them`)
-	case m.Link != LinkSerial && m.Port != "":
-		t.refuse("port", `would not be used; set link = "serial", or remove it`)
-	}
 }
 
 func (t *table) readLog(log *Log) {

@@ -285,7 +285,7 @@ func (r *reader) data(f field) cell.Data {
 		r.check(f, err)
 		if r.MaxDataCBOR > 0 && err == nil {
 			if size := len(CBOR.Data(f.raw)); size > r.MaxDataCBOR {
-				r.failAs(cell.CodeLimit, f, "%d bytes as CBOR are more than the %d that fit a serial frame", size, r.MaxDataCBOR)
+				r.failAs(cell.CodeLimit, f, "%d bytes as CBOR are more than the %d that fit %s", size, r.MaxDataCBOR, cmp.Or(r.DataCarrier, "a serial frame"))
 			}
 		}
 		return cell.Data{Raw: bytes.Clone(f.raw), Digest: sum}

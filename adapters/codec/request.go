@@ -14,8 +14,10 @@ import (
 // Decoder reads the messages of one cell.
 type Decoder struct {
 	Zone *time.Location // of local times; nil is UTC
-	// MaxDataCBOR, if set, is the most bytes that a job's data may take as CBOR on a serial line.
+	// MaxDataCBOR, if set, is the most bytes that a job's data may take as CBOR on the machines' links.
 	MaxDataCBOR int
+	// DataCarrier names what sets that limit, for the refusal. The default is "a serial frame".
+	DataCarrier string
 }
 
 // Request is a decoded request. One of Event, Quote, Suggest and Page is set, unless it was refused.

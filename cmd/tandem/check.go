@@ -3,11 +3,11 @@ package main
 import (
 	"cmp"
 	"fmt"
-	"os"
 	"slices"
 	"strings"
 	"time"
 
+	"example.com/tandem/adapters/links"
 	"example.com/tandem/adapters/serial"
 	"example.com/tandem/cmd/internal/term"
 	"example.com/tandem/config"
@@ -96,7 +96,7 @@ var transferMeanings = map[engine.Transfer]string{
 }
 
 func meanings(c *config.Config) [][2]string {
-	s := c.Settings
+	s, machines := c.Settings, c.Links()
 	return [][2]string{
 		{"Cell", fmt.Sprintf("%s, with topics under %s/", c.Cell, c.Topic())},
 		{"State", fmt.Sprintf("%s, up to %d MB", c.StateDir, c.Store.MaxSize/1e6)},
@@ -113,8 +113,8 @@ func meanings(c *config.Config) [][2]string {
 		{"MQTT", fmt.Sprintf("%s, as client %s, in %s%s%s", cmp.Or(c.MQTT.Broker, "the embedded broker on "+c.MQTT.Listen), c.MQTT.ClientID,
 			strings.ToUpper(string(c.MQTT.Encoding)), loginMeaning(c.MQTT.Login), pick(c.MQTT.TLS != nil, ", with certificates", ""))},
 		{"HTTP", pick(c.HTTP.Listen == "", "off", "http://"+c.HTTP.Listen+"/"+loginMeaning(c.HTTP.Login))},
-		{"Machine 1", machineMeaning(c.Machines[0], s.Timer[0])},
-		{"Machine 2", machineMeaning(c.Machines[1], s.Timer[1])},
+		{"Machine 1", machineMeaning(machines[0])},
+		{"Machine 2", machineMeaning(machines[1])},
 	}
 }
 
@@ -140,17 +140,16 @@ func windowsMeaning(s cell.Settings) string {
 	return strings.Join(parts, "; ")
 }
 
-func machineMeaning(m config.Machine, timer bool) string {
-	line := fmt.Sprintf("serial on %s at %d baud, %d%s%d", m.Port, m.Baud, m.DataBits, strings.ToUpper(m.Parity[:1]), m.StopBits)
-	return pick(m.Link == config.LinkSerial, line, "MQTT") + pick(timer, "; an operation counts as finished when its time is up", "; it reports")
+func machineMeaning(m links.Machine) string {
+	return m.Kind.Describe(m) + pick(m.Timer, "; an operation counts as finished when its time is up", "; it reports")
 }
 
 // warnings are of what is valid, but probably not meant or not ready.
 func warnings(c *config.Config) []string {
 	found := []string{}
-	for i, m := range c.Machines {
-		if _, err := os.Stat(m.Port); m.Link == config.LinkSerial && err != nil {
-			found = append(found, fmt.Sprintf("machine %d's port %s is not there now; Tandem will keep trying it", i+1, m.Port))
+	for _, m := range c.Links() {
+		if m.Kind.Warnings != nil {
+			found = append(found, m.Kind.Warnings(m)...)
 		}
 	}
 	now := cell.InstantOf(time.Now())

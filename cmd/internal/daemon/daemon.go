@@ -8,10 +8,12 @@ import (
 	"net"
 	"path/filepath"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"example.com/tandem/adapters/broker"
 	"example.com/tandem/adapters/codec"
+	"example.com/tandem/adapters/links"
 	"example.com/tandem/adapters/store"
 	"example.com/tandem/config"
 	"example.com/tandem/engine"
@@ -39,28 +41,31 @@ type Daemon struct {
 	toPublish latest
 	advice    advice
 	bus       bus
-	lines     [2]machineLink
+	machines  [2]links.Machine
+	links     [2]links.Link // by machine; both are the same link if they are of one kind
 	board     board
 	counts    counts
+
+	firstAttempts firstAttempts
 
 	workers sync.WaitGroup
 	closers []func() // run in reverse, once the workers have ended
 }
 
-// machineLink takes orders to a machine. Neither method blocks.
-type machineLink interface {
-	Send(cell.Order)
-	Query(cell.Query)
+// Start returns once the cell is restored and its listeners are up. If the broker is there, the daemon has subscribed
+// to requests by then. It does not wait for an absent broker or machine. The daemon runs until ctx ends; then call Wait.
+func Start(ctx context.Context, c *config.Config, clock Clock, log *slog.Logger) (*Daemon, error) {
+	return StartWithLinks(ctx, c, c.Links(), clock, log)
 }
 
-// Start returns once the cell is restored and its listeners are up. If the broker is there, requests
-// are heard by then; an absent broker or serial port is not waited for. The daemon runs until ctx ends; then call Wait.
-func Start(ctx context.Context, c *config.Config, clock Clock, log *slog.Logger) (*Daemon, error) {
+// StartWithLinks is Start with the given links in place of those in the settings.
+func StartWithLinks(ctx context.Context, c *config.Config, machines [2]links.Machine, clock Clock, log *slog.Logger) (*Daemon, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	d := &Daemon{
-		config: c, clock: clock, log: log, decoder: decoderFor(c),
-		solver: engine.Options{Time: NewClock(1).Real(c.Settings.SearchTime), Threads: c.Solver.Threads, Memory: c.Solver.Memory},
-		inbox:  make(chan input, mostInBatch), running: ctx,
+		config: c, clock: clock, log: log, machines: machines, decoder: decoderFor(c, machines),
+		firstAttempts: firstAttempts{done: make(chan struct{})},
+		solver:        engine.Options{Time: NewClock(1).Real(c.Settings.SearchTime), Threads: c.Solver.Threads, Memory: c.Solver.Memory},
+		inbox:         make(chan input, mostInBatch), running: ctx,
 		advice:   advice{places: make(chan struct{}, mostAdvisers), suggestions: map[codec.Suggest]func() cell.Reply{}},
 		toSearch: make(latest, 1), toPublish: make(latest, 1), closers: []func(){cancel},
 	}
@@ -117,7 +122,8 @@ func (d *Daemon) start(ctx context.Context) error {
 		way.Broker, way.TLS = embedded.URL, embedded.TLS
 	}
 	d.Broker = way.Broker
-	connect := append(d.prepareSerial(), d.prepareMQTT(way)...)
+	connect := d.prepareBus(way)
+	connect = append(connect, d.openLinks()...)
 	clockWatch := clockWatch{unsynchronised: d.clock.unsynchronised, log: d.log}
 	wake := d.step(clockWatch.look())
 
@@ -135,11 +141,27 @@ func (d *Daemon) start(ctx context.Context) error {
 	d.workers.Go(func() { clockWatch.run(ctx, d.enqueue) })
 	d.workers.Go(serve)
 	select {
-	case <-d.bus.tried:
+	case <-d.firstAttempts.done:
 	case <-time.After(firstConnection):
 	case <-ctx.Done():
 	}
 	return nil
+}
+
+// firstAttempts counts the connections whose first attempt a start waits for.
+type firstAttempts struct {
+	pending atomic.Int32
+	done    chan struct{} // closed when none is pending
+}
+
+// add counts one more, and returns what to call when its attempt has ended. All must be added before any ends.
+func (f *firstAttempts) add() (ended func()) {
+	f.pending.Add(1)
+	return sync.OnceFunc(func() {
+		if f.pending.Add(-1) == 0 {
+			close(f.done)
+		}
+	})
 }
 
 // Wait returns once the daemon has stopped and let go of everything.

@@ -29,6 +29,9 @@ func (d *Daemon) enqueue(in input) {
 	}
 }
 
+// afterCommit has the loop call then, once all that was enqueued before is on disk.
+func (d *Daemon) afterCommit(then func()) { d.enqueue(input{done: func(cell.Reply) { then() }}) }
+
 // loop owns the cell. All that has arrived shares one step and one commit.
 func (d *Daemon) loop(ctx context.Context, wake engine.Time) {
 	var watchdog <-chan time.Time
@@ -65,10 +68,10 @@ func (d *Daemon) alarm(wake engine.Time) <-chan time.Time {
 // step returns the uptime at which to step again, or zero.
 func (d *Daemon) step(batch []input) engine.Time {
 	var events []cell.Event
-	var trials []linkTrial
+	var repeats []repeatRequest
 	for i, in := range batch {
-		if trial, is := in.event.(linkTrial); is {
-			trials, batch[i].event = append(trials, trial), nil
+		if repeat, is := in.event.(repeatRequest); is {
+			repeats, batch[i].event = append(repeats, repeat), nil
 		} else if in.event != nil {
 			events = append(events, in.event)
 		}
@@ -76,8 +79,8 @@ func (d *Daemon) step(batch []input) engine.Time {
 	began, clock := time.Now(), d.clock.Read()
 	d.counts.stepBegan.Store(&began)
 	effects := d.core.handle(clock, events)
-	for _, trial := range trials {
-		d.tryLink(clock, trial.Machine, &effects)
+	for _, repeat := range repeats {
+		d.repeatWhileDown(clock, repeat.Machine, &effects)
 	}
 	d.counts.stepBegan.Store(nil)
 	d.counts.steps.Update(time.Since(began).Seconds())
@@ -105,14 +108,14 @@ func (d *Daemon) step(batch []input) engine.Time {
 
 func (d *Daemon) release(effects cell.Effects) {
 	for _, order := range effects.Orders {
-		d.lines[order.Machine-1].Send(order)
+		d.links[order.Machine-1].Send(order)
 		d.counts.countOrder(order)
 		if !order.Repeat {
 			d.log.Info("order", "order", order.Number, "machine", order.Machine, "job", order.Job)
 		}
 	}
 	for _, query := range effects.Queries {
-		d.lines[query.Machine-1].Query(query)
+		d.links[query.Machine-1].Query(query)
 	}
 	if effects.Snapshot != nil {
 		d.toPublish.put(effects.Snapshot)

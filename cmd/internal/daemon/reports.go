@@ -50,7 +50,7 @@ func (c *complaints) due(key string, now time.Time) bool {
 	return true
 }
 
-func (d *Daemon) logPassedOver(machine int, passedOver []string) {
+func (d *Daemon) logIgnored(machine int, passedOver []string) {
 	for _, what := range passedOver {
 		if d.board.complaints.firstTime(fmt.Sprint(machine, what)) {
 			d.log.Warn("a report counts, but this is passed over: "+what, "machine", machine)
@@ -59,7 +59,8 @@ func (d *Daemon) logPassedOver(machine int, passedOver []string) {
 }
 
 // report passes on what a machine says. It has no reply, so a refusal becomes an event.
-func (d *Daemon) report(machine int, event cell.Event, refused *cell.Error, then func()) {
+func (d *Daemon) report(report cell.Report, refused *cell.Error, committed func()) {
+	machine, event := report.Machine, cell.Event(report)
 	if refused != nil {
 		event = nil
 	}
@@ -72,6 +73,8 @@ func (d *Daemon) report(machine int, event cell.Event, refused *cell.Error, then
 			d.board.post(nil, []cell.Notice{notice}, d.core.fault)
 			d.announce(notice)
 		}
-		then()
+		if committed != nil {
+			committed()
+		}
 	}})
 }

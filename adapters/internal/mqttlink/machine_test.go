@@ -1,10 +1,13 @@
-package daemon
+package mqttlink
 
 import (
 	"testing"
+	"time"
 
 	"example.com/tandem/adapters/codec"
+	"example.com/tandem/adapters/internal/link"
 	"example.com/tandem/adapters/mqtt"
+	"example.com/tandem/engine/cell"
 )
 
 func TestAReplayedReportCountsOnlyAsNews(t *testing.T) {
@@ -29,15 +32,15 @@ func TestAReplayedReportCountsOnlyAsNews(t *testing.T) {
 		"sent during an outage": {[]mqtt.Message{live(`{"state": "up"}`)}, mqtt.Message{Payload: []byte(down), Retained: true}, true},
 		"another breakdown":     {[]mqtt.Message{live(down)}, replay(`{"state": "down", "reason": "jam"}`), true},
 	} {
-		link := &mqttLink{daemon: &Daemon{clock: NewClock(1)}}
+		receiver := &machine{sharedSession: &sharedSession{host: link.Host{Now: func() cell.Instant { return cell.InstantOf(time.Now()) }}}}
 		admit := func(m mqtt.Message) bool {
 			report, _, _ := codec.Decoder{}.MachineReport(1, m.Payload)
-			return link.admit(m, report)
+			return receiver.admit(m, report)
 		}
 		for _, m := range c.before {
 			admit(m)
 		}
-		if link.heardLive, link.reconnecting = false, c.before != nil; admit(c.replayed) != c.counts {
+		if receiver.receivedLive, receiver.reconnecting = false, c.before != nil; admit(c.replayed) != c.counts {
 			t.Errorf("%s: it counts: %t", name, !c.counts)
 		}
 	}

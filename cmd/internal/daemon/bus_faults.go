@@ -29,7 +29,7 @@ type brokerFaults struct {
 	mutex   sync.Mutex
 	byTopic map[string]brokerFault
 	changed chan struct{}
-	retries retries
+	retries backoff
 }
 
 func (f *brokerFaults) set(topic string, now brokerFault) {

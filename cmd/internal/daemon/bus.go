@@ -10,6 +10,7 @@ import (
 	"unicode"
 
 	"example.com/tandem/adapters/codec"
+	"example.com/tandem/adapters/links"
 	"example.com/tandem/adapters/mqtt"
 	"example.com/tandem/config"
 	"example.com/tandem/engine/cell"
@@ -18,16 +19,15 @@ import (
 // mostReplayed bounds what is remembered of retained messages.
 const mostReplayed = 64
 
-// bus is the cell's topics for requests, replies, events and the retained views. Machines have a
-// session of their own, so that neither a burst of requests nor a long plan stands in the way of an order.
+// bus is the cell's MQTT session for requests, replies, events and the retained views.
 type bus struct {
 	topic         string // with its last slash
 	encoding      codec.Encoding
 	embedded      bool
+	options       mqtt.Options // what all sessions with this broker have in common
 	requests      *mqtt.Session
 	connected     atomic.Bool
 	fault         atomic.Pointer[error] // why it was last not connected
-	tried         chan struct{}         // closed once each session's first attempt to connect has ended
 	republish     chan struct{}         // asks for all retained views to be published
 	faults        brokerFaults
 	reading       readCheck
@@ -39,28 +39,20 @@ type status struct {
 	Online bool `json:"online"`
 }
 
-// prepareMQTT links every machine that has no other link, and returns what must run.
-func (d *Daemon) prepareMQTT(way config.MQTT) []func(context.Context) {
+// prepareBus sets up the session for requests, and returns what must run.
+func (d *Daemon) prepareBus(way config.MQTT) []func(context.Context) {
 	b := &d.bus
 	b.topic, b.encoding, b.embedded = d.config.Topic()+"/", way.Encoding, d.config.MQTT.Broker == ""
-	b.republish, b.tried, b.replayed = make(chan struct{}, 1), make(chan struct{}), map[string]bool{}
-	b.faults = brokerFaults{byTopic: map[string]brokerFault{}, changed: make(chan struct{}, 1), retries: make(retries, 1)}
+	b.republish, b.replayed = make(chan struct{}, 1), map[string]bool{}
+	b.faults = brokerFaults{byTopic: map[string]brokerFault{}, changed: make(chan struct{}, 1), retries: make(backoff, 1)}
 	common := mqtt.Options{Broker: way.Broker, ClientID: way.ClientID, Username: way.Username, Password: way.Password.Reveal(),
 		TLS: way.TLS, MaxPayload: codec.MaxMessage, MaxOutgoing: way.MaxPayload, TryVersion5: !b.embedded && !way.OnlyVersion3, Log: d.log}
 	if b.embedded {
 		common.ClientID = embeddedClientID(common.ClientID)
 	}
-	var untried atomic.Int32
-	firstTry := func() func() {
-		untried.Add(1)
-		return sync.OnceFunc(func() {
-			if untried.Add(-1) == 0 {
-				close(b.tried)
-			}
-		})
-	}
+	b.options = common
 
-	requests, tried := common, firstTry()
+	requests, attempted := common, d.firstAttempts.add()
 	requests.Subscribe, requests.Receive = b.topic+"request/#", d.receiveRequest
 	requests.Will = &mqtt.Outgoing{Topic: b.topic + "status", Payload: encode(b.encoding, status{}), Retained: true}
 	if !b.embedded {
@@ -68,14 +60,24 @@ func (d *Daemon) prepareMQTT(way config.MQTT) []func(context.Context) {
 	}
 	requests.Changed = func(err error) {
 		b.changed(err)
-		tried()
+		attempted()
 	}
 	b.requests = mqtt.New(requests)
-	run := []func(context.Context){b.requests.Run, d.showFaults, b.retryFaults}
-	if d.lines[0] == nil || d.lines[1] == nil {
-		run = append(run, d.prepareMQTTMachines(common, firstTry())...)
+	return []func(context.Context){b.requests.Run, d.showFaults, b.retryFaults}
+}
+
+// offerTo describes the bus to a link, which may use the same broker.
+func (b *bus) offerTo(host *links.Host) {
+	offer := &host.Bus
+	offer.Options, offer.Topic, offer.Encoding, offer.Embedded = b.options, b.topic, b.encoding, b.embedded
+	offer.Undelivered, offer.RefuseReplay, offer.NewReadCheck = undelivered, replayRefusal, newReadCheck
+	offer.Published = func(topic string, err error, retry func()) {
+		if err == nil {
+			b.faults.clear(topic)
+		} else {
+			b.faults.set(topic, brokerFault{message: undelivered(topic, err), retry: retry})
+		}
 	}
-	return run
 }
 
 // embeddedClientID replaces what the embedded broker refuses in a client id, such as the dot in a cell's name.
@@ -109,8 +111,8 @@ func (b *bus) changed(err error) {
 const requestProbe = `{"ref":"tandem checks that it hears requests","limit":1}`
 
 func (b *bus) checkRequests() {
-	b.reading.probe(b.requests, b.topic+"request/plan/get", []byte(requestProbe), func(unheard bool) {
-		if !unheard {
+	b.reading.probe(b.requests, b.topic+"request/plan/get", []byte(requestProbe), func(unreceived bool) {
+		if !unreceived {
 			b.faults.clear(faultRequests)
 			return
 		}
@@ -118,7 +120,7 @@ func (b *bus) checkRequests() {
 	})
 }
 
-func encode[T status | cell.Plan | cell.State | cell.Notice | cell.Query](encoding codec.Encoding, value T) []byte {
+func encode[T status | cell.Plan | cell.State | cell.Notice](encoding codec.Encoding, value T) []byte {
 	payload, _ := encoding.Marshal(value) // these hold only finite numbers, text and times within range
 	return payload
 }
@@ -168,18 +170,15 @@ func replayRefusal(topic string) *cell.Error {
 	return &cell.Error{Code: codeRetained, Message: fmt.Sprintf("the broker replayed a retained message on %s, which is never carried out; publish without the retain flag, and clear the topic", topic)}
 }
 
-// passOver acknowledges a message in its turn.
-func (d *Daemon) passOver(m mqtt.Message) { d.enqueue(input{done: func(cell.Reply) { m.Ack() }}) }
-
 func (d *Daemon) receiveRequest(m mqtt.Message) {
 	b := &d.bus
 	path, ours := strings.CutPrefix(m.Topic, b.topic+"request/")
 	if ours {
-		b.reading.heard.Add(1)
+		b.reading.received.Add(1)
 		b.faults.clear(faultRequests)
 	}
 	if !ours || b.clears(m) || string(m.Payload) == requestProbe {
-		d.passOver(m)
+		d.afterCommit(m.Ack)
 		return
 	}
 	request, refused := d.decoder.Request(path, m.Payload)

@@ -1,0 +1,44 @@
+// Package link is the contract between the daemon and the links that carry orders to machines.
+// docs/internals/adding-a-link.md explains it, and cmd/internal/linktest holds every link to it.
+package link
+
+import (
+	"context"
+
+	"example.com/tandem/engine/cell"
+)
+
+// Link connects the cell to all the machines that use one kind of link.
+type Link interface {
+	// Run keeps connecting until ctx ends. It passes every failure to Host.Notify as a cell.Link.
+	Run(ctx context.Context)
+	// Send passes one copy of an order to its machine, and never blocks. An order means "start now", so a copy
+	// that cannot leave within two seconds is dropped. The cell repeats the order for as long as it is safe to start.
+	Send(cell.Order)
+	// Query asks a machine to repeat its last report. It never blocks, and never starts work.
+	Query(cell.Query)
+}
+
+// Kind describes one kind of link. It is a row of the table in package links.
+type Kind struct {
+	// Name is the value of the setting "link".
+	Name string
+	// UsesPort says that the link takes the setting "port". For any other link that setting is refused.
+	UsesPort bool
+	// MaxData is the most bytes that a job's data may take as CBOR. Zero means that the link sets no limit.
+	MaxData int
+	// DataCarrier names what sets that limit, to complete "the 352 that fit ...".
+	DataCarrier string
+	// StandingStatus says that reports are read from a status that the controller keeps showing. A machine is
+	// then down for as long as its status says so, and the end of a repair is only an estimate.
+	StandingStatus bool
+
+	// Read, if set, reads and checks the link's own keys in a machine's table of settings. It keeps them in Machine.Settings.
+	Read func(Keys, *Machine)
+	// Describe says in a few words how a machine is connected, for tandem check.
+	Describe func(Machine) string
+	// Warnings, if set, lists what is valid but not ready, for tandem check. It must not connect to anything.
+	Warnings func(Machine) []string
+	// Open makes the link for one or both machines. The link does nothing before Run.
+	Open func(Host, []Machine) Link
+}

@@ -1,0 +1,66 @@
+package config
+
+import (
+	"slices"
+
+	"example.com/tandem/adapters/links"
+	"example.com/tandem/adapters/serial"
+)
+
+// Links describes each machine's link to the daemon. An unknown Machine.Link gives the default kind.
+func (c *Config) Links() [2]links.Machine { return [2]links.Machine{c.link(0), c.link(1)} }
+
+func (c *Config) link(i int) links.Machine {
+	m, kinds := c.Machines[i], links.Kinds()
+	return links.Machine{
+		Number: i + 1, Kind: kinds[max(0, slices.Index(linkNames(), string(m.Link)))], Timer: c.Settings.Timer[i], Settings: c.linkSettings[i],
+		Port: serial.Port{Path: m.Port, Baud: m.Baud, DataBits: m.DataBits, Parity: m.Parity, StopBits: m.StopBits},
+	}
+}
+
+func linkNames() (names []string) {
+	for _, kind := range links.Kinds() {
+		names = append(names, kind.Name)
+	}
+	return names
+}
+
+// readMachine reads the keys that any machine may have, and then lets its link read its own.
+func (t *table) readMachine(c *Config, i int) {
+	m := &c.Machines[i]
+	choice(t, "link", &m.Link, linkNames()...)
+	var feedback string
+	choice(t, "feedback", &feedback, "reports", "timer")
+	c.Settings.Timer[i] = feedback == "timer"
+	t.text("port", &m.Port)
+	number(t, "baud", &m.Baud, 2400, 4_000_000)
+	choice(t, "parity", &m.Parity, "none", "even", "odd")
+	number(t, "data_bits", &m.DataBits, 5, 8)
+	number(t, "stop_bits", &m.StopBits, 1, 2)
+	if m.DataBits != 8 {
+		t.refuse("data_bits", "must be 8, since frames are binary")
+	}
+	link := c.link(i)
+	if m.Port != "" && !link.Kind.UsesPort {
+		for _, other := range links.Kinds() {
+			if other.UsesPort {
+				t.refuse("port", "would not be used; set link = %q, or remove it", other.Name)
+				break
+			}
+		}
+	}
+	if link.Kind.Read != nil {
+		link.Kind.Read(linkKeys{t}, &link)
+		c.linkSettings[i] = link.Settings
+	}
+}
+
+// linkKeys lets a link read a machine's table.
+type linkKeys struct{ t *table }
+
+func (k linkKeys) Text(key string, into *string)                 { k.t.text(key, into) }
+func (k linkKeys) Number(key string, into *int, least, most int) { number(k.t, key, into, least, most) }
+func (k linkKeys) Choice(key string, into *string, choices ...string) {
+	choice(k.t, key, into, choices...)
+}
+func (k linkKeys) Refuse(key, cause string) { k.t.refuse(key, "%s", cause) }
