@@ -5,6 +5,7 @@ package systemtest
 
 import (
 	"fmt"
+	"reflect"
 	"slices"
 	"testing"
 	"time"
@@ -147,10 +148,15 @@ func TestAnOrderIsRepeatedUntilAReportNamesIt(t *testing.T) {
 		d.Start()
 		rig.Eventually(t, "a repeat after the restart", sent(before+1))
 		orders := c.Messages("machine/1/order")
+		first, previous := rig.Decode[rig.Fields](orders[0]), time.Time{}
+		delete(first, "start_by")
 		for _, m := range orders {
-			if !slices.Equal(m.Payload, orders[0].Payload) {
-				t.Fatalf("%s was repeated as %s", orders[0].Payload, m.Payload)
+			repeat := rig.Decode[rig.Fields](m)
+			startBy, err := time.Parse(time.RFC3339, fmt.Sprint(repeat["start_by"]))
+			if delete(repeat, "start_by"); err != nil || !startBy.After(previous) || !reflect.DeepEqual(repeat, first) {
+				t.Fatalf("%s was repeated as %s; only start_by may differ, and it must be later each time", orders[0].Payload, m.Payload)
 			}
+			previous = startBy
 		}
 		c.Report(1, rig.Decode[rig.Order](orders[0]).Order, cell.Finished)
 		rig.Await(c, "machine/2/order", func(o rig.Order) bool { return o.Job == "A" })

@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"strconv"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -86,7 +87,11 @@ func TestARestartKeepsJobsWindowsAndThePause(t *testing.T) {
 		c.Do("cell/pause", nil)
 		c.Do("job/add", job("across"))
 		c.Do("window/add", rig.Fields{"id": "oil", "start": time.Now().Add(time.Hour).Unix(), "duration": "1h"})
-		if code := d.Stop(); code != 0 || strings.Contains(d.Log(), "level=WARN") {
+		// Whether this computer's clock is synchronised is not for the test to say.
+		warns := func(line string) bool {
+			return strings.Contains(line, "level=WARN") && !strings.Contains(line, "the clock is not synchronised")
+		}
+		if code := d.Stop(); code != 0 || slices.ContainsFunc(strings.Split(d.Log(), "\n"), warns) {
 			t.Errorf("exit status %d, and the log:\n%s", code, d.Log())
 		}
 		c = d.Start().Client()
