@@ -1,0 +1,59 @@
+//go:build linux && !nobroker
+
+package linktest
+
+import (
+	"context"
+	"log/slog"
+	"sync"
+
+	"example.com/tandem/adapters/broker"
+	"example.com/tandem/cmd/internal/rig"
+	"example.com/tandem/config"
+	firmwaresim "example.com/tandem/firmware-sim"
+)
+
+// wiring is what lies between the daemon and the controller for one kind of link.
+type wiring struct {
+	// serve runs the controller of both machines until ctx ends. It calls ready each time it can take orders.
+	serve func(ctx context.Context, shop *firmwaresim.Shop, ready func()) error
+	// cut and mend take the medium away and bring it back. They are nil if stopping the controller is all that takes.
+	cut, mend func()
+	// tellsSavedNumber says that a controller tells its last order number after a reset.
+	tellsSavedNumber bool
+}
+
+// wirings has, for each kind of link, a function that sets up its wiring and enters it in the settings.
+var wirings = map[string]func(rig.T, *config.Config) wiring{
+	"mqtt":   wireMQTT,
+	"serial": wireSerial,
+}
+
+// wireMQTT runs the embedded broker apart from the daemon, so that each can be stopped alone.
+func wireMQTT(t rig.T, c *config.Config) wiring {
+	options := broker.Options{Listen: rig.FreeAddress(), Dir: rig.Dir(t), Log: slog.New(slog.DiscardHandler)}
+	var stop func()
+	start := func() {
+		running, err := broker.Start(options)
+		rig.Must(t, err)
+		stop = sync.OnceFunc(running.Stop)
+	}
+	start()
+	t.Cleanup(func() { stop() })
+	c.MQTT.Broker, c.MQTT.OnlyVersion3 = "tcp://"+options.Listen, true
+	return wiring{cut: func() { stop() }, mend: start,
+		serve: func(ctx context.Context, shop *firmwaresim.Shop, ready func()) error {
+			return shop.ServeMQTT(ctx, firmwaresim.MQTT{Broker: c.MQTT.Broker, Ready: ready})
+		}}
+}
+
+// wireSerial puts both machines on one pseudo-terminal, which exists while the controller runs.
+func wireSerial(t rig.T, c *config.Config) wiring {
+	line := rig.Terminal(t, 1, 2)
+	c.Machines[0].Port, c.Machines[1].Port = line.Port.Path, line.Port.Path
+	return wiring{tellsSavedNumber: true,
+		serve: func(ctx context.Context, shop *firmwaresim.Shop, ready func()) error {
+			line.Ready = ready
+			return shop.ServeSerial(ctx, line)
+		}}
+}
