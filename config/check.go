@@ -11,7 +11,7 @@ import (
 	"example.com/tandem/engine/cell"
 )
 
-// check refuses what is wrong between settings, or only as a whole.
+// check refuses settings that are each valid alone, but not together.
 func (s *source) check(c *Config) {
 	if len(c.Cell) > 64 || !topicLevel(c.Cell) || strings.Trim(c.Cell, ".") == "" {
 		s.fail("cell", "%q cannot be part of a topic; use up to 64 letters, digits, - and _", c.Cell)

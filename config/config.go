@@ -34,7 +34,7 @@ type Solver struct {
 	Memory  int64 // bytes
 }
 
-// MQTT is the way to the broker.
+// MQTT says how to reach the broker.
 type MQTT struct {
 	Broker   string // a URL; empty: run the embedded broker on Listen
 	Listen   string

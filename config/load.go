@@ -56,7 +56,7 @@ func Load(path string) (*Config, error) {
 
 // LoadRules is Load for planning alone. It needs no access to the passwords and certificates that the file names.
 func LoadRules(path string) (*cell.Settings, error) {
-	c, err := (&source{path: path, sealed: []string{"mqtt", "http"}}).load()
+	c, err := (&source{path: path, skipped: []string{"mqtt", "http"}}).load()
 	if err != nil {
 		return nil, err
 	}
@@ -68,7 +68,7 @@ func LoadHTTP(path string) (*HTTP, error) {
 	if path == "" {
 		return &Default().HTTP, nil
 	}
-	c, err := (&source{path: path, sealed: []string{"mqtt"}}).load()
+	c, err := (&source{path: path, skipped: []string{"mqtt"}}).load()
 	if err != nil {
 		return nil, err
 	}
@@ -109,7 +109,7 @@ func (s *source) parse(data []byte) (*Config, error) {
 	if err := toml.Unmarshal(text, &values); err != nil {
 		return nil, syntaxError(path, text, err)
 	}
-	for _, table := range s.sealed {
+	for _, table := range s.skipped {
 		delete(values, table)
 	}
 	s.lines = keyLines(text)
@@ -125,7 +125,8 @@ func (s *source) parse(data []byte) (*Config, error) {
 	return c, nil
 }
 
-// overnested finds a line with more brackets or dots than any settings need, since the parser recurses on them.
+// overnested returns the first line with more brackets or dots than any settings need,
+// or 0. The parser recurses on them, and could overflow the stack.
 func overnested(text []byte) int {
 	depth, dots, line := 0, 0, 1
 	for _, b := range text {
@@ -146,7 +147,7 @@ func overnested(text []byte) int {
 	return 0
 }
 
-// syntaxError never quotes the line, which may hold a password.
+// syntaxError explains a TOML error. It never quotes the line, which may hold a password.
 func syntaxError(path string, text []byte, err error) *Error {
 	found := &Error{File: path, Cause: strings.TrimPrefix(err.Error(), "toml: ")}
 	decoding, ok := errors.AsType[*toml.DecodeError](err)

@@ -20,7 +20,7 @@ var brokerSchemes = map[string]struct {
 	"ssl": {"8883", true}, "tls": {"8883", true}, "mqtts": {"8883", true}, "wss": {"443", true},
 }
 
-// parseBroker never quotes the text, which may hold a password.
+// parseBroker completes a broker's URL with its scheme and port. Its errors never quote the text, which may hold a password.
 func parseBroker(text string) (string, error) {
 	if strings.Contains(text, "@") {
 		return "", errors.New("holds a login; give it as username and password, which stay out of the log")

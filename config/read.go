@@ -15,7 +15,7 @@ import (
 
 const year = 365 * engine.Day
 
-// read takes the whole file from its top table.
+// read reads all settings, beginning at the file's top table.
 func (t *table) read(c *Config) {
 	t.text("cell", &c.Cell)
 	c.StateDir = t.file("state_dir")
@@ -165,7 +165,7 @@ func (t *table) readWindows(s *cell.Settings) {
 	}
 }
 
-// failWith takes a message that names its own window and field.
+// failWith records the cell's refusal of a setting. Its message names the window and the field already.
 func (s *source) failWith(table string, refusal *cell.Error, topKeys []string) {
 	cause := refusal.Message
 	for _, key := range topKeys {

@@ -16,11 +16,11 @@ import (
 
 // source is a settings file being read. It keeps its first error.
 type source struct {
-	path   string
-	sealed []string // tables to pass over
-	lines  map[string]int
-	tables []*table
-	err    *Error
+	path    string
+	skipped []string // tables that are not read
+	lines   map[string]int
+	tables  []*table
+	err     *Error
 }
 
 func (s *source) fail(key, format string, args ...any) {
@@ -29,7 +29,7 @@ func (s *source) fail(key, format string, args ...any) {
 	}
 }
 
-// lineOf falls back on the table of a key that is absent or inline.
+// lineOf is the line of a key. For a key that is absent or in an inline table, it is the line of the enclosing table.
 func (s *source) lineOf(key string) int {
 	for s.lines[key] == 0 && strings.Contains(key, ".") {
 		key = key[:strings.LastIndexByte(key, '.')]
@@ -37,7 +37,8 @@ func (s *source) lineOf(key string) int {
 	return s.lines[key]
 }
 
-// table hands out TOML values, and so learns which keys are known. An absent key leaves its default.
+// table is a TOML table being read. It records the keys that are asked for, so that
+// all others can be refused. An absent key keeps its default.
 type table struct {
 	*source
 	name   string
@@ -68,7 +69,7 @@ func (t *table) sub(key string) *table {
 	return t.table(join(t.name, key), values)
 }
 
-// scalar spells a value as text. Empty text counts as absent.
+// scalar returns a single value as text. Empty text counts as absent.
 func (t *table) scalar(key string) (string, bool) {
 	switch value, _ := t.get(key); value.(type) {
 	case nil:
@@ -95,7 +96,7 @@ func (t *table) text(key string, into *string) {
 	set(t, key, into, func(text string) (string, error) { return text, nil })
 }
 
-// file starts a relative path at the settings file, so that it does not matter where Tandem is started.
+// file reads a path. A relative one starts at the settings file's directory, so that it does not matter where Tandem is started.
 func (t *table) file(key string) string {
 	path, ok := t.scalar(key)
 	if home, found := strings.CutPrefix(path, "~/"); found {
@@ -107,7 +108,7 @@ func (t *table) file(key string) string {
 	return path
 }
 
-// list takes one value as a list of one.
+// list reads a list of texts. A single value counts as a list of one.
 func (t *table) list(key string) (texts []string) {
 	value, ok := t.get(key)
 	items, isList := value.([]any)
@@ -149,7 +150,7 @@ func choice[T ~string](t *table, key string, into *T, choices ...string) {
 	})
 }
 
-// refuseUnknown overrules other errors, which a misspelt key often causes.
+// refuseUnknown refuses the first key that is no setting. That error replaces any other, since a misspelt key often causes more.
 func (s *source) refuseUnknown() {
 	var first *Error
 	for _, t := range s.tables {
@@ -183,7 +184,7 @@ func ParseSize(text string) (int64, error) {
 	return 0, fmt.Errorf(`%q is not a size of 1 MB or more; write it as in "32MB" or "2GB"`, text)
 }
 
-// parsePayloadSize reads 0 as no limit.
+// parsePayloadSize reads the size limit of a message. 0 means no limit.
 func parsePayloadSize(text string) (int, error) {
 	if size := bytesIn(text); size >= 1e3 && size <= 256<<20 || text == "0" {
 		return int(size), nil
@@ -191,7 +192,7 @@ func parsePayloadSize(text string) (int, error) {
 	return 0, fmt.Errorf(`%q is not a size from 1 KB to 256 MiB; write it as in "128KB" or 131072, or 0 for no limit`, text)
 }
 
-// bytesIn is zero if the text is no size.
+// bytesIn reads a size with an optional unit, in bytes. It is zero if the text is no size.
 func bytesIn(text string) float64 {
 	digits := strings.TrimRight(strings.ToLower(strings.TrimSpace(text)), "kmgib")
 	unit := map[string]float64{

@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	// maxMessage leaves room for Tandem to refuse an oversized request by a reply.
+	// maxMessage is the broker's limit on a message. It is above Tandem's own, so that an oversized request gets a refusal as its reply.
 	maxMessage = 8 << 20
 	// window is how many unacknowledged messages a subscriber gets, and so how many can share a commit.
 	window = 256
@@ -31,9 +31,9 @@ func Start(options Options) (*Broker, error) {
 		scheme = "ssl"
 		serverTLS, clientTLS = trustOwnCertificate(options.TLS)
 	}
-	k := &keeper{options: options, log: options.Log.With("part", "broker"), complained: make(chan struct{}, 1),
+	s := &supervisor{options: options, log: options.Log.With("part", "broker"), logged: make(chan struct{}, 1),
 		mqtt: server.MQTTOpts{Host: host, Port: address.Port, TLSConfig: serverTLS, MaxAckPending: window}}
-	stop, err := k.start()
+	stop, err := s.start()
 	if err != nil {
 		return nil, fmt.Errorf("the embedded broker cannot start: %w", err)
 	}
@@ -43,7 +43,7 @@ func Start(options Options) (*Broker, error) {
 	return &Broker{URL: scheme + "://" + address.String(), TLS: clientTLS, Stop: stop}, nil
 }
 
-// probe finds out plainly whether an address is free, and chooses the port if it has none.
+// probe checks that an address is free, and chooses a port if the address has none.
 func probe(listen string) (*net.TCPAddr, error) {
 	listener, err := net.Listen("tcp", listen)
 	if err != nil {

@@ -116,10 +116,10 @@ func TestASubscriberThatNeverReturnsDoesNotFillTheDisk(t *testing.T) {
 	done(t, gone.Subscribe("#", 1, nil))
 	gone.Disconnect(1000)
 	writer, _ := connect(t, b, "writer")
-	for range 3 * mostQueuedBytes >> 20 {
+	for range 3 * maxQueuedBytes >> 20 {
 		done(t, writer.Publish("plan", 1, false, make([]byte, 1<<20)))
 	}
-	if size := bytesIn(dir); size < mostQueuedBytes/2 || size > 2*mostQueuedBytes {
+	if size := bytesIn(dir); size < maxQueuedBytes/2 || size > 2*maxQueuedBytes {
 		t.Errorf("%d bytes are on disk", size)
 	}
 }
@@ -148,18 +148,18 @@ func TestAReplacementThatFailsIsTriedAgain(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	k := &keeper{options: Options{Dir: t.TempDir()}, log: slog.New(slog.NewTextHandler(closer{taken}, &slog.HandlerOptions{Level: slog.LevelError}))}
+	k := &supervisor{options: Options{Dir: t.TempDir()}, log: slog.New(slog.NewTextHandler(closer{taken}, &slog.HandlerOptions{Level: slog.LevelError}))}
 	k.mqtt.Host, k.mqtt.Port = "127.0.0.1", taken.Addr().(*net.TCPAddr).Port
 	k.replace(t.Context(), fs.ErrPermission)
 	connect(t, &Broker{URL: "tcp://" + taken.Addr().String()}, "client")
-	k.halt()
+	k.shutDown()
 	if _, err := os.Stat(k.scratch); !os.IsNotExist(err) {
 		t.Errorf("%s is left behind: %v", k.scratch, err)
 	}
 }
 
 func TestItOpensNoNATSListener(t *testing.T) {
-	k := &keeper{options: Options{Dir: t.TempDir()}, log: quiet}
+	k := &supervisor{options: Options{Dir: t.TempDir()}, log: quiet}
 	k.mqtt.Host, k.mqtt.Port = "127.0.0.1", -1
 	stop, err := k.start()
 	if err != nil {

@@ -15,7 +15,7 @@ type Options struct {
 	Log                *slog.Logger
 }
 
-// Broker is running.
+// Broker is a running embedded broker.
 type Broker struct {
 	// URL and TLS are how this process reaches it.
 	URL string

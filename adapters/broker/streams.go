@@ -12,30 +12,29 @@ import (
 	"github.com/nats-io/nats-server/v2/server"
 )
 
-// mostQueuedBytes keeps a subscriber that never comes back from filling the disk. The oldest messages go first.
-const mostQueuedBytes = 32 << 20
+// maxQueuedBytes limits the queued messages, so that a subscriber that never comes back cannot fill the disk. The oldest are dropped first.
+const maxQueuedBytes = 32 << 20
 
 // streams are where the server keeps MQTT's state. It would make them itself, but all on disk and with no limit.
 // Retained messages stay in memory: they change with every plan, and the daemon publishes them anew at each start.
 func streams(storage server.StorageType) []server.StreamConfig {
 	return []server.StreamConfig{
 		{Name: "$MQTT_sess", Subjects: []string{"$MQTT.sess.>"}, Storage: storage, MaxMsgsPer: 1},
-		{Name: "$MQTT_msgs", Subjects: []string{"$MQTT.msgs.>"}, Storage: storage, Retention: server.InterestPolicy, MaxBytes: mostQueuedBytes},
+		{Name: "$MQTT_msgs", Subjects: []string{"$MQTT.msgs.>"}, Storage: storage, Retention: server.InterestPolicy, MaxBytes: maxQueuedBytes},
 		{Name: "$MQTT_rmsgs", Subjects: []string{"$MQTT.rmsgs.>"}, Storage: server.MemoryStorage, MaxMsgsPer: 1},
 		{Name: "$MQTT_qos2in", Subjects: []string{"$MQTT.qos2.in.>"}, Storage: storage, MaxMsgsPer: 1, Discard: server.DiscardNew, DiscardNewPer: true},
 		{Name: "$MQTT_out", Subjects: []string{"$MQTT.out.>"}, Storage: storage, Retention: server.InterestPolicy},
 	}
 }
 
-// createStreams speaks NATS's line protocol within this process, as its client library would add a megabyte.
-// A stream that is there already stays as it is.
+// createStreams makes the streams that do not exist yet. It speaks NATS's line protocol itself, since the client library would add a megabyte.
 func createStreams(nats *server.Server, storage server.StorageType) error {
 	conn, err := nats.InProcessConn()
 	if err != nil {
 		return err
 	}
 	defer conn.Close()
-	_ = conn.SetDeadline(time.Now().Add(startPatience))
+	_ = conn.SetDeadline(time.Now().Add(startTimeout))
 	lines := bufio.NewScanner(conn)
 	lines.Scan() // its greeting
 	fmt.Fprint(conn, "CONNECT {\"verbose\":false}\r\nSUB created 1\r\n")

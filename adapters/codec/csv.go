@@ -31,7 +31,7 @@ func CSVFromQuery(query url.Values) (CSV, *cell.Error) {
 	return CSV{Unit: query.Get("unit"), Columns: query["column"], Dates: query.Get("dates"), Decimal: query.Get("decimal")}, r.err
 }
 
-// option makes a field of text that came from no document.
+// option wraps the text of an option as a field, so that it is read like one from a file.
 func option(name, text string) field {
 	if text == "" {
 		return field{name: name}
@@ -43,7 +43,7 @@ func (r *reader) chosenColumns(options CSV) map[string]string {
 	chosen := map[string]string{}
 	for _, pair := range options.Columns {
 		name, heading, _ := strings.Cut(pair, "=")
-		if name = choice(r, option("column", name), jobFields...); name == "" || squeeze(heading) == "" {
+		if name = choice(r, option("column", name), jobFields...); name == "" || normalise(heading) == "" {
 			r.fail(field{name: "column"}, "%q is not FIELD=HEADING, such as p1=Cutting", clip(pair))
 		}
 		chosen[name] = heading

@@ -15,7 +15,7 @@ import (
 	"example.com/tandem/engine/cell"
 )
 
-// headings are the usual spellings of each field, squeezed, the likeliest first.
+// headings are the usual spellings of each field, normalised, with the likeliest first.
 var headings = map[string][]string{
 	"id":      strings.Fields("id jobid job jobno jobnumber jobnr jobname workorder workorderid workorderno wo orderid orderno ordernumber ordernr order auftrag auftragsnummer auftragsnr name"),
 	"p1":      machineHeadings("1"),
@@ -32,7 +32,7 @@ func machineHeadings(number string) []string {
 	return strings.Fields(strings.ReplaceAll(patterns, "#", number))
 }
 
-func squeeze(heading string) string {
+func normalise(heading string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.IsLetter(r) || unicode.IsDigit(r) {
 			return unicode.ToLower(r)
@@ -54,17 +54,17 @@ var (
 type column struct {
 	index   int
 	heading string
-	name    string // squeezed, without its remark
+	name    string // normalised, without its remark
 	remark  string // what stood in brackets, or a unit at the end
 }
 
 func columnOf(index int, heading string) column {
 	text := spaced(clip(heading))
-	c := column{index: index, heading: strings.TrimSpace(clip(heading)), name: squeeze(text)}
+	c := column{index: index, heading: strings.TrimSpace(clip(heading)), name: normalise(text)}
 	if m := bracketedUnit.FindStringSubmatch(text); m != nil {
-		c.name, c.remark = squeeze(m[1]), m[2]
+		c.name, c.remark = normalise(m[1]), m[2]
 	} else if m := trailingUnit.FindStringSubmatch(text); m != nil && units[m[2]] != 0 {
-		c.name, c.remark = squeeze(m[1]), m[2]
+		c.name, c.remark = normalise(m[1]), m[2]
 	}
 	return c
 }
@@ -77,7 +77,7 @@ type layout struct {
 	line    int
 	header  []string
 	columns map[string]column
-	twice   string // a heading that stands for a field twice
+	twice   string // the heading of a field that has two columns
 }
 
 func layoutOf(header []string, chosen map[string]string) layout {
@@ -98,8 +98,8 @@ func layoutOf(header []string, chosen map[string]string) layout {
 		return found
 	}
 	for _, name := range slices.Sorted(maps.Keys(chosen)) {
-		wanted := squeeze(chosen[name])
-		_ = take(name, func(c column) bool { return squeeze(c.heading) == wanted }) || take(name, func(c column) bool { return c.name == wanted })
+		wanted := normalise(chosen[name])
+		_ = take(name, func(c column) bool { return normalise(c.heading) == wanted }) || take(name, func(c column) bool { return c.name == wanted })
 	}
 	for _, name := range jobFields {
 		for _, spelling := range headings[name] {
@@ -111,7 +111,7 @@ func layoutOf(header []string, chosen map[string]string) layout {
 	return l
 }
 
-// isMass tells a part's weight from a job's.
+// isMass reports whether a column called weight is the part's mass, and not the job's importance.
 func isMass(name string, c column) bool {
 	return name == "weight" && slices.Contains([]string{"kg", "g", "t", "lb", "lbs", "oz"}, c.remark)
 }
@@ -132,7 +132,7 @@ func newCSVReader(text []byte, comma rune, lazy bool) *csv.Reader {
 	return rows
 }
 
-// findLayout takes for the header the row near the top in which some delimiter shows the most fields.
+// findLayout finds the header and the delimiter. It picks the row near the top, and the delimiter, that give the most known fields.
 func findLayout(text []byte, chosen map[string]string) (layout, *cell.Error) {
 	const topRows, topBytes = 50, 64 << 10
 	var best layout

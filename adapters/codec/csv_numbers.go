@@ -10,12 +10,12 @@ var (
 	decimalMarks = map[string]byte{"point": '.', "comma": ','}
 
 	groupBlanks = strings.NewReplacer(" ", "", "\u00a0", "", "\u202f", "", "'", "", "’", "")
-	// Each takes a number with that decimal mark, and perhaps its thousands set apart.
+	// Each pattern matches a number with that decimal mark, with or without thousands separators.
 	withPoint = regexp.MustCompile(`^[-+]?(?:\d*|[1-9]\d{0,2}(?:[, \x{a0}\x{202f}'’]\d{3})+)(?:\.\d+)?(?:[eE][-+]?\d+)?$`)
 	withComma = regexp.MustCompile(`^[-+]?(?:\d*|[1-9]\d{0,2}(?:[. \x{a0}\x{202f}'’]\d{3})+)(?:,\d+)?(?:[eE][-+]?\d+)?$`)
 )
 
-// readings says with which decimal marks text is a number.
+// readings reports whether text is a number with a decimal point, and whether it is one with a decimal comma.
 func readings(text string) (point, comma bool) {
 	if strings.Trim(text, "0123456789") == "" {
 		return false, false // it needs no mark
@@ -23,7 +23,7 @@ func readings(text string) (point, comma bool) {
 	return withPoint.MatchString(text), withComma.MatchString(text)
 }
 
-// decimalMark is the mark that some number proves, if no other contradicts it; otherwise 0.
+// decimalMark is the sheet's decimal mark, if some number can be read in only one way and no other contradicts it. Otherwise it is 0.
 func (s *sheet) decimalMark() byte {
 	var point, comma, holdsComma bool
 	for i := range s.rows {

@@ -17,7 +17,7 @@ import (
 
 const maxCells = 2_000_000
 
-// sheet is the part of a CSV file that means something.
+// sheet is the rows and columns of a CSV file that describe jobs.
 type sheet struct {
 	layout
 	rows    []row
@@ -94,7 +94,7 @@ func (s *sheet) add(line int, cells []string) *cell.Error {
 	switch {
 	case filled == 1 && strings.HasPrefix(cells[0], "# "):
 	case len(s.rows) == 0 && s.takeUnits(&w):
-	case slices.Contains([]string{"total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt"}, squeeze(cmp.Or(w.get("id"), cells[0]))):
+	case slices.Contains([]string{"total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt"}, normalise(cmp.Or(w.get("id"), cells[0]))):
 		if len(s.ignored) < 1000 {
 			s.ignored = append(s.ignored, fmt.Sprintf("the totals on line %d", line))
 		}
@@ -132,7 +132,7 @@ func unwrapped(text string) string {
 	return text
 }
 
-// dateOrder is the order that some date proves, if no other contradicts it.
+// dateOrder is the sheet's order of day and month, if some date can be read in only one way and no other contradicts it.
 func (s *sheet) dateOrder() (order DateOrder) {
 	for i := range s.rows {
 		for _, text := range []string{s.rows[i].get("release"), s.rows[i].get("due")} {

@@ -97,14 +97,14 @@ func appendCBORNumber(out []byte, text string) []byte {
 	return append(out, encoded...)
 }
 
-// digest is stored, so neither it nor appendCanonical's text may ever change.
+// digest hashes a value's content. The result is stored, so neither this function nor appendCanonical's text may ever change.
 func digest(v value) (uint64, error) {
 	canonical, err := appendCanonical(nil, v)
 	sum := sha256.Sum256(canonical)
 	return binary.LittleEndian.Uint64(sum[:]), err
 }
 
-// appendCanonical spells equal content alike, and refuses what either encoding could not carry.
+// appendCanonical writes a value so that equal content gives equal bytes. It refuses what JSON or CBOR could not carry.
 func appendCanonical(out []byte, v value) (_ []byte, err error) {
 	switch k := v.kind(); k {
 	case kindObject:

@@ -40,7 +40,7 @@ var (
 // ParseDuration reads a number of seconds, or text such as 1h30m, 45 min, PT90S or 01:30:00.
 func ParseDuration(text string) (engine.Time, error) { return parseDuration(text, 0) }
 
-// parseDuration counts a bare number in unit, if there is one. A unit also settles what 1:30 is.
+// parseDuration reads a duration. If a unit is given, a bare number counts in that unit, which also decides what 1:30 means.
 func parseDuration(text string, unit engine.Time) (engine.Time, error) {
 	length, err := milliseconds(fold(text), unit)
 	switch {
@@ -48,14 +48,14 @@ func parseDuration(text string, unit engine.Time) (engine.Time, error) {
 		return 0, fmt.Errorf("%q %w", clip(text), err)
 	case length < 0:
 		return 0, fmt.Errorf("%s is negative", clip(text))
-	case length > farthest:
+	case length > maxMilliseconds:
 		return 0, fmt.Errorf("%s is too long", clip(text))
 	}
 	return engine.Time(math.Round(length)), nil
 }
 
-// farthest keeps every sum of milliseconds far inside an int64.
-const farthest = 1e14
+// maxMilliseconds is the longest duration in milliseconds. It keeps every sum far inside an int64.
+const maxMilliseconds = 1e14
 
 var errNoDuration = errors.New(`is not a duration; write seconds, or as in "1h30m", "45 min" or "01:30:00"`)
 
@@ -107,7 +107,7 @@ func sumOfParts(text string) (sum float64, err error) {
 	}
 }
 
-// decimal reads digits that a pattern has matched. None is 0.
+// decimal reads digits that a pattern has matched. Empty text gives 0.
 func decimal(digits string) float64 {
 	number, _ := strconv.ParseFloat(strings.Replace(digits, ",", ".", 1), 64)
 	return number

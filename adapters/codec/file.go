@@ -13,7 +13,7 @@ import (
 	"example.com/tandem/engine/cell"
 )
 
-// FileOptions say what a file cannot. Text is as a user typed it, and overrules the file; empty text changes nothing.
+// FileOptions add to what a problem file says, or overrule it. Text is as a user typed it, and empty text changes nothing.
 type FileOptions struct {
 	CSV
 	Now      time.Time      // time zero, unless a start is given; default the present
@@ -103,7 +103,7 @@ func (v value) inList() value {
 	return value{raw: slices.Concat([]byte("["), v.raw, []byte("]"))}
 }
 
-// either is the option if it is given, and else the file's field.
+// either returns the option if it is given, and otherwise the file's field of that name.
 func (d *document) either(name, text string) field {
 	if text != "" {
 		return option(name, text)
@@ -111,7 +111,7 @@ func (d *document) either(name, text string) field {
 	return d.get(name)
 }
 
-// setClock settles the zone and time zero, on which all other times rest.
+// setClock sets the time zone and time zero, from which all other times are read.
 func (r *reader) setClock(doc *document, options *FileOptions) {
 	r.order = choice(r, option("dates", options.Dates), DayFirst, MonthFirst)
 	if f := doc.either("timezone", options.Timezone); !f.absent() {

@@ -90,7 +90,7 @@ func FuzzValues(f *testing.F) {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		if length, err := ParseDuration(text); err == nil && (length < 0 || length > engine.Time(farthest)) {
+		if length, err := ParseDuration(text); err == nil && (length < 0 || length > engine.Time(maxMilliseconds)) {
 			t.Errorf("duration %d", length)
 		}
 		if at, err := parseTime(text, berlin); err == nil && at != 0 {

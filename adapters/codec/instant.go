@@ -41,7 +41,7 @@ func LoadZone(name string) (*time.Location, error) {
 	return zone, nil
 }
 
-// The Unix seconds of 1973 and 5138; the second is 1973 again in milliseconds.
+// The range of Unix times in seconds, from 1973 to 5138. Read as milliseconds, the upper end is 1973 again.
 const earliestUnix, latestUnix = 1e8, 1e11
 
 func unixInstant(number float64) (cell.Instant, error) {
@@ -113,7 +113,7 @@ func parseOffset(text string) time.Duration {
 	return time.Duration(minutes*decimal(text[:1]+"1")) * time.Minute
 }
 
-// parseDay gives midnight in UTC.
+// parseDay reads a date without a time, as midnight in UTC.
 func parseDay(text string, order DateOrder) (time.Time, error) {
 	m := numericDate.FindStringSubmatch(text)
 	if m == nil {
@@ -144,7 +144,7 @@ func parseDay(text string, order DateOrder) (time.Time, error) {
 	return date, nil
 }
 
-// evidentOrder is the order that a match of numericDate proves, if any.
+// evidentOrder is the order of day and month in a match of numericDate, if only one order is possible.
 func evidentOrder(m []string) DateOrder {
 	switch {
 	case m == nil || len(m[1]) == 4:

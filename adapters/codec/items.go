@@ -15,7 +15,7 @@ var (
 
 func with(names []string, more ...string) []string { return slices.Concat(names, more) }
 
-// job reads from a record or from a CSV row.
+// job reads one job, from an object or from a CSV row.
 func (r *reader) job(get func(name string) field) cell.Job {
 	return cell.Job{
 		ID:      r.id(r.need(get("id"))),
@@ -57,7 +57,7 @@ func (r *reader) jobs(f field) (list jobList) {
 	return list
 }
 
-// window leaves it to the caller to demand a complete form.
+// window reads the fields of a window. It does not check that they make a complete one.
 func (r *reader) window(rec *record) cell.Window {
 	w := cell.Window{
 		ID:           r.id(rec.get("id")),

@@ -109,17 +109,17 @@ func (f *File) WriteCSV(w io.Writer, plan *engine.Plan) error {
 	rows := [][]string{{"position", "id", "start1", "end1", "start2", "end2", "late", "unplanned"}}
 	for i, late := range f.Late(plan) {
 		s := plan.Jobs[i]
-		rows = append(rows, []string{strconv.Itoa(i + 1), inert(s.ID), at(s.Start1), at(s.End1), at(s.Start2), at(s.End2), formatFloat(late.Seconds()), ""})
+		rows = append(rows, []string{strconv.Itoa(i + 1), escapeFormula(s.ID), at(s.Start1), at(s.End1), at(s.Start2), at(s.End2), formatFloat(late.Seconds()), ""})
 	}
 	for _, job := range plan.Unplanned {
-		rows = append(rows, []string{"", inert(job.ID), "", "", "", "", "", inert(job.Reason)})
+		rows = append(rows, []string{"", escapeFormula(job.ID), "", "", "", "", "", escapeFormula(job.Reason)})
 	}
 	return csv.NewWriter(w).WriteAll(rows)
 }
 
-// inert keeps text from acting as a formula in a spreadsheet, or as an escape
-// on a terminal. A spreadsheet that splits at semicolons starts a cell after each.
-func inert(text string) string {
+// escapeFormula escapes text so that it cannot act as a formula in a spreadsheet, or as an escape on a
+// terminal. It allows for a spreadsheet that starts a new cell after each semicolon.
+func escapeFormula(text string) string {
 	var out strings.Builder
 	starts := true
 	for _, r := range text {

@@ -61,7 +61,7 @@ func (r *reader) addWindows(p *engine.Problem, listed field, typed []string) (ow
 
 var pairStart = regexp.MustCompile(`(?:^|[,; ])\s*([a-zA-Z_]+)\s*=`)
 
-// pairs makes an object of "key=value,key=value", in which a value may hold commas. A lone key is 1. JSON passes too.
+// pairs reads text such as "key=value,key=value" as an object. A value may hold commas, and a key alone has the value 1. JSON is accepted too.
 func (r *reader) pairs(name, text string) field {
 	if text = strings.TrimSpace(text); text == "" {
 		return field{name: name}
@@ -114,7 +114,7 @@ func (r *reader) ready(f field) (ready [2]engine.Time) {
 	return ready
 }
 
-// texts takes one text as a list of one.
+// texts reads a list of texts. A single text counts as a list of one.
 func (r *reader) texts(f field) (texts []string) {
 	add := func(item field) { texts = append(texts, r.scalar(item, "text")) }
 	if f.kind() == kindList || f.absent() {

@@ -18,7 +18,7 @@ import (
 
 var errNotUTF8 = errors.New("holds text that is not UTF-8")
 
-// reader gives values their meaning. It keeps its first error, and what it returns after one is void.
+// reader turns parsed values into jobs, windows and their fields. It keeps its first error, and its results are meaningless after that.
 type reader struct {
 	Decoder
 	err   *cell.Error
@@ -33,7 +33,7 @@ type reader struct {
 	guessed []string
 }
 
-// owner is the job or window that is being read.
+// owner is the job or window that is being read, which an error names.
 type owner struct {
 	noun   string
 	number int // in its list, from 1
@@ -131,7 +131,7 @@ func (rec *record) get(name string) field {
 	return field{name: rec.prefix + name, value: rec.values[slices.Index(rec.names, name)]}
 }
 
-// absent is true also of null, and of an empty text, list or object.
+// absent reports whether a field is missing, null, or an empty text, list or object.
 func (f field) absent() bool {
 	k := f.kind()
 	if k == kindList || k == kindObject {
@@ -195,7 +195,7 @@ func (r *reader) duration(f field) engine.Time {
 	return length
 }
 
-// instant is zero if the field is absent.
+// instant reads a point in time. It is zero if the field is absent.
 func (r *reader) instant(f field) cell.Instant {
 	text := r.scalar(f, "a time")
 	if text == "" {
@@ -212,7 +212,7 @@ func (r *reader) instant(f field) cell.Instant {
 	}
 	if r.zero != 0 && (isNumber || !strings.Contains(text, ":") || strings.Count(text, ":") == 2) {
 		if offset, err := milliseconds(fold(text), f.unit); err == nil {
-			if math.Abs(offset) > farthest {
+			if math.Abs(offset) > maxMilliseconds {
 				r.fail(f, "%s is too far away", clip(text))
 			}
 			return r.zero.Add(engine.Time(math.Round(offset)))
@@ -236,7 +236,7 @@ func (r *reader) number(f field) *float64 {
 	return &number
 }
 
-// count is zero if the field is absent.
+// count reads a whole number up to a limit. It is zero if the field is absent.
 func (r *reader) count(f field, most uint64) uint64 {
 	number := r.number(f)
 	if number == nil {
@@ -260,7 +260,7 @@ func (r *reader) flag(f field) *bool {
 	return &set
 }
 
-// choice is empty if the field is absent.
+// choice reads one of the given words. It is empty if the field is absent.
 func choice[T ~string](r *reader, f field, choices ...T) T {
 	text := strings.NewReplacer("_", "-", " ", "-").Replace(fold(r.scalar(f, "text")))
 	if text != "" && !slices.Contains(choices, T(text)) {
@@ -293,7 +293,7 @@ func (r *reader) data(f field) cell.Data {
 	return cell.Data{}
 }
 
-// list visits the items of an optional list as the owners of any error.
+// list calls visit with each item of an optional list. An error names the item that was being read.
 func (r *reader) list(f field, noun string, most int, visit func(field)) {
 	if f.absent() {
 		return

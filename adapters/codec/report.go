@@ -11,17 +11,17 @@ import (
 	"example.com/tandem/engine/cell"
 )
 
-// A machine may send its order back whole, with the state added.
+// reportFields are the keys of a report. They include those of an order, since a machine may send its order back with the state added.
 var reportFields = []string{"order", "state", "until", "expected", "reason", "machine", "job", "duration", "start_by", "data", "ref"}
 
 var reportStates = []cell.ReportState{cell.Accepted, cell.Started, cell.Finished, cell.Failed, cell.Down, cell.Up}
 
-// otherWords are states as controllers often spell them, which can mean only one thing.
-var otherWords = map[string]cell.ReportState{"done": cell.Finished, "complete": cell.Finished, "completed": cell.Finished}
+// stateSynonyms are the spellings of a state that controllers often use, and that can mean only one thing.
+var stateSynonyms = map[string]cell.ReportState{"done": cell.Finished, "complete": cell.Finished, "completed": cell.Finished}
 
-const mostPassedOver = 16
+const maxPassedOver = 16
 
-// Report reads what a machine says, without the check of its job. MachineReport gives that too.
+// Report reads a machine's report, and leaves out the job that it names. MachineReport keeps the job, so that the cell can check it.
 func (d Decoder) Report(machine int, payload []byte) (cell.Report, *cell.Error) {
 	report, _, err := d.MachineReport(machine, payload)
 	if report.Job = ""; err == nil && report.Order == 0 && report.State == cell.Finished {
@@ -30,23 +30,23 @@ func (d Decoder) Report(machine int, payload []byte) (cell.Report, *cell.Error) 
 	return report, err
 }
 
-// MachineReport reads what a machine says. Unlike a request, a report is refused only if its meaning is in doubt,
-// since its sender gets no reply and would not send a better one. What cannot be used is listed as passed over.
-func (d Decoder) MachineReport(machine int, payload []byte) (report cell.Report, passedOver []string, refused *cell.Error) {
+// MachineReport reads a machine's report. Unlike a request, a report is refused only if its meaning is in doubt, since its
+// sender gets no reply and would not send a better one. Fields that cannot be used are ignored and listed.
+func (d Decoder) MachineReport(machine int, payload []byte) (report cell.Report, ignored []string, refused *cell.Error) {
 	r := reportReader{reader: reader{Decoder: d}}
 	report = r.read(machine, payload)
-	return report, r.passedOver, r.err
+	return report, r.ignored, r.err
 }
 
 type reportReader struct {
 	reader
-	passedOver []string
+	ignored []string
 }
 
-// passOver notes a fault in words that do not quote a value, so that a caller can name each kind once.
-func (r *reportReader) passOver(format string, args ...any) {
-	if note := fmt.Sprintf(format, args...); len(r.passedOver) < mostPassedOver && !slices.Contains(r.passedOver, note) {
-		r.passedOver = append(r.passedOver, note)
+// ignore records that a part of the report is ignored. The text quotes no value, so that a caller can log each kind of fault once.
+func (r *reportReader) ignore(format string, args ...any) {
+	if note := fmt.Sprintf(format, args...); len(r.ignored) < maxPassedOver && !slices.Contains(r.ignored, note) {
+		r.ignored = append(r.ignored, note)
 	}
 }
 
@@ -54,7 +54,7 @@ func (r *reportReader) read(machine int, payload []byte) cell.Report {
 	root, err := parseReport(payload)
 	if err != nil || root.kind() != kindObject {
 		if saysDown.Match(payload[:min(len(payload), MaxMessage)]) {
-			r.passOver("all but the word down, since the payload is no object in JSON or CBOR")
+			r.ignore("all but the word down, since the payload is no object in JSON or CBOR")
 			return cell.Report{Machine: machine, State: cell.Down}
 		}
 		r.err = err
@@ -81,16 +81,18 @@ func (r *reportReader) read(machine int, payload []byte) cell.Report {
 		return report
 	}
 	report.Job = optional(r, rec.get("job"), r.id)
-	if report.Order = r.count(rec.get("order"), mostOrders); report.State != cell.Finished || report.Job == "" {
+	if report.Order = r.count(rec.get("order"), maxOrders); report.State != cell.Finished || report.Job == "" {
 		r.need(rec.get("order"))
 	}
 	return report
 }
 
-// saysDown finds the word in JSON that is broken or cut short, in such CBOR (where e and d give the lengths), or as bare text.
+// saysDown finds the state "down" in a report that cannot be parsed: in broken JSON, in broken
+// CBOR (where the bytes e and d are the lengths of texts), or as bare text.
 var saysDown = regexp.MustCompile(`(?i)^\s*["']?down["']?[\s\x00]*$|^[^{]*\{?(?:[^{}]|\{[^{}]*\})*?\bstate["']?\s*[:=]\s*["']?down\b|estateddown`)
 
-// notANumber finds what Python and C write for a sensor with no value, or else a string, which stays as it is.
+// notANumber matches the NaN and Infinity that Python and C write for a sensor with no
+// value. It also matches strings, so that their content is left alone.
 var notANumber = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|(?i)-?\b(?:nan|infinity|inf)\b`)
 
 func parseReport(payload []byte) (value, *cell.Error) {
@@ -110,14 +112,15 @@ func parseReport(payload []byte) (value, *cell.Error) {
 	return root, err
 }
 
-// knownFields also names a field that decides the report's meaning, and is given twice with different values.
+// knownFields collects a report's known fields. It also names any field that decides
+// the report's meaning and is given twice with different values.
 func (r *reportReader) knownFields(root value) (rec record, contradictory string) {
 	rec.names = reportFields
 	for key, member := range root.members() {
 		name := fold(key)
 		switch i := slices.Index(reportFields, name); {
 		case i < 0:
-			r.passOver("the unknown field %q", clip(key))
+			r.ignore("the unknown field %q", clip(key))
 		case rec.values[i].raw == nil:
 			rec.values[i] = member
 		case name == "state" && fold(member.text()) == string(cell.Down):
@@ -136,7 +139,7 @@ func optional[T cell.Instant | string | int](r *reportReader, f field, read func
 	if read := read(f); r.err == nil {
 		value = read
 	} else {
-		r.passOver("the field %q, which is not in a form that Tandem reads", f.name)
+		r.ignore("the field %q, which is not in a form that Tandem reads", f.name)
 	}
 	r.err = before
 	return value
@@ -144,7 +147,7 @@ func optional[T cell.Instant | string | int](r *reportReader, f field, read func
 
 func (r *reportReader) state(f field) cell.ReportState {
 	word := fold(r.scalar(r.need(f), "text"))
-	if state := cmp.Or(otherWords[word], cell.ReportState(word)); slices.Contains(reportStates, state) {
+	if state := cmp.Or(stateSynonyms[word], cell.ReportState(word)); slices.Contains(reportStates, state) {
 		return state
 	}
 	// A near spelling is offered only for the long words: among the short ones it would as often mean the opposite.
@@ -156,7 +159,7 @@ func (r *reportReader) state(f field) cell.ReportState {
 	return ""
 }
 
-// reason is one short line, whether it came as text, as an error code or as an object.
+// reason reads the cause of a fault as one short line, whether it came as text, as an error code or as an object.
 func (r *reportReader) reason(f field) string {
 	text := f.text()
 	switch k := f.kind(); {

@@ -15,9 +15,9 @@ func TestAReportCountsWhateverElseItHolds(t *testing.T) {
 		return report
 	}
 	for _, c := range []struct {
-		payload    string
-		want       cell.Report
-		passedOver string
+		payload string
+		want    cell.Report
+		ignored string
 	}{
 		{`{"state": "down", "reason": "e-stop"}`, because(down, "e-stop"), ""},
 		{`{"state": "down", "reason": 4711}`, because(down, "4711"), ""},
@@ -41,10 +41,10 @@ func TestAReportCountsWhateverElseItHolds(t *testing.T) {
 		{`{"order": 17, "machine": 2, "job": "J3", "duration": 3, "start_by": "2027-01-11T10:00:00Z", "state": "failed", "reason": "burr"}`,
 			cell.Report{Machine: 2, State: cell.Failed, Order: 17, Job: "J3", Reason: "burr"}, ""},
 	} {
-		got, passedOver, err := decoder.MachineReport(2, []byte(c.payload))
-		named := slices.ContainsFunc(passedOver, func(what string) bool { return strings.Contains(what, c.passedOver) })
-		if got != c.want || err != nil || named != (c.passedOver != "") {
-			t.Errorf("%.80s: got %+v, passed over %q, %v", c.payload, got, passedOver, err)
+		got, ignored, err := decoder.MachineReport(2, []byte(c.payload))
+		named := slices.ContainsFunc(ignored, func(what string) bool { return strings.Contains(what, c.ignored) })
+		if got != c.want || err != nil || named != (c.ignored != "") {
+			t.Errorf("%.80s: got %+v, passed over %q, %v", c.payload, got, ignored, err)
 		}
 	}
 }

@@ -48,7 +48,7 @@ type Page struct {
 // CodeUnknownRequest refuses a path that is no request.
 const CodeUnknownRequest cell.ErrorCode = "unknown_request"
 
-const mostOrders = 1 << 53 // every JSON reader counts that far
+const maxOrders = 1 << 53 // every JSON reader counts that far
 
 // requestForm is how one path is read.
 type requestForm struct {
@@ -96,7 +96,7 @@ var requestForms = map[string]requestForm{
 		q.Suggest = &Suggest{r.window(rec), r.instant(rec.get("occurrence"))}
 	}},
 	"plan/get": {"", []string{"offset", "limit", "revision", "ref"}, func(r *reader, rec *record, q *Request) {
-		q.Page = &Page{int(r.count(rec.get("offset"), math.MaxInt32)), int(r.count(rec.get("limit"), math.MaxInt32)), r.count(rec.get("revision"), mostOrders)}
+		q.Page = &Page{int(r.count(rec.get("offset"), math.MaxInt32)), int(r.count(rec.get("limit"), math.MaxInt32)), r.count(rec.get("revision"), maxOrders)}
 	}},
 	"cell/pause": eventForm("", []string{"finish"}, func(r *reader, rec *record) cell.Event {
 		return cell.Pause{Finish: r.isSet(rec.get("finish"))}
@@ -104,7 +104,7 @@ var requestForms = map[string]requestForm{
 	"cell/resume": eventForm("", nil, func(*reader, *record) cell.Event { return cell.Resume{} }),
 	"order/resolve": eventForm("", []string{"order", "outcome"}, func(r *reader, rec *record) cell.Event {
 		return cell.ResolveOrder{
-			Order:   r.count(r.need(rec.get("order")), mostOrders),
+			Order:   r.count(r.need(rec.get("order")), maxOrders),
 			Outcome: choice(r, r.need(rec.get("outcome")), cell.OutcomeFinished, cell.OutcomeFailed, cell.OutcomeRedo),
 		}
 	}),
@@ -148,7 +148,7 @@ func (d Decoder) Request(path string, payload []byte) (Request, *cell.Error) {
 	return request, nil
 }
 
-// message refuses a payload that is no object, and makes it the owner of later errors.
+// message checks that a payload is an object, and makes later errors name it.
 func (r *reader) message(root value, noun string) {
 	if root.raw == nil {
 		r.failAs(CodeMalformed, field{}, "the payload is empty")

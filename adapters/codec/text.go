@@ -42,7 +42,7 @@ func Text(data []byte) ([]byte, error) {
 	return data, err
 }
 
-// mendUTF8 goes byte by byte, so that one stray byte does not garble the rest of a UTF-8 file.
+// mendUTF8 reads invalid bytes as Windows-1252. It goes byte by byte, so that one stray byte does not garble the rest of a UTF-8 file.
 func mendUTF8(data []byte) []byte {
 	mended := make([]byte, 0, len(data)+len(data)/8)
 	for len(data) > 0 {

@@ -117,7 +117,7 @@ func (v value) members() iter.Seq2[string, value] {
 	}
 }
 
-// member finds a key in any case, for a look ahead of the full reading.
+// member finds a key in upper or lower case, before the object is read in full.
 func (v value) member(name string) (value, bool) {
 	if v.kind() != kindObject {
 		return value{}, false
@@ -159,7 +159,7 @@ func malformed(format string, args ...any) *cell.Error {
 
 func lineAt(text []byte, offset int) int { return 1 + bytes.Count(text[:offset], []byte{'\n'}) }
 
-// clip keeps a message short, whatever it quotes.
+// clip shortens text that an error message quotes.
 func clip(text string) string {
 	const most = 140
 	if len(text) <= most {

@@ -15,19 +15,19 @@ import (
 	"github.com/eclipse/paho.mqtt.golang/packets"
 )
 
-// terms are what a connection asks of the broker.
-type terms struct {
+// connectParams are the protocol version and the features that a connection asks of the broker.
+type connectParams struct {
 	version5         bool
 	noRetain, noQoS1 bool
 	keepAlive        time.Duration
 }
 
-// connection has a client of its own. A client that reconnected by itself
-// would send old orders again, and report publishes as done that the broker never saw.
+// connection is one connection to the broker, with a client of its own. A client that reconnected by itself
+// would send old orders again, and report messages as published that the broker never saw.
 type connection struct {
 	*Session
-	terms
-	stated  stated
+	connectParams
+	stated  brokerProperties
 	client  paho.Client
 	wire    *version5 // nil in MQTT 3.1.1
 	alive   context.Context
@@ -36,12 +36,13 @@ type connection struct {
 
 	served     chan struct{} // closed once the connection is in use; no message is passed on before
 	newSession bool
-	receiving  atomic.Bool // Receive is being called, so nothing else is heard
-	inFlight   []*flight   // not acknowledged yet, the oldest first
+	receiving  atomic.Bool    // Receive is being called, so no other message can arrive
+	inFlight   []*sentMessage // not acknowledged yet, the oldest first
 	echoes     echoes
 }
 
-// connect finds the best terms that the broker accepts. Each call begins with the best of all, since the broker may have changed.
+// connect opens a connection with the most features that the broker accepts. Each call
+// begins by asking for all of them, since the broker may have changed.
 func (s *Session) connect(ctx context.Context) (*connection, error) {
 	c, guessed, err := s.negotiate(ctx)
 	if err == nil && guessed {
@@ -50,14 +51,14 @@ func (s *Session) connect(ctx context.Context) (*connection, error) {
 		c, _, err = s.negotiate(ctx)
 	}
 	if err != nil {
-		return nil, withAdvice(err)
+		return nil, withHint(err)
 	}
 	return c, nil
 }
 
-// negotiate also reports whether it took a hang-up for a refusal of the terms.
+// negotiate asks for fewer features until the broker accepts. Guessed says that it took a closed connection for a refusal of a feature.
 func (s *Session) negotiate(ctx context.Context) (c *connection, guessed bool, err error) {
-	for asked := (terms{version5: s.options.TryVersion5, keepAlive: keepAlive}); ; {
+	for asked := (connectParams{version5: s.options.TryVersion5, keepAlive: keepAlive}); ; {
 		c, err = s.open(ctx, asked)
 		next := asked
 		switch {
@@ -83,10 +84,10 @@ func (s *Session) negotiate(ctx context.Context) (c *connection, guessed bool, e
 	}
 }
 
-func (s *Session) open(ctx context.Context, asked terms) (*connection, error) {
-	c := &connection{Session: s, terms: asked, served: make(chan struct{})}
+func (s *Session) open(ctx context.Context, asked connectParams) (*connection, error) {
+	c := &connection{Session: s, connectParams: asked, served: make(chan struct{})}
 	c.alive, c.lose = context.WithCancelCause(context.Background())
-	c.echoes.results = make(chan *flight)
+	c.echoes.results = make(chan *sentMessage)
 	wires := make(chan *version5, 1)
 	c.client = paho.NewClient(c.clientOptions(ctx, wires))
 	token := c.client.Connect()
@@ -94,7 +95,7 @@ func (s *Session) open(ctx context.Context, asked terms) (*connection, error) {
 	select {
 	case c.wire = <-wires:
 		var ended error
-		c.stated, ended = c.wire.said()
+		c.stated, ended = c.wire.brokerState()
 		err = cmp.Or(ended, err)
 	default:
 	}
@@ -122,7 +123,7 @@ func (c *connection) qos() byte {
 }
 
 func (c *connection) clientOptions(ctx context.Context, wires chan<- *version5) *paho.ClientOptions {
-	o, asked := &c.options, c.terms
+	o, asked := &c.options, c.connectParams
 	options := paho.NewClientOptions().AddBroker(o.Broker).SetClientID(o.ClientID).SetUsername(o.Username).SetPassword(o.Password).
 		SetProtocolVersion(4).SetCleanSession(false).SetAutoReconnect(false).SetAutoAckDisabled(true).SetOrderMatters(true).
 		SetKeepAlive(asked.keepAlive).SetPingTimeout(pingTimeout).SetConnectTimeout(connectTimeout).SetWriteTimeout(pingTimeout)
@@ -155,7 +156,7 @@ func (c *connection) receive(m paho.Message) {
 	}
 	ack := func() { c.outbox.add(item{ack: m.Ack, connection: c.alive}) }
 	if m.Qos() == 0 && c.isOwn(m.Topic()) {
-		c.hear(m)
+		c.receiveEcho(m)
 		return
 	}
 	c.receiving.Store(true)
@@ -166,7 +167,8 @@ func (c *connection) receive(m paho.Message) {
 // subscription is what the broker has granted.
 type subscription struct{ noQoS1 bool }
 
-// subscribe sends its result once the session is ready for use. The broker's backlog may come before its answer.
+// subscribe makes the session's subscription, and sends the result once the session is
+// ready for use. Queued messages may arrive before the broker's answer.
 func (c *connection) subscribe() <-chan subscription {
 	filter, began, result := c.options.Subscribe, time.Now(), make(chan subscription, 1)
 	token := c.client.Subscribe(filter, 1, nil)

@@ -86,23 +86,23 @@ func hungUp(err error) bool {
 	return errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, syscall.ECONNRESET) || errors.Is(err, syscall.EPIPE)
 }
 
-// withAdvice adds to a failure to connect which setting may be at fault.
-func withAdvice(err error) error {
-	var advice string
+// withHint adds to a connection error the setting that may be at fault.
+func withHint(err error) error {
+	var hint string
 	switch {
 	case refusesLogin(err):
-		advice = "check mqtt.username and the password"
+		hint = "check mqtt.username and the password"
 	case errors.Is(err, packets.ErrorRefusedIDRejected):
-		advice = "check mqtt.client_id, and that the broker allows a keep-alive of " + keepAlive.String()
+		hint = "check mqtt.client_id, and that the broker allows a keep-alive of " + keepAlive.String()
 	case errors.As(err, new(*tls.CertificateVerificationError)):
-		advice = "check mqtt.ca, the name in mqtt.broker, and this computer's clock"
+		hint = "check mqtt.ca, the name in mqtt.broker, and this computer's clock"
 	case strings.Contains(err.Error(), "remote error: tls"):
-		advice = "check mqtt.cert"
+		hint = "check mqtt.cert"
 	case hungUp(err), errors.Is(err, errNotMQTT):
 		// The cause is left out: it names a new local port each time, and would fill the log.
 		return errors.New("the other side hung up or does not speak MQTT; check the port in mqtt.broker, and whether it needs ssl:// or a client certificate")
 	default:
 		return err
 	}
-	return fmt.Errorf("%w; %s", err, advice)
+	return fmt.Errorf("%w; %s", err, hint)
 }

@@ -15,34 +15,34 @@ import (
 const (
 	// echoWithin is how long a short message may take to come back.
 	echoWithin = 2 * time.Second
-	// slowestEcho is the bytes a second at which a long one still counts.
+	// slowestEcho is the lowest rate, in bytes a second, at which a long message is expected to come back.
 	slowestEcho = 200_000
-	// mostEchoes bounds the messages that are listened for at once, and the topics known to be readable.
-	mostEchoes = 256
+	// maxEchoes bounds the messages that are listened for at once, and the topics known to be readable.
+	maxEchoes = 256
 )
 
-// echoes checks messages by hearing them come back, where the broker does not tell what it refuses.
-// Silence counts only on a topic that has been heard before, since access rules may allow writing without reading.
+// echoes confirms published messages by subscribing to their topics, for a broker that does not say what it refuses. A missing
+// echo counts only on a topic that has delivered before, since access rules may allow writing without reading.
 type echoes struct {
 	listening bool
 	pending   atomic.Bool // the subscription is unanswered
-	results   chan *flight
+	results   chan *sentMessage
 
 	mutex    sync.Mutex
 	expected []*echo
 }
 
 type echo struct {
-	topic  string
-	digest uint64
-	heard  chan struct{}
+	topic    string
+	digest   uint64
+	received chan struct{}
 }
 
 var digestSeed = maphash.MakeSeed()
 
 func (e *echo) came() bool {
 	select {
-	case <-e.heard:
+	case <-e.received:
 		return true
 	default:
 		return false
@@ -71,14 +71,14 @@ func (c *connection) listen() {
 	c.workers.Go(func() { c.echoes.pending.Store(await(c.alive, token) != nil) })
 }
 
-// expect returns nil if the message is not checked.
+// expect registers a message whose echo is awaited. It returns nil if the message is not checked in that way.
 func (c *connection) expect(topic string, payload []byte) *echo {
 	if !c.echoes.listening || !c.isOwn(topic) {
 		return nil
 	}
 	c.echoes.mutex.Lock()
 	defer c.echoes.mutex.Unlock()
-	if len(c.echoes.expected) >= mostEchoes {
+	if len(c.echoes.expected) >= maxEchoes {
 		return nil
 	}
 	e := &echo{topic, maphash.Bytes(digestSeed, payload), make(chan struct{})}
@@ -86,26 +86,26 @@ func (c *connection) expect(topic string, payload []byte) *echo {
 	return e
 }
 
-func (c *connection) hear(m paho.Message) {
+func (c *connection) receiveEcho(m paho.Message) {
 	c.readable.add(m.Topic())
 	digest := maphash.Bytes(digestSeed, m.Payload())
 	c.echoes.mutex.Lock()
 	defer c.echoes.mutex.Unlock()
 	for _, e := range c.echoes.expected {
 		if e.topic == m.Topic() && e.digest == digest && !m.Retained() && !e.came() {
-			close(e.heard)
+			close(e.received)
 		}
 	}
 }
 
-func (c *connection) forget(f *flight) {
+func (c *connection) forget(f *sentMessage) {
 	c.echoes.mutex.Lock()
 	defer c.echoes.mutex.Unlock()
 	c.echoes.expected = slices.DeleteFunc(c.echoes.expected, func(e *echo) bool { return e == f.echo })
 }
 
 // awaitEcho reports whether an acknowledged message must still come back.
-func (c *connection) awaitEcho(f *flight) bool {
+func (c *connection) awaitEcho(f *sentMessage) bool {
 	if f.echo == nil || f.echo.came() || !c.readable.has(f.Topic) || f.size > c.options.MaxPayload {
 		c.forget(f)
 		return false
@@ -113,7 +113,7 @@ func (c *connection) awaitEcho(f *flight) bool {
 	c.workers.Go(func() {
 		for waiting := true; waiting; {
 			select {
-			case <-f.echo.heard:
+			case <-f.echo.received:
 				waiting = false
 			case <-time.After(echoWithin + time.Duration(f.size)*time.Second/slowestEcho):
 				waiting = c.receiving.Load()
@@ -129,7 +129,7 @@ func (c *connection) awaitEcho(f *flight) bool {
 	return true
 }
 
-func (c *connection) echoed(f *flight) {
+func (c *connection) echoed(f *sentMessage) {
 	switch c.forget(f); {
 	case f.echo.came():
 		c.arrived(f)
@@ -149,7 +149,7 @@ type topics struct {
 func (t *topics) add(name string) {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
-	if len(t.names) < mostEchoes && !slices.Contains(t.names, name) {
+	if len(t.names) < maxEchoes && !slices.Contains(t.names, name) {
 		t.names = append(t.names, name)
 	}
 }

@@ -193,8 +193,8 @@ func TestSilenceCountsOnlyOnATopicThatHasBeenHeard(t *testing.T) {
 		}
 		return next(s, told).Err
 	}
-	if unchecked, heard, dropped := send(false), send(true), send(false); unchecked != nil || heard != nil || dropped == nil {
-		t.Errorf("got %v, %v and %v", unchecked, heard, dropped)
+	if unchecked, received, dropped := send(false), send(true), send(false); unchecked != nil || received != nil || dropped == nil {
+		t.Errorf("got %v, %v and %v", unchecked, received, dropped)
 	}
 }
 
@@ -203,7 +203,7 @@ func TestRepeatedHangUpsOnAShortMessageNameItsTopic(t *testing.T) {
 	for range 6 {
 		s.connect().say("forbidden")
 		s.expectPublished("forbidden")
-		if said := s.hangUp().Error(); strings.Contains(said, "for out") && strings.Contains(said, "access rules") {
+		if brokerState := s.hangUp().Error(); strings.Contains(brokerState, "for out") && strings.Contains(brokerState, "access rules") {
 			return
 		}
 	}

@@ -9,8 +9,8 @@ import (
 
 // While the broker is away or slow, the oldest messages beyond these limits are dropped.
 const (
-	mostQueued      = 25_000
-	mostQueuedBytes = 16 << 20
+	maxQueued      = 25_000
+	maxQueuedBytes = 16 << 20
 )
 
 // Outgoing is a message to publish, at QoS 1 if the broker allows it.
@@ -72,7 +72,7 @@ func (o *outbox) add(added item) {
 		o.drop(func(old item) bool { return old.Retained && old.Topic == added.Topic })
 	}
 	o.items, o.bytes = append(o.items, added), o.bytes+len(added.Payload)
-	if len(o.items) > mostQueued || o.bytes > mostQueuedBytes {
+	if len(o.items) > maxQueued || o.bytes > maxQueuedBytes {
 		count := len(o.items) / 4
 		o.drop(func(old item) bool {
 			count--
@@ -110,7 +110,7 @@ func (o *outbox) empty() bool {
 	return len(o.items) == 0
 }
 
-// take is the next item, unless that is a message and none may be published.
+// take removes and returns the next item. It finds none if that is a message and none may be published now.
 func (o *outbox) take(mayPublish bool) (next item, found bool) {
 	o.mutex.Lock()
 	defer o.mutex.Unlock()

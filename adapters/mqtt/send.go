@@ -9,11 +9,11 @@ import (
 	paho "github.com/eclipse/paho.mqtt.golang"
 )
 
-// mostInFlight keeps within MQTT's packet ids.
-const mostInFlight = math.MaxUint16 - 100
+// maxInFlight keeps within MQTT's packet ids.
+const maxInFlight = math.MaxUint16 - 100
 
-// flight is a message that has been sent.
-type flight struct {
+// sentMessage is a message that has been published, and whose outcome is not known yet.
+type sentMessage struct {
 	item
 	size      int    // of the payload as it was sent
 	shortened string // why, if it was
@@ -22,7 +22,7 @@ type flight struct {
 	echo      *echo // nil if none is listened for
 }
 
-// serve returns nil once ctx has ended, and otherwise why the connection was lost.
+// serve sends and receives over the connection. It returns nil once ctx has ended, and otherwise why the connection was lost.
 func (c *connection) serve(ctx context.Context, ready func()) error {
 	close(c.served)
 	c.listen()
@@ -33,7 +33,7 @@ func (c *connection) serve(ctx context.Context, ready func()) error {
 	for {
 		c.flush()
 		if stopping == nil && c.outbox.empty() {
-			return c.sayLast()
+			return c.publishWill()
 		}
 		var acknowledged <-chan struct{}
 		if overdue.Stop(); len(c.inFlight) > 0 {
@@ -49,18 +49,18 @@ func (c *connection) serve(ctx context.Context, ready func()) error {
 			ready()
 		case <-acknowledged:
 			if c.inFlight[0].token.Error() != nil && !c.client.IsConnectionOpen() {
-				<-c.alive.Done() // the flight stays, as it may be the cause
+				<-c.alive.Done() // the message stays in the list, as it may be the cause
 				continue
 			}
-			c.acknowledged(c.land())
+			c.acknowledged(c.popInFlight())
 		case <-overdue.C:
-			c.land()
+			c.popInFlight()
 		case f := <-c.echoes.results:
 			c.echoed(f)
 		case <-stopping:
 			stopping, lastChance = nil, time.After(time.Second)
 		case <-lastChance:
-			return c.sayLast()
+			return c.publishWill()
 		case <-c.alive.Done():
 		}
 		if c.alive.Err() != nil {
@@ -71,7 +71,7 @@ func (c *connection) serve(ctx context.Context, ready func()) error {
 
 func (c *connection) tellsRefusals() bool { return c.version5 && !c.noQoS1 }
 
-func (c *connection) sayLast() error {
+func (c *connection) publishWill() error {
 	if will := c.options.Will; will != nil {
 		c.client.Publish(will.Topic, c.qos(), will.Retained && !c.noRetain, will.Payload).WaitTimeout(time.Second)
 	}
@@ -80,7 +80,7 @@ func (c *connection) sayLast() error {
 
 // flush hands what is queued to the client, as far as the broker lets messages be in flight. It waits for no answer.
 func (c *connection) flush() {
-	window := mostInFlight
+	window := maxInFlight
 	if c.stated.maxInFlight > 0 {
 		window = min(window, c.stated.maxInFlight)
 	}
@@ -109,19 +109,19 @@ func (c *connection) send(next item) {
 	if next.AtMostOnce {
 		qos = 0
 	}
-	f := &flight{item: next, size: len(payload), shortened: shortened, sent: time.Now(), echo: c.expect(next.Topic, payload)}
+	f := &sentMessage{item: next, size: len(payload), shortened: shortened, sent: time.Now(), echo: c.expect(next.Topic, payload)}
 	f.token = c.client.Publish(next.Topic, qos, next.Retained && !c.noRetain, payload)
 	c.inFlight = append(c.inFlight, f)
 }
 
-// land takes the oldest message out of flight.
-func (c *connection) land() *flight {
+// popInFlight removes the oldest unacknowledged message from the list, and returns it.
+func (c *connection) popInFlight() *sentMessage {
 	f := c.inFlight[0]
 	c.inFlight[0], c.inFlight = nil, c.inFlight[1:]
 	return f
 }
 
-func (c *connection) acknowledged(f *flight) {
+func (c *connection) acknowledged(f *sentMessage) {
 	var refusal reason
 	if c.wire != nil {
 		refusal = c.wire.refusal(f.token.(*paho.PublishToken).MessageID())
@@ -140,7 +140,7 @@ func (c *connection) acknowledged(f *flight) {
 	}
 }
 
-func (c *connection) arrived(f *flight) {
+func (c *connection) arrived(f *sentMessage) {
 	if c.tellsRefusals() || f.echo != nil && f.echo.came() {
 		c.sizes.passed(f.size)
 	}
@@ -151,7 +151,7 @@ func (c *connection) arrived(f *flight) {
 }
 
 // tooLarge lowers the limit, and sends the message again if it can be made shorter.
-func (c *connection) tooLarge(f *flight, verb string) {
+func (c *connection) tooLarge(f *sentMessage, verb string) {
 	c.options.Log.Debug("a message is too large for the broker", "topic", f.Topic, "bytes", f.size)
 	c.sizes.refuse(f.size, "the broker "+verb+" long messages, so it seems to have a size limit such as message_size_limit")
 	c.sizes.until = time.Now().Add(sizeLimitLife)

@@ -67,19 +67,19 @@ type Limits struct {
 type Message struct {
 	Topic    string
 	Payload  []byte
-	Retained bool // a replay, not news
+	Retained bool // the broker has replayed it on subscription
 	// Ack acknowledges it after all that has been given to Publish.
 	Ack func()
 	// NewSession says that the broker had no session for this client, so nothing was kept for it while it was away.
 	NewSession bool
 }
 
-// Session is safe for concurrent use.
+// Session is a persistent session with a broker, which outlasts its connections. It is safe for concurrent use.
 type Session struct {
 	options  Options
 	outbox   outbox
 	limits   atomic.Pointer[Limits]
-	readable topics // the own topics that have been heard
+	readable topics // the own topics on which a message has come back
 
 	// Only Run's goroutine uses these.
 	sizes        sizes
@@ -95,11 +95,11 @@ func New(options Options) *Session {
 // Run keeps connecting until ctx ends. It then sends what is queued, and the will.
 func (s *Session) Run(ctx context.Context) {
 	log := s.options.Log.With("client", s.options.ClientID)
-	retry, complaint, evictions := firstRetry, "", 0
+	retry, lastError, earlyLosses := firstRetry, "", 0
 	for {
 		var connectedAt time.Time
 		bySize, err := s.attempt(ctx, func() {
-			connectedAt, complaint = time.Now(), ""
+			connectedAt, lastError = time.Now(), ""
 			log.Info("connected to the broker")
 			s.options.Changed(nil)
 		})
@@ -109,19 +109,19 @@ func (s *Session) Run(ctx context.Context) {
 		switch brief := time.Since(connectedAt) < 2*slowestRetry; {
 		case connectedAt.IsZero() && !bySize:
 		case !brief || bySize:
-			retry, evictions = firstRetry, 0
+			retry, earlyLosses = firstRetry, 0
 		case errors.As(err, new(unanswered)):
-			if evictions++; evictions > 1 {
+			if earlyLosses++; earlyLosses > 1 {
 				err = fmt.Errorf("%w, again just after connecting; the broker's access rules may forbid that topic", err)
 			}
 		case errors.Is(err, io.EOF) || errors.As(err, new(*net.OpError)):
-			if evictions++; evictions > 1 {
+			if earlyLosses++; earlyLosses > 1 {
 				err = fmt.Errorf("%w, again just after connecting; another client may be using the same client id %q", err, s.options.ClientID)
 			}
 		}
-		if err.Error() != complaint {
-			complaint = err.Error()
-			log.Warn("no connection to the broker; trying on", "cause", complaint)
+		if err.Error() != lastError {
+			lastError = err.Error()
+			log.Warn("no connection to the broker; trying on", "cause", lastError)
 			s.options.Changed(err)
 		}
 		select {
@@ -163,12 +163,12 @@ func (s *Session) attempt(ctx context.Context, ready func()) (bySize bool, err e
 	err = c.serve(ctx, ready)
 	c.close()
 	if c.wire != nil {
-		if _, ended := c.wire.said(); ended != nil {
+		if _, ended := c.wire.brokerState(); ended != nil {
 			err = fmt.Errorf("the connection was lost: %w", ended)
 		}
 	}
-	if blamed := c.blameSize(err); blamed != nil {
-		return true, blamed
+	if sizeErr := c.sizeAsCause(err); sizeErr != nil {
+		return true, sizeErr
 	}
 	// Some brokers hang up on a message or a subscription that their rules forbid.
 	if len(c.inFlight) > 0 && (hungUp(err) || errors.Is(err, notAuthorised)) {
@@ -178,7 +178,7 @@ func (s *Session) attempt(ctx context.Context, ready func()) (bySize bool, err e
 	return false, err
 }
 
-// await gives up on a token, since some never complete.
+// await waits for a token, but only for a limited time, since some never complete.
 func await(ctx context.Context, token paho.Token) error {
 	select {
 	case <-token.Done():

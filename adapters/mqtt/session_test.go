@@ -243,10 +243,10 @@ func TestTheOutboxIsBoundedAndKeepsWhatIsRetained(t *testing.T) {
 	for _, size := range []int{1, 1 << 20} {
 		s, payload := New(Options{}), make([]byte, size)
 		s.Publish(Outgoing{Topic: "state", Retained: true})
-		for range 2 * mostQueued {
+		for range 2 * maxQueued {
 			s.Publish(Outgoing{Topic: "event", Payload: payload})
 		}
-		if o := &s.outbox; len(o.items) > mostQueued || o.bytes > mostQueuedBytes || o.items[0].Topic != "state" {
+		if o := &s.outbox; len(o.items) > maxQueued || o.bytes > maxQueuedBytes || o.items[0].Topic != "state" {
 			t.Errorf("it holds %d messages of %d bytes, the first for %s", len(o.items), o.bytes, o.items[0].Topic)
 		}
 	}

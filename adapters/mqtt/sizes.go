@@ -8,7 +8,7 @@ import (
 )
 
 const (
-	// sizeLimitLife is how long a limit is believed that can be tried again without losing the connection.
+	// sizeLimitLife is how long a learnt size limit is kept, if it can be tested again without losing the connection.
 	sizeLimitLife = time.Minute
 	// smallMessage is a size that is not suspected of being over a broker's limit.
 	smallMessage = 512
@@ -36,7 +36,7 @@ func (s *sizes) refuse(size int, cause string) {
 	s.smallestRefused, s.cause = min(cmp.Or(s.smallestRefused, size), size), cause
 }
 
-// fit is a message's payload within every known limit, and why that is shorter than the whole.
+// fit returns a message's payload within every known size limit. If it had to be shortened, it also says why.
 func (c *connection) fit(m Outgoing) (payload []byte, shortened string, err error) {
 	s := &c.sizes
 	if !s.until.IsZero() && time.Now().After(s.until) {
@@ -63,25 +63,25 @@ func (c *connection) fit(m Outgoing) (payload []byte, shortened string, err erro
 	return payload, shortened, nil
 }
 
-// blameSize names a message's size as the cause of a lost connection, if it may be that, and otherwise returns nil.
+// sizeAsCause names a message's size as the cause of a lost connection, if it may be that, and otherwise returns nil.
 // A broker that does not state its limit just hangs up, so one such loss proves nothing, and a second lowers the limit.
-func (c *connection) blameSize(lost error) error {
+func (c *connection) sizeAsCause(lost error) error {
 	s := &c.sizes
-	var largest *flight
+	var largest *sentMessage
 	for _, f := range c.inFlight {
 		if s.suspects(f.size) && (largest == nil || f.size > largest.size) {
 			largest = f
 		}
 	}
-	said := errors.Is(lost, packetTooLarge)
-	if largest == nil || !said && (!hungUp(lost) || c.stated.maxPacket > 0) {
+	brokerState := errors.Is(lost, packetTooLarge)
+	if largest == nil || !brokerState && (!hungUp(lost) || c.stated.maxPacket > 0) {
 		*s = sizes{}
 		return nil
 	}
 	if largest.Shorten != nil {
 		c.outbox.putBack(largest.item)
 	}
-	if s.hangUps++; s.hangUps == 1 && !said {
+	if s.hangUps++; s.hangUps == 1 && !brokerState {
 		return lost
 	}
 	s.refuse(largest.size, "the broker hangs up on long messages, so it seems to have a size limit such as max_packet_size")

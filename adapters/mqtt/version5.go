@@ -42,8 +42,8 @@ func (r reason) Error() string {
 	return fmt.Sprintf("the broker gives reason code %#x", byte(r))
 }
 
-// stated is what a broker says of itself when it accepts a connection. A zero value sets no limit.
-type stated struct {
+// brokerProperties are the limits that a broker states when it accepts a connection. A zero value sets no limit.
+type brokerProperties struct {
 	maxPacket, maxInFlight int
 	keepAlive              time.Duration
 	noRetain, noQoS1       bool
@@ -57,7 +57,7 @@ type version5 struct {
 	unread bytes.Reader
 
 	mutex   sync.Mutex
-	stated  stated
+	stated  brokerProperties
 	refused map[uint16]reason // by packet id
 	ended   error             // why the broker refused or closed the connection
 }
@@ -155,7 +155,7 @@ func (v *version5) translate(first byte, body []byte) ([]byte, error) {
 			v.ended = unsupportedVersion
 		}
 		properties, _ := splitProperties(body[2:])
-		v.stated = readStated(properties)
+		v.stated = readProperties(properties)
 		return frame(first, body[:2]), v.ended
 	case kind == packets.Publish:
 		at := afterTopic(first, body)
@@ -170,7 +170,8 @@ func (v *version5) translate(first byte, body []byte) ([]byte, error) {
 	return frame(first, body[:2]), nil
 }
 
-// splitProperties gives all of data as the rest if the properties were cut short, so that it cannot pass for an empty payload.
+// splitProperties separates a packet's properties from what follows. If they are cut short,
+// all of data is the rest, so that it cannot pass for an empty payload.
 func splitProperties(data []byte) (properties, rest []byte) {
 	length, size := binary.Uvarint(data)
 	if size <= 0 || length > uint64(len(data)-size) {
@@ -179,7 +180,7 @@ func splitProperties(data []byte) (properties, rest []byte) {
 	return data[size : size+int(length)], data[size+int(length):]
 }
 
-func readStated(properties []byte) (s stated) {
+func readProperties(properties []byte) (s brokerProperties) {
 	const serverKeepAlive, receiveMaximum, maximumQoS, retainAvailable, userProperty, maximumPacketSize = 0x13, 0x21, 0x24, 0x25, 0x26, 0x27
 	widths := map[byte]int{0x11: 4, serverKeepAlive: 2, receiveMaximum: 2, 0x22: 2, maximumQoS: 1, retainAvailable: 1, maximumPacketSize: 4, 0x28: 1, 0x29: 1, 0x2a: 1}
 	for len(properties) > 1 {
@@ -213,14 +214,14 @@ func readStated(properties []byte) (s stated) {
 	return s
 }
 
-// said is what the broker has stated, and why it ended the connection, if it has.
-func (v *version5) said() (stated, error) {
+// brokerState is what the broker has stated, and why it ended the connection, if it has.
+func (v *version5) brokerState() (brokerProperties, error) {
 	v.mutex.Lock()
 	defer v.mutex.Unlock()
 	return v.stated, v.ended
 }
 
-// refusal is why the broker refused an acknowledged message, or zero. It tells each once.
+// refusal is why the broker refused an acknowledged message, or zero. The reason is forgotten once it has been returned.
 func (v *version5) refusal(id uint16) reason {
 	v.mutex.Lock()
 	defer v.mutex.Unlock()

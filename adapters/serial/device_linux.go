@@ -17,7 +17,7 @@ import (
 	"example.com/tandem/adapters/serial/frame"
 )
 
-// device carries its bytes through an os.File. The serial library sets the line up, but its Write
+// device is a serial port that is read and written through an os.File. The serial library only sets the line up: its Write
 // has no deadline, outlasts Close, and then writes to whichever file has taken over the descriptor.
 type device struct{ *os.File }
 
@@ -84,7 +84,7 @@ func (d device) Close() error {
 	return d.File.Close()
 }
 
-func accessAdvice(path string) string {
+func accessHint(path string) string {
 	name, group := "USER", "dialout"
 	if me, err := user.Current(); err == nil {
 		name = me.Username

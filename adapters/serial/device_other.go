@@ -8,9 +8,9 @@ import (
 	uart "go.bug.st/serial"
 )
 
-// openDevice serves a developer's desk. Only on Linux is a stalled Write given up.
+// openDevice opens a port on a system other than Linux, for development. A stalled Write has no time limit here.
 func openDevice(path string, mode *uart.Mode) (io.ReadWriteCloser, error) {
 	return uart.Open(path, mode)
 }
 
-func accessAdvice(string) string { return "give this user read and write access to it" }
+func accessHint(string) string { return "give this user read and write access to it" }

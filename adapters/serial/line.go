@@ -40,7 +40,7 @@ type Line struct {
 	mu    sync.Mutex
 	peers []*peer
 	out   outbox
-	// damaged is the last thing wrong with the bytes heard since the last good frame.
+	// damaged is the last decoding error since the last good frame.
 	damaged error
 }
 
@@ -58,10 +58,10 @@ func NewLine(options Options) *Line {
 
 // Send offers an order to its machine for two seconds, or until the link is lost; after that it is
 // the cell's to repeat. It never blocks, and passes over orders for machines on other links. The data must fit MaxData.
-func (l *Line) Send(order cell.Order) { l.ask(order.Machine, func(p *peer) { p.offer(order) }) }
+func (l *Line) Send(order cell.Order) { l.ask(order.Machine, func(p *peer) { p.sendOrder(order) }) }
 
 // Query asks a machine for a hello, which tells its whole state. It never blocks.
-func (l *Line) Query(query cell.Query) { l.ask(query.Machine, (*peer).greet) }
+func (l *Line) Query(query cell.Query) { l.ask(query.Machine, (*peer).sendHello) }
 
 func (l *Line) ask(machine int, request func(*peer)) {
 	l.mu.Lock()
@@ -92,7 +92,7 @@ func (l *Line) Run(ctx context.Context) {
 		if err != nil {
 			l.step(func() {
 				for _, p := range l.peers {
-					p.lose(err.Error())
+					p.setDown(err.Error())
 				}
 			})
 		}
@@ -104,7 +104,7 @@ func (l *Line) Run(ctx context.Context) {
 	}
 }
 
-// step makes a change, delivers its events, and returns the bytes that it wants sent.
+// step makes a change under the mutex, delivers the events that follow, and returns the bytes to send.
 func (l *Line) step(change func()) []byte {
 	l.mu.Lock()
 	change()
@@ -143,7 +143,7 @@ func (l *Line) session(ctx context.Context) error {
 		}
 		bytes := l.step(func() {
 			for f, err := range decoder.Feed(chunk) {
-				l.hear(f, err)
+				l.handle(f, err)
 			}
 			var next time.Duration
 			next, alive = l.tick()
@@ -159,8 +159,8 @@ func (l *Line) session(ctx context.Context) error {
 func (l *Line) begin() {
 	l.damaged = nil
 	for _, p := range l.peers {
-		p.heard, p.symptom, p.greeted, p.hello = time.Now(), "", false, nil
-		p.greet()
+		p.lastReceived, p.symptom, p.helloReceived, p.hello = time.Now(), "", false, nil
+		p.sendHello()
 	}
 }
 
@@ -178,7 +178,7 @@ func (l *Line) write(device io.Writer, bytes []byte) error {
 	return nil
 }
 
-func (l *Line) hear(f frame.Frame, err error) {
+func (l *Line) handle(f frame.Frame, err error) {
 	if err != nil {
 		l.out.log.Debug("serial in", "error", err)
 	} else {
@@ -191,22 +191,22 @@ func (l *Line) hear(f frame.Frame, err error) {
 	}
 	if firstDamage || f.Type == frame.Nak {
 		for _, p := range l.peers {
-			p.hello.hurry()
-			p.order.hurry()
+			p.hello.resendSoon()
+			p.order.resendSoon()
 		}
 	} else if p := l.peer(int(f.Machine)); p != nil {
-		p.hear(f)
+		p.handle(f)
 	}
 }
 
-// tick does what is due, and says how soon to call it again and whether any machine is still heard.
+// tick sends what is due. It returns how soon to call it again, and whether any machine has answered lately.
 func (l *Line) tick() (next time.Duration, alive bool) {
 	next = frame.Pulse
 	for _, p := range l.peers {
-		if left := l.silence - time.Since(p.heard); left > 0 {
+		if left := l.silence - time.Since(p.lastReceived); left > 0 {
 			next, alive = min(next, left), true
 		} else {
-			p.lose(l.diagnose(p))
+			p.setDown(l.diagnose(p))
 		}
 		next = min(next, p.tick())
 	}

@@ -14,30 +14,30 @@ import (
 var order17 = cell.Order{Number: 17, Machine: 1, Job: "J3", Duration: 3 * engine.Second, Data: []byte(`{"n": 5}`)}
 
 func TestHelloTellsTheWholeStateBeforeTheLinkIsUp(t *testing.T) {
-	r := newRig(t).plug().run(time.Hour, 1)
+	r := newScriptedController(t).plug().run(time.Hour, 1)
 	r.await(frame.Hello)
 	status := frame.Status{Order: 1 << 40, State: frame.Failed, Down: true, Repair: 60}
-	r.tell(frame.Report, 1, 4, frame.Status{Order: 3, State: frame.Finished}) // before any hello
-	r.tell(frame.Hello, 1, 5, status)
+	r.notify(frame.Report, 1, 4, frame.Status{Order: 3, State: frame.Finished}) // before any hello
+	r.notify(frame.Hello, 1, 5, status)
 	down, failed := cell.Report{Machine: 1, State: cell.Down, Until: noon.Add(engine.Minute)}, cell.Report{Machine: 1, State: cell.Failed, Order: 1 << 40}
 	r.expect(down, failed, cell.Holding{Machine: 1, Order: 1 << 40})
 	if ack := r.await(frame.Ack); ack.Seq != 5 {
 		t.Errorf("got %v", ack)
 	}
 	status.Repair--
-	r.tell(frame.Report, 1, 6, status)
+	r.notify(frame.Report, 1, 6, status)
 	r.expect(down, failed, cell.Link{Machine: 1, Up: true})
 
-	r.tell(frame.Heartbeat, 1, 6, status) // no news
+	r.notify(frame.Heartbeat, 1, 6, status) // no news
 	status.Repair = 0
-	r.tell(frame.Heartbeat, 1, 6, status)
+	r.notify(frame.Heartbeat, 1, 6, status)
 	status.Down = false
-	r.tell(frame.Heartbeat, 1, 6, status)
+	r.notify(frame.Heartbeat, 1, 6, status)
 	r.expect(cell.Report{Machine: 1, State: cell.Down}, cell.Report{Machine: 1, State: cell.Up})
 }
 
 func TestOrderIsRetriedUntilAcknowledged(t *testing.T) {
-	r := newRig(t).plug().run(time.Hour, 1).connect(1)
+	r := newScriptedController(t).plug().run(time.Hour, 1).connect(1)
 	r.line.Send(cell.Order{Number: 16, Machine: 2})
 	r.line.Send(order17)
 	first, second := r.await(frame.Order), r.await(frame.Order)
@@ -58,15 +58,15 @@ func TestOrderIsRetriedUntilAcknowledged(t *testing.T) {
 }
 
 func TestReportStandsInForALostAck(t *testing.T) {
-	r := newRig(t).plug().run(time.Hour, 1).connect(1)
+	r := newScriptedController(t).plug().run(time.Hour, 1).connect(1)
 	r.line.Send(order17)
 	r.await(frame.Order)
-	r.tell(frame.Report, 1, 3, frame.Status{Order: 17, State: frame.Finished})
+	r.notify(frame.Report, 1, 3, frame.Status{Order: 17, State: frame.Finished})
 	r.expect(cell.Delivered{Order: 17}, cell.Report{Machine: 1, State: cell.Finished, Order: 17})
 }
 
 func TestUnansweredOrderExpires(t *testing.T) {
-	r := newRig(t).plug().run(time.Hour, 1).connect(1)
+	r := newScriptedController(t).plug().run(time.Hour, 1).connect(1)
 	r.line.Send(order17)
 	time.Sleep(orderLife)
 	r.sync(frame.Status{}, 3)
@@ -76,18 +76,18 @@ func TestUnansweredOrderExpires(t *testing.T) {
 }
 
 func TestQueryRecoversAReportThatTheCellLost(t *testing.T) {
-	r := newRig(t).plug().run(time.Hour, 1).connect(1)
+	r := newScriptedController(t).plug().run(time.Hour, 1).connect(1)
 	done, finished := frame.Status{Order: 17, State: frame.Finished}, cell.Report{Machine: 1, State: cell.Finished, Order: 17}
 	r.sync(done, 3)
 	r.expect(finished)
 	r.line.Query(cell.Query{Machine: 1, Order: 17})
 	r.await(frame.Hello)
-	r.tell(frame.Hello, 1, 4, done)
+	r.notify(frame.Hello, 1, 4, done)
 	r.expect(cell.Report{Machine: 1, State: cell.Up}, finished, cell.Holding{Machine: 1, Order: 17})
 }
 
 func TestNoiseGetsOneNak(t *testing.T) {
-	r := newRig(t).plug().run(time.Hour, 1).connect(1)
+	r := newScriptedController(t).plug().run(time.Hour, 1).connect(1)
 	r.write([]byte("noise\x00more\x00and more\x00"))
 	r.await(frame.Nak)
 	if _, again := r.next(frame.Nak, 200*time.Millisecond); again {
@@ -96,7 +96,7 @@ func TestNoiseGetsOneNak(t *testing.T) {
 }
 
 func TestMissingAndUnpluggedPortIsReopened(t *testing.T) {
-	r := newRig(t).run(time.Hour, 1)
+	r := newScriptedController(t).run(time.Hour, 1)
 	r.expectLoss("does not exist")
 	r.plug().connect(1)
 	r.line.Send(order17)
@@ -110,7 +110,7 @@ func TestMissingAndUnpluggedPortIsReopened(t *testing.T) {
 }
 
 func TestOneSilentMachineLeavesTheOtherUp(t *testing.T) {
-	r := newRig(t).plug().run(2*time.Second, 1, 2).connect(1).connect(2)
+	r := newScriptedController(t).plug().run(2*time.Second, 1, 2).connect(1).connect(2)
 	for seq := uint8(3); len(r.events) == 0; seq++ {
 		r.sync(frame.Status{}, seq)
 		time.Sleep(50 * time.Millisecond)
@@ -133,7 +133,7 @@ func TestReasonsNameTheFault(t *testing.T) {
 		"too few items":        frame.Frame{Type: frame.Report, Machine: 1}.Bytes(),
 	} {
 		t.Run(words, func(t *testing.T) {
-			r := newRig(t).plug().run(time.Second, 1)
+			r := newScriptedController(t).plug().run(time.Second, 1)
 			r.await(frame.Hello)
 			r.write(answer)
 			r.expectLoss(words)

@@ -6,9 +6,9 @@ import (
 	"example.com/tandem/adapters/serial/frame"
 )
 
-// Listen calls heard with each frame on a port, or with what is wrong with it, until ctx ends or
-// heard or the port fails. It sends nothing.
-func Listen(ctx context.Context, port Port, heard func(frame.Frame, error) error) error {
+// Listen calls handle with each frame on a port, or with what is wrong with it, until ctx ends or
+// handle or the port fails. It sends nothing.
+func Listen(ctx context.Context, port Port, handle func(frame.Frame, error) error) error {
 	device, err := port.Open()
 	if err != nil {
 		return err
@@ -20,7 +20,7 @@ func Listen(ctx context.Context, port Port, heard func(frame.Frame, error) error
 	var decoder frame.Decoder
 	for chunk := range receive(ctx, device) {
 		for f, err := range decoder.Feed(chunk) {
-			if err := heard(f, err); err != nil {
+			if err := handle(f, err); err != nil {
 				return err
 			}
 		}

@@ -17,7 +17,7 @@ type outbox struct {
 	free   time.Time // when the wire will have carried all that it was given
 }
 
-// send returns when the frame will have left.
+// send queues a frame, and returns the time at which its last byte will have left.
 func (o *outbox) send(f frame.Frame) time.Time {
 	if now := time.Now(); o.free.Before(now) {
 		o.free = now
@@ -28,7 +28,7 @@ func (o *outbox) send(f frame.Frame) time.Time {
 	return o.free
 }
 
-func (o *outbox) tell(event cell.Event) { o.events = append(o.events, event) }
+func (o *outbox) notify(event cell.Event) { o.events = append(o.events, event) }
 
 func (o *outbox) drain() ([]byte, []cell.Event) {
 	bytes, events := o.bytes, o.events
@@ -42,29 +42,29 @@ const (
 	answerBytes = 64
 )
 
-// attempt is a frame that is sent until it is answered. Nil is none.
-type attempt struct {
+// pendingFrame is a frame that is sent again and again until it is answered. Its methods accept nil, which means none.
+type pendingFrame struct {
 	frame     frame.Frame
 	left, due time.Time
-	patience  time.Duration
+	timeout   time.Duration
 }
 
 // try sends the frame if it is due, and returns the time until it is due again.
-func (a *attempt) try(out *outbox) time.Duration {
+func (a *pendingFrame) try(out *outbox) time.Duration {
 	if a == nil {
 		return frame.Pulse
 	}
 	if !time.Now().Before(a.due) {
-		a.patience = min(max(2*a.patience, turnaround+out.port.LineTime(answerBytes)), frame.Pulse)
+		a.timeout = min(max(2*a.timeout, turnaround+out.port.LineTime(answerBytes)), frame.Pulse)
 		a.left = out.send(a.frame)
-		a.due = a.left.Add(a.patience)
+		a.due = a.left.Add(a.timeout)
 	}
 	return time.Until(a.due)
 }
 
-// hurry repeats the frame as soon as its last copy has left.
-func (a *attempt) hurry() {
+// resendSoon makes the frame due again as soon as its last copy has left.
+func (a *pendingFrame) resendSoon() {
 	if a != nil {
-		a.due, a.patience = a.left, 0
+		a.due, a.timeout = a.left, 0
 	}
 }

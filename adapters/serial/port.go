@@ -79,14 +79,14 @@ func explain(path string, err error) error {
 	case errors.Is(err, fs.ErrNotExist):
 		return fmt.Errorf("%s does not exist; plug it in, or run `tandem check` to list the ports", path)
 	case errors.Is(err, fs.ErrPermission):
-		return fmt.Errorf("no permission to open %s; %s", path, accessAdvice(path))
+		return fmt.Errorf("no permission to open %s; %s", path, accessHint(path))
 	case errors.Is(err, syscall.EBUSY), errors.Is(err, syscall.EAGAIN):
 		return fmt.Errorf("%s is in use by another program, such as a second Tandem, a terminal or ModemManager", path)
 	}
 	return fmt.Errorf("cannot use %s as a serial port: %w", path, err)
 }
 
-// receive passes on what a device reads, and closes the channel once the device fails or is closed.
+// receive passes on the bytes read from a device, and closes the channel once the device fails or is closed.
 func receive(ctx context.Context, device io.Reader) <-chan []byte {
 	chunks := make(chan []byte)
 	go func() {

@@ -15,7 +15,7 @@ import (
 )
 
 func TestQuietPortIsNotAnEmptyRead(t *testing.T) {
-	r := newRig(t).plug()
+	r := newScriptedController(t).plug()
 	device, err := r.port.Open()
 	r.must(err)
 	defer device.Close()
@@ -26,7 +26,7 @@ func TestQuietPortIsNotAnEmptyRead(t *testing.T) {
 }
 
 func TestCloseEndsAWriteAndBarsLaterOnes(t *testing.T) {
-	r := newRig(t).plug()
+	r := newScriptedController(t).plug()
 	device, err := r.port.Open()
 	r.must(err)
 	time.AfterFunc(20*time.Millisecond, func() { device.Close() })
@@ -44,7 +44,7 @@ func TestCloseEndsAWriteAndBarsLaterOnes(t *testing.T) {
 }
 
 func TestStalledPortIsGivenUpAndReopened(t *testing.T) {
-	r := newRig(t).plug().run(time.Hour, 1).connect(1)
+	r := newScriptedController(t).plug().run(time.Hour, 1).connect(1)
 	r.must(unix.IoctlSetInt(int(r.far.Fd()), unix.TCXONC, unix.TCOOFF))
 	r.line.Send(order17)
 	r.expectLoss("stalled")
@@ -56,7 +56,7 @@ func TestStalledPortIsGivenUpAndReopened(t *testing.T) {
 }
 
 func TestSecondOpenerIsRefusedEvenAsRoot(t *testing.T) {
-	r := newRig(t).plug()
+	r := newScriptedController(t).plug()
 	first, err := r.port.Open()
 	r.must(err)
 	if _, err := r.port.Open(); err == nil || !strings.Contains(err.Error(), "in use") {
@@ -70,7 +70,7 @@ func TestSecondOpenerIsRefusedEvenAsRoot(t *testing.T) {
 
 // A pseudo-terminal has no status bits and drops parity, but keeps the other settings.
 func TestLineSettingsReachTheDevice(t *testing.T) {
-	r := newRig(t).plug()
+	r := newScriptedController(t).plug()
 	device, err := Port{Path: r.port.Path, Baud: 9600, Parity: "odd", StopBits: 2}.Open()
 	r.must(err)
 	defer device.Close()
@@ -82,7 +82,7 @@ func TestLineSettingsReachTheDevice(t *testing.T) {
 }
 
 func TestOpenErrorsSayWhatToDo(t *testing.T) {
-	r := newRig(t)
+	r := newScriptedController(t)
 	r.must(os.WriteFile(r.port.Path, nil, 0o600))
 	for words, port := range map[string]Port{
 		"as a serial port": r.port, "baud: 300": {Baud: 300}, "data_bits": {DataBits: 7}, "parity": {Parity: "evn"}, "stop_bits": {StopBits: 3},
@@ -99,7 +99,7 @@ func TestOpenErrorsSayWhatToDo(t *testing.T) {
 func TestListenTellsAHangUpFromItsOwnEnd(t *testing.T) {
 	for name, hangUp := range map[string]bool{"hang-up": true, "cancelled": false} {
 		t.Run(name, func(t *testing.T) {
-			r := newRig(t).plug()
+			r := newScriptedController(t).plug()
 			ctx, cancel := context.WithCancel(t.Context())
 			defer cancel()
 			heard, ended := make(chan error, 1000), make(chan error)

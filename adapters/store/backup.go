@@ -55,7 +55,7 @@ func Restore(dir, from string) (kept string, err error) {
 		return "", fmt.Errorf("state directory %s: %w", dir, err)
 	}
 	defer held.Close()
-	// The directory may be a new box's, whose mark knows nothing of the orders since the backup.
+	// The directory may be on a new box, whose order mark does not cover the orders sent since the backup.
 	mark, err := openOrderMark(filepath.Join(dir, ordersName), true)
 	if err == nil {
 		err = errors.Join(mark.cover(byClock()), mark.file.Close())
@@ -72,11 +72,11 @@ func Restore(dir, from string) (kept string, err error) {
 	if err := writeFile(filepath.Join(dir, stateName), found); err != nil {
 		return kept, err
 	}
-	return kept, handBack(dir)
+	return kept, restoreOwner(dir)
 }
 
-// handBack gives the files to the directory's owner, so that the daemon can open what root has restored.
-func handBack(dir string) error {
+// restoreOwner gives the files to the directory's owner, so that the daemon can open what root has restored.
+func restoreOwner(dir string) error {
 	var owner unix.Stat_t
 	if err := unix.Stat(dir, &owner); err != nil || os.Geteuid() != 0 {
 		return err

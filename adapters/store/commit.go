@@ -41,9 +41,9 @@ func (s *Store) commit(changes []cell.Record, lastOrder uint64) error {
 		return notStored{err}
 	}
 	err = guarded(func() error {
-		t, err := write(s.db, s.tally, changes, "")
+		t, err := write(s.db, s.totals, changes, "")
 		if err == nil {
-			s.tally, s.recovered = t, ""
+			s.totals, s.recovered = t, ""
 		}
 		return err
 	})
@@ -107,7 +107,7 @@ func (s *Store) reopen() error {
 	}
 	return guarded(func() error {
 		found, err := read(s.db)
-		s.tally, s.recovered = found.tally, found.recovered
+		s.totals, s.recovered = found.totals, found.recovered
 		return err
 	})
 }

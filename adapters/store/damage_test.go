@@ -18,15 +18,15 @@ import (
 
 const victimsLastOrder = 2345
 
-// victim is a state directory after two commits, to be damaged in many ways.
-type victim struct {
+// damageTarget is a state directory after two commits, to be damaged in many ways.
+type damageTarget struct {
 	state, orders  []byte
 	before, latest []cell.Record
 	page, root     int // the size of a page, and where the records' top one begins
 }
 
-func newVictim(t *testing.T) victim {
-	v := victim{before: filler(40, 200, 1), latest: filler(40, 200, 2)}
+func newDamageTarget(t *testing.T) damageTarget {
+	v := damageTarget{before: filler(40, 200, 1), latest: filler(40, 200, 2)}
 	s := open(t, t.TempDir(), 0)
 	check(errors.Join(s.Commit(v.before, 1), s.Commit(v.latest, victimsLastOrder)))
 	v.state, v.orders, v.page = must(os.ReadFile(s.path(stateName))), must(os.ReadFile(s.path(ordersName))), s.db.Info().PageSize
@@ -37,14 +37,14 @@ func newVictim(t *testing.T) victim {
 	return v
 }
 
-func (v victim) changed(change func(state []byte)) []byte {
+func (v damageTarget) changed(change func(state []byte)) []byte {
 	state := bytes.Clone(v.state)
 	change(state)
 	return state
 }
 
 // start opens a directory with the given files; nil leaves one out.
-func (v victim) start(t *testing.T, state, orders []byte) *Store {
+func (v damageTarget) start(t *testing.T, state, orders []byte) *Store {
 	dir := t.TempDir()
 	for name, content := range map[string][]byte{stateName: state, ordersName: orders} {
 		if content != nil {
@@ -56,7 +56,7 @@ func (v victim) start(t *testing.T, state, orders []byte) *Store {
 
 // damages yields the file cut short, with a stretch zeroed, and with one bit flipped: most often in the
 // first bytes of each page, which hold the structure.
-func (v victim) damages(yield func(string, []byte) bool) {
+func (v damageTarget) damages(yield func(string, []byte) bool) {
 	random := rand.New(rand.NewPCG(7, 7))
 	sparse := 4
 	if testing.Short() {
@@ -83,7 +83,7 @@ func (v victim) damages(yield func(string, []byte) bool) {
 }
 
 func TestDamageIsNamedOrHarmless(t *testing.T) {
-	v, path := newVictim(t), filepath.Join(t.TempDir(), stateName)
+	v, path := newDamageTarget(t), filepath.Join(t.TempDir(), stateName)
 	outcomes := map[string]int{}
 	for name, state := range v.damages {
 		check(os.WriteFile(path, state, 0o600))
@@ -102,7 +102,7 @@ func TestDamageIsNamedOrHarmless(t *testing.T) {
 		default:
 			v.checkWritable(t, name, path, found)
 		}
-		// A whole start needs several syncs, so only some take it.
+		// A whole start needs several syncs, so only some of the damaged files get one.
 		if outcomes[outcome]++; outcomes[outcome]%150 == 1 {
 			t.Run(name, func(t *testing.T) { v.checkStart(t, state, outcome) })
 		}
@@ -114,11 +114,11 @@ func TestDamageIsNamedOrHarmless(t *testing.T) {
 }
 
 // checkWritable writes to a file that is said to need no copy, as a start would go on to do.
-func (v victim) checkWritable(t *testing.T, name, path string, found contents) {
+func (v damageTarget) checkWritable(t *testing.T, name, path string, found contents) {
 	db := must(bolt.Open(path, 0, &bolt.Options{NoSync: true, NoGrowSync: true}))
 	changes := filler(40, 300, 3)[20:]
 	err := guarded(func() error {
-		_, err := write(db, found.tally, changes, "")
+		_, err := write(db, found.totals, changes, "")
 		return err
 	})
 	check(db.Close())
@@ -127,7 +127,7 @@ func (v victim) checkWritable(t *testing.T, name, path string, found contents) {
 	}
 }
 
-func (v victim) checkStart(t *testing.T, state []byte, outcome string) {
+func (v damageTarget) checkStart(t *testing.T, state []byte, outcome string) {
 	s := v.start(t, state, v.orders)
 	what, used := s.Recovered()
 	if !strings.HasPrefix(outcome, "whole") && (what == "" || used < victimsLastOrder) {
@@ -143,7 +143,7 @@ func (v victim) checkStart(t *testing.T, state []byte, outcome string) {
 }
 
 func TestAPageThatLeadsToItselfIsDamage(t *testing.T) {
-	v := newVictim(t)
+	v := newDamageTarget(t)
 	if native.Uint16(v.state[v.root+8:]) != branchPage {
 		t.Skip("the records fit in one page here")
 	}
@@ -151,7 +151,7 @@ func TestAPageThatLeadsToItselfIsDamage(t *testing.T) {
 }
 
 func TestAHalfCreatedFileIsSetAside(t *testing.T) {
-	v, path := newVictim(t), filepath.Join(t.TempDir(), "fresh")
+	v, path := newDamageTarget(t), filepath.Join(t.TempDir(), "fresh")
 	check(must(bolt.Open(path, 0o600, nil)).Close())
 	for pages := range 5 {
 		v.checkStart(t, must(os.ReadFile(path))[:pages*v.page], "damaged")
@@ -159,7 +159,7 @@ func TestAHalfCreatedFileIsSetAside(t *testing.T) {
 }
 
 func TestOrderNumbersOutliveTheLossOfEitherFile(t *testing.T) {
-	v := newVictim(t)
+	v := newDamageTarget(t)
 	for name, files := range map[string][2][]byte{
 		"state gone":               {nil, v.orders},
 		"state gone, mark zeroed":  {nil, make([]byte, len(v.orders))},

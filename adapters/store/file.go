@@ -32,16 +32,16 @@ var (
 
 var errDamaged = errors.New("damaged")
 
-// tally sums up all records, so that a missing or outdated one shows.
-type tally struct{ count, sum, bytes uint64 }
+// totals are the count, the checksum and the size of all records, which reveal a missing or outdated one.
+type totals struct{ count, sum, bytes uint64 }
 
-func (t *tally) add(key, stored []byte, sign int) {
+func (t *totals) add(key, stored []byte, sign int) {
 	t.count += uint64(sign)
 	t.sum += uint64(sign) * uint64(binary.LittleEndian.Uint32(stored))
 	t.bytes += uint64(sign * (len(key) + len(stored)))
 }
 
-func (t *tally) encode() []byte {
+func (t *totals) encode() []byte {
 	le := binary.LittleEndian
 	return le.AppendUint64(le.AppendUint64(le.AppendUint64(nil, t.count), t.sum), t.bytes)
 }
@@ -64,13 +64,13 @@ func unseal(key, stored []byte) (value []byte, sound bool) {
 // contents is all that a file holds.
 type contents struct {
 	records   []cell.Record
-	tally     tally
+	totals    totals
 	recovered string
 	// needsCopy says that a fresh copy would give back much space, or shed damage that lies outside the records.
 	needsCopy bool
 }
 
-// guarded turns the panics and memory faults with which bbolt meets a damaged file into errors.
+// guarded runs work, and turns the panics and memory faults that bbolt raises on a damaged file into errors.
 func guarded(work func() error) (err error) {
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	defer func() {
@@ -144,11 +144,11 @@ func read(db *bolt.DB) (c contents, err error) {
 			if !sound {
 				return fmt.Errorf("%w: record %.40q fails its checksum", errDamaged, key)
 			}
-			c.tally.add(key, stored, 1)
+			c.totals.add(key, stored, 1)
 			c.records = append(c.records, cell.Record{Key: string(key), Value: append([]byte{}, value...)})
 			return nil
 		})
-		if c.recovered = string(recovered); err == nil && string(want) != string(c.tally.encode()) {
+		if c.recovered = string(recovered); err == nil && string(want) != string(c.totals.encode()) {
 			return fmt.Errorf("%w: records are missing", errDamaged)
 		}
 		return err
@@ -156,8 +156,8 @@ func read(db *bolt.DB) (c contents, err error) {
 	return c, err
 }
 
-// write applies changes in one transaction, and returns the new tally.
-func write(db *bolt.DB, t tally, changes []cell.Record, recovered string) (tally, error) {
+// write applies changes in one transaction, and returns the new totals.
+func write(db *bolt.DB, t totals, changes []cell.Record, recovered string) (totals, error) {
 	err := db.Update(func(tx *bolt.Tx) error {
 		meta, err := tx.CreateBucketIfNotExists(metaBucket)
 		records, recordsErr := tx.CreateBucketIfNotExists(recordsBucket)
@@ -197,7 +197,7 @@ func writeFile(path string, c contents) (err error) {
 	if err != nil {
 		return err
 	}
-	_, err = write(db, tally{}, c.records, c.recovered)
+	_, err = write(db, totals{}, c.records, c.recovered)
 	if err = errors.Join(err, db.Close()); err != nil {
 		return err
 	}

@@ -11,17 +11,17 @@ import (
 
 const (
 	orderBlock = 1000
-	// aboveAnyCount is more orders than a cell sends in its life.
+	// aboveAnyCount is larger than the number of orders that a cell sends in its life.
 	aboveAnyCount = 1_700_000_000
 )
 
-// orderMark is a number that no order has been above, in a file of its own, which outlives damage to the store.
+// orderMark is an upper limit on the order numbers used so far. It has a file of its own, so that it survives damage to the store.
 type orderMark struct {
 	file    *os.File
 	ceiling uint64
 }
 
-// openOrderMark falls back on the clock if the mark is unreadable in a directory that has been in use.
+// openOrderMark opens or creates the mark. If it is unreadable in a directory that has been in use, the mark is set from the clock.
 func openOrderMark(path string, used bool) (*orderMark, error) {
 	file, err := os.OpenFile(path, os.O_CREATE|os.O_RDWR, 0o600)
 	if err != nil {
@@ -39,7 +39,8 @@ func openOrderMark(path string, used bool) (*orderMark, error) {
 	return mark, errors.Join(mark.set(ceiling), syncDir(filepath.Dir(path)))
 }
 
-// byClock is above the numbers that any box has used, as long as orders come less often than one a second.
+// byClock is the Unix time as an order number. It is above every number that any box
+// has used, as long as orders come less often than one a second.
 func byClock() uint64 { return uint64(max(time.Now().Unix(), aboveAnyCount)) }
 
 func (m *orderMark) cover(order uint64) error {
@@ -49,7 +50,7 @@ func (m *orderMark) cover(order uint64) error {
 	return m.set(order - order%orderBlock + orderBlock)
 }
 
-// set writes in place, which needs no free space.
+// set stores a new limit. It overwrites the old one, which needs no free space.
 func (m *orderMark) set(ceiling uint64) error {
 	stored := binary.LittleEndian.AppendUint64(nil, ceiling)
 	_, err := m.file.WriteAt(binary.LittleEndian.AppendUint32(stored, crc32.ChecksumIEEE(stored)), 0)

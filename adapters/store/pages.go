@@ -9,7 +9,7 @@ import (
 	"math"
 )
 
-// These are the parts of bbolt's layout that it takes on trust.
+// These are the parts of bbolt's file layout that bbolt itself does not check.
 const (
 	pageHeader   = 16 // id, flags, count of elements, count of further pages
 	elementSize  = 16
@@ -33,7 +33,7 @@ type pages struct {
 	file       io.ReaderAt
 	size, each uint64
 	seen       map[uint64]bool
-	// irregular marks damage that spares the records, but would mislead a write.
+	// irregular marks damage that leaves the records readable, but would make a write go wrong.
 	irregular bool
 }
 
@@ -62,7 +62,7 @@ func (p *pages) claim(id uint64) ([]byte, error) {
 	return page, err
 }
 
-// checkTree takes the key by which a branch page leads to the page, if one does.
+// checkTree checks a page and all below it. If a branch page leads to it, firstKey is the key in that branch.
 func (p *pages) checkTree(id uint64, firstKey []byte) error {
 	page, err := p.claim(id)
 	if err != nil {
@@ -113,7 +113,7 @@ func (p *pages) checkPage(page []byte, inline bool, firstKey []byte) error {
 	return nil
 }
 
-// headersSound checks both meta pages. With one damaged, bbolt goes back to the other without a word.
+// headersSound reports whether both meta pages are intact. If one is damaged, bbolt silently uses the other.
 func (p *pages) headersSound() bool {
 	const summed = 56
 	for id := range uint64(2) {

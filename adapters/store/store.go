@@ -21,7 +21,7 @@ const (
 	reserveName = "reserve"
 	lockName    = "lock"
 
-	// reserveBytes is given up when the disk fills, so that the work in hand can still be recorded.
+	// reserveBytes is the size of a reserve that is freed when the disk fills, so that the work under way can still be recorded.
 	reserveBytes = 256 << 10
 	// fileOverhead is about how much larger a file is than the records in it.
 	fileOverhead = 3
@@ -36,7 +36,7 @@ type Store struct {
 	file        *os.File // the file of db, for its headers
 	headerBytes int
 	orders      *orderMark
-	tally       tally
+	totals      totals
 	recovered   string
 	reserved    bool
 	// durable says that what can be read is known to be on the disk. That is
@@ -44,7 +44,7 @@ type Store struct {
 	durable bool
 	// unsynced holds the file's headers until they are durable, since the kernel may drop its copy.
 	unsynced string
-	// stale says that db, tally and recovered may be behind the file.
+	// stale says that db, totals and recovered may be behind the file.
 	stale bool
 }
 
@@ -66,7 +66,7 @@ func (s *Store) open() (err error) {
 	if s.lock, err = lock(s.dir); err != nil {
 		return err
 	}
-	found, sound, err := s.survey()
+	found, sound, err := s.initialContents()
 	if err != nil {
 		return fmt.Errorf("%s: %w", stateName, err)
 	}
@@ -78,7 +78,7 @@ func (s *Store) open() (err error) {
 	if s.orders, err = openOrderMark(s.path(ordersName), len(found.records) > 0 || found.recovered != ""); err != nil {
 		return err
 	}
-	s.tally, s.recovered = found.tally, found.recovered
+	s.totals, s.recovered = found.totals, found.recovered
 	if s.file, err = os.OpenFile(s.path(stateName), os.O_RDWR, 0); err != nil {
 		return err
 	}
@@ -95,15 +95,15 @@ func (s *Store) openDB() error {
 	})
 }
 
-// survey finds what to start from. Sound says that the state file holds just that.
-func (s *Store) survey() (found contents, sound bool, err error) {
+// initialContents finds the records to start from. Sound says that the state file holds exactly those.
+func (s *Store) initialContents() (found contents, sound bool, err error) {
 	found, err = readFile(s.path(stateName))
 	switch {
 	case errors.Is(err, errDamaged):
 		found, err = s.setAside(err)
 		return found, false, err
 	case errors.Is(err, fs.ErrNotExist):
-		// The order mark is made after the first state file, so it tells a loss from a beginning.
+		// The order mark is made after the first state file. So if the mark exists, the state was lost and this is no first start.
 		if _, err := os.Lstat(s.path(ordersName)); err == nil {
 			found.recovered = fmt.Sprintf("%s is gone, and its jobs and windows with it", s.path(stateName))
 		}
@@ -134,7 +134,7 @@ func lock(dir string) (*os.File, error) {
 	return file, nil
 }
 
-// awaitLock tries for a second, since a daemon that has just been killed may need a moment to let go.
+// awaitLock locks a file. It tries for a second, since a daemon that has just been killed may need a moment to release it.
 func awaitLock(file *os.File) (err error) {
 	for range 10 {
 		if err = unix.Flock(int(file.Fd()), unix.LOCK_EX|unix.LOCK_NB); !errors.Is(err, unix.EWOULDBLOCK) {
@@ -160,7 +160,7 @@ func CheckFree(dir string) error {
 	return nil
 }
 
-// keepAs gives the state file a second name that no other has.
+// keepAs gives the state file a second, unused name, under which it is kept.
 func keepAs(dir, label string) (string, error) {
 	for n := 1; ; n++ {
 		name := filepath.Join(dir, fmt.Sprintf("%s.%s-%d", stateName, label, n))
@@ -175,8 +175,8 @@ func (s *Store) setAside(cause error) (contents, error) {
 	return contents{recovered: fmt.Sprintf("%s is %v. It is set aside as %s, and the cell starts without its jobs and windows", stateName, cause, name)}, err
 }
 
-// Recovered is empty unless state has been lost or restored since the last commit. It then
-// says what happened, and gives a number that no order from this directory has been above.
+// Recovered says what happened if state has been lost or restored since the last commit, and is empty
+// otherwise. It then also gives an upper limit on the order numbers that this directory has used.
 func (s *Store) Recovered() (what string, usedOrders uint64) {
 	if s.recovered == "" {
 		return "", 0
@@ -188,7 +188,7 @@ func (s *Store) Recovered() (what string, usedOrders uint64) {
 func (s *Store) Load() (records []cell.Record, err error) {
 	err = guarded(func() error {
 		found, err := read(s.db)
-		records, s.tally = found.records, found.tally
+		records, s.totals = found.records, found.totals
 		return err
 	})
 	return records, err
@@ -196,7 +196,7 @@ func (s *Store) Load() (records []cell.Record, err error) {
 
 // Room returns an error while new work must be refused for want of space.
 func (s *Store) Room() error {
-	if used := int64(s.tally.bytes) * fileOverhead; s.limit > 0 && used > s.limit {
+	if used := int64(s.totals.bytes) * fileOverhead; s.limit > 0 && used > s.limit {
 		return fmt.Errorf("the store has reached its size limit of %.3g MB", float64(s.limit)/1e6)
 	}
 	if info, err := os.Stat(s.path(reserveName)); s.reserved || err == nil && info.Size() == reserveBytes {

@@ -55,7 +55,7 @@ func TestFileAndMemoryStayBounded(t *testing.T) {
 	for day := 1; day <= *yearDays; day++ {
 		c.workDay(day, *yearJobs)
 		if day == steadyFrom || day == *yearDays {
-			steady, last = last, [3]int64{int64(s.tally.count), must(os.Stat(s.path(stateName))).Size(), heapInUse()}
+			steady, last = last, [3]int64{int64(s.totals.count), must(os.Stat(s.path(stateName))).Size(), heapInUse()}
 			t.Logf("day %d: %d records, a file of %d kB, a heap of %d kB", day, last[0], last[1]/1000, last[2]/1000)
 		}
 	}

@@ -15,7 +15,7 @@ import (
 
 const bodyTimeout = 30 * time.Second
 
-// statuses has the error codes that are not 400.
+// statuses maps error codes to HTTP statuses. Any other code gives 400.
 var statuses = map[cell.ErrorCode]int{
 	cell.CodeConflict: http.StatusConflict, cell.CodeTooLate: http.StatusConflict, cell.CodeUnplannable: http.StatusUnprocessableEntity,
 	cell.CodeNotFound: http.StatusNotFound, codec.CodeUnknownRequest: http.StatusNotFound, cell.CodeLimit: http.StatusRequestEntityTooLarge,
@@ -134,14 +134,14 @@ type health struct {
 	Warnings []string `json:"warnings,omitempty"`
 }
 
-// health tells the causes only to those who may see the rest.
+// health serves /healthz. It names the problems only to a client that may also see the other routes.
 func (s *site) health(w http.ResponseWriter, r *http.Request) {
 	problems := s.cell.Problems()
 	shown, status := health{OK: len(problems) == 0}, http.StatusOK
 	if !shown.OK {
 		status = http.StatusServiceUnavailable
 	}
-	if s.knows(hostName(r.Host)) && s.loggedIn(r) {
+	if s.allowsHost(hostName(r.Host)) && s.loggedIn(r) {
 		view, _ := s.cell.Watch()
 		shown.Problems, shown.Warnings = problems, view.Snapshot.State().Warnings
 	}

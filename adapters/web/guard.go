@@ -30,7 +30,7 @@ func (s *site) guard(next http.Handler) http.Handler {
 		switch host := hostName(r.Host); {
 		case r.URL.Path == "/healthz" && r.Method != http.MethodPost:
 			next.ServeHTTP(w, r)
-		case !s.knows(host):
+		case !s.allowsHost(host):
 			refuse(w, codeForbidden, fmt.Sprintf("this server does not go by the name %.100q; add it to http.allowed_hosts, or use the address", host))
 		case origins.Check(r) != nil:
 			refuse(w, codeForbidden, "a page from another origin may not change the cell")
@@ -50,8 +50,8 @@ func hostName(hostPort string) string {
 	return strings.Trim(hostPort, "[].")
 }
 
-// knows defeats DNS rebinding, which needs a name of the attacker's own.
-func (s *site) knows(host string) bool {
+// allowsHost reports whether a request may use a host name. That stops DNS rebinding, which needs a name that the attacker owns.
+func (s *site) allowsHost(host string) bool {
 	same := func(name string) bool { return strings.EqualFold(hostName(name), host) }
 	return net.ParseIP(host) != nil || same("localhost") || slices.ContainsFunc(s.AllowedHosts, same)
 }

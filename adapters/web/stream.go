@@ -12,7 +12,7 @@ import (
 const (
 	heartbeat = 2 * time.Second
 	// A screen is sent a change at most this often, and less often the longer the plan.
-	streamRest       = 100 * time.Millisecond
+	streamInterval   = 100 * time.Millisecond
 	streamRestPerJob = 400 * time.Microsecond
 	writeTimeout     = 10 * time.Second
 )
@@ -37,7 +37,7 @@ func (s *site) stream(w http.ResponseWriter, r *http.Request) {
 	case s.streams <- struct{}{}:
 		defer func() { <-s.streams }()
 	default:
-		refuse(w, codeUnavailable, fmt.Sprintf("%d screens are open already", mostStreams))
+		refuse(w, codeUnavailable, fmt.Sprintf("%d screens are open already", maxStreams))
 		return
 	}
 	w.Header().Set("Content-Type", "text/event-stream")
@@ -50,7 +50,7 @@ func (s *site) stream(w http.ResponseWriter, r *http.Request) {
 		if sent = view; control.Flush() != nil {
 			return
 		}
-		time.Sleep(min(heartbeat/2, streamRest+streamRestPerJob*time.Duration(view.Snapshot.State().OpenJobs)))
+		time.Sleep(min(heartbeat/2, streamInterval+streamRestPerJob*time.Duration(view.Snapshot.State().OpenJobs)))
 		select {
 		case <-changed:
 		case <-time.After(heartbeat / 2):

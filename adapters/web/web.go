@@ -19,7 +19,7 @@ var files embed.FS
 type Cell interface {
 	// Request fails if there is no answer, in which case it may or may not have been carried out.
 	Request(context.Context, codec.Request) (cell.Reply, error)
-	// Watch is the cell as it is, and a channel that closes when that is outdated.
+	// Watch returns the current view of the cell, and a channel that closes when there is a newer one.
 	Watch() (View, <-chan struct{})
 	// Problems is empty while the daemon is healthy.
 	Problems() []string
@@ -48,7 +48,7 @@ type Options struct {
 type site struct {
 	Options
 	cell    Cell
-	reading chan struct{} // a place for each request body in memory
+	reading chan struct{} // a semaphore for the request bodies in memory
 	streams chan struct{}
 
 	planMutex    sync.Mutex
@@ -57,13 +57,13 @@ type site struct {
 }
 
 const (
-	mostBodies  = 4
-	mostStreams = 64
+	maxBodies  = 4
+	maxStreams = 64
 )
 
 // Handler serves every route.
 func Handler(running Cell, options Options) http.Handler {
-	s := &site{Options: options, cell: running, reading: make(chan struct{}, mostBodies), streams: make(chan struct{}, mostStreams)}
+	s := &site{Options: options, cell: running, reading: make(chan struct{}, maxBodies), streams: make(chan struct{}, maxStreams)}
 	dashboard, _ := fs.Sub(files, "dashboard") // the name is valid
 	mux := http.NewServeMux()
 	mux.Handle("GET /", http.FileServerFS(dashboard))

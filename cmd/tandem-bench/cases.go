@@ -13,7 +13,7 @@ import (
 //go:embed cases/*.jsonl
 var caseFiles embed.FS
 
-// benchCase is a problem with its best known cost, and an order that reaches it.
+// benchCase is a problem with its best known cost, and a sequence that reaches it.
 type benchCase struct {
 	Name    string
 	Best    float64

@@ -36,19 +36,20 @@ func (l *latencyCommand) Run(ctx context.Context) error {
 		livePart{"idle", l.idle})
 }
 
-// respond returns the median time of a reply.
-func (l *latencyCommand) respond(c *liveCell, mostMilliseconds float64, mostMB ...float64) float64 {
+// respond measures replies and orders on a running cell, and returns the median time of a reply.
+func (l *latencyCommand) respond(c *liveCell, maxMilliseconds float64, maxMB ...float64) float64 {
 	before := c.Used()
 	replies, orders := c.turnOver(l.Jobs)
-	replies.show("request to reply", mostMilliseconds)
-	orders.show("finished to next order", mostMilliseconds)
+	replies.show("request to reply", maxMilliseconds)
+	orders.show("finished to next order", maxMilliseconds)
 	showFigure("written to disk for each job", (c.Used().WrittenKB-before.WrittenKB)/float64(l.Jobs), "kB")
 	time.Sleep(1500 * time.Millisecond) // a whole search, which needs the most memory
-	showFigure("peak memory", c.Used().PeakMB, "MB", mostMB...)
+	showFigure("peak memory", c.Used().PeakMB, "MB", maxMB...)
 	return replies.at(50)
 }
 
-// advise asks a cell that has shifts, breaks and maintenance. The cell is paused, so the hour of the run matters little.
+// advise times quotes and suggestions on a cell that has shifts, breaks and
+// maintenance. The cell is paused, so the hour of the run matters little.
 func (l *latencyCommand) advise(t rig.T) {
 	settings := throughMosquitto(t)
 	settings.Top = "timezone = \"Europe/Berlin\"\nhours = \"Mon-Thu 06:00-22:00, Fri 06:00-16:30\""
@@ -79,7 +80,7 @@ func (l *latencyCommand) advise(t rig.T) {
 	showFigure("peak memory", c.Used().PeakMB, "MB", 64)
 }
 
-// idle watches cells whose machines are in the middle of long operations, and cells with nothing to do.
+// idle measures what cells use while their machines are in the middle of long operations, and while they have nothing to do.
 func (l *latencyCommand) idle(t rig.T) {
 	names := []string{"no jobs", "200 jobs", "no jobs, embedded broker", "200 jobs, embedded broker"}
 	cells := []*liveCell{l.start(t, throughMosquitto(t), 0), l.start(t, throughMosquitto(t), 200).fill(),

@@ -91,7 +91,7 @@ func throughMosquitto(t rig.T) rig.Settings {
 	return rig.Settings{Broker: rig.NewMosquitto(t).Start().URL}
 }
 
-// job takes 1 to 20 minutes on each machine. Two in three have a due date, some too early to keep.
+// job draws a job of 1 to 20 minutes on each machine. Two in three have a due date, some too early to keep.
 func (c *liveCell) job() rig.Fields {
 	c.drawn++
 	job := rig.Fields{"id": fmt.Sprintf("%s-%06d", c.Cell, c.drawn), "p1": 60 + c.random.IntN(1141), "p2": 60 + c.random.IntN(1141), "weight": 1 + c.random.IntN(3)}
@@ -147,7 +147,7 @@ func (c *liveCell) timeRequest(path string, fields rig.Fields) time.Duration {
 	return c.sender.Do(path, fields).At.Sub(sent)
 }
 
-// pause is short, so that each message finds the search of the last one still running.
+// pause sleeps for a random moment, so short that each message finds the search for the previous one still running.
 func (c *liveCell) pause() { time.Sleep(time.Duration(c.random.IntN(30_000)) * time.Microsecond) }
 
 // turnOver adds one job and ends another, again and again.

@@ -32,11 +32,11 @@ type peer struct{ name, engine, model string }
 var peers = []peer{{"CP-SAT position", "cpsat", "position"}, {"CP-SAT interval", "cpsat", "interval"}, {"HiGHS position", "highs", "position"}}
 
 const (
-	// peerStride is odd and long, so that it meets several sizes and families in each set.
+	// peerStride is the step between the cases that are compared. It is odd and long, so that they cover several sizes and families in each set.
 	peerStride = 9
-	// peerThreads is what CP-SAT is given, and so Tandem too.
+	// peerThreads is the number of threads for CP-SAT, and so for Tandem too.
 	peerThreads = 2
-	// peerGrace is for loading a solver and building its model, which its time limit does not cover.
+	// peerGrace is the extra time for loading a solver and building its model, which its time limit does not cover.
 	peerGrace = 40 * time.Second
 	sameCost  = 1e-6
 )
@@ -128,7 +128,7 @@ func (p peer) solve(ctx context.Context, command []string, c benchCase, limit ti
 	return peerCost(c.Problem, output)
 }
 
-// peerCost times the peer's order by Tandem's rules too, so that both are known to solve the same problem.
+// peerCost is the cost of a peer's result. It also times the peer's sequence by Tandem's rules, to check that both solve the same problem.
 func peerCost(problem engine.Problem, output []byte) (float64, error) {
 	var answer struct {
 		Cost     float64
@@ -151,7 +151,7 @@ func peerCost(problem engine.Problem, output []byte) (float64, error) {
 	return min(plan.Cost, answer.HintCost), nil
 }
 
-// peerScore sets Tandem against the best peer on each case of a set.
+// peerScore compares Tandem with the best peer on each case of a set.
 type peerScore struct {
 	cheaper, equal, costlier, unanswered int
 	excess                               float64 // the sum of the peers' cost above Tandem's, in percent

@@ -51,7 +51,7 @@ func (q *qualityCommand) Run(ctx context.Context) error {
 	return nil
 }
 
-// cases keeps each set, so that a fresh case's best known cost is sought only once.
+// cases returns a row's cases. Each set is loaded once, so that the best known cost of a fresh case is searched for only once.
 func (q *qualityCommand) cases(row qualityRow) (cases []*benchCase, err error) {
 	if q.sets == nil {
 		q.sets = map[string][]benchCase{"": nil}
@@ -73,7 +73,7 @@ func (q *qualityCommand) cases(row qualityRow) (cases []*benchCase, err error) {
 	return cases, err
 }
 
-// solve fails on a plan that contradicts what is known of its case.
+// solve solves a case, and returns an error if the plan contradicts what is known of it.
 func (q *qualityCommand) solve(ctx context.Context, c *benchCase, options engine.Options) (*engine.Plan, error) {
 	if options.Seed += q.Seed; options.Threads == 0 {
 		options.Threads = q.Threads
@@ -152,7 +152,7 @@ func matchPaper(ctx context.Context, q *qualityCommand, cases []*benchCase) (str
 	return fmt.Sprintf("1/%d of %.1f s (worst case 1/%.0f)", theirs/ours, theirs.Seconds(), worst), 100*ours <= theirs, nil
 }
 
-// firstPlan measures how long the largest problems take in the least of time boxes.
+// firstPlan measures how long the largest problems take with the shortest time limit.
 func firstPlan(ctx context.Context, q *qualityCommand, _ []*benchCase) (string, bool, error) {
 	const jobs = 10_000
 	var slowest time.Duration

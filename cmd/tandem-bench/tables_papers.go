@@ -43,7 +43,7 @@ var paperTables = []table{
 		[]column{{"proven %", 0, average}, {"mean seconds", 2, average}, {"most seconds", 2, largest}}, completionProofs},
 }
 
-// trial is one draw of one row. After its first error, its figures mean nothing.
+// trial is one random problem for one row of a table. After its first error, its figures mean nothing.
 type trial struct {
 	ctx       context.Context
 	set, jobs int
@@ -104,7 +104,7 @@ func percentIf(condition bool) float64 {
 
 func (t *trial) release() engine.Problem { return drawRelease(t.seed, t.jobs, t.set+1) }
 
-// completionBound is on total completion time, which is flow time plus the releases.
+// completionBound is a lower bound on total completion time, which is flow time plus the releases.
 func (t *trial) completionBound() float64 {
 	p := t.release()
 	bound := slices.Max(t.bounds(p, "release-lb1", "release-lb2", "release-lb3"))

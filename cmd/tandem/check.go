@@ -144,7 +144,7 @@ func machineMeaning(m links.Machine) string {
 	return m.Kind.Describe(m) + pick(m.Timer, "; an operation counts as finished when its time is up", "; it reports")
 }
 
-// warnings are of what is valid, but probably not meant or not ready.
+// warnings lists the settings that are valid, but probably not meant or not ready.
 func warnings(c *config.Config) []string {
 	found := []string{}
 	for _, m := range c.Links() {

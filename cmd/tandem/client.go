@@ -33,7 +33,7 @@ type remoteCell struct {
 type client struct {
 	base     string
 	login    config.Login
-	patience time.Duration
+	retryFor time.Duration
 	http     http.Client
 	notes    io.Writer
 }
@@ -54,7 +54,7 @@ func (r *remoteCell) connect(out *console) (*client, error) {
 	if err != nil || base.Host == "" || base.Scheme != "http" && base.Scheme != "https" {
 		return nil, badInputf("--url: is not an address such as http://127.0.0.1:8080")
 	}
-	c := &client{login: settings.Login, patience: r.Timeout, notes: out.stderr}
+	c := &client{login: settings.Login, retryFor: r.Timeout, notes: out.stderr}
 	if password, given := base.User.Password(); given {
 		c.login = config.Login{Username: base.User.Username(), Password: config.NewSecret(password)}
 	} else if user := cmp.Or(r.User, base.User.Username()); user != "" {
@@ -78,7 +78,7 @@ func reachable(listen string) string {
 // unanswered is a failure after which the request may or may not have been carried out.
 type unanswered struct{ error }
 
-// call repeats a request until it is answered, which the cell makes harmless. With no body it is a GET.
+// call sends a request, and repeats it until it is answered; the cell carries it out only once. With no body it is a GET.
 func (c *client) call(ctx context.Context, path string, body []byte) ([]byte, error) {
 	const pause = 250 * time.Millisecond
 	for began, tries := time.Now(), 0; ; tries++ {
@@ -86,11 +86,11 @@ func (c *client) call(ctx context.Context, path string, body []byte) ([]byte, er
 		if !is[unanswered](err) {
 			return answer, err
 		}
-		if ctx.Err() != nil || time.Since(began)+pause > c.patience {
+		if ctx.Err() != nil || time.Since(began)+pause > c.retryFor {
 			return nil, fmt.Errorf("no answer from %s: %w; is tandem run running there? Name the cell with --config or --url, and repeat the command, which is safe", c.base, err)
 		}
 		if tries == 0 {
-			fmt.Fprintf(c.notes, "tandem: no answer from %s yet; trying for %v\n", c.base, c.patience)
+			fmt.Fprintf(c.notes, "tandem: no answer from %s yet; trying for %v\n", c.base, c.retryFor)
 		}
 		select {
 		case <-ctx.Done():
@@ -135,7 +135,7 @@ func view[V cell.State | cell.Plan](ctx context.Context, c *client, path string)
 	return v, err
 }
 
-// zoneOf is the cell's own, in which people give and read its times.
+// zoneOf is the cell's time zone, in which people give and read its times.
 func zoneOf(state cell.State) *time.Location {
 	zone, _ := codec.LoadZone(state.Timezone)
 	return cmp.Or(zone, time.UTC)
@@ -148,7 +148,7 @@ type answer struct {
 	text json.RawMessage
 }
 
-// request returns a refusal as its error, beside the answer.
+// request sends a request. If the cell refuses it, the refusal is returned both as the error and in the answer.
 func (c *client) request(ctx context.Context, path string, body []byte) (a answer, err error) {
 	if a.text, err = c.call(ctx, path, body); err != nil {
 		return a, err
@@ -170,7 +170,7 @@ var usersFault = map[cell.ErrorCode]bool{
 	cell.CodeUnplannable: true, cell.CodeLimit: true, codec.CodeMalformed: true,
 }
 
-// printAnswer prints a refusal too, for the program that asked for JSON.
+// printAnswer prints a reply as JSON. It prints a refusal too, since a program is reading.
 func (c *console) printAnswer(a answer, err error) error {
 	if a.text == nil {
 		return err
@@ -178,7 +178,7 @@ func (c *console) printAnswer(a answer, err error) error {
 	return errors.Join(err, c.printJSON(a.text))
 }
 
-// clockText leaves out as much of the date as goes without saying.
+// clockText writes a time, with only as much of the date as is needed to tell it from now.
 func clockText(at, now cell.Instant, zone *time.Location) string {
 	switch local := at.Time().In(zone); {
 	case at == 0:

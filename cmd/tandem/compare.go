@@ -13,7 +13,7 @@ import (
 	"example.com/tandem/engine"
 )
 
-// comparison holds every method against the best bound that any of them proved.
+// comparison is each method's result, with its gap to the best bound that any of them proved.
 type comparison struct {
 	LowerBound float64           `json:"lower_bound"`
 	Methods    []methodResult    `json:"methods"` // the cheapest first

@@ -53,13 +53,13 @@ func (m *maintenanceCommand) Run(ctx context.Context, out *console) error {
 	return m.onFile(ctx, out)
 }
 
-// wish is what the flags ask for, in a file's times.
-type wish struct {
+// windowRequest is the window that the flags ask for, in the file's times.
+type windowRequest struct {
 	engine.Window
 	earliest, latest, occurrence, at engine.Time
 }
 
-func (m *maintenanceCommand) wish(file *codec.File) (w wish, err error) {
+func (m *maintenanceCommand) windowRequest(file *codec.File) (w windowRequest, err error) {
 	w.ID, w.Kind, w.Machine = m.ID, engine.WindowKind(m.Kind), map[string]int{"1": 1, "2": 2}[m.Machine]
 	if m.Duration != "" {
 		if w.Duration, err = codec.ParseDuration(m.Duration); err != nil {
@@ -87,9 +87,9 @@ func (m *maintenanceCommand) onFile(ctx context.Context, out *console) error {
 	if err != nil {
 		return err
 	}
-	w, err := m.wish(file)
+	w, err := m.windowRequest(file)
 	if err == nil {
-		err = m.lift(&file.Problem, &w)
+		err = m.takeWindow(&file.Problem, &w)
 	}
 	if err != nil {
 		return err
@@ -112,8 +112,8 @@ func (m *maintenanceCommand) onFile(ctx context.Context, out *console) error {
 	return out.print(suggestionText(term.Of(out.stdout), suggestion, timeWriter(file, first.Jobs)))
 }
 
-// lift takes the window that is to be moved out of p, and fills in from it what the flags leave out.
-func (m *maintenanceCommand) lift(p *engine.Problem, w *wish) error {
+// takeWindow removes the window that is to be moved from p, and fills in from it what the flags leave out.
+func (m *maintenanceCommand) takeWindow(p *engine.Problem, w *windowRequest) error {
 	i := slices.IndexFunc(p.Windows, func(known engine.Window) bool { return m.ID != "" && known.ID == m.ID })
 	if i < 0 {
 		if m.Duration == "" || m.Occurrence != "" {

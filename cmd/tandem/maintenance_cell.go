@@ -34,7 +34,7 @@ func (m *maintenanceCommand) onCell(ctx context.Context, out *console) error {
 	}
 	live := liveCell{client: c, clock: &codec.File{Dated: true}}
 	live.clock.Problem.Start = state.Time.Time().Truncate(time.Second).In(zoneOf(state))
-	w, err := m.wish(live.clock)
+	w, err := m.windowRequest(live.clock)
 	if err != nil {
 		return err
 	}
@@ -48,8 +48,8 @@ func (m *maintenanceCommand) onCell(ctx context.Context, out *console) error {
 	return m.price(ctx, out, live, w)
 }
 
-// suggest leaves the range open at first, since a known movable window has its own.
-func (m *maintenanceCommand) suggest(ctx context.Context, live liveCell, w wish) (answer, error) {
+// suggest asks the cell for the best starts. It first tries without a range, since a known movable window has its own.
+func (m *maintenanceCommand) suggest(ctx context.Context, live liveCell, w windowRequest) (answer, error) {
 	asked := live.window
 	if m.Earliest != "" {
 		asked.Earliest = live.clock.At(w.earliest)
@@ -65,7 +65,7 @@ func (m *maintenanceCommand) suggest(ctx context.Context, live liveCell, w wish)
 	return live.send(ctx, "window/suggest", asked, live.occurrence)
 }
 
-func (m *maintenanceCommand) price(ctx context.Context, out *console, live liveCell, w wish) error {
+func (m *maintenanceCommand) price(ctx context.Context, out *console, live liveCell, w windowRequest) error {
 	reply, err := m.suggest(ctx, live, w)
 	if m.JSON && (m.Book == 0 || err != nil) {
 		return out.printAnswer(reply, err)

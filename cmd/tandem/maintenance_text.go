@@ -41,10 +41,10 @@ func suggestionView(file *codec.File, s *engine.Suggestion) (view pricedWindow) 
 }
 
 func suggestionText(screen term.Screen, s *engine.Suggestion, at func(engine.Time) string) string {
-	const mostNamed = 4
+	const maxNamed = 4
 	table := term.NewTable(">#", ">start", ">end", ">added cost", "work ends", "makes late")
 	for i, c := range s.Choices {
-		late := strings.Join(c.MadeLate[:min(mostNamed, len(c.MadeLate))], ", ") + pick(len(c.MadeLate) > mostNamed, fmt.Sprintf(" and %d more", len(c.MadeLate)-mostNamed), "")
+		late := strings.Join(c.MadeLate[:min(maxNamed, len(c.MadeLate))], ", ") + pick(len(c.MadeLate) > maxNamed, fmt.Sprintf(" and %d more", len(c.MadeLate)-maxNamed), "")
 		finish := term.Duration(max(c.FinishDelay, -c.FinishDelay)) + pick(c.FinishDelay > 0, " later", " sooner")
 		table.Row(strconv.Itoa(i+1), at(c.Start), at(c.End), term.Number(c.AddedCost), pick(c.FinishDelay == 0, "as before", finish), pick(late == "", "none", late))
 	}

@@ -15,7 +15,7 @@ import (
 	"example.com/tandem/engine"
 )
 
-// planText ends with the summary, which a long plan would otherwise scroll away.
+// planText writes a plan for people. The summary comes last, since a long plan would scroll it away.
 func planText(screen term.Screen, file *codec.File, plan *engine.Plan, chart *gantt.Chart) string {
 	at := timeWriter(file, plan.Jobs)
 	var parts []string
@@ -74,7 +74,7 @@ func quality(plan *engine.Plan) string {
 	return "gap " + percent(plan.Gap())
 }
 
-// percent rounds up, so that a gap never reads smaller than it is.
+// percent writes a share as a percentage. It rounds up, so that a gap never reads smaller than it is.
 func percent(share float64) string {
 	return fmt.Sprintf("%.2f%%", max(0, math.Ceil(share*1e4-1e-9))/100)
 }

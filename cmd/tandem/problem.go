@@ -14,7 +14,7 @@ import (
 	"example.com/tandem/engine"
 )
 
-// csvFlags are a codec.CSV.
+// csvFlags are the flags that fill in a codec.CSV.
 type csvFlags struct {
 	Unit    string   `group:"Reading a CSV file" placeholder:"UNIT" help:"The unit of numbers whose heading has none: ms, s (default), min, h or d."`
 	Columns []string `group:"Reading a CSV file" name:"column" sep:"none" placeholder:"FIELD=HEADING" help:"Name a field's column, as in p1=Cutting. Repeatable."`
@@ -22,7 +22,7 @@ type csvFlags struct {
 	Decimal string   `group:"Reading a CSV file" placeholder:"point|comma" help:"The decimal mark in 1.234 or 1,234."`
 }
 
-// problemFlags say what a file does not, or overrule it.
+// problemFlags add to what a problem file says, or overrule it.
 type problemFlags struct {
 	Transfer  string   `group:"The cell" placeholder:"RULE" help:"buffer, no-wait or blocking."`
 	Objective string   `group:"The cell" placeholder:"WEIGHTS" help:"As in flow_time=1,tardiness=10, or just makespan."`
@@ -76,7 +76,7 @@ func inputName(path string) string {
 	return path
 }
 
-// readInput reads one byte past the codec's limit, which is enough for it to refuse.
+// readInput reads a file or standard input. It stops one byte past the codec's limit, which is enough for the codec to refuse it.
 func (c *console) readInput(path string) ([]byte, error) {
 	input := c.stdin
 	if path != "-" {
@@ -103,7 +103,7 @@ func (c *console) note(path string, notes codec.Notes) {
 	}
 }
 
-// searchFlags limit the engine.
+// searchFlags limit the engine's search.
 type searchFlags struct {
 	Time    string `default:"1s" help:"The time box, as in 200ms or 1m."`
 	Seed    uint64 `placeholder:"N" help:"The seed of the search."`

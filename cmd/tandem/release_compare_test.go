@@ -22,7 +22,7 @@ const drift = 3 * time.Minute
 
 // The fields that are not compared exactly, by how they are compared.
 var (
-	// Only the type counts of words for people, and of what depends on the search or the computer.
+	// Texts for people, and values that depend on the search or the computer, are compared only by their type.
 	anyValue = strings.Fields(`message reason link_reason summary text notes assumptions problems revision seconds method moved optimal
 		lower_bound bounds version go os arch commit serial_ports upcoming warnings time_zone curve options causes`)
 	// These follow from the clock.

@@ -65,7 +65,7 @@ func (c *controller) send(text string) {
 	}
 }
 
-// write needs no COBS block of the greatest length, since a controller's frames are short.
+// write sends a frame. It leaves out COBS blocks of the greatest length, since a controller's frames are short.
 func (c *controller) write(items []any) {
 	body, _ := cbor.Marshal(items)
 	wire := []byte{0}

@@ -49,7 +49,7 @@ func replay(t *testing.T, path string) {
 	for line := range bytes.Lines(p.read(path)) {
 		var recorded exchange
 		rig.Must(t, json.Unmarshal(line, &recorded))
-		// What only looks is repeated until the daemon has caught up.
+		// A line that only reads is repeated until the daemon has caught up.
 		for deadline := time.Now().Add(rig.Patience); ; time.Sleep(10 * time.Millisecond) {
 			answer := p.play(recorded.Do, recorded.At)
 			missing := lost(recorded.Answer, answer, "")

@@ -39,7 +39,7 @@ func (s *statusCommand) Run(ctx context.Context, out *console) error {
 	if err != nil || !s.Watch {
 		return cmp.Or(out.print(text), err)
 	}
-	c.patience = 0 // a lost cell must show at once
+	c.retryFor = 0 // a lost cell must show at once
 	for shown := ""; ; {
 		if text != shown {
 			if err := out.print(s.frame(screen, text)); err != nil {
@@ -174,7 +174,7 @@ func (s *statusCommand) queueText(screen term.Screen, plan cell.Plan, at func(ce
 	return text
 }
 
-// minutesText rounds to seconds, since a hundredth of a minute tells no finer.
+// minutesText writes minutes as a duration. It rounds to seconds, since the figure has only hundredths of a minute.
 func minutesText(minutes float64) string { return term.Seconds(math.Round(minutes * 60)) }
 
 func explanationText(screen term.Screen, e *cell.Explanation, at func(cell.Instant) string) string {

@@ -16,7 +16,7 @@ const (
 	MaxBody = 504
 	// Pulse is the time between heartbeats, and the longest wait before a retry.
 	Pulse = time.Second
-	// Silence is how long either side goes unheard before the link counts as lost.
+	// Silence is how long either side may receive nothing before the link counts as lost.
 	Silence = 5 * time.Second
 )
 
@@ -69,7 +69,7 @@ type Frame struct {
 	Data         []byte // one CBOR item, or empty
 }
 
-// items points at the fields that follow the header, up to the status.
+// items returns pointers to the fields that follow the header, up to the status.
 func (f *Frame) items() []any {
 	switch f.Type {
 	case Hello:
@@ -93,7 +93,7 @@ func (f Frame) Body() []byte {
 	return body
 }
 
-// parse passes over items and types that it does not know, which later versions may add.
+// parse decodes a frame's body. It ignores items and types that it does not know, which later versions may add.
 func parse(body []byte) (Frame, error) {
 	var f Frame
 	var items []cbor.RawMessage

@@ -16,8 +16,8 @@ import (
 	"example.com/tandem/engine/cell"
 )
 
-// mostReplayed bounds what is remembered of retained messages.
-const mostReplayed = 64
+// maxReplayed is how many topics of refused retained requests are remembered.
+const maxReplayed = 64
 
 // bus is the cell's MQTT session for requests, replies, events and the retained views.
 type bus struct {
@@ -40,13 +40,13 @@ type status struct {
 }
 
 // prepareBus sets up the session for requests, and returns what must run.
-func (d *Daemon) prepareBus(way config.MQTT) []func(context.Context) {
+func (d *Daemon) prepareBus(settings config.MQTT) []func(context.Context) {
 	b := &d.bus
-	b.topic, b.encoding, b.embedded = d.config.Topic()+"/", way.Encoding, d.config.MQTT.Broker == ""
+	b.topic, b.encoding, b.embedded = d.config.Topic()+"/", settings.Encoding, d.config.MQTT.Broker == ""
 	b.republish, b.replayed = make(chan struct{}, 1), map[string]bool{}
 	b.faults = brokerFaults{byTopic: map[string]brokerFault{}, changed: make(chan struct{}, 1), retries: make(backoff, 1)}
-	common := mqtt.Options{Broker: way.Broker, ClientID: way.ClientID, Username: way.Username, Password: way.Password.Reveal(),
-		TLS: way.TLS, MaxPayload: codec.MaxMessage, MaxOutgoing: way.MaxPayload, TryVersion5: !b.embedded && !way.OnlyVersion3, Log: d.log}
+	common := mqtt.Options{Broker: settings.Broker, ClientID: settings.ClientID, Username: settings.Username, Password: settings.Password.Reveal(),
+		TLS: settings.TLS, MaxPayload: codec.MaxMessage, MaxOutgoing: settings.MaxPayload, TryVersion5: !b.embedded && !settings.OnlyVersion3, Log: d.log}
 	if b.embedded {
 		common.ClientID = embeddedClientID(common.ClientID)
 	}
@@ -177,7 +177,7 @@ func (d *Daemon) receiveRequest(m mqtt.Message) {
 		b.reading.received.Add(1)
 		b.faults.clear(faultRequests)
 	}
-	if !ours || b.clears(m) || string(m.Payload) == requestProbe {
+	if !ours || b.clearsRetained(m) || string(m.Payload) == requestProbe {
 		d.afterCommit(m.Ack)
 		return
 	}
@@ -189,11 +189,12 @@ func (d *Daemon) receiveRequest(m mqtt.Message) {
 	d.request(request, refused, func(reply cell.Reply) { b.publishReply(path, request, reply) }, m.Ack)
 }
 
-// clears tells the clearing of a retained request, which arrives as an empty payload, from a request with none.
-func (b *bus) clears(m mqtt.Message) bool {
+// clearsRetained reports whether a message only clears a retained request. That arrives
+// as an empty payload, just as a request without a payload does.
+func (b *bus) clearsRetained(m mqtt.Message) bool {
 	b.replayedMutex.Lock()
 	defer b.replayedMutex.Unlock()
-	if m.Retained && len(b.replayed) < mostReplayed {
+	if m.Retained && len(b.replayed) < maxReplayed {
 		b.replayed[m.Topic] = true
 	}
 	cleared := !m.Retained && len(m.Payload) == 0 && b.replayed[m.Topic]

@@ -26,8 +26,8 @@ type readCheck struct {
 	suspended atomic.Bool
 }
 
-// probe publishes a harmless message, and calls found with true if the broker takes it and nothing
-// comes back. If the broker refuses it, or would not say so, nothing is known and found gets false.
+// probe publishes a harmless message. It calls found with true if the broker takes the message and nothing comes back.
+// If the broker refuses it, or does not report refusals, nothing is known and found gets false.
 func (r *readCheck) probe(session *mqtt.Session, topic string, payload []byte, found func(unreceived bool)) {
 	if !session.Limits().TellsRefusals || r.suspended.Swap(true) {
 		found(false)

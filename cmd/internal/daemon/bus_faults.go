@@ -9,7 +9,7 @@ import (
 	"example.com/tandem/engine/cell"
 )
 
-// The faults that are not named after a topic that Tandem publishes.
+// The keys of the broker's faults. Any other fault has as its key the topic on which publishing fails.
 const (
 	faultRequests = "request"
 	faultRetain   = "retain"
@@ -24,7 +24,7 @@ type brokerFault struct {
 	retry     func() // if set, finds out whether it is over
 }
 
-// brokerFaults are those that stand. No method blocks.
+// brokerFaults are the broker's current faults. No method blocks.
 type brokerFaults struct {
 	mutex   sync.Mutex
 	byTopic map[string]brokerFault
@@ -75,7 +75,7 @@ func (f *brokerFaults) problems() (problems []string) {
 	return problems
 }
 
-// retryFaults tests the standing faults, so that each ends once the broker is mended.
+// retryFaults tests the current faults again and again, so that each is cleared once the broker is mended.
 func (b *bus) retryFaults(ctx context.Context) {
 	b.faults.retries.run(ctx, func() (again bool) {
 		for _, standing := range b.faults.standing() {

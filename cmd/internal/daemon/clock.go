@@ -11,7 +11,7 @@ import (
 type Clock struct {
 	began time.Time
 	speed float64
-	shift engine.Time // of its wall time against the box's
+	shift engine.Time // its wall time minus the box's
 	// unsynchronised is nil for a clock that is not watched.
 	unsynchronised func() bool
 }
@@ -33,7 +33,7 @@ func NewClockAt(wall time.Time) Clock {
 	return c
 }
 
-// Read reads it.
+// Read returns the wall time and the uptime.
 func (c Clock) Read() cell.Clock {
 	now := time.Now()
 	uptime := c.inCell(now.Sub(c.began))
@@ -55,7 +55,7 @@ func (c Clock) inCell(length time.Duration) engine.Time {
 	return engine.Time(float64(length) * c.speed / float64(time.Millisecond))
 }
 
-// scaled keeps the waits that belong to the computer, not the cell, at their real length.
+// scaled multiplies the search time and the waits for messages by the clock's speed, so that they keep their real length.
 func (c Clock) scaled(settings cell.Settings) cell.Settings {
 	for _, wait := range []*engine.Time{&settings.SearchTime, &settings.Settle, &settings.Resend} {
 		*wait = engine.Time(float64(*wait) * c.speed)

@@ -2,7 +2,7 @@ package daemon
 
 import "golang.org/x/sys/unix"
 
-// kernelClockUnsynchronised is false where the kernel will not tell, as in some containers.
+// kernelClockUnsynchronised reports whether the kernel doubts the clock. It is false where the kernel will not tell, as in some containers.
 func kernelClockUnsynchronised() bool {
 	var status unix.Timex // with no mode set, the call only reads
 	_, err := unix.Adjtimex(&status)

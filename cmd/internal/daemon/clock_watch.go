@@ -20,8 +20,8 @@ type clockWatch struct {
 	warned         bool
 }
 
-// look returns the event for a change since the last look, if there is one.
-func (w *clockWatch) look() []input {
+// poll returns the warning or its end, if the clock's state has changed since the last call.
+func (w *clockWatch) poll() []input {
 	if w.unsynchronised == nil || w.unsynchronised() == w.warned {
 		return nil
 	}
@@ -40,7 +40,7 @@ func (w *clockWatch) run(ctx context.Context, enqueue func(input)) {
 		case <-ctx.Done():
 			return
 		case <-ticks:
-			for _, in := range w.look() {
+			for _, in := range w.poll() {
 				enqueue(in)
 			}
 		}

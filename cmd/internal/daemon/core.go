@@ -26,7 +26,7 @@ const (
 
 const (
 	retryStorage = engine.Second
-	mostBacklog  = 1000
+	maxBacklog   = 1000
 )
 
 // disk is what the core needs of a store.
@@ -54,11 +54,12 @@ func mayBeStored(err error) bool {
 type core struct {
 	settings cell.Settings
 	disk     disk
-	cell     *cell.Cell // nil while the disk is behind it
+	cell     *cell.Cell // nil after a failed commit, until it is opened again from the disk
 	links    [2]*cell.Link
 	backlog  []cell.Event // what machines said while nothing could be stored
 	fault    string       // as last announced
-	// inDoubt holds from a commit that failed but may be stored, until new work is taken again and a repeat can be answered.
+	// inDoubt says that a commit failed but may have been stored. It stays set until new work
+	// is accepted again, when a repeated request can get a sure answer.
 	inDoubt  bool
 	warnings map[string]standingWarning // by topic
 }
@@ -84,8 +85,8 @@ func (c *core) load() (*cell.Cell, error) {
 	return cell.Open(c.settings, records, used)
 }
 
-// handle returns effects that are safe to carry out, with a reply for each event. If a commit fails, the
-// requests are refused, and what the machines said is tried again: at once, or later if the disk is in doubt.
+// handle steps the cell and commits. It returns effects that are safe to carry out, with a reply for each event. If the commit fails, the
+// requests are refused. The machines' events are tried again: at once, or later if the commit may have been stored.
 func (c *core) handle(clock cell.Clock, events []cell.Event) cell.Effects {
 	noRoom := c.disk.Room()
 	replies := make([]cell.Reply, len(events))
@@ -108,7 +109,7 @@ func (c *core) handle(clock cell.Clock, events []cell.Event) cell.Effects {
 			effects, err = c.attempt(clock, events, taken, replies)
 		}
 		if err != nil {
-			effects = c.standStill(clock, err, events, taken)
+			effects = c.holdUntilStored(clock, err, events, taken)
 			for _, i := range taken {
 				replies[i] = storageError(true, "the report could not be stored yet: %v; it counts once that succeeds, unless Tandem restarts first, so send it again later", err)
 			}
@@ -119,7 +120,7 @@ func (c *core) handle(clock cell.Clock, events []cell.Event) cell.Effects {
 	return effects
 }
 
-// remember keeps what the cell does not store, to tell it again when it is reopened.
+// remember keeps the link states and warnings, which the cell does not store, to pass them in again when it is reopened.
 func (c *core) remember(event cell.Event) {
 	switch event := event.(type) {
 	case cell.Link:
@@ -149,7 +150,8 @@ func fromMachine(event cell.Event) bool {
 	return false
 }
 
-// refusal calls every outcome unknown while the disk is in doubt, since a request may repeat the one that is stored.
+// refusal is the reply to a request that could not be stored. While an earlier commit is in doubt the
+// outcome is called unknown, since the request may repeat one that was stored.
 func (c *core) refusal(cause error) cell.Reply {
 	if c.inDoubt {
 		return storageError(true, "the outcome is unknown, since the disk has not confirmed a write: %v; the change may still take effect, so send it again until it is answered", cause)
@@ -161,7 +163,7 @@ func storageError(unknown bool, format string, cause error) cell.Reply {
 	return cell.Reply{Error: &cell.Error{Code: codeStorage, Unknown: unknown, Message: fmt.Sprintf(format, cause)}}
 }
 
-// commit repeats a commit that may be stored. If that succeeds, the step stands and its replies are true.
+// commit stores a step's changes. After a failure that may have stored them it tries once more, and if that succeeds the step counts.
 func (c *core) commit(changes []cell.Record, lastOrder uint64) error {
 	err := c.disk.Commit(changes, lastOrder)
 	if mayBeStored(err) && c.disk.Commit(changes, lastOrder) == nil {
@@ -208,7 +210,7 @@ func (c *core) attempt(clock cell.Clock, events []cell.Event, taken []int, repli
 	return effects, nil
 }
 
-// standingEvents are the links and warnings that hold.
+// standingEvents are the current link states and warnings, as events.
 func (c *core) standingEvents() (events []cell.Event) {
 	for _, link := range c.links {
 		if link != nil {
@@ -232,13 +234,13 @@ func (c *core) withoutRepeatedWarnings(notices []cell.Notice) []cell.Notice {
 	return notices
 }
 
-// standStill shows the stored state with the reason why nothing moves.
-func (c *core) standStill(clock cell.Clock, cause error, events []cell.Event, taken []int) cell.Effects {
+// holdUntilStored keeps the machines' events for a later commit, and returns a view of the stored state that says why no orders go out.
+func (c *core) holdUntilStored(clock cell.Clock, cause error, events []cell.Event, taken []int) cell.Effects {
 	for _, i := range taken {
 		// Of two equal reports the later counts, since down and up depend on their order.
 		c.backlog = append(slices.DeleteFunc(c.backlog, func(old cell.Event) bool { return old == events[i] }), events[i])
 	}
-	c.backlog = c.backlog[max(0, len(c.backlog)-mostBacklog):]
+	c.backlog = c.backlog[max(0, len(c.backlog)-maxBacklog):]
 	effects := cell.Effects{Wake: retryStorage}
 	if stored, err := c.load(); err == nil {
 		effects.Snapshot = stored.Step(clock, append(c.standingEvents(), cell.StorageFault{Reason: "nothing can be stored: " + cause.Error()})...).Snapshot
@@ -246,7 +248,7 @@ func (c *core) standStill(clock cell.Clock, cause error, events []cell.Event, ta
 	return effects
 }
 
-// announce tells when storage begins and ceases to fail.
+// announce adds a notice when storage begins to fail and when it works again, and has the loop retry in between.
 func (c *core) announce(effects *cell.Effects, now cell.Instant, fault error) {
 	switch {
 	case fault != nil && c.fault == "":

@@ -35,16 +35,16 @@ type Daemon struct {
 	decoder codec.Decoder
 	core    *core
 
-	inbox     chan input
-	running   context.Context
-	toSearch  latest
-	toPublish latest
-	advice    advice
-	bus       bus
-	machines  [2]links.Machine
-	links     [2]links.Link // by machine; both are the same link if they are of one kind
-	board     board
-	counts    counts
+	inbox      chan input
+	running    context.Context
+	toSearch   latest
+	toPublish  latest
+	background background
+	bus        bus
+	machines   [2]links.Machine
+	links      [2]links.Link // by machine; both are the same link if they are of one kind
+	shared     sharedView
+	counts     counts
 
 	firstAttempts firstAttempts
 
@@ -65,9 +65,9 @@ func StartWithLinks(ctx context.Context, c *config.Config, machines [2]links.Mac
 		config: c, clock: clock, log: log, machines: machines, decoder: decoderFor(c, machines),
 		firstAttempts: firstAttempts{done: make(chan struct{})},
 		solver:        engine.Options{Time: NewClock(1).Real(c.Settings.SearchTime), Threads: c.Solver.Threads, Memory: c.Solver.Memory},
-		inbox:         make(chan input, mostInBatch), running: ctx,
-		advice:   advice{places: make(chan struct{}, mostAdvisers), suggestions: map[codec.Suggest]func() cell.Reply{}},
-		toSearch: make(latest, 1), toPublish: make(latest, 1), closers: []func(){cancel},
+		inbox:         make(chan input, maxInBatch), running: ctx,
+		background: background{slots: make(chan struct{}, maxBackground), suggestions: map[codec.Suggest]func() cell.Reply{}},
+		toSearch:   make(latest, 1), toPublish: make(latest, 1), closers: []func(){cancel},
 	}
 	if err := d.start(ctx); err != nil {
 		cancel()
@@ -77,14 +77,15 @@ func StartWithLinks(ctx context.Context, c *config.Config, machines [2]links.Mac
 	return d, nil
 }
 
-// claimAddresses finds all that can fail without the store, so that such a start writes nothing however often it is repeated.
+// claimAddresses checks the state directory's lock and the ports before the store is
+// opened, so that a start that fails on them writes nothing.
 func (d *Daemon) claimAddresses(ctx context.Context) (serve func(), err error) {
 	// This comes first because a second daemon's ports are usually in use too, which would hide the cause.
 	if err := store.CheckFree(d.config.StateDir); err != nil {
 		return nil, err
 	}
-	if way := d.config.MQTT; way.Broker == "" {
-		probe, err := net.Listen("tcp", way.Listen)
+	if mqtt := d.config.MQTT; mqtt.Broker == "" {
+		probe, err := net.Listen("tcp", mqtt.Listen)
 		if err != nil {
 			return nil, fmt.Errorf("the embedded broker cannot start: %w; if a broker runs there already, name it in mqtt.broker, or else change mqtt.listen", err)
 		}
@@ -111,21 +112,21 @@ func (d *Daemon) start(ctx context.Context) error {
 	} else if err != nil {
 		return fmt.Errorf("state directory %s: %w; restore a backup, or move the directory away", d.config.StateDir, err)
 	}
-	way := d.config.MQTT
-	if way.Broker == "" {
-		embedded, err := broker.Start(broker.Options{Listen: way.Listen, Dir: filepath.Join(d.config.StateDir, "broker"),
-			Username: way.Username, Password: way.Password.Reveal(), TLS: way.TLS, Log: d.log})
+	mqtt := d.config.MQTT
+	if mqtt.Broker == "" {
+		embedded, err := broker.Start(broker.Options{Listen: mqtt.Listen, Dir: filepath.Join(d.config.StateDir, "broker"),
+			Username: mqtt.Username, Password: mqtt.Password.Reveal(), TLS: mqtt.TLS, Log: d.log})
 		if err != nil {
 			return err
 		}
 		d.closers = append(d.closers, embedded.Stop)
-		way.Broker, way.TLS = embedded.URL, embedded.TLS
+		mqtt.Broker, mqtt.TLS = embedded.URL, embedded.TLS
 	}
-	d.Broker = way.Broker
-	connect := d.prepareBus(way)
+	d.Broker = mqtt.Broker
+	connect := d.prepareBus(mqtt)
 	connect = append(connect, d.openLinks()...)
 	clockWatch := clockWatch{unsynchronised: d.clock.unsynchronised, log: d.log}
-	wake := d.step(clockWatch.look())
+	wake := d.step(clockWatch.poll())
 
 	// The links outlast the loop, so that its last replies and the will go out.
 	linked, unlink := context.WithCancel(context.WithoutCancel(ctx))

@@ -12,9 +12,9 @@ import (
 	"example.com/tandem/engine/cell"
 )
 
-const mostInBatch = 512
+const maxInBatch = 512
 
-// input is one thing for the loop. With no event, it only takes its turn.
+// input is one item for the loop. If it has no event, only done is called.
 type input struct {
 	event cell.Event
 	// done is called from the loop, in order, once all before it is on disk. It must not block.
@@ -32,14 +32,14 @@ func (d *Daemon) enqueue(in input) {
 // afterCommit has the loop call then, once all that was enqueued before is on disk.
 func (d *Daemon) afterCommit(then func()) { d.enqueue(input{done: func(cell.Reply) { then() }}) }
 
-// loop owns the cell. All that has arrived shares one step and one commit.
+// loop owns the cell. All inputs that are waiting share one step and one commit.
 func (d *Daemon) loop(ctx context.Context, wake engine.Time) {
 	var watchdog <-chan time.Time
 	if interval, _ := systemd.SdWatchdogEnabled(false); interval > 0 {
 		watchdog = time.Tick(interval / 3)
 	}
 	alarm := d.alarm(wake)
-	for batch := make([]input, 0, mostInBatch); ; batch = batch[:0] {
+	for batch := make([]input, 0, maxInBatch); ; batch = batch[:0] {
 		select {
 		case <-ctx.Done():
 			return
@@ -48,7 +48,7 @@ func (d *Daemon) loop(ctx context.Context, wake engine.Time) {
 			continue
 		case <-alarm:
 		case first := <-d.inbox:
-			for batch = append(batch, first); len(batch) < mostInBatch && len(d.inbox) > 0; {
+			for batch = append(batch, first); len(batch) < maxInBatch && len(d.inbox) > 0; {
 				batch = append(batch, <-d.inbox)
 			}
 		}
@@ -57,7 +57,7 @@ func (d *Daemon) loop(ctx context.Context, wake engine.Time) {
 	}
 }
 
-// alarm counts from the beginning of the step that asked for it.
+// alarm fires when the uptime reaches wake. It never fires if wake is zero.
 func (d *Daemon) alarm(wake engine.Time) <-chan time.Time {
 	if wake == 0 {
 		return nil
@@ -65,7 +65,7 @@ func (d *Daemon) alarm(wake engine.Time) <-chan time.Time {
 	return time.After(d.clock.Real(wake - d.clock.Read().Uptime))
 }
 
-// step returns the uptime at which to step again, or zero.
+// step handles a batch of inputs and carries out the effects. It returns the uptime at which to step again, or zero.
 func (d *Daemon) step(batch []input) engine.Time {
 	var events []cell.Event
 	var repeats []repeatRequest
@@ -85,8 +85,8 @@ func (d *Daemon) step(batch []input) engine.Time {
 	d.counts.stepBegan.Store(nil)
 	d.counts.steps.Update(time.Since(began).Seconds())
 
-	d.release(effects)
-	d.board.post(effects.Snapshot, effects.Notices, d.core.fault)
+	d.sendEffects(effects)
+	d.shared.update(effects.Snapshot, effects.Notices, d.core.fault)
 	replies := effects.Replies
 	for _, in := range batch {
 		var reply cell.Reply
@@ -106,7 +106,7 @@ func (d *Daemon) step(batch []input) engine.Time {
 	return clock.Uptime + effects.Wake
 }
 
-func (d *Daemon) release(effects cell.Effects) {
+func (d *Daemon) sendEffects(effects cell.Effects) {
 	for _, order := range effects.Orders {
 		d.links[order.Machine-1].Send(order)
 		d.counts.countOrder(order)
@@ -139,8 +139,9 @@ func (d *Daemon) announce(notice cell.Notice) {
 	d.bus.publishEvent(notice)
 }
 
-// request has a request carried out in its turn, and answered. Then comes taken, which does not wait for advice.
-func (d *Daemon) request(request codec.Request, refused *cell.Error, answer func(cell.Reply), taken func()) {
+// request queues a request, and calls answer with its reply. It calls committed once the
+// request is on disk, which for a quote or a suggestion is before the answer.
+func (d *Daemon) request(request codec.Request, refused *cell.Error, answer func(cell.Reply), committed func()) {
 	counted := func(reply cell.Reply) {
 		d.counts.countReply(reply)
 		answer(reply)
@@ -154,9 +155,9 @@ func (d *Daemon) request(request codec.Request, refused *cell.Error, answer func
 		case request.Event != nil:
 			counted(reply)
 		default:
-			d.advise(request, counted)
+			d.answerInBackground(request, counted)
 		}
-		taken()
+		committed()
 	}}
 	if refused == nil {
 		in.event = request.Event

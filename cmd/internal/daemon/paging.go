@@ -13,7 +13,7 @@ import (
 // keptPlans is how many revisions can be paged through at once.
 const keptPlans = 4
 
-// pagedPlans are the plans that were last asked for. The forecast can change every
+// pagedPlans keeps the revisions of the plan that were last asked for. The forecast can change every
 // second, so a reader of a long plan would never finish if only the newest could be read.
 type pagedPlans struct {
 	mutex sync.Mutex

@@ -9,56 +9,56 @@ import (
 )
 
 const (
-	// mostComplaints bounds what a controller that keeps inventing field names can make the daemon remember.
-	mostComplaints = 256
+	// maxReportFaults is how many different faults in reports are remembered. A controller could keep inventing field names.
+	maxReportFaults = 256
 	// repeatRefusal is how often the same refusal is announced. A controller may repeat its report many times a second.
 	repeatRefusal = time.Minute
 )
 
-// complaints remembers what has been said about the machines' reports.
-type complaints struct {
-	mutex      sync.Mutex
-	passedOver map[string]bool
-	refused    map[string]time.Time
+// reportFaults remembers which faults in reports have been logged or announced, so that they are not repeated.
+type reportFaults struct {
+	mutex   sync.Mutex
+	ignored map[string]bool
+	refused map[string]time.Time
 }
 
-// firstTime reports whether something that was passed over has not been named yet.
-func (c *complaints) firstTime(key string) bool {
+// firstTime reports whether an ignored field has not been logged yet.
+func (c *reportFaults) firstTime(key string) bool {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	if c.passedOver[key] || len(c.passedOver) >= mostComplaints {
+	if c.ignored[key] || len(c.ignored) >= maxReportFaults {
 		return false
 	}
-	if c.passedOver == nil {
-		c.passedOver = map[string]bool{}
+	if c.ignored == nil {
+		c.ignored = map[string]bool{}
 	}
-	c.passedOver[key] = true
+	c.ignored[key] = true
 	return true
 }
 
 // due reports whether a refusal has not been announced lately.
-func (c *complaints) due(key string, now time.Time) bool {
+func (c *reportFaults) due(key string, now time.Time) bool {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	if last, known := c.refused[key]; known && now.Sub(last) < repeatRefusal {
 		return false
 	}
-	if c.refused == nil || len(c.refused) >= mostComplaints {
+	if c.refused == nil || len(c.refused) >= maxReportFaults {
 		c.refused = map[string]time.Time{}
 	}
 	c.refused[key] = now
 	return true
 }
 
-func (d *Daemon) logIgnored(machine int, passedOver []string) {
-	for _, what := range passedOver {
-		if d.board.complaints.firstTime(fmt.Sprint(machine, what)) {
+func (d *Daemon) logIgnored(machine int, ignored []string) {
+	for _, what := range ignored {
+		if d.shared.reportFaults.firstTime(fmt.Sprint(machine, what)) {
 			d.log.Warn("a report counts, but this is passed over: "+what, "machine", machine)
 		}
 	}
 }
 
-// report passes on what a machine says. It has no reply, so a refusal becomes an event.
+// report queues a machine's report. A report gets no reply, so a refusal is announced as an event.
 func (d *Daemon) report(report cell.Report, refused *cell.Error, committed func()) {
 	machine, event := report.Machine, cell.Event(report)
 	if refused != nil {
@@ -68,9 +68,9 @@ func (d *Daemon) report(report cell.Report, refused *cell.Error, committed func(
 		if refused == nil {
 			refused = reply.Error
 		}
-		if refused != nil && refused.Code != codeStorage && d.board.complaints.due(fmt.Sprint(machine, refused.Message), time.Now()) {
+		if refused != nil && refused.Code != codeStorage && d.shared.reportFaults.due(fmt.Sprint(machine, refused.Message), time.Now()) {
 			notice := cell.Notice{Time: d.clock.Now(), Kind: noticeReportRefused, Machine: machine, Message: "a report is refused: " + refused.Message}
-			d.board.post(nil, []cell.Notice{notice}, d.core.fault)
+			d.shared.update(nil, []cell.Notice{notice}, d.core.fault)
 			d.announce(notice)
 		}
 		if committed != nil {

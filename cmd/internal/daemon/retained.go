@@ -10,41 +10,41 @@ import (
 	"example.com/tandem/engine/cell"
 )
 
-// sayAgain is when the retained topics are repeated after connecting to the embedded broker. It can leave out a client
-// that subscribes while one is being stored, and all clients subscribe just then, as the broker has only just started.
-const sayAgain = time.Second
+// republishAfter is when the retained topics are published again after connecting to the embedded broker. That broker can miss a client
+// that subscribes while a retained message is being stored, and all clients subscribe just then, since it has only just started.
+const republishAfter = time.Second
 
 // publishViews keeps the retained topics current.
 func (d *Daemon) publishViews(ctx context.Context) {
 	b := &d.bus
 	var snapshot *cell.Snapshot
 	var published uint64
-	var rested, again <-chan time.Time
+	var planDue, again <-chan time.Time
 	for {
 		select {
 		case <-ctx.Done():
 			return
 		case snapshot = <-d.toPublish:
 			b.publishState(snapshot.State())
-		case <-rested:
-			rested = nil
+		case <-planDue:
+			planDue = nil
 		case <-b.republish:
 			view, _ := d.Watch()
 			snapshot, published = view.Snapshot, 0
 			b.publishState(snapshot.State())
 			b.publishOnline()
 			if b.embedded {
-				again = time.After(sayAgain)
+				again = time.After(republishAfter)
 			}
 		case <-again:
 			b.publishState(snapshot.State())
 			b.publishOnline()
 			published = 0
 		}
-		if rested == nil && snapshot.Revision() != published && b.connected.Load() {
+		if planDue == nil && snapshot.Revision() != published && b.connected.Load() {
 			began := time.Now()
 			b.publishPlan(snapshot.Plan())
-			published, rested = snapshot.Revision(), time.After(restAfter(time.Since(began)))
+			published, planDue = snapshot.Revision(), time.After(planInterval(time.Since(began)))
 		}
 	}
 }
@@ -53,7 +53,7 @@ func (b *bus) publishOnline() {
 	b.publish("status", mqtt.Outgoing{Payload: encode(b.encoding, status{true}), Retained: true})
 }
 
-// publishState sends at QoS 0 to the embedded broker, as publishPlan does. That broker would
+// publishState publishes the state. To the embedded broker it goes at QoS 0, as the plan does. That broker would
 // otherwise write each one to flash for an absent subscriber, though only the last is of any use.
 func (b *bus) publishState(state cell.State) {
 	b.publish("state", mqtt.Outgoing{Payload: encode(b.encoding, state), Retained: true, AtMostOnce: b.embedded,
@@ -71,8 +71,8 @@ func (b *bus) publishPlan(plan cell.Plan) {
 		}})
 }
 
-// restAfter is the wait before the next plan. A long plan goes out less often, so that writing it stays a small share of the time.
-func restAfter(writing time.Duration) time.Duration {
+// planInterval is the wait before the next plan. A long plan goes out less often, so that writing it stays a small share of the time.
+func planInterval(writing time.Duration) time.Duration {
 	const shortest, longest = 50 * time.Millisecond, 2 * time.Second
 	return min(max(shortest, 20*writing), longest)
 }

@@ -8,14 +8,14 @@ import (
 )
 
 const (
-	// firstLook is when a search hands in its first result, unless a machine is waiting for it.
-	firstLook = 100 * time.Millisecond
+	// firstResult is how long a search runs before it hands in its first result, unless a machine is waiting for it.
+	firstResult = 100 * time.Millisecond
 	// A search has at least this long before a change cancels it, so that a stream of changes cannot starve it.
 	leastSlice       = 20 * time.Millisecond
 	leastSlicePerJob = 30 * time.Microsecond
 )
 
-// latest is a mailbox that keeps only the newest snapshot. One goroutine fills it.
+// latest is a channel that keeps only the newest snapshot. Only one goroutine may send on it.
 type latest chan *cell.Snapshot
 
 func (l latest) put(snapshot *cell.Snapshot) {
@@ -66,12 +66,12 @@ func (d *Daemon) searchUntilChanged(ctx context.Context, snapshot *cell.Snapshot
 }
 
 func (d *Daemon) improve(slice context.Context, snapshot *cell.Snapshot, best *cell.Improvement) *cell.Improvement {
-	options, left, look := d.solver, d.solver.Time, firstLook
+	options, left, period := d.solver, d.solver.Time, firstResult
 	if waiting := d.clock.Real(snapshot.Settling() - d.clock.Now().Sub(snapshot.State().Time)); waiting > 0 {
-		look = max(time.Millisecond, min(waiting*3/4, waiting-5*time.Millisecond))
+		period = max(time.Millisecond, min(waiting*3/4, waiting-5*time.Millisecond))
 	}
-	for ; left > 0 && slice.Err() == nil; left, look = left-options.Time, left {
-		options.Time, options.Seed = min(look, left), d.counts.searches.Add(1)
+	for ; left > 0 && slice.Err() == nil; left, period = left-options.Time, left {
+		options.Time, options.Seed = min(period, left), d.counts.searches.Add(1)
 		found, err := snapshot.Search(slice, options, best, options.Time < left)
 		if err != nil {
 			d.log.Error("the search failed; the plan stays as it is", "cause", err)

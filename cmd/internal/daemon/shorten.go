@@ -10,10 +10,10 @@ import (
 	"example.com/tandem/engine/cell"
 )
 
-// smallestItem is fewer bytes than any item of a list takes, which bounds how many can fit.
+// smallestItem is a lower limit on the bytes that an item of a list takes. It bounds how many items can fit.
 const smallestItem = 16
 
-// longest is the longest of write(0) to write(most) that fits a limit, or else write(0).
+// longest returns write(count) for the largest count up to most that fits the limit, or else write(0).
 func longest(most, limit int, write func(count int) []byte) []byte {
 	return write(sort.Search(most, func(count int) bool { return len(write(count+1)) > limit }))
 }
@@ -66,7 +66,7 @@ func shortReply(request codec.Request, reply cell.Reply, limit int) []byte {
 	return longest(min(len(jobs), limit/smallestItem), limit, write)
 }
 
-// withShortDetails keeps count items of each list but the jobs, and as much text as they would take.
+// withShortDetails cuts each list but the jobs to count items, and each text to as many bytes as those would take at least.
 func withShortDetails(reply cell.Reply, count int) cell.Reply {
 	length := count * smallestItem
 	reply.Conflicts = firstOf(reply.Conflicts, count)

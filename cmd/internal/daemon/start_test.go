@@ -128,7 +128,7 @@ func TestTheClockWatchSpeaksOnlyOfChanges(t *testing.T) {
 	watch := clockWatch{unsynchronised: func() bool { return unsynchronised }, log: slog.New(slog.DiscardHandler)}
 	var said []string
 	for _, unsynchronised = range []bool{false, true, true, false, false} {
-		for _, in := range watch.look() {
+		for _, in := range watch.poll() {
 			said = append(said, in.event.(cell.Warning).Message)
 		}
 	}

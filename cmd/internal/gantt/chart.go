@@ -44,7 +44,7 @@ type tick struct {
 	label string
 }
 
-// ticks marks at most so many round times.
+// ticks picks round times for the axis, up to the given number.
 func (c *Chart) ticks(most int) (ticks []tick) {
 	const s, m, h, d = engine.Second, engine.Minute, engine.Hour, engine.Day
 	span := c.span()

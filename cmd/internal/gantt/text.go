@@ -95,7 +95,7 @@ type labels struct {
 	used, width int
 }
 
-// put leaves out a word that would touch the last one or pass the column end.
+// put places a word at a column. It leaves the word out if it would touch the previous one, or reach past end.
 func (l *labels) put(column, end int, word string) {
 	size := term.Columns(word)
 	if column+size <= min(end, l.width) && (l.used == 0 || column > l.used) {

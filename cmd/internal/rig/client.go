@@ -28,7 +28,7 @@ type Login struct {
 	TLS                *tls.Config
 }
 
-// Fields are a payload.
+// Fields are the members of a JSON or CBOR payload.
 type Fields = map[string]any
 
 // Message is one that a client has received. Its topic is relative to the cell's.
@@ -75,7 +75,7 @@ type Order struct {
 	Data     Fields
 }
 
-// Client is a job sender that records what it hears. It reconnects by itself, and is safe for concurrent use.
+// Client is a job sender that records what it receives. It reconnects by itself, and is safe for concurrent use.
 type Client struct {
 	CBOR bool // the encoding of its requests
 
@@ -155,7 +155,7 @@ func (c *Client) Watch(topic string) ([]Message, <-chan struct{}) {
 	return c.messages[topic], c.heard
 }
 
-// Await returns the first message on a topic, past or to come, that is wanted.
+// Await returns the first message on a topic for which wanted is true, whether it has come already or is yet to come.
 func Await[V any](c *Client, topic string, wanted func(V) bool) (value V) {
 	c.t.Helper()
 	var seen time.Time
@@ -172,7 +172,7 @@ func Await[V any](c *Client, topic string, wanted func(V) bool) (value V) {
 	return value
 }
 
-// AwaitLast waits until the newest message on a topic is wanted.
+// AwaitLast waits until wanted is true of the newest message on a topic.
 func AwaitLast[V any](c *Client, topic string, wanted func(V) bool) (value V) {
 	c.t.Helper()
 	Eventually(c.t, "a certain last message on "+topic, func() bool {
@@ -185,7 +185,7 @@ func AwaitLast[V any](c *Client, topic string, wanted func(V) bool) (value V) {
 	return value
 }
 
-// AwaitEvent waits for an event of a kind. An empty job is any.
+// AwaitEvent waits for an event of a kind about a job. An empty job matches any.
 func (c *Client) AwaitEvent(kind cell.NoticeKind, job string) cell.Notice {
 	c.t.Helper()
 	return Await(c, "event", func(n cell.Notice) bool { return n.Kind == kind && (job == "" || n.Job == job) })
@@ -196,7 +196,7 @@ func (c *Client) Publish(topic string, payload []byte, retained bool) paho.Token
 	return c.mqtt.Publish(c.topic+topic, byte(c.qos.Load()), retained, payload)
 }
 
-// Report speaks for a machine.
+// Report publishes a report as a machine would.
 func (c *Client) Report(machine int, order uint64, state cell.ReportState) {
 	c.Publish(fmt.Sprintf("machine/%d/report", machine), c.encode(Fields{"order": order, "state": state}), false)
 }

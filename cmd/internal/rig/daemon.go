@@ -20,7 +20,7 @@ type Settings struct {
 	Env               []string
 }
 
-// Daemon is tandem run. Its Settings may be changed between starts.
+// Daemon is a process that runs "tandem run". Its Settings may be changed between starts.
 type Daemon struct {
 	*Process
 	Settings

@@ -70,10 +70,10 @@ func (p *Process) Log() string { return p.stderr.String() }
 // Output is its standard output so far.
 func (p *Process) Output() string { return p.stdout.String() }
 
-// Signal does nothing once the process has ended.
+// Signal sends the process a signal, unless it has ended.
 func (p *Process) Signal(signal os.Signal) { _ = p.command.Process.Signal(signal) }
 
-// Ended reports whether it has.
+// Ended reports whether the process has ended.
 func (p *Process) Ended() bool {
 	select {
 	case <-p.ended:

@@ -86,7 +86,7 @@ func Eventually(t T, what string, holds func() bool) {
 	}
 }
 
-// Dir is a new directory that goes with t.
+// Dir makes a directory that is removed when t ends.
 func Dir(t T) string {
 	dir, err := os.MkdirTemp("", "tandem-rig-")
 	Must(t, err)
@@ -96,7 +96,7 @@ func Dir(t T) string {
 
 var givenAddresses sync.Map
 
-// FreeAddress is on loopback. It lies below the ports that the kernel hands out, so it stays free across a restart.
+// FreeAddress returns an unused address on loopback. Its port lies below those that the kernel hands out, so it stays free across a restart.
 func FreeAddress() string {
 	for {
 		address := fmt.Sprintf("127.0.0.1:%d", 12000+rand.IntN(20000))
@@ -143,7 +143,7 @@ func Binary(t T) string {
 // RemoveBinary deletes what Binary has built.
 func RemoveBinary() { _ = os.RemoveAll(builtIn) }
 
-// Main is the whole of a TestMain.
+// Main runs a package's tests and then removes the binary. TestMain needs to call nothing else.
 func Main(m *testing.M) {
 	defer RemoveBinary()
 	m.Run()

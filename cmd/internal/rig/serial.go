@@ -54,7 +54,8 @@ type SerialTrial struct {
 	Progress func(done int)
 }
 
-// NoisyLine damages one byte in 1,000, and has the faults that go with orders at the given chance each.
+// NoisyLine returns faults that damage one byte in 1,000. Lost acknowledgements and resets
+// have the given chance, and power cuts and unplugging a quarter of it.
 func NoisyLine(chance float64) firmwaresim.Faults {
 	const third = 0.001 / 3
 	return firmwaresim.Faults{Flip: third, Drop: third, Insert: third, BootNoise: true,
@@ -97,7 +98,7 @@ func (s SerialTrial) Run(t T) (shop *firmwaresim.Shop, kills int) {
 	return shop, kills
 }
 
-// awaitDone returns how many jobs machine 2 has finished, once that is enough.
+// awaitDone waits until machine 2 has finished enough jobs, and returns how many it has.
 func awaitDone(t T, shop *firmwaresim.Shop, enough int) (done int) {
 	Eventually(t, fmt.Sprint(enough, " jobs to be done"), func() bool {
 		Must(t, shop.Verdict())

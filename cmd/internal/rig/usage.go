@@ -5,7 +5,7 @@ import "github.com/prometheus/procfs"
 // Usage is what a process has used since it began.
 type Usage struct{ CPUSeconds, PeakMB, WrittenKB float64 }
 
-// Used needs Linux.
+// Used reads the process's usage so far. It works only on Linux.
 func (p *Process) Used() Usage {
 	process, err := procfs.NewProc(p.PID())
 	Must(p.t, err)

@@ -19,7 +19,7 @@ type Screen struct {
 	Width, Height int
 }
 
-// Of looks at w. Colour needs a terminal, and no NO_COLOR.
+// Of describes the screen that w writes to. Colour needs a terminal, and NO_COLOR unset.
 func Of(w io.Writer) Screen {
 	screen := Screen{Width: 80}
 	if file, ok := w.(*os.File); ok && xterm.IsTerminal(int(file.Fd())) && os.Getenv("TERM") != "dumb" {

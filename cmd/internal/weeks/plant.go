@@ -132,7 +132,7 @@ func (p *plant) complete(id string) {
 	}
 }
 
-// start holds every policy to the same rules.
+// start begins the operations that a policy has ordered, and returns an error for an order that breaks the cell's rules.
 func (p *plant) start(orders []cell.Order) (events []cell.Event, err error) {
 	for _, order := range orders {
 		m := &p.machines[order.Machine-1]

@@ -17,7 +17,7 @@ import (
 
 func TestMain(m *testing.M) { rig.Main(m) }
 
-// brisk keeps the search from crowding out the tests that run beside it.
+// brisk is settings with a short search, which would otherwise slow the tests that run beside it.
 const brisk = "[solver]\ntime = \"20ms\"\nsettle = \"10ms\"\nthreads = 1\n"
 
 type status struct{ Online bool }

@@ -8,8 +8,8 @@ import (
 	"net"
 	"os"
 	"path/filepath"
-	"strconv"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -87,7 +87,7 @@ func TestARestartKeepsJobsWindowsAndThePause(t *testing.T) {
 		c.Do("cell/pause", nil)
 		c.Do("job/add", job("across"))
 		c.Do("window/add", rig.Fields{"id": "oil", "start": time.Now().Add(time.Hour).Unix(), "duration": "1h"})
-		// Whether this computer's clock is synchronised is not for the test to say.
+		// The warning about the clock depends on the computer that runs the test.
 		warns := func(line string) bool {
 			return strings.Contains(line, "level=WARN") && !strings.Contains(line, "the clock is not synchronised")
 		}

@@ -16,7 +16,7 @@ import (
 	"example.com/tandem/engine/cell"
 )
 
-// ruled is a daemon whose access rules can change while it runs. Other clients may do anything.
+// ruled is a daemon whose access rules at the broker can change while it runs. Other clients may do anything.
 type ruled struct {
 	*rig.Daemon
 	broker *rig.Mosquitto

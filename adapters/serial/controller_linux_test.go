@@ -22,12 +22,12 @@ import (
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
 const (
-	patience              = 20 * time.Second
-	noon     cell.Instant = 1_800_000_000_000
+	timeout              = 20 * time.Second
+	noon    cell.Instant = 1_800_000_000_000
 )
 
-// rig plays the controller by hand, on a pseudo-terminal.
-type rig struct {
+// scriptedController lets a test play the controller frame by frame, on a pseudo-terminal.
+type scriptedController struct {
 	*testing.T
 	port      Port
 	near, far *os.File
@@ -37,19 +37,19 @@ type rig struct {
 	inbox     []frame.Frame
 }
 
-func newRig(t *testing.T) *rig {
+func newScriptedController(t *testing.T) *scriptedController {
 	t.Parallel()
-	return &rig{T: t, port: Port{Path: filepath.Join(t.TempDir(), "tty")}, events: make(chan cell.Event, 1000)}
+	return &scriptedController{T: t, port: Port{Path: filepath.Join(t.TempDir(), "tty")}, events: make(chan cell.Event, 1000)}
 }
 
-func (r *rig) must(err error) {
+func (r *scriptedController) must(err error) {
 	r.Helper()
 	if err != nil {
 		r.Fatal(err)
 	}
 }
 
-func (r *rig) plug() *rig {
+func (r *scriptedController) plug() *scriptedController {
 	var err error
 	r.near, r.far, err = pty.Open()
 	r.must(err)
@@ -61,13 +61,13 @@ func (r *rig) plug() *rig {
 	return r
 }
 
-func (r *rig) unplug() {
+func (r *scriptedController) unplug() {
 	os.Remove(r.port.Path)
 	r.near.Close()
 	r.far.Close()
 }
 
-func (r *rig) run(silence time.Duration, machines ...int) *rig {
+func (r *scriptedController) run(silence time.Duration, machines ...int) *scriptedController {
 	r.line = NewLine(Options{Port: r.port, Machines: machines, Now: func() cell.Instant { return noon }, Log: slog.New(slog.DiscardHandler),
 		Deliver: func(events ...cell.Event) {
 			for _, event := range events {
@@ -82,17 +82,17 @@ func (r *rig) run(silence time.Duration, machines ...int) *rig {
 	return r
 }
 
-func (r *rig) write(bytes []byte) {
+func (r *scriptedController) write(bytes []byte) {
 	_, err := r.near.Write(bytes)
 	r.must(err)
 }
 
-func (r *rig) tell(kind frame.Type, machine, seq uint8, status frame.Status) {
+func (r *scriptedController) notify(kind frame.Type, machine, seq uint8, status frame.Status) {
 	r.write(frame.Frame{Type: kind, Machine: machine, Seq: seq, Version: frame.Version, Status: &status}.Bytes())
 }
 
 // next skips to the next frame of a type, if one comes in time.
-func (r *rig) next(kind frame.Type, within time.Duration) (frame.Frame, bool) {
+func (r *scriptedController) next(kind frame.Type, within time.Duration) (frame.Frame, bool) {
 	for deadline := time.Now().Add(within); ; {
 		for len(r.inbox) > 0 {
 			f := r.inbox[0]
@@ -116,9 +116,9 @@ func (r *rig) next(kind frame.Type, within time.Duration) (frame.Frame, bool) {
 	}
 }
 
-func (r *rig) await(kind frame.Type) frame.Frame {
+func (r *scriptedController) await(kind frame.Type) frame.Frame {
 	r.Helper()
-	f, found := r.next(kind, patience)
+	f, found := r.next(kind, timeout)
 	if !found {
 		r.Fatalf("no frame of type %d came", kind)
 	}
@@ -126,24 +126,24 @@ func (r *rig) await(kind frame.Type) frame.Frame {
 }
 
 // sync returns once the line has dealt with all that was written, and forgets the frames up to then.
-func (r *rig) sync(status frame.Status, seq uint8) {
-	r.tell(frame.Report, 1, seq, status)
+func (r *scriptedController) sync(status frame.Status, seq uint8) {
+	r.notify(frame.Report, 1, seq, status)
 	for r.await(frame.Ack).Seq != seq {
 	}
 }
 
-func (r *rig) event() cell.Event {
+func (r *scriptedController) event() cell.Event {
 	r.Helper()
 	select {
 	case event := <-r.events:
 		return event
-	case <-time.After(patience):
+	case <-time.After(timeout):
 		r.Fatal("no event came")
 		return nil
 	}
 }
 
-func (r *rig) expect(events ...cell.Event) {
+func (r *scriptedController) expect(events ...cell.Event) {
 	r.Helper()
 	for _, want := range events {
 		if got := r.event(); !reflect.DeepEqual(got, want) {
@@ -152,7 +152,7 @@ func (r *rig) expect(events ...cell.Event) {
 	}
 }
 
-func (r *rig) expectLoss(words string) {
+func (r *scriptedController) expectLoss(words string) {
 	r.Helper()
 	for {
 		if link, ok := r.event().(cell.Link); ok && !link.Up && link.Machine == 1 && strings.Contains(link.Reason, words) {
@@ -162,12 +162,12 @@ func (r *rig) expectLoss(words string) {
 }
 
 // connect brings up an idle machine that has never had an order.
-func (r *rig) connect(machine uint8) *rig {
+func (r *scriptedController) connect(machine uint8) *scriptedController {
 	r.Helper()
 	for r.await(frame.Hello).Machine != machine {
 	}
-	r.tell(frame.Hello, machine, 1, frame.Status{})
-	r.tell(frame.Report, machine, 2, frame.Status{})
+	r.notify(frame.Hello, machine, 1, frame.Status{})
+	r.notify(frame.Report, machine, 2, frame.Status{})
 	for r.event() != (cell.Link{Machine: int(machine), Up: true}) {
 	}
 	return r

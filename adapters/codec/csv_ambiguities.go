@@ -10,8 +10,8 @@ import (
 	"example.com/tandem/engine/cell"
 )
 
-// refuseDayCounts stops at a column of bare numbers that all are days near time
-// zero as a spreadsheet counts them, which is how dates look without their format.
+// refuseDayCounts refuses a column of dates that have lost their format. They show as bare
+// numbers, all near time zero when read as a spreadsheet's count of days.
 func (r *reader) refuseDayCounts(s *sheet, name string, mark byte) {
 	const daysBefore1970 = 25569
 	today := float64(engine.Time(r.zero)/engine.Day) + daysBefore1970
@@ -30,7 +30,7 @@ func (r *reader) refuseDayCounts(s *sheet, name string, mark byte) {
 	}
 }
 
-// refuseTimesOfDay stops at 14:00:00, which is how a spreadsheet saves a time that has no date.
+// refuseTimesOfDay refuses a column with a value such as 14:00:00, which is how a spreadsheet saves a time that has no date.
 func (r *reader) refuseTimesOfDay(s *sheet, name string) {
 	if s.columns[name].unit() != 0 {
 		return

@@ -11,27 +11,27 @@ import (
 )
 
 const (
-	mostAdvisers = 32
-	suggestTime  = time.Second
+	maxBackground = 32
+	suggestTime   = time.Second
 	// longestReplyWait is how long the reply to a batch may wait for the search's first result.
 	longestReplyWait = 500 * time.Millisecond
 )
 
-// advice is the quotes and suggestions that are waiting or under way.
-type advice struct {
-	places    chan struct{} // one for each
-	searching sync.Mutex    // one suggestion at a time, for the memory's sake
+// background is the requests that are answered outside the loop: quotes, suggestions, pages of the plan, and replies that wait for the search.
+type background struct {
+	slots     chan struct{} // a semaphore with one slot for each request
+	searching sync.Mutex    // one suggestion runs at a time, to limit memory
 	paged     pagedPlans
 
 	mutex       sync.Mutex
 	suggestions map[codec.Suggest]func() cell.Reply
 }
 
-// advise works out a quote, a suggestion or a page of the plan beside the loop, so that it delays no order.
-func (d *Daemon) advise(request codec.Request, answer func(cell.Reply)) {
+// answerInBackground works out a quote, a suggestion or a page of the plan outside the loop, so that it delays no order.
+func (d *Daemon) answerInBackground(request codec.Request, answer func(cell.Reply)) {
 	view, _ := d.Watch()
 	select {
-	case d.advice.places <- struct{}{}:
+	case d.background.slots <- struct{}{}:
 	default:
 		answer(cell.Reply{Error: &cell.Error{Code: codeBusy, Message: "too many quotes, suggestions and pages of the plan are under way; ask again in a moment"}})
 		return
@@ -40,18 +40,17 @@ func (d *Daemon) advise(request codec.Request, answer func(cell.Reply)) {
 	if request.Suggest != nil {
 		work = d.suggestion(view.Snapshot, *request.Suggest)
 	} else if request.Page != nil {
-		work = func() cell.Reply { return d.advice.paged.read(view.Snapshot, *request.Page) }
+		work = func() cell.Reply { return d.background.paged.read(view.Snapshot, *request.Page) }
 	}
 	d.workers.Go(func() {
-		defer func() { <-d.advice.places }()
+		defer func() { <-d.background.slots }()
 		answer(work())
 	})
 }
 
-// suggestion gives a question that is already under way the same answer. Senders
-// repeat what has no reply yet, and each repeat would otherwise queue a search of its own.
+// suggestion returns the function that works out a suggestion. Equal requests share one search, since senders repeat what has no reply yet.
 func (d *Daemon) suggestion(snapshot *cell.Snapshot, asked codec.Suggest) func() cell.Reply {
-	a := &d.advice
+	a := &d.background
 	a.mutex.Lock()
 	defer a.mutex.Unlock()
 	if a.suggestions[asked] == nil {
@@ -70,8 +69,8 @@ func (d *Daemon) suggestion(snapshot *cell.Snapshot, asked codec.Suggest) func()
 	return a.suggestions[asked]
 }
 
-// awaitsSearch is true of the reply to a batch that would call jobs late. Inserting many
-// jobs one by one makes more of them late than a moment's search does.
+// awaitsSearch reports whether a reply should wait for the search. That holds for a batch with jobs forecast to be
+// late, since inserting many jobs one by one makes more of them late than a short search does.
 func awaitsSearch(reply cell.Reply) bool {
 	return len(reply.Jobs) > 1 && !reply.Duplicate && slices.ContainsFunc(reply.Jobs, func(job cell.JobStatus) bool { return job.Provisional })
 }
@@ -79,13 +78,13 @@ func awaitsSearch(reply cell.Reply) bool {
 // answerAfterSearch answers with the forecasts of the search's first result, or with the latest ones if that takes too long.
 func (d *Daemon) answerAfterSearch(reply cell.Reply, answer func(cell.Reply)) {
 	select {
-	case d.advice.places <- struct{}{}:
+	case d.background.slots <- struct{}{}:
 	default:
 		answer(reply)
 		return
 	}
 	d.workers.Go(func() {
-		defer func() { <-d.advice.places }()
+		defer func() { <-d.background.slots }()
 		ctx, cancel := context.WithTimeout(d.running, longestReplyWait)
 		defer cancel()
 		for {

@@ -24,15 +24,15 @@ func TestTheReplyToABatchComesFromTheSearchedPlan(t *testing.T) {
 	if !awaitsSearch(added.Replies[0]) {
 		t.Fatalf("the batch is answered at once: %+v", added.Replies[0])
 	}
-	d, answered := &Daemon{running: t.Context(), advice: advice{places: make(chan struct{}, 1)}}, make(chan cell.Reply, 1)
+	d, answered := &Daemon{running: t.Context(), background: background{slots: make(chan struct{}, 1)}}, make(chan cell.Reply, 1)
 	found, err := added.Snapshot.Search(t.Context(), engine.Options{Work: 300_000, Threads: 1}, nil, false)
 	if err != nil {
 		t.Fatal(err)
 	}
 	searched := running.Step(cell.Clock{Wall: now}, found).Snapshot
-	d.board.post(added.Snapshot, nil, "")
+	d.shared.update(added.Snapshot, nil, "")
 	d.answerAfterSearch(added.Replies[0], func(reply cell.Reply) { answered <- reply })
-	d.board.post(searched, nil, "")
+	d.shared.update(searched, nil, "")
 	late := func(reply cell.Reply) (count int) {
 		for _, job := range reply.Jobs {
 			if job.Late > 0 {

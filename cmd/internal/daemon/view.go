@@ -18,43 +18,43 @@ const (
 	stuckAfter    = 10 * time.Second
 )
 
-// board is what the loop shows to other goroutines.
-type board struct {
+// sharedView is the latest state and notices, which the loop writes and other goroutines read.
+type sharedView struct {
 	mutex   sync.Mutex
 	view    web.View
 	fault   string
 	changed chan struct{}
 
-	complaints complaints
+	reportFaults reportFaults
 }
 
-func (b *board) post(snapshot *cell.Snapshot, notices []cell.Notice, fault string) {
-	b.mutex.Lock()
-	defer b.mutex.Unlock()
-	if b.fault = fault; snapshot == nil && len(notices) == 0 {
+func (v *sharedView) update(snapshot *cell.Snapshot, notices []cell.Notice, fault string) {
+	v.mutex.Lock()
+	defer v.mutex.Unlock()
+	if v.fault = fault; snapshot == nil && len(notices) == 0 {
 		return
 	}
 	if snapshot != nil {
-		b.view.Snapshot = snapshot
+		v.view.Snapshot = snapshot
 	}
 	if len(notices) > 0 {
-		all := slices.Concat(b.view.Notices, notices[max(0, len(notices)-recentNotices):])
-		b.view.Notices, b.view.NoticeCount = all[max(0, len(all)-recentNotices):], b.view.NoticeCount+uint64(len(notices))
+		all := slices.Concat(v.view.Notices, notices[max(0, len(notices)-recentNotices):])
+		v.view.Notices, v.view.NoticeCount = all[max(0, len(all)-recentNotices):], v.view.NoticeCount+uint64(len(notices))
 	}
-	if b.changed != nil {
-		close(b.changed)
-		b.changed = nil
+	if v.changed != nil {
+		close(v.changed)
+		v.changed = nil
 	}
 }
 
-// Watch is the cell as it is, and a channel that closes when that is outdated.
+// Watch returns the current view of the cell, and a channel that closes when there is a newer one.
 func (d *Daemon) Watch() (web.View, <-chan struct{}) {
-	d.board.mutex.Lock()
-	defer d.board.mutex.Unlock()
-	if d.board.changed == nil {
-		d.board.changed = make(chan struct{})
+	d.shared.mutex.Lock()
+	defer d.shared.mutex.Unlock()
+	if d.shared.changed == nil {
+		d.shared.changed = make(chan struct{})
 	}
-	return d.board.view, d.board.changed
+	return d.shared.view, d.shared.changed
 }
 
 // Request carries out a request from within this process. It fails if ctx or the daemon ends first.
@@ -73,9 +73,9 @@ func (d *Daemon) Request(ctx context.Context, request codec.Request) (cell.Reply
 
 // Problems lists what keeps the daemon from doing its work.
 func (d *Daemon) Problems() (problems []string) {
-	d.board.mutex.Lock()
-	fault, state := d.board.fault, d.board.view.Snapshot.State()
-	d.board.mutex.Unlock()
+	d.shared.mutex.Lock()
+	fault, state := d.shared.fault, d.shared.view.Snapshot.State()
+	d.shared.mutex.Unlock()
 	if began := d.counts.stepBegan.Load(); began != nil && time.Since(*began) > stuckAfter {
 		problems = append(problems, fmt.Sprintf("one step has taken %.0f s so far; the disk may hang", time.Since(*began).Seconds()))
 	}
