@@ -141,6 +141,16 @@ func (c *Catalogue) Key(product string) ProductKey {
 	return c.names[product].ProductKey
 }
 
+// Rule is the duration of the rule that was given with exactly this machine, from and to.
+func (c *Catalogue) Rule(machine int, from, to string) (duration Time, given bool) {
+	fromID, toID := c.Key(from).id, c.Key(to).id
+	if c == nil || fromID == 0 && from != "" || toID == 0 && to != "" {
+		return 0, false
+	}
+	times, known := c.rules[keyOf(fromID, toID)]
+	return times[machine], known && times[machine] != noRule
+}
+
 // RuleUnit is the greatest common divisor of the rules' durations. It is zero if no rule takes any time.
 func (c *Catalogue) RuleUnit() Time {
 	if c == nil {

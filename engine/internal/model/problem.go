@@ -51,7 +51,7 @@ type State struct {
 	// SetUpFor is the id of the job that each machine has already been changed over for, or empty. If that job is the
 	// next with work on the machine, it needs no changeover there. Any other job changes over from Mounted.
 	SetUpFor [2]string
-	// Starts2 is when the last jobs start on machine 2. Only a limited buffer needs it, and reads as many as it has
+	// Starts2 is when the last jobs start on machine 2. Only a limited buffer needs it, and reads one more than it has
 	// places. Jobs that are left out count as having started long ago.
 	Starts2 *Starts
 }
@@ -60,6 +60,14 @@ type State struct {
 type Starts struct {
 	At      Time
 	Earlier *Starts
+}
+
+// Back is the nth entry, counted from 1, or nil if the list is shorter.
+func (s *Starts) Back(n int) *Starts {
+	for ; s != nil && n > 1; n-- {
+		s = s.Earlier
+	}
+	return s
 }
 
 // Job is one piece of work, as it was given. Problem.Resolve gives its times.
@@ -104,6 +112,14 @@ func (t Transfer) Rules() shop.Rules {
 		return shop.Blocking
 	}
 	return shop.Buffer
+}
+
+// Rules compiles the transfer mode and the buffer size.
+func (p *Problem) Rules() shop.Rules {
+	if p.BufferSize != nil {
+		return shop.BufferOf(*p.BufferSize)
+	}
+	return p.Transfer.Rules()
 }
 
 // Calendar says when the machines stop.

@@ -95,14 +95,19 @@ func (p *Problem) CheckJob(j *Job) *InputError {
 	if err == nil && j.Due != nil {
 		err = checkInstant("due", *j.Due)
 	}
-	if err == nil {
-		own := Product{Cycle1: j.Cycle1, Cycle2: j.Cycle2, Setup1: j.Setup1, Setup2: j.Setup2, MinWait: j.MinWait, MaxWait: j.MaxWait}
-		err = cmp.Or(checkName("product", j.Product), own.checkTimes())
-	}
-	if err != nil {
+	switch {
+	case err != nil:
 		return err
+	case !p.OnlyTimes(j):
+		own := Product{Cycle1: j.Cycle1, Cycle2: j.Cycle2, Setup1: j.Setup1, Setup2: j.Setup2, MinWait: j.MinWait, MaxWait: j.MaxWait}
+		if err := cmp.Or(checkName("product", j.Product), own.checkTimes()); err != nil {
+			return err
+		}
+		return p.checkWork(j)
+	case j.P1 == 0 && j.P2 == 0:
+		return noWork()
 	}
-	return p.checkWork(j)
+	return nil
 }
 
 func (p *Product) check() *InputError {

@@ -3,6 +3,7 @@ package model
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"strings"
 
 	"github.com/agnivade/levenshtein"
@@ -27,6 +28,23 @@ func (p *Problem) Resolve(job *Job) Work {
 	}
 	return work
 }
+
+// Times is Resolve for the job's times alone, and faster.
+func (p *Problem) Times(job *Job) [2]Time {
+	if job.P1 > 0 && job.P2 > 0 {
+		return [2]Time{job.P1, job.P2}
+	}
+	return p.resolve(job).P
+}
+
+// OnlyTimes reports whether a job has nothing to resolve: its Work is its P1 and P2, and the transfer mode.
+func (p *Problem) OnlyTimes(j *Job) bool {
+	return j.Product == "" && j.Cycle1 == nil && j.Cycle2 == nil && j.Setup1 == nil && j.Setup2 == nil &&
+		j.MinWait == nil && j.MaxWait == nil && p.MinWait == 0 && p.MaxWait == nil
+}
+
+// MarginOf is the time that must stay free before maintenance after an operation of the given length.
+func (p *Problem) MarginOf(length Time) Time { return Time(math.Round(p.Margin * float64(length))) }
 
 var (
 	noTime    Time
@@ -70,9 +88,13 @@ func (p *Problem) checkWork(job *Job) *InputError {
 		}
 	}
 	if work.P == [2]Time{} {
-		return &InputError{Field: "p1", Cause: "p1 and p2 are both 0; only one of them may be"}
+		return noWork()
 	}
 	return checkWaits(&work.MinWait, work.MaxWait)
+}
+
+func noWork() *InputError {
+	return &InputError{Field: "p1", Cause: "p1 and p2 are both 0; only one of them may be"}
 }
 
 func (p *Problem) noTimeFor(product string, machine int) *InputError {

@@ -16,6 +16,10 @@ type compiled struct {
 	// coarse says that the weights were rounded down so that costs fit 64 bits.
 	// Bounds still hold, but the cheapest sequence here may not be the problem's.
 	coarse bool
+
+	// The fields below are set only with a Line.
+	products  []string // by shop.Product
+	allStrict bool     // every job treats breaks as maintenance
 }
 
 const costCeiling = float64(shop.Infinite / 2)
@@ -23,12 +27,21 @@ const costCeiling = float64(shop.Infinite / 2)
 // compile scales a valid problem whose windows are all fixed.
 func compile(p *model.Problem) *compiled {
 	c := &compiled{problem: p, tick: commonTick(p)}
-	c.Rules, c.Ready = p.Transfer.Rules(), c.stateInTicks(p.Ready)
-	c.Calendar1, c.Calendar2 = c.calendar(1), c.calendar(2)
+	c.Rules = p.Rules()
+	c.compileLine()
+	if c.tick = max(c.tick, 1); c.Rules.HasBuffer() {
+		c.Rules = shop.Buffer // the Line has the limit, if it can be reached
+	}
+	c.Ready = shop.State{Free1: c.ticks(p.Ready.Free[0]), Free2: c.ticks(p.Ready.Free[1])}
+	c.compileCalendar(1)
+	c.compileCalendar(2)
 	c.Jobs = make([]shop.Job, len(p.Jobs))
-	for j, job := range p.Jobs {
-		c.Jobs[j] = shop.Job{P1: c.ticks(job.P1), P2: c.ticks(job.P2), Release: c.ticks(job.Release), Due: shop.Never}
-		if job.Due != nil && p.Objective.Effective().Tardiness > 0 {
+	lateCounts := p.Objective.Effective().Tardiness > 0
+	for j := range p.Jobs {
+		job := &p.Jobs[j]
+		times := p.Times(job)
+		c.Jobs[j] = shop.Job{P1: c.ticks(times[0]), P2: c.ticks(times[1]), Release: c.ticks(job.Release), Due: shop.Never}
+		if job.Due != nil && lateCounts {
 			c.Jobs[j].Due = c.ticks(*job.Due)
 		}
 	}
@@ -45,44 +58,49 @@ func (c *compiled) ticks(t model.Time) shop.Time {
 
 func (c *compiled) millis(t shop.Time) model.Time { return model.Time(t) * c.tick }
 
-func (c *compiled) stateInTicks(s model.State) shop.State {
-	return shop.State{Free1: c.ticks(s.Free[0]), Free2: c.ticks(s.Free[1])}
+// compileCalendar sets the calendars of machine 1 or 2 from the problem's windows.
+func (c *compiled) compileCalendar(machine int) {
+	own := c.calendar(machine, c.Rules.PausesForBreaks() && !c.allStrict)
+	if line := c.Line; line != nil {
+		line.Pausing[machine-1], line.Strict[machine-1] = own, own
+		if c.allStrict {
+			line.Pausing[machine-1] = c.calendar(machine, true)
+		} else if line.Features&shop.FeatureMaxWait != 0 {
+			line.Strict[machine-1] = c.calendar(machine, false)
+		}
+	}
+	if machine == 1 {
+		c.Calendar1 = own
+	} else {
+		c.Calendar2 = own
+	}
 }
 
-func (c *compiled) stateInMillis(s shop.State) model.State {
-	return model.State{Free: [2]model.Time{c.millis(s.Free1), c.millis(s.Free2)}}
-}
-
-func (c *compiled) calendar(machine int) *shop.Calendar {
+func (c *compiled) calendar(machine int, pauses bool) *shop.Calendar {
 	stops := make([]shop.Stop, 0, len(c.problem.Windows))
 	for i := range c.problem.Windows {
 		if w := &c.problem.Windows[i]; w.Stops(machine) {
-			stops = append(stops, shop.Stop{Start: c.ticks(w.Start), End: c.ticks(w.End()), Break: w.Kind == model.Break && c.Rules.PausesForBreaks()})
+			stops = append(stops, shop.Stop{Start: c.ticks(w.Start), End: c.ticks(w.End()), Break: pauses && w.Kind == model.Break})
 		}
 	}
 	return shop.NewCalendar(stops)
 }
 
-// commonTick is the greatest common divisor of all the times that matter.
+// commonTick is the greatest common divisor of the times that matter without a Line. It may be zero.
 func commonTick(p *model.Problem) model.Time {
-	tick := gcd(p.Ready.Free[0], p.Ready.Free[1])
-	for _, job := range p.Jobs {
-		tick = gcd(gcd(gcd(tick, job.P1), job.P2), job.Release)
-		if job.Due != nil && p.Objective.Effective().Tardiness > 0 {
-			tick = gcd(tick, *job.Due)
+	tick, lateCounts := model.GCD(p.Ready.Free[0], p.Ready.Free[1]), p.Objective.Effective().Tardiness > 0
+	for j := range p.Jobs {
+		job := &p.Jobs[j]
+		times := p.Times(job)
+		tick = model.GCD(model.GCD(model.GCD(tick, times[0]), times[1]), job.Release)
+		if job.Due != nil && lateCounts {
+			tick = model.GCD(tick, *job.Due)
 		}
 	}
 	for _, w := range p.Windows {
-		tick = gcd(gcd(tick, w.Start), w.Duration)
+		tick = model.GCD(model.GCD(tick, w.Start), w.Duration)
 	}
-	return max(tick, 1)
-}
-
-func gcd[T ~int64](a, b T) T {
-	for b != 0 && a != 1 {
-		a, b = b, a%b
-	}
-	return max(a, -a)
+	return tick
 }
 
 // scaleWeights sets the cost of one tick for each job and for the makespan, in the smallest whole numbers. If
@@ -93,13 +111,13 @@ func (c *compiled) scaleWeights() {
 	if !slices.ContainsFunc(c.Jobs, func(job shop.Job) bool { return job.Due != shop.Never }) {
 		late = 0
 	}
-	objectiveUnit := max(1, gcd(gcd(flow, makespan), late))
+	objectiveUnit := max(1, model.GCD(model.GCD(flow, makespan), late))
 	var jobUnit int64
 	if makespan > 0 {
 		jobUnit = model.WeightSteps
 	}
 	for j := range c.Jobs {
-		jobUnit = gcd(jobUnit, model.InSteps(c.problem.Jobs[j].EffectiveWeight()))
+		jobUnit = model.GCD(jobUnit, model.InSteps(c.problem.Jobs[j].EffectiveWeight()))
 	}
 	jobUnit = max(1, jobUnit)
 	flow, makespan, late = flow/objectiveUnit, makespan/objectiveUnit, late/objectiveUnit
@@ -140,6 +158,14 @@ func (c *compiled) longestSpan() shop.Time {
 	}
 	for _, w := range c.problem.Windows {
 		last = max(last, c.ticks(w.End()))
+	}
+	if line := c.Line; line != nil {
+		for j := range line.Jobs {
+			work += 2*line.Changeovers.Longest + line.Jobs[j].MinWait
+		}
+		for _, gate := range line.FirstGates {
+			last = max(last, gate)
+		}
 	}
 	return last + work - first
 }

@@ -10,12 +10,14 @@ import (
 // task is a valid problem whose recurring windows are written out as far as a horizon. After the horizon it lacks
 // stops. That is a relaxation, so its lower bounds are valid. A plan is valid if it ends by the horizon.
 type task struct {
-	model.Problem                // compileWith fixed windows only, and without the unplanned jobs
-	movable       []model.Window // compileWith their ranges narrowed
+	model.Problem                // with fixed windows only, and without the unplanned jobs
+	movable       []model.Window // with their ranges narrowed
 	unplanned     []model.Unplanned
 	calendar      *model.ParsedCalendar
 	horizon       model.Time
 	unfitReasons  map[string]string // by job id, the results of unfit so far; empty for a job that fits
+	// provisional says that a search is still to come, which may avoid a changeover that fits nowhere.
+	provisional bool
 }
 
 // endless is the horizon of a task whose windows do not recur.
@@ -41,8 +43,9 @@ func taskOf(p model.Problem, calendar *model.ParsedCalendar) (*task, error) {
 		return t, t.expandTo(endless)
 	}
 	first, work := max(p.Ready.Free[0], p.Ready.Free[1]), model.Time(0)
-	for _, job := range p.Jobs {
-		first, work = max(first, job.Release), work+max(job.P1, job.P2)
+	for j := range p.Jobs {
+		times := p.Times(&p.Jobs[j])
+		first, work = max(first, p.Jobs[j].Release), work+max(times[0], times[1])
 	}
 	return t, t.expandTo(first + 2*work + 4*model.Day)
 }
@@ -81,6 +84,11 @@ func (t *task) fitHorizon(sequence []string, starts []model.Time) (*model.Plan, 
 		sequence = plan.Sequence()
 		late := slices.IndexFunc(plan.Jobs, func(s model.Slot) bool { return s.End2 > t.horizon })
 		unfit := t.unfit(sequence[late:])
+		if len(unfit) == 0 {
+			if unfit = t.unfitChangeovers(plan); len(unfit) > 0 && t.provisional {
+				return plan, nil
+			}
+		}
 		if lastSkip := t.calendar.LastSkip(); len(unfit) == 0 || t.horizon < lastSkip {
 			if err := t.expandTo(max(2*t.horizon, lastSkip)); err != nil {
 				return nil, err
@@ -114,7 +122,9 @@ func prepare(p model.Problem, sequence []string) (*task, error) {
 		if len(t.unfit(plan.Sequence())) == 0 {
 			sequence = plan.Sequence()
 		}
+		t.provisional = true
 		plan, err = t.fitHorizon(sequence, t.starts())
+		t.provisional = false
 	}
 	if err != nil || len(plan.Jobs) == 0 {
 		return t, err

@@ -189,7 +189,7 @@ func (s *windowSearch) split(r region, plan *model.Plan) []region {
 		middle := r.first[i] + (r.last[i]-r.first[i]+1)/2
 		cut, found := middle, width >= 1
 		for _, slot := range plan.Jobs {
-			for _, end := range []model.Time{slot.End1, slot.Start2, slot.End2} {
+			for _, end := range []model.Time{slot.End1, slot.Leaves1, slot.Start2, slot.End2} {
 				if r.first[i] < end && end <= r.last[i] && width < 1 && (!found || distance(end, middle) < distance(cut, middle)) {
 					cut, found = end, true
 				}

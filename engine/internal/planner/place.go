@@ -104,17 +104,17 @@ func (t *task) startCosts(sequence []int, starts []model.Time, i int, tried []mo
 	// An extra window of length zero stops nothing, but it makes the instance's tick divide every start.
 	var unit model.Time
 	for _, start := range tried {
-		unit = gcd(unit, start)
+		unit = model.GCD(unit, start)
 	}
 	c := t.compileWith(others, model.Window{Start: unit}, w.FixedAt(tried[len(tried)-1]))
 	costs := make([]startCost, len(tried))
 	for k, start := range tried {
 		c.problem.Windows[len(c.problem.Windows)-1].Start = start
 		if w.Machine != 2 {
-			c.Calendar1 = c.calendar(1)
+			c.compileCalendar(1)
 		}
 		if w.Machine != 1 {
-			c.Calendar2 = c.calendar(2)
+			c.compileCalendar(2)
 		}
 		costs[k] = startCost{start, c.realCost(c.Cost(sequence))}
 	}
@@ -122,16 +122,22 @@ func (t *task) startCosts(sequence []int, starts []model.Time, i int, tried []mo
 }
 
 // candidateStarts lists the starts worth trying for a window. For maintenance one of them is best: moving it
-// earlier costs nothing until it reaches the start of its range or the end of an operation. A break may also be
-// cheapest inside another stop.
+// earlier costs nothing until it reaches the start of its range or the end of an operation, its margin or a
+// changeover. A break may also be cheapest inside another stop.
 func (c *compiled) candidateStarts(sequence []int, w *model.Window) []model.Time {
 	starts := []model.Time{w.Within.Start, w.LastStart()}
-	state := c.Ready
+	walk := c.Walk()
 	for _, j := range sequence {
-		state = c.Step(state, &c.Jobs[j])
-		for i, free := range []shop.Time{state.Free1, state.Free2} {
-			if w.Machine == 0 || w.Machine == i+1 {
-				starts = append(starts, c.millis(free))
+		slot := walk.Advance(j)
+		for i, free := range [...]shop.Time{slot.Leaves1, slot.End2} {
+			if !w.Stops(i + 1) {
+				continue
+			}
+			if starts = append(starts, c.millis(free)); slot.Changeover[i] > 0 {
+				starts = append(starts, c.millis(slot.SetUp[i]))
+			}
+			if c.Line != nil && c.Line.Jobs[j].Margin[i] > 0 {
+				starts = append(starts, c.millis([...]shop.Time{slot.End1, slot.End2}[i]+c.Line.Jobs[j].Margin[i]))
 			}
 		}
 	}

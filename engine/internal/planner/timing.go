@@ -12,22 +12,24 @@ import (
 // plan times a complete sequence and has the result verified.
 func (c *compiled) plan(sequence []int, bound shop.Cost) (*model.Plan, error) {
 	plan := &model.Plan{Jobs: make([]model.Slot, len(sequence))}
-	state := c.Ready
+	walk := c.Walk()
 	var tally model.Tally
 	var end model.Time
-	var cost shop.Cost
 	for i, j := range sequence {
-		var slot shop.Slot
-		slot, state = c.Advance(state, &c.Jobs[j])
-		cost += c.Jobs[j].Cost(slot.End2)
-		job := &c.problem.Jobs[j]
-		plan.Jobs[i] = c.slot(job.ID, slot)
+		job, mounted := &c.problem.Jobs[j], walk.Mounted
+		slot := walk.Advance(j)
+		plan.Jobs[i] = model.Slot{
+			ID: job.ID, Start1: c.millis(slot.Start1), End1: c.millis(slot.End1), Start2: c.millis(slot.Start2), End2: c.millis(slot.End2), Leaves1: c.millis(slot.Leaves1),
+		}
+		if c.Line != nil {
+			plan.Changeovers = c.appendChangeovers(plan.Changeovers, job, mounted, &slot)
+		}
 		end = plan.Jobs[i].End2
 		tally.Add(job, end)
 	}
 	plan.Figures = tally.Figures(c.problem.Objective)
 
-	cost += c.Makespan * shop.Cost(c.ticks(end))
+	cost := walk.Cost()
 	if bound > cost {
 		return nil, fmt.Errorf("engine fault: a lower bound of %g is above a plan that costs %g", c.realCost(bound), plan.Cost)
 	}
@@ -56,7 +58,15 @@ func windowsBefore(windows []model.Window, end model.Time) (found []model.Window
 // realCost converts a cost to the problem's own units.
 func (c *compiled) realCost(cost shop.Cost) float64 { return model.Tidy(float64(cost) * c.costUnit) }
 
-// slot converts a job's times to milliseconds.
-func (c *compiled) slot(id string, s shop.Slot) model.Slot {
-	return model.Slot{ID: id, Start1: c.millis(s.Start1), End1: c.millis(s.End1), Start2: c.millis(s.Start2), End2: c.millis(s.End2), Leaves1: c.millis(c.Rules.Leaves1(s))}
+// appendChangeovers adds the changeovers before a job, each as late as it can go.
+func (c *compiled) appendChangeovers(list []model.PlannedChangeover, job *model.Job, mounted [2]shop.Product, slot *shop.LineSlot) []model.PlannedChangeover {
+	for m, until := range [...]shop.Time{slot.Start1, slot.Start2} {
+		if length := slot.Changeover[m]; length > 0 {
+			start, end := c.Line.Pausing[m].RunBefore(until, length)
+			list = append(list, model.PlannedChangeover{
+				Machine: m + 1, Job: job.ID, From: c.products[mounted[m]], To: job.Product, Start: c.millis(start), End: c.millis(end),
+			})
+		}
+	}
+	return list
 }

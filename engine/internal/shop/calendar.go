@@ -124,3 +124,38 @@ func (c *Calendar) MaintenanceIn(from, until Time) (Stop, bool) {
 	}
 	return Stop{}, false
 }
+
+// nextStop is when the first stop that ends after t begins, or Never.
+func (c *Calendar) nextStop(t Time) Time {
+	if c == nil {
+		return Never
+	}
+	return c.stops[c.next(t)].Start
+}
+
+// runWithMargin is Run for an operation that starts only where it could take margin longer.
+func (c *Calendar) runWithMargin(from, length, margin Time) (start, end Time) {
+	if margin > 0 {
+		from, _ = c.Run(from, length+margin)
+	}
+	return c.Run(from, length)
+}
+
+// RunBefore places work of a length above zero as late as it can go, so that it ends by until. The caller must know
+// that it fits after time zero.
+func (c *Calendar) RunBefore(until, length Time) (start, end Time) {
+	start, end = until-length, until
+	if c == nil {
+		return start, end
+	}
+	for i := c.next(until); i >= 0 && c.stops[i].End > start; i-- {
+		switch stop := &c.stops[i]; {
+		case stop.Start >= end:
+		case stop.Break && stop.End < end:
+			start -= stop.End - stop.Start
+		default:
+			start, end = stop.Start-length, stop.Start
+		}
+	}
+	return start, end
+}

@@ -16,6 +16,11 @@ const (
 	FeatureFlowTime
 	FeatureTardiness
 	FeatureMakespan
+	FeatureChangeovers
+	FeatureBufferSize
+	FeatureMinWait
+	FeatureMaxWait
+	FeatureMargin
 )
 
 // These sets must never grow, because that would opt every method in to a feature that it was not proven for.
@@ -24,6 +29,8 @@ const (
 	BasicCosts = FeatureFlowTime | FeatureTardiness | FeatureMakespan
 	// Basic is the three transfer modes, stops, and every part of the objective.
 	Basic = FeatureBuffer | FeatureNoWait | FeatureBlocking | FeatureStops | BasicCosts
+	// LineFeatures is the features that need a Line.
+	LineFeatures = FeatureChangeovers | FeatureBufferSize | FeatureMinWait | FeatureMaxWait | FeatureMargin
 )
 
 // refusals says why a method that lacks a feature refuses an instance that has it. The first that applies is given.
@@ -31,6 +38,11 @@ var refusals = []struct {
 	lacking Features
 	reason  string
 }{
+	{FeatureChangeovers, "it takes no changeovers"},
+	{FeatureBufferSize, "it takes no buffer_size"},
+	{FeatureMinWait, "it takes no min_wait"},
+	{FeatureMaxWait, "it takes no max_wait"},
+	{FeatureMargin, "it takes no margin"},
 	{FeatureBuffer, "it is for the transfers no-wait and blocking, and this one is buffer"},
 	{FeatureNoWait | FeatureBlocking, "it needs a buffer between the machines"},
 	{FeatureStops, "it takes no windows"},
@@ -59,10 +71,14 @@ func (in *Instance) Uses(features Features) bool { return in.Features()&features
 
 // timingFeatures leaves out the objective, and takes constant time.
 func (in *Instance) timingFeatures() Features {
+	features := in.Rules.features()
 	if in.HasStops() {
-		return in.Rules.features() | FeatureStops
+		features |= FeatureStops
 	}
-	return in.Rules.features()
+	if in.Line != nil {
+		features |= in.Line.Features
+	}
+	return features
 }
 
 // Relaxation removes features from an instance in such a way that no sequence costs more.
@@ -75,7 +91,14 @@ func UnlimitBuffer(in Instance) Instance {
 	return in
 }
 
-// DropStops is the Relaxation in which the machines never stop.
+// DropLine is the Relaxation without changeovers, waits, margins and a limit on the buffer. Every plan on the line
+// is still feasible, since an instance's own Rules and calendars are never stricter than its Line.
+func DropLine(in Instance) Instance {
+	in.Line = nil
+	return in
+}
+
+// DropStops is the Relaxation in which the machines never stop. It leaves a Line as it is.
 func DropStops(in Instance) Instance {
 	in.Calendar1, in.Calendar2 = nil, nil
 	return in

@@ -3,7 +3,7 @@
 // and which features an instance uses (Features).
 //
 // After any prefix of a sequence, the future depends only on the jobs left and on the State, and a later State is
-// never better. Every search and proof rests on this.
+// never better. Every search and proof rests on this. On a Line the same holds for the LineState and the gates.
 package shop
 
 import "math"
@@ -42,7 +42,7 @@ func (j *Job) FlowCost(end Time) Cost { return j.Flow * Cost(end-j.Release) }
 func (j *Job) LateCost(end Time) Cost { return j.Late * Cost(max(0, end-j.Due)) }
 
 // Instance is a problem in whole numbers. It is read-only once built, so
-// goroutines share it, and a copy with other Jobs or Ready is a subproblem.
+// goroutines share it, and a copy with other Jobs or Ready is a subproblem, unless it has a Line.
 type Instance struct {
 	Jobs     []Job
 	Rules    Rules
@@ -51,6 +51,7 @@ type Instance struct {
 	// Calendar1 and Calendar2 are nil for a machine that never stops. They hold breaks only if
 	// Rules.PausesForBreaks.
 	Calendar1, Calendar2 *Calendar
+	Line                 *Line // nil unless it has one of LineFeatures
 }
 
 // HasStops reports whether either machine ever stops.
@@ -60,6 +61,13 @@ func (in *Instance) HasStops() bool { return in.Calendar1 != nil || in.Calendar2
 func (in *Instance) Cost(sequence []int) Cost {
 	if len(sequence) == 0 {
 		return 0
+	}
+	if in.Line != nil {
+		walk := in.Walk()
+		for _, j := range sequence {
+			walk.Step(j)
+		}
+		return walk.Cost()
 	}
 	state, cost := in.Ready, Cost(0)
 	for _, j := range sequence {

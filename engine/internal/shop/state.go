@@ -29,6 +29,7 @@ func (in *Instance) DelaysNeverGrow() bool { return in.timingFeatures()&^(Basic&
 
 // Interchangeable reports whether two released jobs can swap places without changing the times of any position.
 // Their costs may differ.
-func (in *Instance) Interchangeable(a, b *Job) bool {
-	return a.P1 == b.P1 && a.P2 == b.P2 && in.timingFeatures()&^Basic == 0
+func (in *Instance) Interchangeable(i, j int) bool {
+	a, b := &in.Jobs[i], &in.Jobs[j]
+	return a.P1 == b.P1 && a.P2 == b.P2 && in.timingFeatures()&^(Basic|LineFeatures) == 0 && (in.Line == nil || in.Line.Jobs[i] == in.Line.Jobs[j])
 }

@@ -17,7 +17,7 @@ func TestTheVerifierNamesEachKindOfWrongPlan(t *testing.T) {
 		"busy machine":              func(p *model.Problem, _ *model.Plan) { p.Ready.Free[1] = 11 },
 		"before it ends":            func(_ *model.Problem, plan *model.Plan) { plan.Jobs[0].Start2 = 9 },
 		"waits between":             func(p *model.Problem, _ *model.Plan) { p.Transfer, p.Windows = model.NoWait, nil },
-		"during its maintenance":    func(p *model.Problem, _ *model.Plan) { p.Transfer = model.Blocking },
+		"during its maintenance":    func(p *model.Problem, plan *model.Plan) { p.Transfer, plan.Jobs[1].Leaves1 = model.Blocking, 30 },
 		"overlaps maintenance":      func(p *model.Problem, _ *model.Plan) { p.Windows[0].Machine = 2 },
 		"worked on for 19 ms":       func(p *model.Problem, _ *model.Plan) { p.Windows[0].Machine, p.Windows[0].Kind = 2, model.Break },
 		"worked on for 5 ms, not 6": func(p *model.Problem, _ *model.Plan) { p.Jobs[1].P2 = 6 },
@@ -27,7 +27,7 @@ func TestTheVerifierNamesEachKindOfWrongPlan(t *testing.T) {
 			Jobs:     []model.Job{{ID: "A", P1: 10, P2: 20}, {ID: "B", P1: 10, P2: 5, Due: new(model.Time(30))}},
 			Calendar: model.Calendar{Windows: []model.Window{{Machine: 1, Start: 25, Duration: 1}}},
 		}
-		plan := &model.Plan{Jobs: []model.Slot{{ID: "A", End1: 10, Start2: 10, End2: 30}, {ID: "B", Start1: 10, End1: 20, Start2: 30, End2: 35}}}
+		plan := &model.Plan{Jobs: []model.Slot{{ID: "A", End1: 10, Start2: 10, End2: 30, Leaves1: 10}, {ID: "B", Start1: 10, End1: 20, Start2: 30, End2: 35, Leaves1: 20}}}
 		plan.Cost = 0.030 + 0.035 + 10*0.005
 		spoil(p, plan)
 		if err := Plan(p, plan); (err == nil) != (cause == "") || err != nil && !strings.Contains(err.Error(), cause) {

@@ -36,7 +36,7 @@ func NewBrancher(in *shop.Instance) *Brancher {
 	for k, j := range sequence {
 		b.follows[j] = -1
 		for _, i := range sequence[max(0, k-predecessorsSearched):k] {
-			if x, y := &in.Jobs[i], &in.Jobs[j]; in.Interchangeable(x, y) && x.Flow >= y.Flow && x.Late >= y.Late && x.Due <= y.Due {
+			if x, y := &in.Jobs[i], &in.Jobs[j]; in.Interchangeable(i, j) && x.Flow >= y.Flow && x.Late >= y.Late && x.Due <= y.Due {
 				b.follows[j] = i
 			}
 		}

@@ -27,18 +27,27 @@ func Complete(in *shop.Instance, sequence []int) []int {
 		known[j] = true
 	}
 	missing := byArrival(in, slices.DeleteFunc(in.Identity(), func(j int) bool { return known[j] }))
-	steps := min(totalSteps/len(missing), stepsPerCall(n))
+	total, insert := totalSteps, insertEach
+	if in.Line != nil {
+		total, insert = lineSteps, insertOnLine
+	}
+	steps := min(total/len(missing), stepsPerCall(n))
 	if steps < passSteps*n {
 		return merge(in, sequence, missing)
 	}
-	s := inserter{partial: newPartial(in, sequence), places: make([]place, 0, n)}
-	for _, j := range missing {
-		s.insert(s.cheapestPlace(j, steps), j)
-	}
+	inserted := insert(in, sequence, missing, steps)
 	if len(missing) > 1 {
-		if merged := merge(in, sequence, missing); in.Cost(merged) < in.Cost(s.sequence) {
+		if merged := merge(in, sequence, missing); in.Cost(merged) < in.Cost(inserted) {
 			return merged
 		}
+	}
+	return inserted
+}
+
+func insertEach(in *shop.Instance, sequence, missing []int, steps int) []int {
+	s := inserter{partial: newPartial(in, sequence), places: make([]place, 0, len(in.Jobs))}
+	for _, j := range missing {
+		s.insert(s.cheapestPlace(j, steps), j)
 	}
 	return s.sequence
 }

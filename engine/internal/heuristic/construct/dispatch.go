@@ -10,7 +10,7 @@ import (
 )
 
 // Dispatch builds a sequence by always starting the job with the most weight per unit of machine time. Waiting for
-// a release or a window counts as machine time, and a job weighs more as it nears its due date.
+// a release, a window or a changeover counts as machine time, and a job weighs more as it nears its due date.
 func Dispatch(in *shop.Instance) []int { return merge(in, nil, byArrival(in, in.Identity())) }
 
 func byArrival(in *shop.Instance, jobs []int) []int {
@@ -20,7 +20,7 @@ func byArrival(in *shop.Instance, jobs []int) []int {
 
 type dispatcher struct {
 	in             *shop.Instance
-	state          shop.State
+	walk           shop.Walk
 	share          float64 // how much machine 1's time counts, from 0 to 1; the rest is machine 2's
 	dueRange       float64 // this long before its due date, a job has a quarter of its lateness weight
 	makespanWeight float64 // a weight for each unit of work, which stands in for the makespan
@@ -36,7 +36,7 @@ func newDispatcher(in *shop.Instance) *dispatcher {
 	for j := range in.Jobs {
 		work1, work2 = work1+float64(in.Jobs[j].P1), work2+float64(in.Jobs[j].P2)
 	}
-	d := &dispatcher{in: in, state: in.Ready, share: min(0.9, max(0.1, 0.5+2*(work1-work2)/(work1+work2+1)))}
+	d := &dispatcher{in: in, walk: in.Walk(), share: min(0.9, max(0.1, 0.5+2*(work1-work2)/(work1+work2+1)))}
 	work := d.share*work1 + (1-d.share)*work2 + 1
 	n := float64(len(in.Jobs))
 	d.dueRange, d.makespanWeight = (4+math.Sqrt(n))*work/n, (float64(in.Makespan)+0.01)/work
@@ -46,6 +46,9 @@ func newDispatcher(in *shop.Instance) *dispatcher {
 // merge dispatches the free jobs between the kept ones, which stay in their sequence. The free jobs must be sorted
 // by arrival. To save time it chooses from a shortlist, which it renews every few jobs.
 func merge(in *shop.Instance, kept, free []int) []int {
+	if in.Line != nil {
+		return mergeOnLine(in, kept, free)
+	}
 	d, sequence := newDispatcher(in), make([]int, 0, len(kept)+len(free))
 	turns := 4 + len(in.Jobs)/300
 	for shortlist := make([]candidate, 0, 2*turns+16); len(free) > 0; {
@@ -67,7 +70,7 @@ func merge(in *shop.Instance, kept, free []int) []int {
 				sequence, free[place] = append(sequence, free[place]), -1
 				shortlist = slices.Delete(shortlist, best, best+1)
 			}
-			d.state = in.Step(d.state, &in.Jobs[sequence[len(sequence)-1]])
+			d.walk.Step(sequence[len(sequence)-1])
 		}
 		free = slices.DeleteFunc(free, func(j int) bool { return j < 0 })
 	}
@@ -78,7 +81,7 @@ func merge(in *shop.Instance, kept, free []int) []int {
 func (d *dispatcher) fillShortlist(shortlist []candidate, free []int) []candidate {
 	for place, j := range free {
 		job := &d.in.Jobs[j]
-		priority := d.weight(job) / (d.work(job) + float64(max(0, job.Release-d.state.Free1)))
+		priority := d.weight(job) / (d.work(job) + float64(max(0, job.Release-d.walk.Free1)))
 		if len(shortlist) == cap(shortlist) {
 			if priority <= shortlist[len(shortlist)-1].priority {
 				continue
@@ -101,7 +104,7 @@ func (d *dispatcher) work(job *shop.Job) float64 {
 func (d *dispatcher) weight(job *shop.Job) float64 {
 	weight := float64(job.Flow) + d.makespanWeight*d.work(job)
 	if job.Late > 0 {
-		slack := float64(max(0, job.Due-max(d.state.Free2, d.state.Free1+job.P1)-job.P2)) / d.dueRange
+		slack := float64(max(0, job.Due-max(d.walk.Free2, d.walk.Free1+job.P1)-job.P2)) / d.dueRange
 		weight += float64(job.Late) / ((1 + slack) * (1 + slack))
 	}
 	return weight
@@ -109,8 +112,8 @@ func (d *dispatcher) weight(job *shop.Job) float64 {
 
 func (d *dispatcher) priority(j int) float64 {
 	job := &d.in.Jobs[j]
-	after := d.in.Step(d.state, job)
-	taken := d.share*float64(after.Free1-d.state.Free1) + (1-d.share)*float64(after.Free2-d.state.Free2)
+	after := d.walk.Peek(j)
+	taken := d.share*float64(after.Free1-d.walk.Free1) + (1-d.share)*float64(after.Free2-d.walk.Free2)
 	const idlePenalty = 2 // idle time is a pure loss, while the work has to be done anyway
 	return d.weight(job) / (taken + idlePenalty*(taken-d.work(job)))
 }
