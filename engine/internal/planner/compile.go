@@ -18,8 +18,8 @@ type compiled struct {
 	coarse bool
 
 	// The fields below are set only with a Line.
-	products  []string // by shop.Product
-	allStrict bool     // every job treats breaks as maintenance
+	products []string // by shop.Product
+	strict   bool     // the instance's own calendars have breaks as maintenance
 }
 
 const costCeiling = float64(shop.Infinite / 2)
@@ -60,10 +60,10 @@ func (c *compiled) millis(t shop.Time) model.Time { return model.Time(t) * c.tic
 
 // compileCalendar sets the calendars of machine 1 or 2 from the problem's windows.
 func (c *compiled) compileCalendar(machine int) {
-	own := c.calendar(machine, c.Rules.PausesForBreaks() && !c.allStrict)
+	own := c.calendar(machine, c.Rules.PausesForBreaks() && !c.strict)
 	if line := c.Line; line != nil {
 		line.Pausing[machine-1], line.Strict[machine-1] = own, own
-		if c.allStrict {
+		if c.strict {
 			line.Pausing[machine-1] = c.calendar(machine, true)
 		} else if line.Features&shop.FeatureMaxWait != 0 {
 			line.Strict[machine-1] = c.calendar(machine, false)

@@ -87,7 +87,8 @@ func (c *compiled) compileLine() {
 	if c.Line = line; p.Transfer == model.NoWait && features&shop.FeatureMinWait != 0 {
 		c.Rules = shop.Buffer
 	}
-	c.allStrict = !slices.ContainsFunc(works, func(w model.Work) bool { return w.MaxWait == nil })
+	// Under blocking, strict calendars would be no relaxation: they would keep jobs from sitting through a break.
+	c.strict = c.Rules != shop.Blocking && !slices.ContainsFunc(works, func(w model.Work) bool { return w.MaxWait == nil })
 	c.compileChangeovers(works)
 }
 

@@ -123,8 +123,8 @@ func TestAMeasuredSlotFreesMachine1ByTheRules(t *testing.T) {
 	slot, before := model.Slot{End1: 5, Start2: 8, End2: 9}, model.State{Free: [2]model.Time{0, 20}}
 	for transfer, leaves := range map[model.Transfer]model.Time{model.Buffer: 5, model.Blocking: 8, model.NoWait: 8} {
 		line := mustLine(t, model.Problem{Transfer: transfer})
-		if after := line.After(before, slot); line.Leaves1(slot) != leaves || after.Free != [2]model.Time{leaves, 20} {
-			t.Errorf("%s: it leaves at %d, and the state is %v", transfer, line.Leaves1(slot), after)
+		if after := line.After(before, &model.Job{}, slot); line.Leaves1(before, &model.Job{}, slot) != leaves || after.Free != [2]model.Time{leaves, 20} {
+			t.Errorf("%s: it leaves at %d, and the state is %v", transfer, line.Leaves1(before, &model.Job{}, slot), after)
 		}
 	}
 }

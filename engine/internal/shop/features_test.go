@@ -67,9 +67,9 @@ func TestThePropertiesHoldWhereTheyAreClaimed(t *testing.T) {
 		released := in.Ready.Latest(shop.State{Free1: max(a.Release, b.Release)})
 		check(0, in.InsertionOnlyDelays(), alone.Dominates(in.Step(inserted, b)))
 		check(1, in.DelaysNeverGrow(), in.Step(inserted, b).Behind(alone) <= inserted.Behind(in.Ready))
-		check(2, in.Interchangeable(a, b), in.Place(released, a) == in.Place(released, b))
+		check(2, in.Interchangeable(0, 1), in.Place(released, a) == in.Place(released, b))
 
-		if marked := shoptest.WithUndeclared(in); marked.InsertionOnlyDelays() || marked.DelaysNeverGrow() || marked.Interchangeable(a, a) {
+		if marked := shoptest.WithUndeclared(in); marked.InsertionOnlyDelays() || marked.DelaysNeverGrow() || marked.Interchangeable(0, 0) {
 			t.Fatal("a property is claimed for a feature that it does not declare")
 		}
 	}

@@ -50,7 +50,7 @@ func (w *Walk) Holds(j int) [2]Hold {
 		first.Cause = Released
 	case slot.Start1 == slot.SetUp[0]:
 		first.Cause = ChangingOver
-	case calendars[0].resumesAt(slot.Start1):
+	case calendars[0].resumesAt(slot.Start1), w.in.Line != nil && w.in.Line.Pausing[0].resumesAt(slot.Start1):
 		first = Hold{Stopped, 1, slot.Start1}
 	case slot.End1 == w.Gate() && slot.Start1 == slot.End1:
 		first.Cause = BufferFull

@@ -15,7 +15,8 @@ type Line struct {
 	// FirstGates are the gates of the first positions, which come from jobs before the instance. A position's gate
 	// is when the job that is Places ahead of it starts on machine 2. No job leaves machine 1 before its gate.
 	FirstGates []Time
-	// Pausing is each machine's calendar. Strict is the same with breaks as maintenance, for jobs with a MaxWait.
+	// Pausing is each machine's calendar. Strict is the same with breaks as maintenance, for the operations
+	// of jobs with a MaxWait. Any job may sit on machine 1 during a break.
 	Pausing, Strict [2]*Calendar
 }
 
@@ -87,7 +88,7 @@ func (in *Instance) PlaceOnLine(state State, j int, changeovers [2]Time, gate Ti
 		if s.Leaves1 == s.End1 {
 			return s
 		}
-		stop, sitsInMaintenance := calendars[0].MaintenanceIn(s.End1, s.Leaves1)
+		stop, sitsInMaintenance := line.Pausing[0].MaintenanceIn(s.End1, s.Leaves1)
 		if !sitsInMaintenance {
 			return s
 		}

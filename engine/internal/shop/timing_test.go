@@ -95,7 +95,8 @@ func TestEachHoldNamesAConstraintThatIsTight(t *testing.T) {
 		job := &in.Jobs[0]
 		slot := in.Place(in.Ready, job)
 		starts, free := []shop.Time{slot.Start1, slot.Start2}, []shop.Time{in.Ready.Free1, in.Ready.Free2}
-		for i, hold := range in.Holds(in.Ready, job) {
+		walk := in.Walk()
+		for i, hold := range walk.Holds(0) {
 			var tight bool
 			switch seen[hold.Cause] = true; hold.Cause {
 			case shop.MachineFree:

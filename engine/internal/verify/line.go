@@ -57,7 +57,7 @@ func (l *line) run(job *model.Job, position int) error {
 		return errors.New("waits between the machines for longer than it may")
 	case s.Leaves1 != leaves:
 		return fmt.Errorf("leaves machine 1 at %d ms, not %d", leaves, s.Leaves1)
-	case leaves > s.End1 && l.downtime(0, pauses).maintenance.within(s.End1, leaves) > 0:
+	case leaves > s.End1 && l.downtime(0, true).maintenance.within(s.End1, leaves) > 0:
 		return errors.New("sits on machine 1 during its maintenance")
 	}
 	for m, span := range [...]model.Span{{Start: s.Start1, End: s.End1}, {Start: s.Start2, End: s.End2}} {

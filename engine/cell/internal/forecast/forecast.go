@@ -169,7 +169,7 @@ func (f *Forecast) Stranded(s *plant.State) *plant.Job {
 // Leaves is when a job with the given times makes a machine free.
 func (f *Forecast) Leaves(machine int, t Times) clock.Instant {
 	if machine == 1 {
-		return f.Now.Add(f.line.Leaves1(f.slot(t)))
+		return f.Now.Add(f.line.Leaves1(model.State{}, &model.Job{}, f.slot(t)))
 	}
 	return t.Second.End
 }
@@ -186,7 +186,7 @@ func (f *Forecast) Holds(s *plant.State, of Row) (holds [2]planner.Hold, err err
 	state := f.origin
 	for _, r := range f.Rows[:slices.Index(f.Rows, of)] {
 		if r.Stage != plant.On2 {
-			state = line.After(state, f.slot(r.Times))
+			state = line.After(state, new(r.At(f.Now)), f.slot(r.Times))
 		}
 	}
 	if of.Stage != plant.Waiting {

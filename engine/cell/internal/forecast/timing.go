@@ -120,7 +120,7 @@ func (f *Forecast) secondOperations(s *plant.State, pending []*plant.Job) []mode
 }
 
 func (f *Forecast) add(r Row) {
-	f.Rows, f.state = append(f.Rows, r), f.line.After(f.state, f.slot(r.Times))
+	f.Rows, f.state = append(f.Rows, r), f.line.After(f.state, new(r.At(f.Now)), f.slot(r.Times))
 }
 
 // splitWaiting parts the jobs that must go next from the others. Rush jobs lead, then those
