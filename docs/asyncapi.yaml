@@ -200,7 +200,7 @@ operations:
     reply: *reply
     bindings: *plain
   order:
-    summary: Start this operation now. It is repeated under its number until a report names it.
+    summary: Start this operation now. It is repeated under the same number until a report with that number arrives.
     action: send
     channel: {$ref: "#/channels/order"}
     bindings: *plain
@@ -369,7 +369,7 @@ components:
       additionalProperties: false
       properties: {ref: *ref}
     report:
-      description: A machine may send its order back whole, with the state added. Other fields are passed over.
+      description: A machine may send its order back whole, with the state added. Other fields are ignored.
       type: object
       required: [state]
       properties:
