@@ -6,6 +6,8 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
+	"os"
+	"path/filepath"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -40,15 +42,18 @@ type fixture struct {
 }
 
 func newFixture(t rig.T, kind string) *fixture {
-	c := config.Default()
-	c.StateDir, c.MQTT.Listen, c.HTTP.Listen = rig.Dir(t), rig.FreeAddress(), ""
-	c.Settings.Settle, c.Settings.Resend, c.Solver.Threads = 0, engine.Second, 1
-	c.Machines[0].Link, c.Machines[1].Link = config.Link(kind), config.Link(kind)
 	wire, known := wirings[kind]
 	if !known {
 		t.Fatalf("the link %q has no entry in wirings", kind)
 	}
-	return &fixture{t: t, config: c, wiring: wire(t, c), shop: firmwaresim.New(firmwaresim.Options{})}
+	w, file := wire(t), filepath.Join(rig.Dir(t), "tandem.toml")
+	machine := fmt.Sprintf("link = %q\n%s\n", kind, w.machineKeys)
+	text := fmt.Sprintf("state_dir = 'state'\n[mqtt]\nlisten = %q\n%s\n[machine.1]\n%s[machine.2]\n%[3]s", rig.FreeAddress(), w.mqttKeys, machine)
+	rig.Must(t, os.WriteFile(file, []byte(text), 0o600))
+	c, err := config.Load(file)
+	rig.Must(t, err)
+	c.HTTP.Listen, c.Settings.Settle, c.Settings.Resend, c.Solver.Threads = "", 0, engine.Second, 1
+	return &fixture{t: t, config: c, wiring: w, shop: firmwaresim.New(firmwaresim.Options{})}
 }
 
 // start starts the controller and the daemon, and waits for both links.

@@ -4,17 +4,19 @@ package linktest
 
 import (
 	"context"
+	"fmt"
 	"log/slog"
 	"sync"
 
 	"example.com/tandem/adapters/broker"
 	"example.com/tandem/cmd/internal/rig"
-	"example.com/tandem/config"
 	firmwaresim "example.com/tandem/firmware-sim"
 )
 
 // wiring is what lies between the daemon and the controller for one kind of link.
 type wiring struct {
+	// machineKeys and mqttKeys are lines of TOML, for both machines' tables and for [mqtt].
+	machineKeys, mqttKeys string
 	// serve runs the controller of both machines until ctx ends. It calls ready each time it can take orders.
 	serve func(ctx context.Context, shop *firmwaresim.Shop, ready func()) error
 	// cut and mend take the medium away and bring it back. They are nil if stopping the controller is all that takes.
@@ -23,14 +25,14 @@ type wiring struct {
 	tellsSavedNumber bool
 }
 
-// wirings has, for each kind of link, a function that sets up its wiring and enters it in the settings.
-var wirings = map[string]func(rig.T, *config.Config) wiring{
+// wirings has, for each kind of link, a function that sets up its wiring.
+var wirings = map[string]func(rig.T) wiring{
 	"mqtt":   wireMQTT,
 	"serial": wireSerial,
 }
 
 // wireMQTT runs the embedded broker apart from the daemon, so that each can be stopped alone.
-func wireMQTT(t rig.T, c *config.Config) wiring {
+func wireMQTT(t rig.T) wiring {
 	options := broker.Options{Listen: rig.FreeAddress(), Dir: rig.Dir(t), Log: slog.New(slog.DiscardHandler)}
 	var stop func()
 	start := func() {
@@ -40,18 +42,17 @@ func wireMQTT(t rig.T, c *config.Config) wiring {
 	}
 	start()
 	t.Cleanup(func() { stop() })
-	c.MQTT.Broker, c.MQTT.OnlyVersion3 = "tcp://"+options.Listen, true
-	return wiring{cut: func() { stop() }, mend: start,
+	url := "tcp://" + options.Listen
+	return wiring{mqttKeys: fmt.Sprintf("broker = %q\nversion = '3.1.1'", url), cut: func() { stop() }, mend: start,
 		serve: func(ctx context.Context, shop *firmwaresim.Shop, ready func()) error {
-			return shop.ServeMQTT(ctx, firmwaresim.MQTT{Broker: c.MQTT.Broker, Ready: ready})
+			return shop.ServeMQTT(ctx, firmwaresim.MQTT{Broker: url, Ready: ready})
 		}}
 }
 
 // wireSerial puts both machines on one pseudo-terminal, which exists while the controller runs.
-func wireSerial(t rig.T, c *config.Config) wiring {
+func wireSerial(t rig.T) wiring {
 	line := rig.Terminal(t, 1, 2)
-	c.Machines[0].Port, c.Machines[1].Port = line.Port.Path, line.Port.Path
-	return wiring{tellsSavedNumber: true,
+	return wiring{machineKeys: fmt.Sprintf("port = %q", line.Port.Path), tellsSavedNumber: true,
 		serve: func(ctx context.Context, shop *firmwaresim.Shop, ready func()) error {
 			line.Ready = ready
 			return shop.ServeSerial(ctx, line)
