@@ -34,7 +34,8 @@ type bounding struct {
 var noWaitPaper = onemachine.Scope.Without(shop.FeatureBuffer)
 
 // namedBounds is the table of all bounds, in the order in which Bounds lists them. A bound is listed if
-// its scope takes the instance, and the objective has a part that the bound is useful for.
+// its scope takes the instance, and the objective has a part that the bound is useful for. A bound whose scope has
+// no line is applied to the relaxation shop.DropLine.
 var namedBounds = []struct {
 	name   string
 	scope  shop.Scope
@@ -115,9 +116,13 @@ func Bounds(ctx context.Context, p model.Problem, options Options) ([]Bound, err
 }
 
 func (c *compiled) bounds(ctx context.Context, options Options) (bounds []Bound) {
-	in := &c.Instance
-	relaxation := onemachine.Relax(in)
+	plain := c.WithoutLine()
+	relaxation := onemachine.Relax(plain)
 	for _, named := range namedBounds {
+		in := plain
+		if named.scope.Takes(&c.Instance) {
+			in = &c.Instance
+		}
 		if named.scope.Takes(in) && named.useful(in) {
 			run := anytime.Start(ctx, options.limits(time.Now()))
 			bounds = append(bounds, Bound{named.name, c.realCost(named.value(bounding{relaxation, in, run}))})

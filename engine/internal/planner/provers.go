@@ -37,6 +37,10 @@ func provers(in *shop.Instance, run *anytime.Run) (tasks []anytime.Task) {
 		tasks = append(tasks, anytime.Task{Share: share, Do: func(run *anytime.Run) { solve(in, run) }})
 	}
 	switch n, noWait := len(in.Jobs), nowait.Scope.Takes(in); {
+	case in.Line != nil && n <= labelJobs:
+		add(likelyShare, labels.Solve)
+	case in.Line != nil:
+		add(boundShare, raiseWithoutLine)
 	case noWait && n <= noWaitJobs:
 		add(strongShare, nowait.Solve)
 	case noWait:
@@ -67,6 +71,16 @@ func provers(in *shop.Instance, run *anytime.Run) (tasks []anytime.Task) {
 		tasks[i].Memory = max(1, run.Memory/int64(len(tasks)))
 	}
 	return tasks
+}
+
+// raiseWithoutLine raises the bound by a Lagrangian relaxation of the instance without its line. Neither
+// relaxation offers a sequence, whose cost there would be too low.
+func raiseWithoutLine(in *shop.Instance, run *anytime.Run) {
+	if plain := in.WithoutLine(); lagrange.ChainsApply(plain) {
+		lagrange.RaiseChains(plain, run)
+	} else {
+		raiseTimeIndexed(plain, run)
+	}
 }
 
 func chainsThenLabels(in *shop.Instance, run *anytime.Run) {

@@ -98,6 +98,14 @@ func DropLine(in Instance) Instance {
 	return in
 }
 
+// WithoutLine is the instance itself if it has no Line, and otherwise its relaxation DropLine.
+func (in *Instance) WithoutLine() *Instance {
+	if in.Line == nil {
+		return in
+	}
+	return new(DropLine(*in))
+}
+
 // DropStops is the Relaxation in which the machines never stop. It leaves a Line as it is.
 func DropStops(in Instance) Instance {
 	in.Calendar1, in.Calendar2 = nil, nil

@@ -51,6 +51,11 @@ func (l *Line) StateOf(free State, mounted [2]Product) LineState {
 	return LineState{free, mounted, [2]Time{l.Pausing[0].nextStop(free.Free1), l.Pausing[1].nextStop(free.Free2)}}
 }
 
+// BeforeTheSameStops reports whether no stop lies between two states on either machine. It may say no if one does not.
+func (s *LineState) BeforeTheSameStops(other *LineState) bool {
+	return s.clear == other.clear && max(s.Free1, other.Free1) <= s.clear[0] && max(s.Free2, other.Free2) <= s.clear[1]
+}
+
 // Limited reports whether the buffer has places, but not enough for all jobs. Only then do gates matter.
 func (l *Line) Limited() bool { return l.Places > 0 && l.Places != Unlimited }
 

@@ -31,10 +31,10 @@ const (
 )
 
 func newBeam(in *shop.Instance, run *anytime.Run, name string, rest Estimator) *beam {
-	words := SetWords(len(in.Jobs))
+	words, keyWords := recordWords(in)
 	return &beam{
 		in: in, run: run, name: name, Brancher: NewBrancher(in), Estimator: rest,
-		current: &layer{words: words}, following: &layer{words: words},
+		current: &layer{words: words, keyWords: keyWords}, following: &layer{words: words, keyWords: keyWords},
 		history: make([][]step, len(in.Jobs)), left: make(JobSet, words),
 	}
 }
@@ -43,7 +43,8 @@ func newBeam(in *shop.Instance, run *anytime.Run, name string, rest Estimator) *
 // fits the memory.
 func BeamStages(in *shop.Instance, memory int64, name string, rest Estimator) Stages {
 	// Two layers hold twice the width each, and a slice that grows leaves garbage behind.
-	perLabel := int64(2*2*(layerBytes+4*SetWords(len(in.Jobs)))+8*len(in.Jobs)) * 3 / 2
+	words, _ := recordWords(in)
+	perLabel := int64(2*2*(layerBytes+4*words)+8*len(in.Jobs)) * 3 / 2
 	width, limit := 0, int(min(max(memory/perLabel, 1), widest))
 	return func(run *anytime.Run) bool {
 		if width == limit {
@@ -58,7 +59,7 @@ func BeamStages(in *shop.Instance, memory int64, name string, rest Estimator) St
 func (b *beam) pass(width int) {
 	b.width, b.leastCut = width, shop.Infinite
 	b.current.reset(1)
-	b.current.add(&label{state: b.in.Ready}, FullSet(len(b.in.Jobs)), unbounded)
+	b.current.add(&label{state: b.in.Ready}, firstRecord(b.in), unbounded)
 	for depth := range b.in.Jobs {
 		if !b.extend(depth == len(b.in.Jobs)-1) {
 			return
@@ -91,35 +92,41 @@ func (b *beam) extend(last bool) bool {
 }
 
 func (b *beam) expand(parent int, last bool) bool {
-	from := &b.current.labels[parent]
+	if b.in.Line != nil {
+		return b.expandOnLine(parent, last)
+	}
 	copy(b.left, b.current.left(parent))
-	moves := b.Next(from.state, b.left)
+	moves := b.Next(b.current.labels[parent].state, b.left)
 	rate := b.rate()
 	b.Focus(b.left)
 	for _, m := range moves {
-		job := &b.in.Jobs[m.Job]
-		child := label{state: m.State, cost: from.cost + job.Cost(m.State.Free2), step: step{int32(parent), int32(m.Job)}}
-		rest := rate
-		if rate != unbounded {
-			rest -= costRate(job.Flow + job.Late)
-		}
-		b.left.Flip(m.Job)
-		work := 0
-		if !b.following.anyDominates(&child, b.left, rest) {
-			if last {
-				child.bound = b.in.Makespan * shop.Cost(m.State.Free2)
-			} else {
-				child.bound, work = b.After(m, b.run.Cost()-child.cost)
-			}
-			child.bound += child.cost
-			b.admit(&child, rest)
-		}
-		b.left.Flip(m.Job)
-		if !b.run.Spend(work + 4) {
+		if !b.try(parent, m, rate, last) {
 			return false
 		}
 	}
 	return b.run.Spend(len(b.in.Jobs))
+}
+
+// try admits the label that a move leads to, unless it is dominated or too dear. It reports whether the run goes on.
+func (b *beam) try(parent int, m Move, rate costRate, last bool) bool {
+	job := &b.in.Jobs[m.Job]
+	child := label{state: m.State, cost: b.current.labels[parent].cost + job.Cost(m.State.Free2), step: step{int32(parent), int32(m.Job)}}
+	if rate != unbounded {
+		rate -= costRate(job.Flow + job.Late)
+	}
+	b.left.Flip(m.Job)
+	work := 0
+	if !b.following.anyDominates(&child, b.left, rate) {
+		if last {
+			child.bound = b.in.Makespan * shop.Cost(m.State.Free2)
+		} else {
+			child.bound, work = b.After(m, b.run.Cost()-child.cost)
+		}
+		child.bound += child.cost
+		b.admit(&child, rate)
+	}
+	b.left.Flip(m.Job)
+	return b.run.Spend(work + 4)
 }
 
 func (b *beam) admit(child *label, rate costRate) {

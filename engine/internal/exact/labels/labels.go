@@ -12,8 +12,8 @@ import (
 const Name = "exact"
 
 // Scope is what the search and its general estimator hold for. Its pruning rules each ask shop for the
-// property that they rest on.
-var Scope = shop.Scope{Holds: shop.Basic}
+// property that they rest on, and on a line its estimates come from the relaxation shop.DropLine.
+var Scope = shop.Scope{Holds: shop.Basic | shop.LineFeatures}
 
 // Solve searches an instance on one thread, if Scope takes it. It returns with a proof, at the end of the run, or
 // when a wider search would not fit the run's memory.
@@ -31,13 +31,14 @@ func Solve(in *shop.Instance, run *anytime.Run) {
 const lagrangeWork = 20_000
 
 func generalStages(in *shop.Instance, memory, tableBytes int64) Stages {
-	rest, n := newGeneral(in), int64(len(in.Jobs))
+	plain := in.WithoutLine()
+	rest, n := newGeneral(plain), int64(len(in.Jobs))
 	pass := BeamStages(in, memory, Name, rest)
 	relaxed, nextWork := false, n*n*int64(len(NewBrancher(in).Next(in.Ready, FullSet(len(in.Jobs)))))
 	return func(run *anytime.Run) bool {
 		if !relaxed && nextWork >= lagrangeWork*n {
 			relaxed = true
-			if relaxation := lagrange.RaiseTimeIndexed(in, run); relaxation != nil && !run.Over() {
+			if relaxation := lagrange.RaiseTimeIndexed(plain, run); relaxation != nil && !run.Over() {
 				rest.reducedCosts = relaxation.ReducedCosts(tableBytes)
 			}
 			return true

@@ -44,12 +44,13 @@ func morePromising(a, b *label) int {
 
 // layer holds undominated labels of prefixes of one length.
 type layer struct {
-	words   int
-	labels  []label
-	sets    JobSet  // the jobs left, for one label after another
-	buckets []int32 // by hash of the set: its newest label, plus one
-	older   []int32 // by label: the next one in its bucket, plus one
-	ranking []int32
+	words    int // of each label's record: its set of jobs left, and more on a line
+	keyWords int // the first words, which are equal in labels that are compared
+	labels   []label
+	sets     JobSet  // the jobs left, for one label after another
+	buckets  []int32 // by hash of the set: its newest label, plus one
+	older    []int32 // by label: the next one in its bucket, plus one
+	ranking  []int32
 }
 
 // layerBytes is what a layer takes for each label, apart from its set.
@@ -73,7 +74,9 @@ func (l *layer) index(expected int) {
 	}
 }
 
-func (l *layer) bucket(left JobSet) *int32 { return &l.buckets[left.Hash()&uint32(len(l.buckets)-1)] }
+func (l *layer) bucket(left JobSet) *int32 {
+	return &l.buckets[left[:l.keyWords].Hash()&uint32(len(l.buckets)-1)]
+}
 
 func (l *layer) link(i int) {
 	bucket := l.bucket(l.left(i))
@@ -81,10 +84,15 @@ func (l *layer) link(i int) {
 	*bucket = int32(i + 1)
 }
 
+// covers reports whether a label with record a may dominate one with record b.
+func (l *layer) covers(a, b JobSet) bool {
+	return slices.Equal(a[:l.keyWords], b[:l.keyWords]) && noGateLater(a[l.keyWords:], b[l.keyWords:])
+}
+
 // anyDominates reports whether a label of the layer dominates the candidate.
 func (l *layer) anyDominates(candidate *label, left JobSet, rate costRate) bool {
 	for i := *l.bucket(left) - 1; i >= 0; i = l.older[i] - 1 {
-		if l.labels[i].dominates(candidate, rate) && slices.Equal(l.left(int(i)), left) {
+		if l.labels[i].dominates(candidate, rate) && l.covers(l.left(int(i)), left) {
 			return true
 		}
 	}
@@ -95,7 +103,7 @@ func (l *layer) anyDominates(candidate *label, left JobSet, rate costRate) bool 
 func (l *layer) add(fresh *label, left JobSet, rate costRate) {
 	for link := l.bucket(left); *link > 0; {
 		i := *link - 1
-		if fresh.dominates(&l.labels[i], rate) && slices.Equal(l.left(int(i)), left) {
+		if fresh.dominates(&l.labels[i], rate) && l.covers(left, l.left(int(i))) {
 			l.labels[i].bound, *link = shop.Infinite, l.older[i]
 		} else {
 			link = &l.older[i]

@@ -28,7 +28,7 @@ const mostHeat = 1 << 52
 
 func newAnnealer(in *shop.Instance, run *anytime.Run) *annealer {
 	n := len(in.Jobs)
-	a := &annealer{timeline: newTimeline(in), tuning: tuningFor(in), run: run, random: xorshift((run.Seed+1)*0x9e3779b97f4a7c15 | 1), best: make([]int, n)}
+	a := &annealer{timeline: newTimeline(in), tuning: tuningFor(in), run: run, random: seeded(run.Seed), best: make([]int, n)}
 	a.reaches, a.weight = a.tuning.reaches(n), float64(in.Makespan)/10
 	for _, job := range in.Jobs {
 		a.operation += float64(job.P1+job.P2) / float64(2*n)
@@ -41,23 +41,18 @@ func newAnnealer(in *shop.Instance, run *anytime.Run) *annealer {
 // anneal repeats sweep at a falling temperature, for the given work or until the run is nearly over. It leaves the
 // best sequence that it met in a.best.
 func (a *annealer) anneal(sequence []int, sweep func(heat float64) bool, work int64, startHeat float64) {
-	const finish = 0.98 // the share of the run by which cooling ends, which leaves time for the crossover
 	a.load(sequence)
 	a.evaluateAll()
 	a.least = shop.Infinite
-	spent, used, endHeat := a.run.Spent(), a.run.Used(), min(startHeat, a.tuning.endHeat)
-	for done := 0.0; done < 1; {
-		going := sweep(startHeat * math.Pow(endHeat/startHeat, done))
+	c := newCooling(a.run, work, startHeat, a.tuning.endHeat)
+	for done := 0.0; done < 1; done = c.done() {
+		going := sweep(c.heat(done))
 		if cost := a.evaluateAll(); cost < a.least {
 			a.least = cost
 			a.store(a.best)
 		}
 		if !going {
 			return
-		}
-		done = float64(a.run.Spent()-spent) / float64(work)
-		if used < finish {
-			done = max(done, (a.run.Used()-used)/(finish-used))
 		}
 	}
 }

@@ -15,7 +15,7 @@ import (
 const Name = "gls"
 
 // Scope is what the search holds for. Its timeline uses the step that ignores stops wherever no stop is near.
-var Scope = shop.Scope{Holds: shop.Basic}
+var Scope = shop.Scope{Holds: shop.Basic | shop.LineFeatures}
 
 // Solve searches on all of run's threads. It starts from the incumbent, if that is better than the quick rules'
 // sequences.
@@ -29,7 +29,7 @@ func Begin(in *shop.Instance, run *anytime.Run) {
 	const dispatchWork, mostH8Jobs = 40, 200
 	sequence := construct.Dispatch(in)
 	run.Offer(sequence, in.Cost(sequence), Name)
-	if run.Spend(dispatchWork * len(sequence)); len(sequence) <= mostH8Jobs && !run.Over() {
+	if run.Spend(dispatchWork * len(sequence)); len(sequence) <= mostH8Jobs && literature.Scope.Takes(in) && !run.Over() {
 		sequence = literature.H8(in, run)
 		run.Offer(sequence, in.Cost(sequence), "h8")
 	}
@@ -42,6 +42,10 @@ func Improve(in *shop.Instance, run *anytime.Run) {
 	}
 	if len(in.Jobs) < 2 {
 		run.Raise(run.Cost())
+		return
+	}
+	if in.Line != nil {
+		improveOnLine(in, run)
 		return
 	}
 	// The first round is a short descent, and later rounds grow. So a run that is cut short has still gained

@@ -61,6 +61,8 @@ var tolerances = func() (tolerances [256]shop.Cost) {
 // xorshift is a random generator that needs no multiplication. It must not be zero.
 type xorshift uint64
 
+func seeded(seed uint64) xorshift { return xorshift((seed+1)*0x9e3779b97f4a7c15 | 1) }
+
 func (r *xorshift) next() uint64 {
 	x := *r
 	x ^= x << 13

@@ -1,0 +1,33 @@
+package search
+
+import (
+	"math"
+
+	"example.com/tandem/engine/internal/anytime"
+)
+
+// cooling is the falling temperature of one round. The round lasts for its work, or until the run is nearly over.
+type cooling struct {
+	run                *anytime.Run
+	work, spent        int64 // spent and used are the run's when the round began
+	used               float64
+	startHeat, endHeat float64
+}
+
+func newCooling(run *anytime.Run, work int64, startHeat, endHeat float64) cooling {
+	return cooling{run, work, run.Spent(), run.Used(), startHeat, min(startHeat, endHeat)}
+}
+
+// done is the share of the round that is over.
+func (c *cooling) done() float64 {
+	const finish = 0.98 // the share of the run by which cooling ends, which leaves time for the crossover
+	done := float64(c.run.Spent()-c.spent) / float64(c.work)
+	if c.used < finish {
+		done = max(done, (c.run.Used()-c.used)/(finish-c.used))
+	}
+	return done
+}
+
+func (c *cooling) heat(done float64) float64 {
+	return c.startHeat * math.Pow(c.endHeat/c.startHeat, done)
+}
