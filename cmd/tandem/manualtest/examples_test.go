@@ -35,9 +35,11 @@ func workplace(t *testing.T) string {
 }
 
 // prelude turns each program's default address into the test's own. The cell is already running, and a demo is cut short.
+// A go command would repeat other tests, so it only checks that its package exists.
 const prelude = `set -exo pipefail
 trap 'kill $(jobs -p) 2>/dev/null || :' EXIT
 make() { :; }
+go() { test -d "$SOURCE/$2"; }
 mosquitto_pub() { command mosquitto_pub -p "$PORT" "$@"; }
 mosquitto_sub() { command mosquitto_sub -p "$PORT" -W 50 "$@"; }
 mosquitto_rr() { command mosquitto_rr -p "$PORT" "$@"; }
@@ -53,6 +55,8 @@ tandem() {
 `
 
 func TestShellExamplesRun(t *testing.T) {
+	source, err := filepath.Abs(repository)
+	rig.Must(t, err)
 	for _, page := range pages(t) {
 		var script string
 		for _, example := range blocks(t, page, "sh") {
@@ -69,7 +73,7 @@ func TestShellExamplesRun(t *testing.T) {
 			script := regexp.MustCompile(`\b1883\b`).ReplaceAllString(script, port(t, daemon.URL))
 			script = regexp.MustCompile(`\b8080\b`).ReplaceAllString(script, port(t, daemon.HTTP))
 			dir := workplace(t)
-			shell := rig.Spawn(t, []string{"HOME=" + dir, "TANDEM=" + rig.Binary(t), "PORT=" + port(t, daemon.URL), "TANDEM_CONFIG=" + daemon.Config, "TANDEM_URL=" + daemon.HTTP},
+			shell := rig.Spawn(t, []string{"HOME=" + dir, "SOURCE=" + source, "TANDEM=" + rig.Binary(t), "PORT=" + port(t, daemon.URL), "TANDEM_CONFIG=" + daemon.Config, "TANDEM_URL=" + daemon.HTTP},
 				"env", "--chdir="+dir, "bash", "-c", prelude+script)
 			if status := shell.Wait(); status != 0 || strings.Contains(shell.Output(), `"ok":false`) {
 				t.Errorf("status %d, after:\n%s", status, shell.Output())

@@ -129,6 +129,8 @@ func useEveryTopic(t *testing.T, c *rig.Client) {
 	if reply := c.Request("job/cancel", rig.Fields{"id": "A"}); reply.OK || !strings.Contains(reply.Error.Message, "order") {
 		t.Errorf("cancelling a running job: %s", reply.Payload)
 	}
+	c.Do("job/reopen", rig.Fields{"id": "E"})
+	c.Do("plan/get", rig.Fields{"offset": 1, "limit": 1})
 	c.Do("order/resolve", rig.Fields{"order": second, "outcome": "finished"})
 	c.Do("cell/resume", nil)
 	orderOn("1", "B")
