@@ -26,26 +26,26 @@ type controller struct {
 	damaged  bool
 	unsent   []byte
 
-	mishap    func() // what will strike at mishapDue
-	mishapDue time.Time
+	fault     func() // the fault that happens at faultDue
+	faultDue  time.Time
 	unplugged bool
 }
 
 // channel is the conversation about one machine.
 type channel struct {
-	machine    *machine
-	online     bool
-	seq        uint8
-	told       status
-	unanswered bool
-	patience   time.Duration
-	heard, due time.Time
+	machine           *machine
+	online            bool
+	seq               uint8
+	reported          status
+	unanswered        bool
+	timeout           time.Duration
+	lastReceived, due time.Time
 }
 
 // announce starts a new hello or report.
 func (ch *channel) announce() {
 	ch.seq++
-	ch.unanswered, ch.patience, ch.due = true, 0, time.Time{}
+	ch.unanswered, ch.timeout, ch.due = true, 0, time.Time{}
 }
 
 func (c *controller) boot(machines []*machine) {
@@ -61,7 +61,7 @@ func (c *controller) boot(machines []*machine) {
 	}
 }
 
-// serve returns, with the device closed, when it is unplugged or the simulation ends.
+// serve runs the controller on a device. It closes the device and returns when that is unplugged or the simulation ends.
 func (c *controller) serve(ctx context.Context, device io.ReadWriteCloser) {
 	ctx, cancel := context.WithCancel(ctx)
 	arrived, queue, timer := make(chan []byte), make(chan []byte, 64), time.NewTimer(0)
@@ -75,12 +75,12 @@ func (c *controller) serve(ctx context.Context, device io.ReadWriteCloser) {
 		select {
 		case <-ctx.Done():
 			return
-		case <-c.shop.fouled:
+		case <-c.shop.gotWrongOrder:
 			return
 		case bytes, open := <-arrived:
 			c.unplugged = !open
 			for f, err := range c.decoder.Feed(bytes) {
-				c.hear(f, err)
+				c.handle(f, err)
 			}
 		case <-c.changed:
 		case <-timer.C:
@@ -102,7 +102,7 @@ func (c *controller) losesAck() bool {
 	return lost
 }
 
-func (c *controller) hear(f frame.Frame, err error) {
+func (c *controller) handle(f frame.Frame, err error) {
 	firstDamage := !c.damaged && errors.Is(err, frame.ErrDamaged)
 	if c.damaged = err != nil; firstDamage {
 		c.send(frame.Frame{Type: frame.Nak})
@@ -110,23 +110,23 @@ func (c *controller) hear(f frame.Frame, err error) {
 	for _, ch := range c.channels {
 		ch.checkSilence()
 		if ch.unanswered && (firstDamage || f.Type == frame.Nak) {
-			ch.due, ch.patience = time.Time{}, 0
+			ch.due, ch.timeout = time.Time{}, 0
 		}
 		if int(f.Machine) == ch.machine.number {
-			c.hearFor(ch, f)
+			c.handleFor(ch, f)
 		}
 	}
 }
 
 func (ch *channel) checkSilence() {
-	if ch.online && time.Since(ch.heard) > frame.Silence {
+	if ch.online && time.Since(ch.lastReceived) > frame.Silence {
 		ch.online = false
 		ch.announce()
 	}
 }
 
-func (c *controller) hearFor(ch *channel, f frame.Frame) {
-	ch.heard = time.Now()
+func (c *controller) handleFor(ch *channel, f frame.Frame) {
+	ch.lastReceived = time.Now()
 	switch {
 	case f.Type == frame.Hello:
 		ch.online = false
@@ -144,28 +144,28 @@ func (c *controller) hearFor(ch *channel, f frame.Frame) {
 			c.send(frame.Frame{Type: frame.Ack, Machine: f.Machine, Seq: f.Seq})
 		}
 		if ch.announce(); holds && before != f.Number {
-			c.drawMishap(c.shop.wall(length))
+			c.drawFault(c.shop.wall(length))
 		}
 	}
 }
 
-func (c *controller) drawMishap(within time.Duration) {
+func (c *controller) drawFault(within time.Duration) {
 	faults, tally, draw := c.link.Faults, &c.shop.tally, c.random.Float64()
 	switch {
-	case c.mishap != nil:
+	case c.fault != nil:
 		return
 	case draw < faults.Resets:
-		c.mishap = func() { c.reset(false, &tally.Resets) }
+		c.fault = func() { c.reset(false, &tally.Resets) }
 	case draw < faults.Resets+faults.PowerCuts:
-		c.mishap = func() { c.reset(true, &tally.PowerCuts) }
+		c.fault = func() { c.reset(true, &tally.PowerCuts) }
 	case draw < faults.Resets+faults.PowerCuts+faults.Unplugs:
-		c.mishap = func() {
+		c.fault = func() {
 			c.shop.options.Log.Info("unplugged")
 			c.shop.count(&tally.Unplugs, 1)
 			c.unplugged = true
 		}
 	}
-	c.mishapDue = time.Now().Add(time.Duration(c.random.Float64() * float64(within)))
+	c.faultDue = time.Now().Add(time.Duration(c.random.Float64() * float64(within)))
 }
 
 func (c *controller) reset(powerCut bool, counter *int64) {
@@ -174,7 +174,7 @@ func (c *controller) reset(powerCut bool, counter *int64) {
 	var machines []*machine
 	for _, ch := range c.channels {
 		if machines = append(machines, ch.machine); powerCut {
-			ch.machine.cut()
+			ch.machine.losePower()
 		}
 	}
 	c.boot(machines)
@@ -183,22 +183,22 @@ func (c *controller) reset(powerCut bool, counter *int64) {
 // tick does what is due, and returns the time until more is.
 func (c *controller) tick() time.Duration {
 	next := frame.Pulse
-	if mishap := c.mishap; mishap != nil {
-		if wait := time.Until(c.mishapDue); wait > 0 {
+	if fault := c.fault; fault != nil {
+		if wait := time.Until(c.faultDue); wait > 0 {
 			next = min(next, wait)
 		} else {
-			c.mishap = nil
-			mishap()
+			c.fault = nil
+			fault()
 		}
 	}
 	for _, ch := range c.channels {
 		ch.checkSilence()
-		if now := ch.machine.status(); now != ch.told {
-			ch.told = now
+		if now := ch.machine.status(); now != ch.reported {
+			ch.reported = now
 			ch.announce()
 		}
 		if !time.Now().Before(ch.due) {
-			c.tell(ch)
+			c.sendStatus(ch)
 		}
 		next = min(next, time.Until(ch.due))
 	}
@@ -207,19 +207,19 @@ func (c *controller) tick() time.Duration {
 
 var frameStates = map[cell.ReportState]frame.State{cell.Started: frame.Started, cell.Finished: frame.Finished, cell.Failed: frame.Failed}
 
-func (c *controller) tell(ch *channel) {
+func (c *controller) sendStatus(ch *channel) {
 	f := frame.Frame{Type: frame.Heartbeat, Machine: uint8(ch.machine.number), Seq: ch.seq, Version: frame.Version,
-		Status: &frame.Status{Order: ch.told.order, State: frameStates[ch.told.state], Down: ch.told.down}}
-	if !ch.told.until.IsZero() {
-		f.Status.Repair = uint32(max(0, ch.told.until.Sub(c.shop.now()).Seconds()))
+		Status: &frame.Status{Order: ch.reported.order, State: frameStates[ch.reported.state], Down: ch.reported.down}}
+	if !ch.reported.until.IsZero() {
+		f.Status.Repair = uint32(max(0, ch.reported.until.Sub(c.shop.now()).Seconds()))
 	}
 	wait := frame.Pulse
 	if ch.unanswered {
 		if f.Type = frame.Report; !ch.online {
 			f.Type = frame.Hello
 		}
-		ch.patience = min(max(2*ch.patience, 50*time.Millisecond+c.link.Port.LineTime(128)), frame.Pulse)
-		wait = ch.patience
+		ch.timeout = min(max(2*ch.timeout, 50*time.Millisecond+c.link.Port.LineTime(128)), frame.Pulse)
+		wait = ch.timeout
 	}
 	ch.due = time.Now().Add(wait)
 	c.send(f)

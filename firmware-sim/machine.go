@@ -17,8 +17,8 @@ type status struct {
 	until time.Time // zero: not told
 }
 
-// machine is the model behind every link. Shop.mu guards it: status, take and cut
-// lock it, and the other methods expect it locked.
+// machine is the simulated machine behind every link. Shop.mu guards it: status, take
+// and losePower lock it, and the other methods expect it locked.
 type machine struct {
 	shop    *Shop
 	number  int
@@ -29,11 +29,11 @@ type machine struct {
 	known   map[uint64]bool
 	latest  map[string]*Run // by job
 
-	run     *Run // nil: idle
-	doomed  bool
-	left    time.Duration // of run, as of resumed
-	resumed time.Time
-	timer   *time.Timer // the end of the work, or of the repair
+	run      *Run // nil: idle
+	willFail bool
+	left     time.Duration // of run, as of resumed
+	resumed  time.Time
+	timer    *time.Timer // the end of the work, or of the repair
 }
 
 func (m *machine) status() status {
@@ -50,18 +50,18 @@ func (m *machine) take(order uint64, job string, duration time.Duration) {
 	if m.known[order] || m.current.down {
 		return
 	}
-	if err := m.judge(job); err != nil {
-		m.shop.foul(fmt.Errorf("order %d told machine %d to start job %q %w", order, m.number, job, err))
+	if err := m.checkOrder(job); err != nil {
+		m.shop.recordWrongOrder(fmt.Errorf("order %d told machine %d to start job %q %w", order, m.number, job, err))
 		return
 	}
 	m.known[order] = true
 	m.start(&Run{Machine: m.number, Order: order, Job: job, Start: m.shop.now(), Work: duration})
 }
 
-// judge lets machine 2 take a job that machine 1 has not seen, since its first operation
-// may be empty. If it was not, the fault shows when machine 1 gets the job. Likewise, a part
-// is known to have stayed on machine 1 only once machine 2 is told to take it.
-func (m *machine) judge(job string) error {
+// checkOrder returns an error if the machine must not start a job now. Machine 2 may take a job that machine 1 has not
+// seen, since its first operation may be empty. If it was not, the fault shows when machine 1 gets the job. Likewise, a
+// part is known to have stayed on machine 1 only once machine 2 is told to take it.
+func (m *machine) checkOrder(job string) error {
 	first := &m.shop.machines[0]
 	own, other := m.latest[job], m.shop.machines[2-m.number].latest[job]
 	switch {
@@ -86,7 +86,7 @@ func (m *machine) start(run *Run) {
 		factor *= 2
 	}
 	run.Work = time.Duration(float64(run.Work) * factor)
-	m.run, m.left, m.doomed = run, run.Work, m.random.Float64() < options.Failures
+	m.run, m.left, m.willFail = run, run.Work, m.random.Float64() < options.Failures
 	m.latest[run.Job], m.shop.runs = run, append(m.shop.runs, run)
 	m.current.order, m.current.job, m.current.state = run.Order, run.Job, cell.Started
 	options.Log.Info("started", "machine", m.number, "order", run.Order, "job", run.Job)
@@ -102,7 +102,7 @@ func (m *machine) resume() {
 	m.current.down, m.current.until = false, time.Time{}
 	if m.run != nil {
 		m.resumed = time.Now()
-		m.after(m.left, func() { m.end(m.doomed) })
+		m.after(m.left, func() { m.end(m.willFail) })
 	}
 	signal(m.changed)
 }
@@ -117,8 +117,8 @@ func (m *machine) end(failed bool) {
 	signal(m.changed)
 }
 
-// cut fails the running operation, as a loss of power does.
-func (m *machine) cut() {
+// losePower fails the running operation, as a loss of power does.
+func (m *machine) losePower() {
 	m.shop.mu.Lock()
 	defer m.shop.mu.Unlock()
 	if m.run != nil && !m.current.down {
@@ -140,7 +140,7 @@ func (m *machine) breakDown(length time.Duration) {
 	signal(m.changed)
 }
 
-// after replaces whatever the machine was waiting for.
+// after calls then after a simulated time, in place of whatever the machine was waiting for.
 func (m *machine) after(simulated time.Duration, then func()) {
 	if m.timer != nil {
 		m.timer.Stop()

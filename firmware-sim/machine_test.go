@@ -19,9 +19,9 @@ func TestJudge(t *testing.T) {
 		after   time.Duration
 	}
 	for name, c := range map[string]struct {
-		failures float64
-		steps    []step
-		foul     string
+		failures         float64
+		steps            []step
+		recordWrongOrder string
 	}{
 		"in turn":               {0, []step{{1, 1, "a", 0}, {2, 2, "a", time.Hour}}, ""},
 		"a known number":        {0, []step{{1, 1, "a", 0}, {1, 1, "a", 0}, {1, 1, "a", time.Hour}}, ""},
@@ -39,8 +39,8 @@ func TestJudge(t *testing.T) {
 				time.Sleep(s.after)
 				shop.machines[s.machine-1].take(s.order, s.job, time.Minute)
 			}
-			if err := shop.Verdict(); (err == nil) != (c.foul == "") || !strings.Contains(fmt.Sprint(err), c.foul) {
-				t.Errorf("%s: got %v, want %q", name, err, c.foul)
+			if err := shop.Verdict(); (err == nil) != (c.recordWrongOrder == "") || !strings.Contains(fmt.Sprint(err), c.recordWrongOrder) {
+				t.Errorf("%s: got %v, want %q", name, err, c.recordWrongOrder)
 			}
 		})
 	}
@@ -48,9 +48,9 @@ func TestJudge(t *testing.T) {
 
 func TestJudgeKnowsThatAPartStaysOnMachine1(t *testing.T) {
 	for _, c := range []struct {
-		noBuffer bool
-		starts   string // each a machine and a job
-		foul     bool
+		noBuffer         bool
+		starts           string // each a machine and a job
+		recordWrongOrder bool
 	}{
 		{true, "1a 1b 2a", true},
 		{false, "1a 1b 2a", false},
@@ -64,7 +64,7 @@ func TestJudgeKnowsThatAPartStaysOnMachine1(t *testing.T) {
 				shop.machines[start[0]-'1'].take(uint64(i+1), start[1:], time.Minute)
 				time.Sleep(time.Hour)
 			}
-			if err := shop.Verdict(); (err != nil) != c.foul {
+			if err := shop.Verdict(); (err != nil) != c.recordWrongOrder {
 				t.Errorf("%+v: got %v", c, err)
 			}
 		})

@@ -39,13 +39,13 @@ func (s *Shop) ServeMQTT(ctx context.Context, link MQTT) error {
 		topic := fmt.Sprintf("%s/%s/machine/%d/", cmp.Or(link.Prefix, "tandem/v1"), cmp.Or(link.Cell, "cell1"), m.number)
 		controllers = append(controllers, &mqttController{machine: m, topic: topic, changed: changed})
 	}
-	for complaint := ""; ; {
+	for lastError := ""; ; {
 		err := s.mqttSession(ctx, link, controllers, changed)
 		if err == nil {
 			return s.Verdict()
 		}
-		if err.Error() != complaint {
-			complaint = err.Error()
+		if err.Error() != lastError {
+			lastError = err.Error()
 			s.options.Log.Warn("no link to the broker; trying again", "broker", link.Broker, "error", err)
 		}
 		if !s.pause(ctx, 200*time.Millisecond) {
@@ -54,13 +54,13 @@ func (s *Shop) ServeMQTT(ctx context.Context, link MQTT) error {
 	}
 }
 
-// pause reports whether to go on.
+// pause waits for a time, and reports whether the simulation should go on.
 func (s *Shop) pause(ctx context.Context, length time.Duration) bool {
 	select {
 	case <-time.After(length):
 		return true
 	case <-ctx.Done():
-	case <-s.fouled:
+	case <-s.gotWrongOrder:
 	}
 	return false
 }
@@ -70,7 +70,7 @@ func (s *Shop) mqttSession(ctx context.Context, link MQTT, controllers []*mqttCo
 	lost := make(chan error, 1)
 	client := paho.NewClient(paho.NewClientOptions().AddBroker(link.Broker).SetClientID("sim-" + rand.Text()[:12]).
 		SetUsername(link.Username).SetPassword(link.Password).SetTLSConfig(link.TLS).SetProtocolVersion(4).
-		SetAutoReconnect(false).SetConnectTimeout(brokerPatience).SetWriteTimeout(brokerPatience).SetKeepAlive(2 * brokerPatience).
+		SetAutoReconnect(false).SetConnectTimeout(brokerTimeout).SetWriteTimeout(brokerTimeout).SetKeepAlive(2 * brokerTimeout).
 		SetConnectionLostHandler(func(_ paho.Client, err error) { lost <- err }))
 	defer client.Disconnect(100)
 	if err := await(ctx, client.Connect()); err != nil {
@@ -116,16 +116,16 @@ func (s *Shop) mqttSession(ctx context.Context, link MQTT, controllers []*mqttCo
 			return fmt.Errorf("connection lost: %w", err)
 		case <-ctx.Done():
 			return nil
-		case <-s.fouled:
+		case <-s.gotWrongOrder:
 			return nil
 		}
 	}
 }
 
-const brokerPatience = 5 * time.Second
+const brokerTimeout = 5 * time.Second
 
 func await(ctx context.Context, token paho.Token) error {
-	ctx, cancel := context.WithTimeout(ctx, brokerPatience)
+	ctx, cancel := context.WithTimeout(ctx, brokerTimeout)
 	defer cancel()
 	select {
 	case <-token.Done():
@@ -136,13 +136,13 @@ func await(ctx context.Context, token paho.Token) error {
 }
 
 type mqttController struct {
-	machine *machine
-	topic   string
-	changed chan struct{}
-	again   atomic.Bool
-	told    status
-	wasDown bool
-	expiry  expiry
+	machine  *machine
+	topic    string
+	changed  chan struct{}
+	again    atomic.Bool
+	reported status
+	wasDown  bool
+	expiry   expiry
 }
 
 func (c *mqttController) onOrder(message paho.Message, trips *roundTrips) {
@@ -171,7 +171,8 @@ func (c *mqttController) onOrder(message paho.Message, trips *roundTrips) {
 	c.repeat()
 }
 
-// expired locks, since the handler of a closed connection may still be running beside that of the next.
+// expired reports whether a copy of an order is past its start_by. It takes the lock, since the
+// handler of a closed connection may still be running beside that of the next.
 func (c *mqttController) expired(order uint64, startBy time.Time) bool {
 	shop := c.machine.shop
 	shop.mu.Lock()
@@ -200,14 +201,14 @@ func (c *mqttController) report(client paho.Client) {
 		client.Publish(c.topic+"report", 1, false, payload)
 	}
 	again, now := c.again.Swap(false), c.machine.status()
-	if !now.down && (c.told.down || again && c.wasDown) {
+	if !now.down && (c.reported.down || again && c.wasDown) {
 		publish(mqttReport{State: cell.Up})
 	}
-	if now.down && (again || !c.told.down || !now.until.Equal(c.told.until)) {
+	if now.down && (again || !c.reported.down || !now.until.Equal(c.reported.until)) {
 		publish(mqttReport{State: cell.Down, Until: now.until.UTC()})
 	}
-	if now.order != 0 && (again || now.order != c.told.order || now.state != c.told.state) {
+	if now.order != 0 && (again || now.order != c.reported.order || now.state != c.reported.state) {
 		publish(mqttReport{Order: now.order, Job: now.job, State: now.state})
 	}
-	c.told, c.wasDown = now, c.wasDown || now.down
+	c.reported, c.wasDown = now, c.wasDown || now.down
 }

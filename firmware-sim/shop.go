@@ -40,17 +40,17 @@ type Run struct {
 	Failed     bool
 }
 
-// Shop is the two machines and their judge. It is safe for concurrent use.
+// Shop is the two machines, with a record of every wrong order. It is safe for concurrent use.
 type Shop struct {
-	options Options
-	began   time.Time
-	fouled  chan struct{}
+	options       Options
+	began         time.Time
+	gotWrongOrder chan struct{}
 
-	mu       sync.Mutex
-	machines [2]machine
-	runs     []*Run
-	fouls    []error
-	tally    Tally
+	mu          sync.Mutex
+	machines    [2]machine
+	runs        []*Run
+	wrongOrders []error
+	tally       Tally
 }
 
 // New makes two idle machines. ServeMQTT and ServeSerial connect them.
@@ -58,7 +58,7 @@ func New(options Options) *Shop {
 	options.Speed = cmp.Or(options.Speed, 1)
 	options.Repair = cmp.Or(options.Repair, 10*time.Minute)
 	options.Log = cmp.Or(options.Log, slog.New(slog.DiscardHandler))
-	s := &Shop{options: options, began: time.Now(), fouled: make(chan struct{})}
+	s := &Shop{options: options, began: time.Now(), gotWrongOrder: make(chan struct{})}
 	for i := range s.machines {
 		s.machines[i] = machine{shop: s, number: i + 1, known: map[uint64]bool{}, latest: map[string]*Run{},
 			random: rand.New(rand.NewPCG(options.Seed, uint64(i)))}
@@ -89,13 +89,13 @@ func (s *Shop) Runs() []Run {
 func (s *Shop) Verdict() error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return errors.Join(s.fouls...)
+	return errors.Join(s.wrongOrders...)
 }
 
-func (s *Shop) foul(err error) {
+func (s *Shop) recordWrongOrder(err error) {
 	s.options.Log.Error("wrong order", "error", err)
-	if s.fouls = append(s.fouls, err); len(s.fouls) == 1 {
-		close(s.fouled)
+	if s.wrongOrders = append(s.wrongOrders, err); len(s.wrongOrders) == 1 {
+		close(s.gotWrongOrder)
 	}
 }
 
@@ -114,7 +114,7 @@ func (s *Shop) wall(simulated time.Duration) time.Duration {
 	return time.Duration(float64(simulated) / s.options.Speed)
 }
 
-// attach gives machines to one link, which hears of their changes on the channel. None means both.
+// attach assigns machines to one link, and returns a channel that signals their changes. No numbers means both machines.
 func (s *Shop) attach(numbers []int) ([]*machine, chan struct{}, error) {
 	if len(numbers) == 0 {
 		numbers = []int{1, 2}

@@ -8,14 +8,14 @@ import (
 const (
 	// tripEvery is how often a controller makes a round trip to the broker.
 	tripEvery = time.Second
-	// longestStall is how long ago the last answered round trip may have begun. No order that is taken has left the broker earlier.
+	// longestStall is how long ago the last answered round trip may have begun. So any order that is taken left the broker at most that long ago.
 	longestStall = 3 * time.Second
 	// startWithin is the most time that Tandem gives a copy of an order.
 	startWithin = 5 * time.Second
 )
 
-// roundTrips tells whether a connection has stalled. It then stays so, because paho
-// may pass on the answer to a round trip ahead of the orders that came before it.
+// roundTrips times round trips to the broker, to tell whether a connection has stalled. A stalled one never recovers,
+// because paho may pass on the answer to a round trip ahead of the orders that came before it.
 type roundTrips struct {
 	mu    sync.Mutex
 	began time.Time // of the last one that was answered, or of the subscription
@@ -35,7 +35,7 @@ func (r *roundTrips) stalled() bool {
 	return time.Since(r.began) >= longestStall
 }
 
-// expiry judges start_by on a clock that may be wrong.
+// expiry decides whether an order is past its start_by, on a clock that may be wrong.
 type expiry struct {
 	ahead time.Duration // how far the clock has proved to be ahead of Tandem's
 
@@ -45,7 +45,7 @@ type expiry struct {
 	late    time.Duration
 }
 
-// expired takes how far the clock is past the start_by of a copy that has just arrived.
+// expired reports whether a copy that has just arrived is too late. Late is how far the clock is past the copy's start_by.
 func (e *expiry) expired(order uint64, late time.Duration) bool {
 	// Copies that were held up arrive together. Those that arrive apart and equally late show the clock's error.
 	steady := order == e.order && time.Since(e.arrived) > time.Second && (late-e.late).Abs() < time.Second/2

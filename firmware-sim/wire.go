@@ -57,7 +57,7 @@ func (w *wire) read(ctx context.Context, device io.Reader, arrived chan<- []byte
 	}
 }
 
-// write sends on whether or not anyone listens, as a UART does.
+// write sends the queued bytes whether or not anyone reads them, as a UART does.
 func (w *wire) write(ctx context.Context, device io.Writer, queue <-chan []byte) {
 	for {
 		select {

@@ -69,20 +69,20 @@ func Run(ctx context.Context, c *config.Config, options Options) (*Summary, erro
 	}
 	defer d.daemon.Wait()
 	defer stop()
-	return d.perform(ctx)
+	return d.simulate(ctx)
 }
 
-// perform brings in the machines and the sender, and sees them out before the broker goes.
-func (d *demo) perform(ctx context.Context) (*Summary, error) {
+// simulate runs the machines and the sender of jobs, and stops them before the broker stops.
+func (d *demo) simulate(ctx context.Context) (*Summary, error) {
 	interrupted := ctx
 	ctx, end := context.WithCancelCause(ctx)
-	var cast sync.WaitGroup
-	defer cast.Wait()
+	var running sync.WaitGroup
+	defer running.Wait()
 	defer end(nil)
 
 	ready := make(chan struct{})
 	arrived := sync.OnceFunc(func() { close(ready) })
-	cast.Go(func() {
+	running.Go(func() {
 		if d.Serial {
 			end(d.shop.ServeSerial(ctx, firmwaresim.Serial{Port: serial.Port{Path: d.config.Machines[0].Port}, Create: true, Ready: arrived}))
 		} else {
@@ -91,7 +91,7 @@ func (d *demo) perform(ctx context.Context) (*Summary, error) {
 	})
 	d.sender = mqtt.New(mqtt.Options{Broker: d.daemon.Broker, ClientID: "demo-sender", Subscribe: d.config.Topic() + "/reply/#", MaxPayload: 1 << 20,
 		Receive: func(m mqtt.Message) { m.Ack() }, Changed: func(error) {}, Log: d.Log})
-	cast.Go(func() { d.sender.Run(ctx) })
+	running.Go(func() { d.sender.Run(ctx) })
 
 	fmt.Fprintf(d.Story, "Two simulated machines, at %g times real speed, for %s. Ctrl-C ends it early.\n  Dashboard  %s\n  MQTT       %s, topics %s/#\n\n",
 		d.Speed, term.Seconds(d.For.Seconds()), d.screen.Paint(term.Bold, d.daemon.Dashboard), d.daemon.Broker, d.config.Topic())

@@ -18,14 +18,14 @@ const (
 	minute      = engine.Minute
 	openingJobs = 14
 	meanArrival = 9 * minute
-	// incidentsWithin is the real time in which all incidents come.
+	// incidentsWithin is the span of real time in which all incidents happen.
 	incidentsWithin = 50 * time.Second
 )
 
-// products are minutes on each machine.
+// products are the run times of each product, in minutes on each machine.
 var products = [][2]engine.Time{{2, 6}, {3, 3}, {4, 9}, {5, 2}, {6, 7}, {9, 4}, {12, 14}, {16, 8}, {7, 15}, {3, 5}}
 
-// play sends the jobs, causes the incidents, and tells what the cell makes of them.
+// play sends the jobs, causes the incidents, and prints how the cell reacts.
 func (d *demo) play(ctx context.Context) {
 	random := rand.New(rand.NewPCG(d.Seed, 0))
 	told, _ := d.daemon.Watch()
@@ -37,7 +37,7 @@ func (d *demo) play(ctx context.Context) {
 	incident := time.Tick(max(time.Millisecond, min(d.For, incidentsWithin)/time.Duration(len(incidents)+2)))
 	for next, over := arrival(), time.After(d.For); ; {
 		view, changed := d.daemon.Watch()
-		d.tell(told, view)
+		d.printChanges(told, view)
 		told = view
 		select {
 		case <-changed:
@@ -108,7 +108,7 @@ func (d *demo) breakDown() {
 	d.shop.BreakDown(1, 12*time.Minute)
 }
 
-func (d *demo) tell(before, now web.View) {
+func (d *demo) printChanges(before, now web.View) {
 	news := int(min(now.NoticeCount-before.NoticeCount, uint64(len(now.Notices))))
 	for _, notice := range now.Notices[len(now.Notices)-news:] {
 		style := term.Yellow

@@ -26,8 +26,8 @@ type Outcome struct {
 	Late         int     `json:"late"`
 }
 
-// summarise takes Tandem's ends from what the machines did, and from its plan for the rest.
-// The other policy gets the same arrivals, stops and run times, and loses no time to messages.
+// summarise compares the two policies. Tandem's ends come from what the machines did, and from its plan for unfinished
+// jobs. The other policy gets the same arrivals, stops and run times, and loses no time to messages.
 func (d *demo) summarise() (*Summary, error) {
 	view, _ := d.daemon.Watch()
 	ends, lengths := map[string]cell.Instant{}, map[string][2]engine.Time{}
