@@ -379,6 +379,8 @@ components:
         expected: *moment
         reason: {description: "Text, a code or an object. The first 140 bytes are kept."}
         start_by: *moment
+        status: {description: Read in place of a missing state.}
+        lock: {type: [boolean, "null"], description: "With a down over HTTP: only a person can end the breakdown."}
         machine: *which
         job: *id
         duration: *duration
@@ -574,7 +576,7 @@ components:
       properties:
         code:
           type: string
-          enum: [no_jobs, upstream, release, settling, window, gap, no_wait, blocked, down, paused, link, operator, clock, storage, failing, expiring]
+          enum: [no_jobs, upstream, release, settling, window, gap, no_wait, blocked, down, paused, link, operator, clock, storage, failing, expiring, part_left]
         reason: *text
         until: *time
     event:

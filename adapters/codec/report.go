@@ -12,7 +12,7 @@ import (
 )
 
 // reportFields are the keys of a report. They include those of an order, since a machine may send its order back with the state added.
-var reportFields = []string{"order", "state", "until", "expected", "reason", "machine", "job", "duration", "start_by", "data", "ref"}
+var reportFields = []string{"order", "state", "status", "lock", "until", "expected", "reason", "machine", "job", "duration", "start_by", "data", "ref"}
 
 var reportStates = []cell.ReportState{cell.Accepted, cell.Started, cell.Finished, cell.Failed, cell.Down, cell.Up}
 
@@ -51,24 +51,40 @@ func (r *reportReader) ignore(format string, args ...any) {
 }
 
 func (r *reportReader) read(machine int, payload []byte) cell.Report {
-	root, err := parseReport(payload)
+	root, err := parse(payload)
 	if err != nil || root.kind() != kindObject {
-		if saysDown.Match(payload[:min(len(payload), MaxMessage)]) {
-			r.ignore("all but the word down, since the payload is no object in JSON or CBOR")
-			return cell.Report{Machine: machine, State: cell.Down}
-		}
-		r.err = err
-		r.message(root, "")
-		return cell.Report{}
+		return r.salvage(machine, payload, root, err)
 	}
+	return r.fields(machine, root)
+}
+
+// salvage reads a payload that is no well-formed object. An up is not taken from one, since it would send work to the machine.
+func (r *reportReader) salvage(machine int, payload []byte, root value, cause *cell.Error) cell.Report {
+	if salvaged, found := salvageReport(payload); found {
+		if report := r.fields(machine, salvaged); r.err == nil && report.State != cell.Up {
+			r.ignore("a fault in the payload's form, which is not one object in JSON or CBOR")
+			return report
+		}
+	}
+	r.err = cause
+	r.message(root, "")
+	return cell.Report{}
+}
+
+func (r *reportReader) fields(machine int, root value) cell.Report {
 	rec, contradictory := r.knownFields(root)
-	report := cell.Report{Machine: machine, State: r.state(rec.get("state"))}
+	state := rec.get("state")
+	if state.absent() && !rec.get("status").absent() {
+		state.value = rec.get("status").value
+	}
+	report := cell.Report{Machine: machine, State: r.state(state)}
 	if report.State == cell.Down || report.State == cell.Failed {
 		report.Reason = optional(r, rec.get("reason"), r.reason)
 	}
 	if report.State == cell.Down {
 		report.Until = optional(r, rec.get("until"), r.instant)
 		report.Expected = optional(r, rec.get("expected"), r.instant)
+		report.Lock = optional(r, rec.get("lock"), r.isSet)
 		return report
 	}
 	if contradictory != "" {
@@ -81,35 +97,13 @@ func (r *reportReader) read(machine int, payload []byte) cell.Report {
 		return report
 	}
 	report.Job = optional(r, rec.get("job"), r.id)
-	if report.Order = r.count(rec.get("order"), maxOrders); report.State != cell.Finished || report.Job == "" {
-		r.need(rec.get("order"))
+	order := func(f field) uint64 { return r.count(f, maxOrders) }
+	if report.State == cell.Finished && report.Job != "" {
+		report.Order = optional(r, rec.get("order"), order)
+	} else {
+		report.Order = order(r.need(rec.get("order")))
 	}
 	return report
-}
-
-// saysDown finds the state "down" in a report that cannot be parsed: in broken JSON, in broken
-// CBOR (where the bytes e and d are the lengths of texts), or as bare text.
-var saysDown = regexp.MustCompile(`(?i)^\s*["']?down["']?[\s\x00]*$|^[^{]*\{?(?:[^{}]|\{[^{}]*\})*?\bstate["']?\s*[:=]\s*["']?down\b|estateddown`)
-
-// notANumber matches the NaN and Infinity that Python and C write for a sensor with no
-// value. It also matches strings, so that their content is left alone.
-var notANumber = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|(?i)-?\b(?:nan|infinity|inf)\b`)
-
-func parseReport(payload []byte) (value, *cell.Error) {
-	root, err := parse(payload)
-	if err == nil || Sniff(payload) == CBOR || len(payload) > MaxMessage {
-		return root, err
-	}
-	mended := notANumber.ReplaceAllFunc(payload, func(found []byte) []byte {
-		if found[0] == '"' {
-			return found
-		}
-		return []byte("null")
-	})
-	if root, again := parse(mended); again == nil {
-		return root, nil
-	}
-	return root, err
 }
 
 // knownFields collects a report's known fields. It also names any field that decides
@@ -133,7 +127,7 @@ func (r *reportReader) knownFields(root value) (rec record, contradictory string
 }
 
 // optional reads a field that a report can do without.
-func optional[T cell.Instant | string | int](r *reportReader, f field, read func(field) T) (value T) {
+func optional[T cell.Instant | string | int | uint64 | bool](r *reportReader, f field, read func(field) T) (value T) {
 	before := r.err
 	r.err = nil
 	if read := read(f); r.err == nil {
@@ -145,7 +139,13 @@ func optional[T cell.Instant | string | int](r *reportReader, f field, read func
 	return value
 }
 
+// wrappedDown finds the word in a list or a byte string, in JSON or CBOR.
+var wrappedDown = regexp.MustCompile(`(?i)"down"|ddown`)
+
 func (r *reportReader) state(f field) cell.ReportState {
+	if k := f.kind(); (k == kindList || k == kindBytes) && wrappedDown.Match(f.raw) {
+		return cell.Down
+	}
 	word := fold(r.scalar(r.need(f), "text"))
 	if state := cmp.Or(stateSynonyms[word], cell.ReportState(word)); slices.Contains(reportStates, state) {
 		return state

@@ -75,7 +75,7 @@ var requestForms = map[string]requestForm{
 		return cell.CancelJob{ID: r.neededID(rec), Scrap: r.isSet(rec.get("scrap"))}
 	}),
 	"job/reopen": eventForm("job", []string{"id", "machine", "data"}, func(r *reader, rec *record) cell.Event {
-		return cell.ReopenJob{ID: r.neededID(rec), Machine: int(r.count(rec.get("machine"), 2)), Data: givenOrNone(rec.get("data"), r.data)}
+		return cell.ReopenJob{ID: r.neededID(rec), Machine: int(r.count(rec.get("machine"), math.MaxInt32)), Data: givenOrNone(rec.get("data"), r.data)}
 	}),
 	"job/explain": eventForm("job", []string{"id"}, func(r *reader, rec *record) cell.Event {
 		return cell.ExplainJob{ID: r.neededID(rec)}

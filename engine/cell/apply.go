@@ -126,14 +126,15 @@ func (e Report) apply(c *Cell) Reply {
 	if refused := refusal.CheckMachine(e.Machine); refused != nil {
 		return replyOf(false, refused)
 	}
-	switch byStatus := e.Source == SourceStatus; e.State {
+	switch byStatus, byHand := e.Source == SourceStatus, e.Source == SourceOperator; e.State {
 	case Down:
-		return replyOf(c.handshake.Down(e.Machine, plant.Breakdown{Until: clock.Instant(e.Until), Expected: clock.Instant(e.Expected), Reason: e.Reason, ByStatus: byStatus}), nil)
+		return replyOf(c.handshake.Down(e.Machine, plant.Breakdown{Until: clock.Instant(e.Until), Expected: clock.Instant(e.Expected), Reason: e.Reason,
+			ByStatus: byStatus, ByHand: byHand, Lock: byHand && e.Lock}), nil)
 	case Up:
-		return replyOf(c.handshake.Up(e.Machine, byStatus))
+		return replyOf(c.handshake.Up(e.Machine, byStatus, byHand))
 	case Accepted, Started, Finished, Failed:
 		return replyOf(c.handshake.Progress(handshake.Report{
-			Machine: e.Machine, State: string(e.State), Order: e.Order, Job: e.Job, Reason: e.Reason, ByHand: e.Source == SourceOperator}))
+			Machine: e.Machine, State: string(e.State), Order: e.Order, Job: e.Job, Reason: e.Reason, ByHand: byHand}))
 	}
 	return replyOf(false, refusal.New(refusal.CodeInvalid, "state", "state: %q is not accepted, started, finished, failed, down or up", e.State))
 }

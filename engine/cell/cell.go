@@ -122,7 +122,7 @@ func (c *Cell) raiseAlarms(f *forecast.Forecast) (needsSearch bool) {
 		return false
 	}
 	for i, m := range c.plant.Machines {
-		if m.Busy() && c.handshake.Stalled(i+1) == nil {
+		if m.Busy() && c.handshake.Stalled(i+1) == nil && (m.Op.Acknowledged || c.interlocks.LinkUp[i]) {
 			alarm.Overrun(c.plant, f, i+1)
 		}
 	}

@@ -159,7 +159,7 @@ func (c command) event() cell.Event {
 		return cell.ResolveOrder{Order: uint64(c.number(word(0))), Outcome: cell.Outcome(word(1))}
 	case "report":
 		return cell.Report{Machine: int(c.number(word(0))), State: cell.ReportState(word(1)), Order: uint64(c.number(p["order"])), Until: c.instant(p["until"]),
-			Expected: c.instant(p["expected"]), Reason: p["reason"], Job: p["job"], Source: cell.Source(p["by"])}
+			Expected: c.instant(p["expected"]), Reason: p["reason"], Job: p["job"], Source: cell.Source(p["by"]), Lock: yes(p["lock"])}
 	case "warning":
 		return cell.Warning{Topic: word(0), Message: word(1)}
 	case "holding":

@@ -117,7 +117,7 @@ type JobStatus struct {
 // Conflict is an operation under way that is forecast to run into a new window.
 type Conflict struct {
 	Machine int     `json:"machine"`
-	Order   uint64  `json:"order,omitempty"` // absent for a no-wait job that is still on machine 1
+	Order   uint64  `json:"order,omitempty"` // absent for a job that lies on machine 1 and has no order there, or none yet for machine 2
 	Job     string  `json:"job"`
 	End     Instant `json:"end"`
 }

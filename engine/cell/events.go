@@ -146,6 +146,7 @@ type Report struct {
 	Reason   string  // with Down or Failed
 	Job      string  // if set, it must be the order's job. With Finished it may stand in for Order.
 	Source   Source
+	Lock     bool // with a Down from SourceOperator: no report of the machine ends the breakdown, or sets its end
 }
 
 // Source is where a report comes from.

@@ -91,6 +91,11 @@ func (c *Cell) conflicts(w *plant.Window, stop plant.Stop, f *forecast.Forecast)
 			conflicts = append(conflicts, Conflict{i + 1, m.Op.Number, m.Op.Job, Instant(f.OpEnd[i])})
 		}
 	}
+	if j := p.Blocker(); j != nil && stop.Stops(1) {
+		if r, planned := f.ByID()[j.ID]; !planned || stop.Meets(clock.Span{Start: p.Now, End: f.Leaves(1, r.Times)}) {
+			conflicts = append(conflicts, Conflict{Machine: 1, Job: j.ID, End: Instant(max(p.Now, r.Second.Start))})
+		}
+	}
 	// A job that may not wait is bound to its time on machine 2 as soon as machine 1 has it.
 	if j := p.Job(p.Machine(1).Op.Job); j != nil && p.Settings.Rules().IsNoWait() && stop.Stops(2) {
 		if second := (clock.Span{Start: f.OpEnd[0], End: f.OpEnd[0].Add(j.P2)}); stop.Meets(second) {

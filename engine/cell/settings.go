@@ -25,6 +25,7 @@ type Settings struct {
 	// planned time before their machine gets no more orders until Resume. Zero: no limit.
 	FailureLimit int
 	// CheckData, if set, says why a machine's link cannot carry a job's data. The job is then unplanned until that is updated.
+	// It is asked again about every job at each Link event.
 	CheckData func(machine int, data []byte) error
 
 	SearchTime    engine.Time // how long the search runs after a change

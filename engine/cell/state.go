@@ -22,7 +22,7 @@ func (c *Cell) state(f, shown *forecast.Forecast) State {
 		if p.Failing(i + 1) {
 			state.Warnings = append(state.Warnings, interlock.FailingReason(i+1, p.Machine(i+1)))
 		}
-		if idle := state.Machines[i].Idle; idle != nil && idle.Code == "operator" {
+		if idle := state.Machines[i].Idle; idle != nil && (idle.Code == "operator" || idle.Code == "part_left") {
 			state.Warnings = append(state.Warnings, idle.Reason)
 		}
 	}

@@ -57,6 +57,8 @@ func (s *simulation) lookAt(m *fakeMachine, shown cell.MachineState) {
 		s.press(cell.CancelJob{ID: strings.Split(idle.Reason, `"`)[1], Scrap: s.oneIn(2)})
 	case idle.Code == "clock" && (s.skew == 0 || s.oneIn(2)):
 		s.press(cell.Resume{})
+	case idle.Code == "part_left":
+		s.press(cell.Resume{})
 	case idle.Code == "failing":
 		m.failing = m.failing && s.oneIn(4)
 		s.press(cell.Resume{})

@@ -1,6 +1,9 @@
 package handshake
 
 import (
+	"fmt"
+
+	"example.com/tandem/engine/cell/internal/notice"
 	"example.com/tandem/engine/cell/internal/plant"
 	"example.com/tandem/engine/cell/internal/refusal"
 )
@@ -14,13 +17,21 @@ func (h *Handshake) Down(number int, report plant.Breakdown) (duplicate bool) {
 }
 
 // Up ends a breakdown, unless a controller's status and someone's word disagree. Then the one that says down counts.
-func (h *Handshake) Up(number int, byStatus bool) (duplicate bool, refused *refusal.Error) {
+func (h *Handshake) Up(number int, byStatus, byHand bool) (duplicate bool, refused *refusal.Error) {
 	if !byStatus && h.statusDown[number-1] && h.interlocks.LinkUp[number-1] {
 		return false, refusal.New(refusal.CodeConflict, "state", "state: the controller of machine %d still says that it is down; clear the fault there", number)
 	}
 	h.statusDown[number-1] = false
-	if m := h.plant.Machine(number); !m.Down() || byStatus && m.DownByWord {
+	m := h.plant.Machine(number)
+	if !byHand {
+		m.DownReported = false
+	}
+	if !m.Down() || byStatus && m.DownByWord || m.DownLocked && !byHand {
 		return true, nil
+	}
+	if m.DownReported {
+		h.plant.Notify(notice.Notice{Kind: notice.MachineOverruled, Machine: number,
+			Message: fmt.Sprintf("an operator has put machine %d back to work, though it reported down and has not reported up", number)})
 	}
 	h.plant.BringUp(number, h.plant.Now)
 	return false, nil
@@ -33,6 +44,6 @@ func (h *Handshake) endAnnouncedBreakdown(number int) {
 		h.plant.BringUp(number, max(m.DownFrom, m.DownUntil))
 		return
 	}
-	m.DownUntil, m.DownByWord = 0, false
+	m.DownUntil, m.DownByWord, m.DownLocked = 0, false, false
 	h.plant.MarkChanged()
 }

@@ -67,6 +67,7 @@ func (h *Handshake) Restarted() {
 // SetLink records whether orders can reach a machine.
 func (h *Handshake) SetLink(number int, up bool, reason string) {
 	i, links := number-1, h.interlocks
+	h.plant.RecheckData()
 	switch {
 	case up && !links.LinkUp[i]:
 		if h.linkLost[i] {

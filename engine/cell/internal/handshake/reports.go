@@ -2,6 +2,7 @@ package handshake
 
 import (
 	"fmt"
+	"strings"
 
 	"example.com/tandem/engine/cell/internal/clock"
 	"example.com/tandem/engine/cell/internal/interlock"
@@ -32,7 +33,7 @@ func (h *Handshake) Progress(r Report) (duplicate bool, refused *refusal.Error) 
 	p := h.plant
 	op := &p.Machine(r.Machine).Op
 	if r.Order == 0 && r.Job != "" && r.State == plant.Finished {
-		if r.Job != op.Job {
+		if !h.namesJob(r.Job, op.Job) {
 			return false, refusal.New(refusal.CodeNotFound, "job", "job: the report has no order, and job %q is not on machine %d", r.Job, r.Machine)
 		}
 		r.Order = op.Number
@@ -48,7 +49,7 @@ func (h *Handshake) Progress(r Report) (duplicate bool, refused *refusal.Error) 
 		h.checkEnded(r)
 		refused = h.noteSavedNumber(r.Machine, r.Order)
 		return refused == nil, refused
-	case r.Job != "" && r.Job != op.Job:
+	case r.Job != "" && !h.namesJob(r.Job, op.Job):
 		if !r.ByHand {
 			h.markAhead(r.Machine, r.Order) // it may hold this number from before Tandem's state was lost
 		}
@@ -56,6 +57,12 @@ func (h *Handshake) Progress(r Report) (duplicate bool, refused *refusal.Error) 
 	}
 	h.advance(r)
 	return false, nil
+}
+
+// namesJob reports whether a report's job is the one with an id. A controller may
+// have changed its case, or made a number of it, as long as that gives no other job's id.
+func (h *Handshake) namesJob(named, id string) bool {
+	return named == id || id != "" && !h.plant.Knows(named) && strings.EqualFold(strings.TrimLeft(named, "0"), strings.TrimLeft(id, "0"))
 }
 
 func neverSent(order uint64, more string) *refusal.Error {
@@ -125,8 +132,8 @@ func (h *Handshake) end(r Report) {
 	} else {
 		h.lastEnded[r.Machine-1] = plant.Settlement{Order: m.Op.Number, Machine: r.Machine, Job: m.Op.Job, Outcome: outcome}
 	}
-	wasFailing := p.Failing(r.Machine)
-	if outcome == plant.Failed && h.failedQuickly(r.Machine) {
+	wasFailing, quickly, untaken := p.Failing(r.Machine), h.failedQuickly(r.Machine), p.Untaken()
+	if outcome == plant.Failed && quickly {
 		m.QuickFailures++
 	} else {
 		m.QuickFailures = 0
@@ -137,6 +144,10 @@ func (h *Handshake) end(r Report) {
 	}
 	if p.Fail(r.Machine, r.Reason); p.Failing(r.Machine) && !wasFailing {
 		p.Notify(notice.Notice{Kind: notice.MachineFailing, Machine: r.Machine, Message: interlock.FailingReason(r.Machine, m)})
+	}
+	// After a longer time, it is a machine that reports no starts, and it has worked on the part.
+	if r.Machine == 2 && untaken != nil && quickly && !r.ByHand && p.Job(untaken.ID) == nil {
+		p.LeftPart = untaken.ID
 	}
 }
 

@@ -75,13 +75,19 @@ func (h *Handshake) checkEnded(r Report) {
 	}
 	settled, measure := p.Settlements[i], ""
 	switch {
-	case h.orderedAgain(settled) && settled.Unanswered && r.State != plant.Failed:
+	case h.orderedAgain(settled) && (settled.Unanswered && r.State != plant.Failed || r.State == plant.Finished):
 		measure = h.stopRedo(settled)
 	case settled.Outcome == plant.Finished && r.State == plant.Failed, settled.Outcome != plant.Finished && r.State == plant.Finished:
-	default:
+	case r.State != Started || settled.Running:
 		return
 	}
-	p.DropSettlement(settled)
+	if r.Machine == 1 && r.State == plant.Finished {
+		p.ConfirmFirst(settled.Job)
+	}
+	if p.DropSettlement(settled); !r.ends() && measure == "" {
+		settled.Running = true // its end may still be news
+		p.LogSettlement(settled)
+	}
 	conflict(settled, fmt.Sprintf("an operator settled it as %s; look at the part%s", settled.Outcome, measure))
 }
 

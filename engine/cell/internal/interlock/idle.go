@@ -24,7 +24,7 @@ func (l *Interlocks) WhyIdle(number int, f *forecast.Forecast) *Idle {
 			return &Idle{"window", fmt.Sprintf("stopped for %s until %s", stop.Name(), p.Settings.Local(stop.End)), stop.End}
 		}
 	}
-	if idle := l.Start(number, f); idle != nil && (found || idle.Code == "blocked") {
+	if idle := l.Start(number, f); idle != nil && (found || idle.Code == "blocked" || idle.Code == "part_left") {
 		return idle
 	}
 	switch {

@@ -63,6 +63,9 @@ func (l *Interlocks) Start(number int, f *forecast.Forecast) *Idle {
 	if idle := l.Machine(number); idle != nil || number == 2 {
 		return idle
 	}
+	if id := l.Plant.LeftPart; id != "" {
+		return &Idle{Code: "part_left", Reason: PartLeftReason(id)}
+	}
 	if why := l.occupied(f); why != "" {
 		return &Idle{Code: "blocked", Reason: "there is no buffer, and " + why}
 	}

@@ -44,3 +44,8 @@ func AheadReason(s *plant.State, number int) string {
 	}
 	return cause + "; resolve the order as redo, which sends it under a higher number"
 }
+
+// PartLeftReason says that a scrapped part may be in the way.
+func PartLeftReason(job string) string {
+	return fmt.Sprintf("machine 2 failed job %q without starting it, so the part may still be in the way; take it out and resume the cell, or reopen the job at machine 2", job)
+}

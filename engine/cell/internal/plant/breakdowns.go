@@ -14,6 +14,7 @@ type Breakdown struct {
 	Until, Expected clock.Instant
 	Reason          string
 	ByStatus        bool // it comes from a controller's status, and not as a message
+	ByHand, Lock    bool
 }
 
 // BreakDown takes a machine out of work, and reports whether that is news.
@@ -25,7 +26,8 @@ func (p *Plant) BreakDown(number int, report Breakdown) (changed bool) {
 		m.Op.Done = p.Worked(number, p.Now)
 	}
 	m.DownFrom, m.DownReason = cmp.Or(m.DownFrom, p.Now), cmp.Or(report.Reason, m.DownReason)
-	if m.DownByWord = m.DownByWord || !report.ByStatus; !report.ByStatus || !m.DownByWord {
+	m.DownByWord, m.DownLocked, m.DownReported = m.DownByWord || !report.ByStatus, m.DownLocked || report.Lock, m.DownReported || !report.ByHand
+	if (!report.ByStatus || !m.DownByWord) && (report.ByHand || !m.DownLocked) {
 		m.DownUntil = p.plausibleEnd(report.Until)
 	}
 	if expected := p.plausibleEnd(report.Expected); p.endsDiffer(expected, m.DownExpected) {
@@ -81,7 +83,8 @@ func (p *Plant) BringUp(number int, at clock.Instant) {
 	m := p.Machine(number)
 	p.logOutage(Outage{number, clock.Span{Start: m.DownFrom, End: at}})
 	p.Notify(notice.Notice{Kind: notice.MachineUp, Machine: number, Message: fmt.Sprintf("machine %d is back after %s", number, clock.Spoken(at.Sub(m.DownFrom)))})
-	m.DownFrom, m.DownUntil, m.DownExpected, m.DownReason, m.DownByWord = 0, 0, 0, "", false
+	m.DownFrom, m.DownUntil, m.DownExpected, m.DownReason = 0, 0, 0, ""
+	m.DownByWord, m.DownLocked, m.DownReported = false, false, false
 	if m.Busy() {
 		m.Op.Since = at
 	}

@@ -67,6 +67,7 @@ type Settlement struct {
 	Job        string
 	Outcome    Outcome
 	Unanswered bool // no report had named the order
+	Running    bool // the machine has since said that it is still working on the order, and that has been announced
 }
 
 // LogSettlement records an order that a person has ended.

@@ -101,6 +101,18 @@ func (p *Plant) CancelJob(id string, scrap bool) (duplicate bool, refused *refus
 	return false, nil
 }
 
+// RecheckData asks again which links can carry each job's data, since a link's limit may change when it connects.
+func (p *Plant) RecheckData() {
+	sameFault := func(a, b error) bool { return (a == nil) == (b == nil) }
+	for _, j := range slices.Concat(p.Started, p.Waiting) {
+		checked := *j
+		if p.Settings.checkData(&checked); !slices.EqualFunc(checked.DataFault[:], j.DataFault[:], sameFault) {
+			p.EditJob(j, func(j *Job) { j.DataFault = checked.DataFault })
+			p.Invalidate()
+		}
+	}
+}
+
 // Update lists changes to a job. A nil field stays as it is.
 type Update struct {
 	P1, P2       *model.Time

@@ -44,6 +44,8 @@ type Machine struct {
 	DownExpected clock.Instant // when the repair should end; it moves forecasts only
 	DownReason   string
 	DownByWord   bool // the breakdown came as a message, so a controller's status does not end it
+	DownLocked   bool // a person has reported it, and only a person may end it
+	DownReported bool // the machine has reported it, and has not reported up since
 
 	QuickFailures int  // in a row
 	ReportsItself bool // the controller has answered this order or the last

@@ -46,12 +46,14 @@ func (s *State) withoutBufferPlace() (jobs []*Job) {
 	return jobs
 }
 
-// Resume ends a pause, and the lockout of each machine that has reached the failure limit. It reports whether there was either.
+// Resume ends a pause, the wait for a part to be taken out, and the lockout of each
+// machine that has reached the failure limit. It reports whether there was any of these.
 func (p *Plant) Resume() (resumed bool) {
 	if resumed = p.PausedFrom != 0; resumed {
 		p.logOutage(Outage{0, clock.Span{Start: p.PausedFrom, End: p.Now}})
 		p.PausedFrom, p.Finishing = 0, false
 	}
+	resumed, p.LeftPart = resumed || p.LeftPart != "", ""
 	for i := range p.Machines {
 		if p.Failing(i + 1) {
 			p.Machines[i].QuickFailures, resumed = 0, true

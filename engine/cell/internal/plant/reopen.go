@@ -46,8 +46,20 @@ func (p *Plant) ReopenJob(id string, machine int, data *Data) (duplicate bool, r
 	p.MarkChanged()
 	p.forget(id)
 	p.file(j)
-	p.announceReopened(j)
+	if j.Stage == Between {
+		p.passUnstarted(j)
+	}
+	p.reopened(j)
 	return false, nil
+}
+
+// ConfirmFirst records that machine 1 has finished a job that a person had scrapped there, so that it can be reopened at machine 2.
+func (p *Plant) ConfirmFirst(id string) {
+	if old := p.Reopenable[id]; old != nil && old.End1 == 0 {
+		j := *old
+		j.End1 = j.End2
+		p.Reopenable[id], p.Unsaved.Jobs[id] = &j, &j
+	}
 }
 
 // takeBackFirstOperation sends a job between the machines back to machine 1, if a person finished it there.
@@ -56,18 +68,38 @@ func (p *Plant) takeBackFirstOperation(j *Job, machine int) (duplicate bool, ref
 	case machine != 1 || j.ByHand != 1:
 		return true, nil
 	case j.Stage == On2:
-		return false, refusal.New(refusal.CodeTooLate, "id", "job %q is on machine 2 under order %d; resolve that order as failed, then reopen the job", j.ID, p.Machine(2).Op.Number)
+		return false, refusal.New(refusal.CodeTooLate, "id", "job %q is on machine 2 under order %d; pause the cell, resolve that order as redo, then reopen the job", j.ID, p.Machine(2).Op.Number)
 	}
 	p.MarkChanged()
 	p.putBack(j, 1)
-	p.announceReopened(p.open[j.ID])
+	p.reopened(p.open[j.ID])
 	return false, nil
 }
 
-func (p *Plant) announceReopened(j *Job) {
+// passUnstarted puts a job that is reopened at machine 2 ahead of one that machine 1 has not started.
+// Its part may be what keeps machine 1 from starting, and each would wait for the other.
+func (p *Plant) passUnstarted(j *Job) {
+	if p.LeftPart == j.ID {
+		p.LeftPart = ""
+	}
+	if first := p.Behind1(j); first != nil && !p.Machine(1).Op.Started {
+		p.LastSerial++
+		first = p.EditJob(first, func(first *Job) { first.Turn = p.LastSerial })
+		p.Started = append(without(p.Started, first), first)
+	}
+}
+
+// reopened announces a job. The orders that a person had ended for the work ahead of it now count as
+// being redone, so that the work is held back if their machine turns out to have done it.
+func (p *Plant) reopened(j *Job) {
 	number := 1
 	if j.Stage == Between {
 		number = 2
+	}
+	for i, settled := range p.Settlements {
+		if settled.Job == j.ID && settled.Machine >= number {
+			p.Settlements[i].Outcome, p.Unsaved.Settlements = Redo, true
+		}
 	}
 	p.Notify(notice.Notice{Kind: notice.JobReopened, Job: j.ID, Machine: number, Message: fmt.Sprintf("job %q is reopened, and goes on at machine %d", j.ID, number)})
 }

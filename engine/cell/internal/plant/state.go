@@ -14,7 +14,9 @@ type Ledger struct {
 	RevisionCeiling uint64 // no plan has had a higher revision
 	PausedFrom      clock.Instant
 	Finishing       bool // the pause lets the started jobs run through
-	Machines        [2]Machine
+	// LeftPart is the id of a scrapped job whose part machine 2 never took. It may be in the way until a person resumes the cell.
+	LeftPart string
+	Machines [2]Machine
 }
 
 // State is all that a forecast depends on.

@@ -16,22 +16,24 @@ func convertAll[From, To any](list []From, convert func(From) To) (converted []T
 }
 
 func storedLedger(l plant.Ledger) ledger {
-	stored := ledger{LastOrder: l.LastOrder, LastSerial: l.LastSerial, RevisionCeiling: l.RevisionCeiling, PausedFrom: l.PausedFrom, Finishing: l.Finishing}
+	stored := ledger{LastOrder: l.LastOrder, LastSerial: l.LastSerial, RevisionCeiling: l.RevisionCeiling, PausedFrom: l.PausedFrom, Finishing: l.Finishing, LeftPart: l.LeftPart}
 	for i, m := range l.Machines {
 		stored.Machines[i] = machine{
 			Op: operation(m.Op), DownFrom: m.DownFrom, DownUntil: m.DownUntil, DownExpected: m.DownExpected, DownReason: m.DownReason,
-			DownByWord: m.DownByWord, QuickFailures: m.QuickFailures, ReportsItself: m.ReportsItself, Expiring: m.Expiring,
+			DownByWord: m.DownByWord, DownLocked: m.DownLocked, DownReported: m.DownReported,
+			QuickFailures: m.QuickFailures, ReportsItself: m.ReportsItself, Expiring: m.Expiring,
 		}
 	}
 	return stored
 }
 
 func (l ledger) restored() plant.Ledger {
-	restored := plant.Ledger{LastOrder: l.LastOrder, LastSerial: l.LastSerial, RevisionCeiling: l.RevisionCeiling, PausedFrom: l.PausedFrom, Finishing: l.Finishing}
+	restored := plant.Ledger{LastOrder: l.LastOrder, LastSerial: l.LastSerial, RevisionCeiling: l.RevisionCeiling, PausedFrom: l.PausedFrom, Finishing: l.Finishing, LeftPart: l.LeftPart}
 	for i, m := range l.Machines {
 		restored.Machines[i] = plant.Machine{
 			Op: plant.Operation(m.Op), DownFrom: m.DownFrom, DownUntil: m.DownUntil, DownExpected: m.DownExpected, DownReason: m.DownReason,
-			DownByWord: m.DownByWord, QuickFailures: m.QuickFailures, ReportsItself: m.ReportsItself, Expiring: m.Expiring,
+			DownByWord: m.DownByWord, DownLocked: m.DownLocked, DownReported: m.DownReported,
+			QuickFailures: m.QuickFailures, ReportsItself: m.ReportsItself, Expiring: m.Expiring,
 		}
 	}
 	return restored

@@ -20,7 +20,8 @@ type ledger struct {
 	LastSerial      uint64
 	RevisionCeiling uint64
 	PausedFrom      clock.Instant
-	Finishing       bool `cbor:",omitempty"`
+	Finishing       bool   `cbor:",omitempty"`
+	LeftPart        string `cbor:",omitempty"`
 	Machines        [2]machine
 }
 
@@ -31,6 +32,8 @@ type machine struct {
 	DownExpected  clock.Instant `cbor:",omitempty"`
 	DownReason    string        `cbor:",omitempty"`
 	DownByWord    bool          `cbor:",omitempty"`
+	DownLocked    bool          `cbor:",omitempty"`
+	DownReported  bool          `cbor:",omitempty"`
 	QuickFailures int           `cbor:",omitempty"`
 	ReportsItself bool          `cbor:",omitempty"`
 	Expiring      clock.Instant `cbor:",omitempty"`
@@ -119,4 +122,5 @@ type settlement struct {
 	Job        string
 	Outcome    plant.Outcome
 	Unanswered bool `cbor:",omitempty"`
+	Running    bool `cbor:",omitempty"`
 }
