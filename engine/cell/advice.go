@@ -24,7 +24,7 @@ func (s *Snapshot) at(reading Clock) clock.Instant {
 // the one that adding them would be answered with; the search may then do better.
 func (s *Snapshot) Quote(reading Clock, jobs []Job) Reply {
 	now := s.at(reading)
-	quoted, refused := plant.Arrive(convertAll(jobs, Job.internal), now)
+	quoted, refused := s.plant.Settings.Arrive(convertAll(jobs, Job.internal), now)
 	if refused == nil {
 		refused = cmp.Or(s.checkNotOpen(quoted), s.plant.Admit(quoted, now))
 	}

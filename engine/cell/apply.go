@@ -40,8 +40,17 @@ func (e AddJobs) apply(c *Cell) Reply {
 		return replyOf(false, refused)
 	}
 	reply := Reply{Jobs: make([]JobStatus, len(known)), Duplicate: !slices.Contains(known, false)}
+	const mostDoubts = 50 // products, since each is compared with the whole catalogue
+	doubted := map[string]bool{}
 	for i, j := range e.Jobs {
 		reply.Jobs[i] = JobStatus{ID: j.ID, Duplicate: known[i]}
+		// A job with times of its own is taken, but a misspelt product would get the wrong changeovers.
+		if len(doubted) < mostDoubts && !doubted[j.Product] {
+			doubted[j.Product] = true
+			if doubt := c.plant.Settings.DoubtAbout(j.Product); doubt != "" {
+				reply.Notes = append(reply.Notes, doubt)
+			}
+		}
 	}
 	if !reply.Duplicate {
 		c.beginSettling()
@@ -62,6 +71,7 @@ func (e UpdateJob) apply(c *Cell) Reply {
 	duplicate, refused := c.plant.UpdateJob(e.ID, plant.Update{
 		P1: (*model.Time)(e.P1), P2: (*model.Time)(e.P2), Release: (*clock.Instant)(e.Release), Due: (*clock.Instant)(e.Due),
 		Weight: e.Weight, Data: (*plant.Data)(e.Data), Hold: e.Hold, Next: e.Next,
+		Product: e.Product, Quantity: e.Quantity, OwnTimes: ownTimes(e.Cycle1, e.Cycle2, e.Setup1, e.Setup2, e.MinWait, e.MaxWait),
 	})
 	if !duplicate && refused == nil {
 		c.searches.DropFromHint(e.ID)
@@ -100,9 +110,27 @@ func (e MoveWindow) apply(c *Cell) Reply {
 	return replyOf(duplicate, refused).withWindow(id)
 }
 
+func (e FinishChangeover) apply(c *Cell) Reply {
+	if refused := refusal.CheckMachine(e.Machine); refused != nil {
+		return replyOf(false, refused)
+	}
+	return Reply{Duplicate: !c.handshake.FinishChangeover(e.Machine, e.Job)}
+}
+
+func (e Mount) apply(c *Cell) Reply {
+	if refused := refusal.CheckMachine(e.Machine); refused != nil {
+		return replyOf(false, refused)
+	}
+	reply := replyOf(c.plant.Mount(e.Machine, e.Product))
+	if doubt := c.plant.Settings.DoubtAbout(e.Product); doubt != "" && reply.Error == nil {
+		reply.Notes = []string{doubt}
+	}
+	return reply
+}
+
 func (e Pause) apply(c *Cell) Reply {
 	paused := c.plant.Pause(e.Finish)
-	return Reply{Duplicate: paused.Duplicate, Notes: paused.Warnings, Jobs: convertAll(paused.Unplaced, func(id string) JobStatus { return JobStatus{ID: id} })}
+	return Reply{Duplicate: paused.Duplicate, Notes: paused.Warnings, Jobs: convertAll(paused.Affected, func(id string) JobStatus { return JobStatus{ID: id} })}
 }
 
 func (Resume) apply(c *Cell) Reply {
@@ -155,7 +183,7 @@ func (e Delivered) apply(c *Cell) Reply {
 func (e Link) apply(c *Cell) Reply {
 	refused := refusal.CheckMachine(e.Machine)
 	if refused == nil {
-		c.handshake.SetLink(e.Machine, e.Up, e.Reason)
+		c.handshake.SetLink(e.Machine, e.Up, e.Reason, e.NoChangeovers)
 	}
 	return replyOf(false, refused)
 }

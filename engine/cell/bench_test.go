@@ -90,6 +90,11 @@ func (b *bench) step(events ...cell.Event) {
 	var answers []cell.Event
 	for _, order := range effects.Orders {
 		line := fmt.Sprintf("order %d: machine %d, job %s, %s", order.Number, order.Machine, order.Job, length(order.Duration))
+		if order.Changeover {
+			line += fmt.Sprintf(", change over from %q to %q", order.From, order.Product)
+		} else if order.Quantity != 0 {
+			line += fmt.Sprintf(", %d of %s", order.Quantity, order.Product)
+		}
 		if b.details {
 			line += fmt.Sprintf(", start within %s, %d bytes of data", length(order.StartBy.Sub(b.clock.Wall)), len(order.Data))
 		}
@@ -243,6 +248,9 @@ func (b *bench) printPlan() {
 	for _, j := range plan.Jobs {
 		b.print(fmt.Sprintf("%s %s-%s %s-%s %s", j.ID, b.when(j.Start1), b.when(j.End1), b.when(j.Start2), b.when(j.End2), j.State))
 	}
+	for _, c := range plan.Changeovers {
+		b.print(fmt.Sprintf("machine %d changes to %q for %s, %s-%s", c.Machine, c.To, c.Job, b.when(c.Start), b.when(c.End)))
+	}
 	for _, u := range plan.Unplanned {
 		b.print(fmt.Sprintf("%s %s: %s", u.ID, u.State, u.Reason))
 	}
@@ -258,10 +266,16 @@ func (b *bench) printState() {
 		if m.Current != nil {
 			line += fmt.Sprintf(", job %s with %g min left", m.Current.Job, m.Current.Remaining/60)
 		}
+		if m.Mounted != "" {
+			line += ", set up for " + m.Mounted
+		}
 		if m.Idle != nil {
 			line += fmt.Sprintf(" (%s: %s)", m.Idle.Code, m.Idle.Reason)
 		}
 		b.print(line)
+	}
+	if len(state.Buffer) > 0 {
+		b.print(fmt.Sprint("in the buffer: ", state.Buffer))
 	}
 	for _, warning := range state.Warnings {
 		if !slices.ContainsFunc(state.Machines[:], func(m cell.MachineState) bool { return m.Idle != nil && m.Idle.Reason == warning }) {

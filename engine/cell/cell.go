@@ -27,6 +27,7 @@ type Cell struct {
 	lateness   alarm.Lateness
 	warnings   []Warning // sorted by topic
 	publisher
+	ledger
 }
 
 // ErrNewerFormat is Open's error for records that a later release has written.
@@ -35,7 +36,11 @@ var ErrNewerFormat = record.ErrNewerFormat
 // Open restores a cell from its stored records; with none it is new. Order numbers
 // go on above both the stored ones and usedOrders. Call Step once straight after.
 func Open(settings Settings, records []Record, usedOrders uint64) (c *Cell, err error) {
-	p := plant.New(settings.internal())
+	rules, refused := settings.internal()
+	if refused != nil {
+		return nil, publicError(refused)
+	}
+	p := plant.New(rules)
 	c = &Cell{plant: p, interlocks: &interlock.Interlocks{Plant: p}}
 	c.handshake = handshake.New(c.interlocks)
 	if c.saved, err = record.Load(convertAll(records, func(r Record) record.Record { return record.Record(r) }), p, &c.clock); err != nil {
@@ -43,6 +48,7 @@ func Open(settings Settings, records []Record, usedOrders uint64) (c *Cell, err 
 	}
 	p.LastOrder, c.revision = max(p.LastOrder, usedOrders), p.RevisionCeiling
 	p.ConfigureWindows()
+	c.ledger = ledgerOf(p)
 	return c, nil
 }
 
@@ -52,6 +58,7 @@ func (c *Cell) Step(reading Clock, events ...Event) Effects {
 	c.readClock(reading)
 	if c.snapshot == nil {
 		c.handshake.Restarted()
+		c.plant.ApplyCatalogue()
 	}
 	c.handshake.PassTime()
 	for i, event := range events {
@@ -66,7 +73,7 @@ func (c *Cell) Step(reading Clock, events ...Event) Effects {
 		c.plant.Tidy()
 	}
 	effects.Changes = convertAll(c.saved.Changes(c.plant, &c.clock), func(r record.Record) Record { return Record(r) })
-	effects.Wake = c.nextWake(f)
+	effects.Wake, c.ledger = c.nextWake(f), ledgerOf(c.plant)
 	effects.Notices, c.plant.Notices = convertAll(c.plant.Notices, publicNotice), nil
 	effects.Orders, c.handshake.Orders = convertAll(c.handshake.Orders, publicOrder), nil
 	effects.Queries, c.handshake.Queries = convertAll(c.handshake.Queries, func(q handshake.Query) Query { return Query(q) }), nil

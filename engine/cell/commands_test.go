@@ -71,7 +71,9 @@ func (c command) jobs() (jobs []cell.Job) {
 		id, lengths, _ := strings.Cut(word, ":")
 		p1, p2, _ := strings.Cut(lengths, "/")
 		jobs = append(jobs, cell.Job{ID: id, P1: c.length(p1), P2: c.length(p2),
-			Release: c.instant(c.pairs["release"]), Due: c.instant(c.pairs["due"]), Weight: optional(c, "weight", c.number), Data: c.data(c.pairs["data"])})
+			Release: c.instant(c.pairs["release"]), Due: c.instant(c.pairs["due"]), Weight: optional(c, "weight", c.number), Data: c.data(c.pairs["data"]),
+			Product: c.pairs["product"], Quantity: int(c.number(c.pairs["quantity"])), Cycle1: optional(c, "cycle1", c.length), Cycle2: optional(c, "cycle2", c.length),
+			Setup1: optional(c, "setup1", c.length), MinWait: optional(c, "min_wait", c.length), MaxWait: optional(c, "max_wait", c.length)})
 	}
 	return jobs
 }
@@ -82,7 +84,7 @@ func (c command) data(text string) cell.Data {
 	return cell.Data{Raw: make([]byte, size), Digest: uint64(size)}
 }
 
-func optional[T engine.Time | cell.Instant | cell.Data | float64 | bool](c command, key string, read func(string) T) *T {
+func optional[T engine.Time | cell.Instant | cell.Data | float64 | bool | int | string](c command, key string, read func(string) T) *T {
 	if text, given := c.pairs[key]; given {
 		return new(read(text))
 	}
@@ -116,6 +118,17 @@ func (c command) configure(s *cell.Settings) {
 			s.Redo = value == "redo"
 		case "failure_limit":
 			s.FailureLimit = int(c.number(value))
+		case "buffer_size":
+			s.BufferSize = new(int(c.number(value)))
+		case "min_wait":
+			s.MinWait = c.length(value)
+		case "max_wait":
+			s.MaxWait = new(c.length(value))
+		case "margin":
+			s.Margin = c.number(value)
+		case "changeover_by":
+			first, second, _ := strings.Cut(value, "/")
+			s.ChangeoverBy = [2]cell.ChangeoverBy{cell.ChangeoverBy(first), cell.ChangeoverBy(second)}
 		case "gain":
 			s.ReorderGain = c.number(value)
 		case "longest_wait":
@@ -136,7 +149,12 @@ func (c command) event() cell.Event {
 	case "update":
 		return cell.UpdateJob{ID: word(0), P1: optional(c, "p1", c.length), P2: optional(c, "p2", c.length), Due: optional(c, "due", c.instant),
 			Release: optional(c, "release", c.instant), Weight: optional(c, "weight", c.number), Hold: optional(c, "hold", yes), Next: optional(c, "next", yes),
-			Data: optional(c, "data", c.data)}
+			Data: optional(c, "data", c.data), Product: optional(c, "product", strings.TrimSpace),
+			Quantity: optional(c, "quantity", func(text string) int { return int(c.number(text)) })}
+	case "changed":
+		return cell.FinishChangeover{Machine: int(c.number(word(0))), Job: p["job"]}
+	case "mount":
+		return cell.Mount{Machine: int(c.number(word(0))), Product: word(1)}
 	case "cancel":
 		return cell.CancelJob{ID: word(0), Scrap: word(1) == "scrap"}
 	case "reopen":
@@ -165,7 +183,7 @@ func (c command) event() cell.Event {
 	case "holding":
 		return cell.Holding{Machine: int(c.number(word(0))), Order: uint64(c.number(p["order"]))}
 	case "link":
-		return cell.Link{Machine: int(c.number(word(0))), Up: word(1) == "up", Reason: p["reason"]}
+		return cell.Link{Machine: int(c.number(word(0))), Up: word(1) == "up", Reason: p["reason"], NoChangeovers: yes(p["old"])}
 	}
 	return nil
 }
@@ -180,6 +198,15 @@ func (b *bench) run(c command) {
 		c.configure(&b.settings)
 	case "configure-window":
 		b.settings.Windows = append(b.settings.Windows, c.window())
+	case "product": // replaces one with that id; with no times, it removes it
+		b.settings.Products = slices.DeleteFunc(b.settings.Products, func(p cell.Product) bool { return p.ID == c.words[0] })
+		if len(c.pairs) > 0 {
+			b.settings.Products = append(b.settings.Products, cell.Product{Data: c.data(c.pairs["data"]), Product: engine.Product{
+				ID: c.words[0], Cycle1: optional(c, "cycle1", c.length), Cycle2: optional(c, "cycle2", c.length)}})
+		}
+	case "rule":
+		b.settings.Changeovers = append(b.settings.Changeovers,
+			engine.Changeover{Machine: int(c.number(c.pairs["machine"])), From: c.pairs["from"], To: c.pairs["to"], Duration: c.length(c.pairs["for"])})
 	case "clock": // sets the wall clock, with no time passing
 		b.clock.Wall = c.instant(c.words[0])
 	case "at":

@@ -39,21 +39,46 @@ func listOf[From, To any](list []From, convert func(From) To) []To {
 }
 
 // internal also fills in what a zero value stands for.
-func (s Settings) internal() *plant.Settings {
+func (s Settings) internal() (*plant.Settings, *refusal.Error) {
 	defaults := DefaultSettings()
-	return &plant.Settings{
-		Transfer: model.Transfer(cmp.Or(s.Transfer, defaults.Transfer)), Objective: model.Objective(cmp.Or(s.Objective, defaults.Objective)),
+	settings := &plant.Settings{
+		BufferSize: s.BufferSize, MinWait: model.Time(s.MinWait), MaxWait: (*model.Time)(s.MaxWait), Margin: s.Margin,
+		ChangeoverBy: [2]string{string(cmp.Or(s.ChangeoverBy[0], ChangeoverByOperator)), string(cmp.Or(s.ChangeoverBy[1], ChangeoverByOperator))},
+		Transfer:     model.Transfer(cmp.Or(s.Transfer, defaults.Transfer)), Objective: model.Objective(cmp.Or(s.Objective, defaults.Objective)),
 		Zone: cmp.Or(s.Zone, time.UTC), Hours: s.Hours, Holidays: s.Holidays, Windows: convertAll(s.Windows, Window.internal),
 		Timer: s.Timer, Redo: s.Redo, FailureLimit: s.FailureLimit, CheckData: s.CheckData,
 		SearchTime: model.Time(s.SearchTime), Settle: model.Time(s.Settle), Resend: model.Time(cmp.Or(s.Resend, defaults.Resend)),
 		ReorderGain: s.ReorderGain, LongestWait: model.Time(s.LongestWait), Notice: model.Time(s.Notice),
 		AssumedRepair: model.Time(cmp.Or(s.AssumedRepair, defaults.AssumedRepair)),
 	}
+	for _, product := range s.Products {
+		if len(product.Data.Raw) > 0 {
+			if settings.ProductData == nil {
+				settings.ProductData = map[string]plant.Data{}
+			}
+			settings.ProductData[product.ID] = plant.Data(product.Data)
+		}
+	}
+	return settings, settings.SetCatalogue(convertAll(s.Products, Product.internal), convertAll(s.Changeovers, func(r engine.Changeover) model.Changeover {
+		return model.Changeover{Machine: r.Machine, From: r.From, To: r.To, Duration: model.Time(r.Duration)}
+	}))
+}
+
+func (p Product) internal() model.Product {
+	t := ownTimes(p.Cycle1, p.Cycle2, p.Setup1, p.Setup2, p.MinWait, p.MaxWait)
+	return model.Product{ID: p.ID, Family: p.Family, Cycle1: t.Cycle1, Cycle2: t.Cycle2, Setup1: t.Setup1, Setup2: t.Setup2, MinWait: t.MinWait, MaxWait: t.MaxWait}
+}
+
+func ownTimes(cycle1, cycle2, setup1, setup2, minWait, maxWait *engine.Time) plant.OwnTimes {
+	return plant.OwnTimes{Cycle1: (*model.Time)(cycle1), Cycle2: (*model.Time)(cycle2), Setup1: (*model.Time)(setup1), Setup2: (*model.Time)(setup2),
+		MinWait: (*model.Time)(minWait), MaxWait: (*model.Time)(maxWait)}
 }
 
 func (j Job) internal() plant.JobSpec {
-	return plant.JobSpec{ID: j.ID, P1: model.Time(j.P1), P2: model.Time(j.P2), Release: clock.Instant(j.Release), Due: clock.Instant(j.Due),
+	spec := plant.JobSpec{ID: j.ID, P1: model.Time(j.P1), P2: model.Time(j.P2), Release: clock.Instant(j.Release), Due: clock.Instant(j.Due),
 		Weight: j.Weight, Data: plant.Data(j.Data)}
+	spec.SetLot(plant.Lot{Product: j.Product, Quantity: j.Quantity, P1: spec.P1, P2: spec.P2, OwnTimes: ownTimes(j.Cycle1, j.Cycle2, j.Setup1, j.Setup2, j.MinWait, j.MaxWait)})
+	return spec
 }
 
 func (w Window) internal() plant.WindowSpec {
@@ -81,7 +106,8 @@ func publicNotice(n notice.Notice) Notice {
 }
 
 func publicOrder(o handshake.Order) Order {
-	return Order{Number: o.Number, Machine: o.Machine, Job: o.Job, Duration: engine.Time(o.Duration), Data: o.Data, Repeat: o.Repeat, StartBy: Instant(o.StartBy)}
+	return Order{Number: o.Number, Machine: o.Machine, Job: o.Job, Duration: engine.Time(o.Duration), Data: o.Data, Repeat: o.Repeat, StartBy: Instant(o.StartBy),
+		Product: o.Product, Quantity: o.Quantity, Changeover: o.IsChangeover(), From: o.From}
 }
 
 func publicStop(s plant.Stop) Stop {

@@ -35,6 +35,13 @@ type Order struct {
 	Repeat   bool   // it may have gone out before
 	// StartBy is when this copy of the order expires. Each repeat has its own.
 	StartBy Instant
+
+	Product  string
+	Quantity int // zero if the job gives none
+	// Changeover says that the machine is to change over for Job, from the product From to Product, and not to work on it.
+	// Such an order has no Quantity or Data. A product that is not known is empty.
+	Changeover bool
+	From       string
 }
 
 // Query asks a machine to repeat its last report, which may have been lost. It never starts work.
@@ -134,7 +141,7 @@ type Explanation struct {
 
 // Cause is one thing that a job loses time to.
 type Cause struct {
-	// Kind is release, window, breakdown, jobs_ahead, pause, hold, overrun or waiting.
+	// Kind is release, window, breakdown, jobs_ahead, pause, hold, overrun, changeover, min_wait, buffer_full or waiting.
 	Kind    string   `json:"kind"`
 	Machine int      `json:"machine,omitempty"`
 	Window  string   `json:"window,omitempty"`
@@ -226,4 +233,10 @@ const (
 	NoticeReportConflict   NoticeKind = "report_conflict"
 	NoticeControllerAhead  NoticeKind = "controller_ahead"
 	NoticeWarning          NoticeKind = "warning"
+
+	NoticeChangeoverDue    NoticeKind = "changeover_due"
+	NoticeChangeoverDone   NoticeKind = "changeover_done"
+	NoticeChangeoverFailed NoticeKind = "changeover_failed"
+	NoticeMounted          NoticeKind = "mounted"
+	NoticeMaxWaitPassed    NoticeKind = "max_wait_passed"
 )

@@ -18,7 +18,14 @@ type Job struct {
 	Release Instant  // zero: on arrival
 	Due     Instant  // zero: none
 	Weight  *float64 // nil: 1
-	Data    Data
+	Data    Data     // none: its product's
+
+	// These are as in engine.Job, which also says when a P1 or P2 of zero means that the time comes from the cycle.
+	Product          string
+	Quantity         int
+	Cycle1, Cycle2   *engine.Time
+	Setup1, Setup2   *engine.Time
+	MinWait, MaxWait *engine.Time
 }
 
 // Data is the sender's own object, which goes to the machines untouched.
@@ -58,6 +65,14 @@ type UpdateJob struct {
 	Weight       *float64
 	Data         *Data
 	Hold, Next   *bool
+
+	Product  *string // empty: none
+	Quantity *int
+	// A negative time takes the job's own value away, so that the product's counts again.
+	// A cycle that is given without P1 or P2 replaces the time of the whole lot.
+	Cycle1, Cycle2   *engine.Time
+	Setup1, Setup2   *engine.Time
+	MinWait, MaxWait *engine.Time
 }
 
 // CancelJob drops a job that no machine is working on.
@@ -95,6 +110,18 @@ type MoveWindow struct {
 	ID         string
 	Occurrence Instant
 	Start      Instant
+}
+
+// FinishChangeover says that the changeover under way on a machine is done.
+type FinishChangeover struct {
+	Machine int
+	Job     string // if set, only a changeover for this job is meant, so that a late repeat cannot end the next one
+}
+
+// Mount corrects what a machine is set up for. It also ends a changeover that no order is out for.
+type Mount struct {
+	Machine int
+	Product string // empty: unknown
 }
 
 // Pause stops the sending of orders.
@@ -175,6 +202,8 @@ type Link struct {
 	Machine int
 	Up      bool
 	Reason  string // why not
+	// NoChangeovers says that the link can tell whether a controller knows changeover orders, and this one has not said so.
+	NoChangeovers bool
 }
 
 // StorageFault says that changes cannot be stored, so no order may go out. An empty Reason ends it.

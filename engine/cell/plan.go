@@ -19,7 +19,8 @@ func (s *Snapshot) Plan() Plan {
 		Revision: s.revision, Start: Instant(f.Now), Method: cmp.Or(s.proof.Method, "insertion"), Seconds: s.proof.Elapsed.Seconds(),
 		Cost: rounded(f.Cost), FlowTime: rounded(f.FlowTime), Makespan: f.Makespan, Tardiness: rounded(f.Tardiness), TotalCompletion: rounded(f.TotalCompletion),
 		Moved: forecast.Moves(s.baseline, f.Rows, nil), Assumptions: s.assumptions(), Windows: listOf(s.stops(), publicStop), Jobs: listOf(f.Rows, plannedJob),
-		Unplanned: listOf(f.Unplanned, func(u forecast.Unplanned) Unplanned { return Unplanned{u.ID, unplannedState(u.Held), u.Reason} }),
+		Changeovers: convertAll(f.Changeovers, publicChangeover),
+		Unplanned:   listOf(f.Unplanned, func(u forecast.Unplanned) Unplanned { return Unplanned{u.ID, unplannedState(u.Held), u.Reason} }),
 	}
 	bound := max(s.proof.BoundAt(f, s.plant.Settings.Objective), f.Free.OtherCost+f.Free.LowerBound)
 	if plan.Optimal = f.Cost <= bound+forecast.Noise(f.Cost); plan.Optimal {
@@ -30,10 +31,19 @@ func (s *Snapshot) Plan() Plan {
 }
 
 func plannedJob(r forecast.Row) PlannedJob {
-	return PlannedJob{
+	planned := PlannedJob{
 		ID: r.ID, Start1: Instant(r.First.Start), End1: Instant(r.First.End), Start2: Instant(r.Second.Start), End2: Instant(r.Second.End),
 		State: JobState(r.Stage), Due: Instant(r.Due), Late: r.LateBy(r.Second.End), Next: r.Rush != 0 && r.Stage == plant.Waiting,
+		Product: r.Product(), Quantity: r.Quantity(),
 	}
+	if r.Leaves1 > r.First.End {
+		planned.Leaves1 = Instant(r.Leaves1)
+	}
+	return planned
+}
+
+func publicChangeover(c forecast.Changeover) Changeover {
+	return Changeover{c.Machine, c.Job, c.From, c.To, Instant(c.Start), Instant(c.End), ChangeoverBy(c.By), c.Order}
 }
 
 func rounded(x float64) float64 { return math.Round(x*1e6) / 1e6 }
@@ -70,7 +80,7 @@ func (s *Snapshot) assumptions() (list []string) {
 		case hasNoEnd:
 			assume("machine %d is down with no end given; the forecast rests on an assumed repair time of %s", i+1, clock.Spoken(settings.AssumedRepair))
 		case m.Op.Overrun:
-			assume("machine %d is past its time on job %q; the forecast assumes %s more", i+1, m.Op.Job, clock.Spoken(forecast.OverrunStep(m.Op.Duration)))
+			assume("machine %d is past its time on %s; the forecast assumes %s more", i+1, m.Op.Subject(), clock.Spoken(forecast.OverrunStep(m.Op.Duration)))
 		}
 		if s.plant.Failing(i + 1) {
 			assume("machine %d gets no orders after its failures; the forecast assumes that the cell is resumed now", i+1)

@@ -60,7 +60,7 @@ func (c *Cell) publish(f *forecast.Forecast, version uint64, needsSearch bool) (
 	if startSearch = f.Searchable() && (changed || needsSearch || replanned && rested); startSearch {
 		c.searchedAt = p.Now
 	}
-	s.plant, s.revision, c.snapshot = p.Clone(), c.revision, s
+	s.plant, s.ledger, s.revision, c.snapshot = p.Clone(), ledgerOf(p), c.revision, s
 	return s, startSearch
 }
 

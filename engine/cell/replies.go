@@ -83,22 +83,23 @@ func (c *Cell) nextOccurrence(w *plant.Window, f *forecast.Forecast) plant.Stop 
 // conflicts lists the work under way that runs into an occurrence of a window.
 func (c *Cell) conflicts(w *plant.Window, stop plant.Stop, f *forecast.Forecast) (conflicts []Conflict) {
 	p := c.plant
-	if w.ByUse() || w.Over != 0 || p.Settings.PausesFor(w.Kind) {
+	if w.ByUse() || w.Over != 0 {
 		return nil
 	}
 	for i, m := range p.Machines {
-		if m.Busy() && stop.Stops(i+1) && stop.Meets(clock.Span{Start: p.Now, End: f.OpEnd[i]}) {
+		if m.Busy() && stop.Stops(i+1) && !p.OperationPausesFor(i+1, w.Kind) && stop.Meets(clock.Span{Start: p.Now, End: f.OpEnd[i]}) {
 			conflicts = append(conflicts, Conflict{i + 1, m.Op.Number, m.Op.Job, Instant(f.OpEnd[i])})
 		}
 	}
-	if j := p.Blocker(); j != nil && stop.Stops(1) {
-		if r, planned := f.ByID()[j.ID]; !planned || stop.Meets(clock.Span{Start: p.Now, End: f.Leaves(1, r.Times)}) {
-			conflicts = append(conflicts, Conflict{Machine: 1, Job: j.ID, End: Instant(max(p.Now, r.Second.Start))})
+	if j := p.Blocker(); j != nil && stop.Stops(1) && !p.Settings.PausesFor(j, w.Kind) {
+		if r, planned := f.ByID()[j.ID]; !planned || stop.Meets(clock.Span{Start: p.Now, End: r.Leaves1}) {
+			conflicts = append(conflicts, Conflict{Machine: 1, Job: j.ID, End: Instant(max(p.Now, r.Leaves1))})
 		}
 	}
 	// A job that may not wait is bound to its time on machine 2 as soon as machine 1 has it.
-	if j := p.Job(p.Machine(1).Op.Job); j != nil && p.Settings.Rules().IsNoWait() && stop.Stops(2) {
-		if second := (clock.Span{Start: f.OpEnd[0], End: f.OpEnd[0].Add(j.P2)}); stop.Meets(second) {
+	if j := p.On(1); j != nil && p.Settings.Rules().IsNoWait() && stop.Stops(2) {
+		start := f.OpEnd[0].Add(j.MinWait())
+		if second := (clock.Span{Start: start, End: start.Add(j.P2)}); stop.Meets(second) {
 			conflicts = append(conflicts, Conflict{Machine: 2, Job: j.ID, End: Instant(second.End)})
 		}
 	}

@@ -5,6 +5,7 @@ import (
 
 	"example.com/tandem/engine"
 	"example.com/tandem/engine/cell/internal/clock"
+	"example.com/tandem/engine/cell/internal/plant"
 )
 
 // Settings are a cell's rules. All lengths are on the Clock that Step is given.
@@ -15,6 +16,16 @@ type Settings struct {
 	Hours     string   // as in engine.Calendar
 	Holidays  []string // as in engine.Calendar
 	Windows   []Window
+
+	// These are as in engine.Problem.
+	Products    []Product
+	Changeovers []engine.Changeover
+	BufferSize  *int
+	MinWait     engine.Time
+	MaxWait     *engine.Time
+	// Margin is a share of each operation's time. It is kept free before maintenance, and that share of a job's P1 within its MaxWait.
+	Margin       float64
+	ChangeoverBy [2]ChangeoverBy // by machine
 
 	// Timer marks a machine that cannot report: its operation starts when
 	// the order is Delivered, and counts as finished when its time is up.
@@ -37,6 +48,22 @@ type Settings struct {
 	AssumedRepair engine.Time // what forecasts assume of a breakdown with no end
 }
 
+// Product holds the defaults for the jobs that make it.
+type Product struct {
+	engine.Product
+	Data Data // for the jobs that have none of their own
+}
+
+// ChangeoverBy is the way in which a machine is changed over. The empty value is ChangeoverByOperator.
+type ChangeoverBy string
+
+// The ways of changing over.
+const (
+	ChangeoverByOperator ChangeoverBy = "operator" // the job's order waits for FinishChangeover
+	ChangeoverByOrder    ChangeoverBy = "order"    // the machine gets an Order with Changeover set
+	ChangeoverByTimer    ChangeoverBy = "timer"    // the cell lets the time pass
+)
+
 // DefaultSettings are those of a cell with no settings file, in UTC.
 func DefaultSettings() Settings {
 	return Settings{
@@ -56,16 +83,26 @@ func DefaultSettings() Settings {
 
 // Validate returns an *Error for the first setting that is wrong.
 func (s Settings) Validate(now Instant) error {
-	if refused := s.internal().Check(clock.Instant(now)); refused != nil {
-		return publicError(refused)
+	_, err := s.checked(now)
+	return err
+}
+
+func (s Settings) checked(now Instant) (*plant.Settings, error) {
+	settings, refused := s.internal()
+	if refused == nil {
+		refused = settings.Check(clock.Instant(now))
 	}
-	return nil
+	if refused != nil {
+		return nil, publicError(refused)
+	}
+	return settings, nil
 }
 
 // Upcoming lists the first few occurrences of each window and break in the settings, by start.
 func (s Settings) Upcoming(now Instant, each int) ([]Stop, error) {
-	if err := s.Validate(now); err != nil {
+	settings, err := s.checked(now)
+	if err != nil {
 		return nil, err
 	}
-	return convertAll(s.internal().UpcomingStops(clock.Instant(now), each), publicStop), nil
+	return convertAll(settings.UpcomingStops(clock.Instant(now), each), publicStop), nil
 }

@@ -14,6 +14,7 @@ import (
 
 // Snapshot is the cell at one moment. It never changes, so any goroutine may use it.
 type Snapshot struct {
+	ledger
 	plant    plant.State
 	version  uint64 // of the plant
 	revision uint64

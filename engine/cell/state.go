@@ -11,7 +11,12 @@ import (
 func (c *Cell) state(f, shown *forecast.Forecast) State {
 	p := c.plant
 	state := State{Time: Instant(p.Now), Timezone: p.Settings.Zone.String(), Transfer: engine.Transfer(p.Settings.Transfer),
-		Paused: p.PausedFrom != 0, Finishing: p.Finishing, OpenJobs: p.OpenJobs()}
+		Paused: p.PausedFrom != 0, Finishing: p.Finishing, OpenJobs: p.OpenJobs(), BufferSize: p.Settings.BufferSize}
+	if p.Settings.DescribesLine() {
+		const most = 200
+		buffer := p.InBuffer()
+		state.Buffer = convertAll(buffer[:min(most, len(buffer))], func(j *plant.Job) string { return j.ID })
+	}
 	for _, r := range shown.Rows {
 		if r.Late() {
 			state.LateJobs++
@@ -21,6 +26,9 @@ func (c *Cell) state(f, shown *forecast.Forecast) State {
 		state.Machines[i] = c.machineState(i+1, f, shown)
 		if p.Failing(i + 1) {
 			state.Warnings = append(state.Warnings, interlock.FailingReason(i+1, p.Machine(i+1)))
+		}
+		if warning := c.handshake.ChangeoverWarning(i + 1); warning != "" {
+			state.Warnings = append(state.Warnings, warning)
 		}
 		if idle := state.Machines[i].Idle; idle != nil && (idle.Code == "operator" || idle.Code == "part_left") {
 			state.Warnings = append(state.Warnings, idle.Reason)
@@ -40,22 +48,29 @@ func (c *Cell) state(f, shown *forecast.Forecast) State {
 func (c *Cell) machineState(number int, f, shown *forecast.Forecast) MachineState {
 	p := c.plant
 	m := p.Machine(number)
-	state := MachineState{Machine: number, Status: statusOf(m), Feedback: "reports", Reason: m.DownReason, ReportsItself: m.ReportsItself,
+	state := MachineState{Machine: number, Status: statusOf(m), Feedback: "reports", Reason: m.DownReason, ReportsItself: m.ReportsItself, Mounted: m.Mounted,
 		LinkUp: c.interlocks.LinkUp[number-1], LinkReason: c.interlocks.LinkDownReason(number)}
 	if p.Settings.Timer[number-1] {
 		state.Feedback = "timer"
 	}
 	if r, found := shown.Next(number); found {
-		state.Next = &Operation{Job: r.ID, Start: Instant(r.On(number).Start), End: Instant(r.On(number).End)}
+		state.Next = &Operation{Job: r.ID, Start: Instant(r.On(number).Start), End: Instant(r.On(number).End), Product: r.Product(), Quantity: r.Quantity()}
 	}
 	if !m.Busy() {
 		state.Idle = publicIdle(c.interlocks.WhyIdle(number, f))
 		return state
 	}
+	state.Idle = publicIdle(c.handshake.Stalled(number))
+	if m.Op.IsChangeover() {
+		state.Changeover = new(publicChangeover(shown.UnderWay(&p.State, number)))
+		if state.Idle == nil {
+			state.Idle = publicIdle(interlock.ChangingOver(number, m.Op, shown.OpEnd[number-1]))
+		}
+		return state
+	}
 	j := p.Job(m.Op.Job)
 	state.Current = &Operation{Order: m.Op.Number, Job: j.ID, Start: Instant(max(j.Start1, j.Start2)), End: Instant(shown.OpEnd[number-1]),
-		Remaining: max(0, m.Op.Duration-p.Worked(number, p.Now)).Seconds()}
-	state.Idle = publicIdle(c.handshake.Stalled(number))
+		Remaining: max(0, m.Op.Duration-p.Worked(number, p.Now)).Seconds(), Product: j.Product(), Quantity: j.Quantity()}
 	return state
 }
 
@@ -65,6 +80,8 @@ func statusOf(m *plant.Machine) string {
 		return "down"
 	case !m.Busy():
 		return "idle"
+	case m.Op.IsChangeover():
+		return "changeover"
 	case !m.Op.Acknowledged || m.Op.Forgotten:
 		return "ordered"
 	case m.Op.Overrun:

@@ -21,6 +21,7 @@ type Plan struct {
 	Windows     []Stop       `json:"windows"`               // in the plan's span, and at least a day ahead
 	Jobs        []PlannedJob `json:"jobs"`
 	Unplanned   []Unplanned  `json:"unplanned"`
+	Changeovers []Changeover `json:"changeovers,omitempty"` // those under way first, then by job in running order
 	// In a part of a plan, Offset and Omitted count the items left out before and after it, of Jobs and then Unplanned.
 	Offset  int `json:"offset,omitempty"`
 	Omitted int `json:"omitted,omitempty"`
@@ -37,6 +38,23 @@ type PlannedJob struct {
 	Due    Instant  `json:"due,omitempty"`
 	Late   float64  `json:"late,omitempty"` // seconds past due
 	Next   bool     `json:"next,omitempty"` // a rush job
+
+	Product  string  `json:"product,omitempty"`
+	Quantity int     `json:"quantity,omitempty"`
+	Leaves1  Instant `json:"leaves1,omitempty"` // when it frees machine 1, if that is after End1
+}
+
+// Changeover is one machine's change of product before a job. A product that is not known is empty.
+type Changeover struct {
+	Machine int     `json:"machine"`
+	Job     string  `json:"job"`
+	From    string  `json:"from,omitempty"`
+	To      string  `json:"to,omitempty"`
+	Start   Instant `json:"start"`
+	End     Instant `json:"end"`
+	// These are set while it is under way. Order is zero unless By is ChangeoverByOrder.
+	By    ChangeoverBy `json:"by,omitempty"`
+	Order uint64       `json:"order,omitempty"`
 }
 
 // Unplanned is an open job with no place in the plan.
@@ -71,12 +89,16 @@ type State struct {
 	Finishing bool `json:"finishing,omitempty"`
 	// Warnings are faults that need attention though the daemon goes on.
 	Warnings []string `json:"warnings,omitempty"`
+	// Buffer is the ids of the first 200 jobs between the machines, oldest first. It is left out in a cell with
+	// no buffer size, products, changeover rules or waits. With a full buffer, it lacks the job that waits on machine 1.
+	Buffer     []string `json:"buffer,omitempty"`
+	BufferSize *int     `json:"buffer_size,omitempty"`
 }
 
 // MachineState is what one machine does, what comes next, and why it is idle.
 type MachineState struct {
 	Machine int `json:"machine"`
-	// Status is idle, ordered, running, overrun or down.
+	// Status is idle, ordered, running, overrun, changeover or down.
 	Status     string     `json:"status"`
 	Current    *Operation `json:"current,omitempty"`
 	Next       *Operation `json:"next,omitempty"`
@@ -88,6 +110,10 @@ type MachineState struct {
 	Reason string `json:"reason,omitempty"`
 	// ReportsItself says that the controller answers orders, so a person who ends one overrules it.
 	ReportsItself bool `json:"reports_itself,omitempty"`
+	// Mounted is the product that the machine is set up for; empty if that is not known.
+	Mounted string `json:"mounted,omitempty"`
+	// Changeover is the one under way. Current is then nil.
+	Changeover *Changeover `json:"changeover,omitempty"`
 }
 
 // Operation is a job's stay on one machine.
@@ -98,12 +124,14 @@ type Operation struct {
 	End   Instant `json:"end"`
 	// Remaining is the seconds of work left, as of State.Time, in the current operation.
 	Remaining float64 `json:"remaining,omitempty"`
+	Product   string  `json:"product,omitempty"`
+	Quantity  int     `json:"quantity,omitempty"`
 }
 
 // Idle is why a machine is not working.
 type Idle struct {
-	// Code is no_jobs, paused, down, link, clock, storage, operator, failing, expiring,
-	// window, gap, release, settling, blocked, no_wait or upstream.
+	// Code is no_jobs, paused, down, link, clock, storage, operator, failing, expiring, part_left,
+	// window, gap, release, settling, blocked, no_wait, changeover, min_wait, max_wait or upstream.
 	Code   string  `json:"code"`
 	Reason string  `json:"reason"`
 	Until  Instant `json:"until,omitempty"`

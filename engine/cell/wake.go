@@ -5,6 +5,7 @@ import (
 	"example.com/tandem/engine/cell/internal/alarm"
 	"example.com/tandem/engine/cell/internal/clock"
 	"example.com/tandem/engine/cell/internal/forecast"
+	"example.com/tandem/engine/cell/internal/plant"
 	"example.com/tandem/engine/internal/model"
 )
 
@@ -26,13 +27,18 @@ func (c *Cell) nextWake(f *forecast.Forecast) engine.Time {
 			at(f.OpEnd[i], f.DueEnd[i].Add(m.Op.OverrunGrace()), c.handshake.NextCall(i+1))
 		} else if r, found := f.Next(i + 1); found {
 			at(r.On(i + 1).Start)
+			if _, start, needed := f.NextChangeover(&p.State, i+1); needed {
+				at(start)
+			}
 		}
 	}
 	if queue := f.Queue(); len(queue) > 0 && !p.Machine(1).Busy() {
 		at(queue[0].First.Start)
 	}
-	if j := p.Blocker(); j != nil {
-		at(j.End1.Add(alarm.NoWaitGrace))
+	for _, j := range p.Started {
+		if j.Stage == plant.Between && !j.NoWaitBroken {
+			at(alarm.WaitDeadline(settings, j))
+		}
 	}
 	for _, w := range p.Windows {
 		if w.Provisional() {

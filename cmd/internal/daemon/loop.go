@@ -131,7 +131,8 @@ func (d *Daemon) announce(notice cell.Notice) {
 	case noticeStateRecovered, noticeStorageFault:
 		level = slog.LevelError
 	case cell.NoticeJobDone, cell.NoticeJobCancelled, cell.NoticeMachineUp, cell.NoticeLinkRestored, cell.NoticeWindowDue, cell.NoticeWindowFixed,
-		cell.NoticeJobOnTime, cell.NoticeJobReopened, cell.NoticePaused, cell.NoticeResumed, cell.NoticeOrderResolved, cell.NoticeLongestWait, noticeStorageOK:
+		cell.NoticeJobOnTime, cell.NoticeJobReopened, cell.NoticeChangeoverDue, cell.NoticeChangeoverDone, cell.NoticeMounted,
+		cell.NoticePaused, cell.NoticeResumed, cell.NoticeOrderResolved, cell.NoticeLongestWait, noticeStorageOK:
 		level = slog.LevelInfo
 	}
 	d.log.Log(context.Background(), level, notice.Message, "event", notice.Kind)

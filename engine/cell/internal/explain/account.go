@@ -39,7 +39,8 @@ func (a *account) run() (work model.Time) {
 			a.charge(open, hold, Cause{Kind: "hold", Text: "being on hold"})
 		}
 	}
-	if a.plant.Settings.Rules().HasBuffer() {
+	a.charge(&between, clock.Span{Start: r.First.End, End: r.First.End.Add(r.MinWait())}, Cause{Kind: "min_wait", Text: "its least wait between the machines"})
+	if _, limited := a.plant.Settings.MaxWaitOf(r.Job); a.plant.Settings.Rules().HasBuffer() && !limited {
 		a.wait(before, 1)
 	} else {
 		a.wait(before, 1, 2)
@@ -94,7 +95,7 @@ func (a *account) operate(number int) model.Time {
 	open := clock.SpanSet{a.row.On(number)}
 	a.chargeBreakdowns(&open, number)
 	for _, stop := range a.stops {
-		if stop.Stops(number) && a.plant.Settings.PausesFor(stop.Kind) {
+		if stop.Stops(number) && a.plant.Settings.PausesFor(a.row.Job, stop.Kind) {
 			a.charge(&open, stop.Span, windowCause(stop))
 		}
 	}
@@ -112,12 +113,13 @@ func (a *account) wait(open clock.SpanSet, numbers ...int) {
 				a.charge(&open, stop.Span, windowCause(stop))
 			}
 		}
+		a.chargeChangeovers(&open, number)
 		a.chargeJobsAhead(&open, number)
 	}
 	a.chargeOutages(&open, 0, clock.Span{Start: a.plant.PausedFrom, End: a.plant.Now}, Cause{Kind: "pause", Text: "a pause of the cell"})
 	// A machine that stands idle just before a window had too little time left for the next job.
 	for _, stop := range a.stops {
-		if !slices.ContainsFunc(numbers, stop.Stops) || a.plant.Settings.PausesFor(stop.Kind) {
+		if !slices.ContainsFunc(numbers, stop.Stops) || a.plant.Settings.PausesFor(a.row.Job, stop.Kind) {
 			continue
 		}
 		if i := slices.IndexFunc(open, func(s clock.Span) bool { return s.End == stop.Start }); i >= 0 {
@@ -127,12 +129,29 @@ func (a *account) wait(open clock.SpanSet, numbers ...int) {
 	a.add(Cause{Kind: "waiting", Text: "waiting while the machine was kept free or could get no order"}, open.Length())
 }
 
+func (a *account) chargeChangeovers(open *clock.SpanSet, number int) {
+	cause := Cause{Kind: "changeover", Machine: number, Text: fmt.Sprintf("changing machine %d over", number)}
+	for _, r := range append(a.others, a.row) {
+		if r.Changeovers != nil {
+			a.charge(open, r.Changeovers[number-1], cause)
+		}
+	}
+	for _, changeover := range a.forecast.Changeovers {
+		if changeover.Machine == number {
+			a.charge(open, changeover.Span, cause)
+		}
+	}
+}
+
 func (a *account) chargeJobsAhead(open *clock.SpanSet, number int) {
 	for _, other := range a.others {
 		if other.Start1 == 0 && other.Stage != plant.Waiting {
 			continue // cancelled before it ran
 		}
-		busy := clock.Span{Start: other.On(number).Start, End: a.forecast.Leaves(number, other.Times)}
+		if number == 1 && a.plant.Settings.Rules().HasBuffer() {
+			a.charge(open, clock.Span{Start: other.First.End, End: other.Leaves1}, Cause{Kind: "buffer_full", Machine: 1, Text: "a full buffer, which kept machine 1 occupied"})
+		}
+		busy := clock.Span{Start: other.On(number).Start, End: other.Leaves(number)}
 		if l := a.charge(open, busy, Cause{Kind: "jobs_ahead", Machine: number}); l != nil && !l.ahead[other.ID] {
 			if l.ahead[other.ID] = true; len(l.ahead) <= mostNamedJobs {
 				l.Jobs = append(l.Jobs, other.ID)

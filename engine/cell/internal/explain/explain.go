@@ -41,9 +41,10 @@ func Job(p *plant.Plant, f *forecast.Forecast, id string) Explanation {
 	}
 	rows := slices.Clone(f.Rows)
 	for _, j := range p.Recent {
-		rows = append(rows, forecast.Row{Job: j, Times: forecast.Times{
-			First: clock.Span{Start: j.Start1, End: cmp.Or(j.End1, j.End2)}, Second: clock.Span{Start: cmp.Or(j.Start2, j.End2), End: j.End2}}})
+		rows = append(rows, forecast.Row{Job: j, Times: f.Past(j, forecast.Times{
+			First: clock.Span{Start: j.Start1, End: cmp.Or(j.End1, j.End2)}, Second: clock.Span{Start: cmp.Or(j.Start2, j.End2), End: j.End2}})})
 	}
+	addBlocking(rows, p.Settings.BufferSize)
 	at := slices.IndexFunc(rows, func(r forecast.Row) bool { return r.ID == id })
 	if ended, over := p.Ended[id]; over && (at < 0 || ended.Stage != plant.Done) {
 		return endedJob(p, id, ended)
@@ -53,6 +54,25 @@ func Job(p *plant.Plant, f *forecast.Forecast, id string) Explanation {
 	work := a.run()
 	causes, summary := a.summarise(work)
 	return Explanation{r.Arrived, r.Due, minutes(work), causes, summary}
+}
+
+// addBlocking works out when the started jobs left machine 1, which a limited buffer does not record:
+// each could leave once the job that was a full buffer ahead of it had started on machine 2.
+func addBlocking(rows []forecast.Row, places *int) {
+	if places == nil || *places == 0 {
+		return
+	}
+	var started []*forecast.Row
+	for i := range rows {
+		if rows[i].Turn != 0 {
+			started = append(started, &rows[i])
+		}
+	}
+	slices.SortFunc(started, func(a, b *forecast.Row) int { return cmp.Compare(a.Turn, b.Turn) })
+	for k := *places; k < len(started); k++ {
+		r := started[k]
+		r.Leaves1 = max(r.Leaves1, min(started[k-*places].Second.Start, r.Second.Start))
+	}
 }
 
 func endedJob(p *plant.Plant, id string, ended plant.Ending) Explanation {

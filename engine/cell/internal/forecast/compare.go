@@ -30,9 +30,9 @@ func Moves(before, after []Row, exempt func(*plant.Job) bool) int {
 	return count - len(tails)
 }
 
-// SameRows reports whether two forecasts have the same jobs at the same times.
+// SameRows reports whether two forecasts have the same jobs and changeovers at the same times.
 func (f *Forecast) SameRows(other *Forecast) bool {
-	return slices.EqualFunc(f.Rows, other.Rows, func(a, b Row) bool { return a.ID == b.ID && a.Times == b.Times })
+	return slices.EqualFunc(f.Rows, other.Rows, func(a, b Row) bool { return a.ID == b.ID && a.Times == b.Times }) && slices.Equal(f.Changeovers, other.Changeovers)
 }
 
 // OnlyEarlierThan reports whether some job ends sooner than in another forecast, and none later.

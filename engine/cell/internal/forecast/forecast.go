@@ -17,7 +17,18 @@ type Row struct {
 }
 
 // Times are a job's spans on the two machines.
-type Times struct{ First, Second clock.Span }
+type Times struct {
+	First, Second clock.Span
+	Leaves1       clock.Instant // when it frees machine 1
+}
+
+// Leaves is when the job frees a machine.
+func (t Times) Leaves(machine int) clock.Instant {
+	if machine == 1 {
+		return t.Leaves1
+	}
+	return t.Second.End
+}
 
 // On is the span on a machine.
 func (t Times) On(machine int) clock.Span {
@@ -40,9 +51,10 @@ type Unplanned struct {
 // Forecast is a plant's future, seen from one moment. It is timed in four parts, each from the state that the last
 // one leaves: the operations under way, the rest of the started jobs, the jobs that must go next, and all others.
 type Forecast struct {
-	Now       clock.Instant
-	Rows      []Row // in running sequence
-	Unplanned []Unplanned
+	Now         clock.Instant
+	Rows        []Row // in running sequence
+	Unplanned   []Unplanned
+	Changeovers []Changeover // those under way, then the planned ones by job
 	model.Figures
 
 	DueEnd [2]clock.Instant // of each operation under way if it takes its planned time; that may be past
@@ -56,6 +68,7 @@ type Forecast struct {
 	Free    Free
 
 	line   *planner.Line     // the rules alone, with no calendar
+	places *int              // of a limited buffer, less those that hold a job with no row
 	origin model.State       // after the operations under way
 	state  model.State       // after the rows so far
 	unfit  map[string]string // the reasons of the jobs that are known to find no room
@@ -156,49 +169,68 @@ func (f *Forecast) WhyUnplanned(id string) (Unplanned, bool) {
 	return Unplanned{}, false
 }
 
-// Stranded is the job that occupies machine 1 and that machine 2 will not take, since it is on hold or cannot be planned.
+// Stranded is the job that occupies machine 1 and that will not move on, since it is on hold or cannot be planned.
 func (f *Forecast) Stranded(s *plant.State) *plant.Job {
 	if j := s.Blocker(); j != nil {
-		if _, unplanned := f.WhyUnplanned(j.ID); unplanned {
+		if _, unplanned := f.WhyUnplanned(j.ID); unplanned && (f.places == nil || *f.places == 0) {
 			return j
 		}
 	}
 	return nil
 }
 
-// Leaves is when a job with the given times makes a machine free.
-func (f *Forecast) Leaves(machine int, t Times) clock.Instant {
-	if machine == 1 {
-		return f.Now.Add(f.line.Leaves1(model.State{}, &model.Job{}, f.slot(t)))
-	}
-	return t.Second.End
-}
-
 // Stops lists the stops that meet a span.
 func (f *Forecast) Stops(within clock.Span) []plant.Stop { return plant.StopsIn(f.Calendar, within) }
 
+// Line is the kernel's view of the cell with the forecast's calendar.
+func (f *Forecast) Line(s *plant.State) (*planner.Line, error) {
+	return planner.NewLine(f.problem(s, nil, f.Calendar))
+}
+
+// StateBefore is the state that the operations under way and the rows before a job's leave.
+func (f *Forecast) StateBefore(id string) model.State {
+	state := f.origin
+	for _, r := range f.Rows {
+		if r.ID == id {
+			break
+		}
+		if r.Stage != plant.On2 {
+			state = f.after(state, r)
+		}
+	}
+	return state
+}
+
+func (f *Forecast) after(state model.State, r Row) model.State {
+	job := r.At(f.Now)
+	if r.Stage == plant.Waiting {
+		return f.line.After(state, &job, f.slot(r.Times))
+	}
+	return f.line.AfterSecond(state, &job, f.slot(r.Times))
+}
+
 // Holds asks the kernel what fixes the starts of the job in a row, given the rows before it.
 func (f *Forecast) Holds(s *plant.State, of Row) (holds [2]planner.Hold, err error) {
-	line, err := planner.NewLine(s.Settings.Problem(f.Calendar))
+	line, err := f.Line(s)
 	if err != nil {
 		return holds, err
 	}
-	state := f.origin
-	for _, r := range f.Rows[:slices.Index(f.Rows, of)] {
-		if r.Stage != plant.On2 {
-			state = line.After(state, new(r.At(f.Now)), f.slot(r.Times))
-		}
-	}
+	state, job := f.StateBefore(of.ID), of.At(f.Now)
 	if of.Stage != plant.Waiting {
-		_, holds[1], err = line.EarliestOperation(2, max(state.Free[1], of.First.End.Sub(f.Now)), of.P2)
+		_, holds[1], err = line.OperationsOf(&job).EarliestOperation(2, max(state.Free[1], of.First.End.Add(of.MinWait()).Sub(f.Now)), of.P2)
 		return holds, err
 	}
-	placement, err := line.Earliest(state, of.At(f.Now))
+	placement, err := line.Earliest(state, job)
 	return placement.Holds, err
 }
 
 func (f *Forecast) slot(t Times) model.Slot {
-	return model.Slot{Start1: t.First.Start.Sub(f.Now), End1: t.First.End.Sub(f.Now), Start2: t.Second.Start.Sub(f.Now), End2: t.Second.End.Sub(f.Now)}
+	return model.Slot{Start1: t.First.Start.Sub(f.Now), End1: t.First.End.Sub(f.Now), Start2: t.Second.Start.Sub(f.Now), End2: t.Second.End.Sub(f.Now),
+		Leaves1: t.Leaves1.Sub(f.Now)}
+}
+
+func (f *Forecast) times(slot model.Slot) Times {
+	return Times{f.span(slot.Start1, slot.End1), f.span(slot.Start2, slot.End2), f.Now.Add(slot.Leaves1)}
 }
 
 func (f *Forecast) span(start, end model.Time) clock.Span {

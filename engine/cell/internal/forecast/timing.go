@@ -13,7 +13,8 @@ import (
 
 // timeAll times the four parts in turn.
 func (f *Forecast) timeAll(s *plant.State, sequence []string) *Forecast {
-	f.line, _ = planner.NewLine(s.Settings.Problem(model.Calendar{})) // the settings have been checked
+	f.places = s.FreePlaces()
+	f.line, _ = planner.NewLine(f.problem(s, nil, model.Calendar{})) // the settings have been checked
 	f.Rows = make([]Row, 0, s.OpenJobs())
 	f.Calendar = s.Settings.Calendar(f.Now, slices.DeleteFunc(slices.Clone(s.Windows), func(w *plant.Window) bool { return w.NeedsPlace(f.Now) }))
 	for _, stop := range f.ByUse {
@@ -54,6 +55,10 @@ func (f *Forecast) timeOperations(s *plant.State) {
 			free = f.OpEnd[i]
 		}
 		f.state.Free[i] = free.Sub(f.Now)
+		f.state.Mounted[i], f.state.SetUpFor[i] = s.SetUp(i + 1)
+		if s.Machines[i].Op.IsChangeover() {
+			f.Changeovers = append(f.Changeovers, f.UnderWay(s, i+1))
+		}
 	}
 	// A job that may not wait is not started while machine 2 is down, since the repair may take longer than expected.
 	if f.line.Rules().IsNoWait() {
@@ -68,7 +73,7 @@ func (f *Forecast) timeStarted(s *plant.State) {
 	for _, j := range s.Started {
 		switch {
 		case j.Stage == plant.On2:
-			f.Rows = append(f.Rows, Row{j, Times{f.first(j), clock.Span{Start: j.Start2, End: f.OpEnd[1]}}})
+			f.Rows = append(f.Rows, Row{j, f.Past(j, Times{First: f.first(j), Second: clock.Span{Start: j.Start2, End: f.OpEnd[1]}})})
 		case j.HeldFrom != 0:
 			f.Unplanned = append(f.Unplanned, Unplanned{j.ID, true, "on hold between the machines since " + s.Settings.Local(j.HeldFrom)})
 		case j.Unsendable() != "":
@@ -77,21 +82,27 @@ func (f *Forecast) timeStarted(s *plant.State) {
 			pending = append(pending, j)
 		}
 	}
-	slots, free2 := f.secondOperations(s, pending), max(f.Now, f.OpEnd[1])
-	for _, j := range pending {
-		r := Row{j, Times{First: f.first(j)}}
-		switch {
-		case j.P2 == 0:
-			at := max(r.First.End, free2)
-			r.Second = clock.Span{Start: at, End: at}
-		case len(slots) > 0 && slots[0].ID == j.ID:
-			r.Second, slots = f.span(slots[0].Start2, slots[0].End2), slots[1:]
-		default:
-			continue
+	if len(pending) == 0 {
+		return
+	}
+	plan := f.secondOperations(s, pending)
+	for _, slot := range plan.Jobs {
+		for pending[0].ID != slot.ID {
+			pending = pending[1:]
 		}
-		free2 = r.Second.End
+		r := Row{pending[0], f.times(slot)}
+		r.First = f.first(r.Job)
 		f.add(r)
 	}
+	f.addChangeovers(plan)
+}
+
+// Past adds to the times of a job that machine 2 has begun, or that has ended, when it left machine 1.
+// With a limited buffer that is not recorded, and is taken to be its end there.
+func (f *Forecast) Past(j *plant.Job, times Times) Times {
+	job := j.At(f.Now)
+	times.Leaves1 = f.Now.Add(f.line.Leaves1(model.State{}, &job, f.slot(times)))
+	return times
 }
 
 // first is a started job's span on machine 1.
@@ -102,25 +113,45 @@ func (f *Forecast) first(j *plant.Job) clock.Span {
 	return clock.Span{Start: j.Start1, End: j.End1}
 }
 
-// secondOperations times those of the pending jobs that have work on machine 2.
-func (f *Forecast) secondOperations(s *plant.State, pending []*plant.Job) []model.Slot {
-	problem := f.line.SecondMachine(f.Calendar, f.state)
-	var sequence []string
-	for _, j := range pending {
-		if j.P2 == 0 {
+// secondOperations times machine 2 for started jobs. Like repair, it never fails.
+func (f *Forecast) secondOperations(s *plant.State, jobs []*plant.Job) *model.Plan {
+	var started []planner.Started
+	for _, j := range jobs {
+		if reason, known := f.unfit[j.ID]; known {
+			f.Unplanned = append(f.Unplanned, Unplanned{ID: j.ID, Reason: reason})
 			continue
 		}
-		rest := model.Job{ID: j.ID, P2: j.P2}
-		if s.Behind1(j) != nil {
-			rest.Release = f.OpEnd[0].Sub(f.Now)
+		first := f.first(j).From(f.Now)
+		if s.Behind1(j) != nil && j.Stage == plant.Between {
+			first.End = max(first.End, f.OpEnd[0].Sub(f.Now)-j.MinWait())
 		}
-		problem.Jobs, sequence = append(problem.Jobs, rest), append(sequence, j.ID)
+		started = append(started, planner.Started{Job: j.At(f.Now), Start1: first.Start, End1: first.End})
 	}
-	return f.repair(problem, sequence).Jobs
+	line, err := f.Line(s)
+	for len(started) > 0 {
+		keep := 0
+		if line != nil {
+			var plan *model.Plan
+			if plan, _, err = line.SecondOperations(f.state, started); err == nil {
+				f.addUnplanned(plan)
+				return plan
+			}
+			keep = len(started) / 2
+		}
+		for _, dropped := range started[keep:] {
+			f.Unplanned = append(f.Unplanned, Unplanned{ID: dropped.Job.ID, Reason: err.Error()})
+		}
+		started = started[:keep]
+	}
+	return &model.Plan{}
 }
 
-func (f *Forecast) add(r Row) {
-	f.Rows, f.state = append(f.Rows, r), f.line.After(f.state, new(r.At(f.Now)), f.slot(r.Times))
+func (f *Forecast) add(r Row) { f.Rows, f.state = append(f.Rows, r), f.after(f.state, r) }
+
+func (f *Forecast) addUnplanned(plan *model.Plan) {
+	for _, u := range plan.Unplanned {
+		f.Unplanned = append(f.Unplanned, Unplanned{ID: u.ID, Reason: u.Reason})
+	}
 }
 
 // splitWaiting parts the jobs that must go next from the others. Rush jobs lead, then those
@@ -151,7 +182,7 @@ func (f *Forecast) splitWaiting(s *plant.State) (leading, free []*plant.Job) {
 // problem is the given jobs after the rows so far.
 func (f *Forecast) problem(s *plant.State, jobs []*plant.Job, calendar model.Calendar) model.Problem {
 	problem := s.Settings.Problem(calendar)
-	problem.Jobs, problem.Ready = plant.JobsAt(jobs, f.Now), f.state
+	problem.Jobs, problem.Ready, problem.BufferSize = plant.JobsAt(jobs, f.Now), f.state, f.places
 	return problem
 }
 
@@ -163,8 +194,9 @@ func (f *Forecast) timeWaiting(problem model.Problem, jobs []*plant.Job, sequenc
 		byID[j.ID] = j
 	}
 	for _, slot := range plan.Jobs {
-		f.add(Row{byID[slot.ID], Times{f.span(slot.Start1, slot.End1), f.span(slot.Start2, slot.End2)}})
+		f.add(Row{byID[slot.ID], f.times(slot)})
 	}
+	f.addChangeovers(plan)
 	return plan
 }
 
@@ -183,9 +215,7 @@ func (f *Forecast) repair(problem model.Problem, sequence []string) *model.Plan 
 	for len(problem.Jobs) > 0 || slices.ContainsFunc(problem.Windows, func(w model.Window) bool { return w.Within != nil }) {
 		plan, err := planner.Repair(problem, sequence)
 		if err == nil {
-			for _, u := range plan.Unplanned {
-				f.Unplanned = append(f.Unplanned, Unplanned{ID: u.ID, Reason: u.Reason})
-			}
+			f.addUnplanned(plan)
 			return plan
 		}
 		if len(problem.Jobs) == 0 {

@@ -24,7 +24,11 @@ func (f *Forecast) withMaintenanceByUse(s *plant.State) *Forecast {
 	var usages []usage
 	for _, rule := range s.Windows {
 		if rule.ByUse() {
-			usages = append(usages, usage{rule, rule.Running, rule.Jobs, rule.Round, 0, s.BackAt(rule.Machine, f.Now)})
+			free := s.BackAt(rule.Machine, f.Now)
+			if s.Machine(rule.Machine).Op.IsChangeover() {
+				free = f.OpEnd[rule.Machine-1]
+			}
+			usages = append(usages, usage{rule, rule.Running, rule.Jobs, rule.Round, 0, free})
 		}
 	}
 	stopped := f
@@ -64,11 +68,11 @@ func (f *Forecast) countToLimit(s *plant.State, used usage) (usage, bool) {
 	passes := func(more model.Time) bool {
 		return used.jobs > 0 && (rule.EveryJobs > 0 && used.jobs >= rule.EveryJobs || rule.EveryRunning > 0 && used.running+more > rule.EveryRunning)
 	}
-	for m := s.Machine(number); used.row < len(f.Rows); used.row++ {
+	for current := s.On(number); used.row < len(f.Rows); used.row++ {
 		r := f.Rows[used.row]
 		length := r.Length(number)
 		switch {
-		case m.Busy() && m.Op.Job == r.ID:
+		case current != nil && current.ID == r.ID:
 			used.running, used.jobs = used.running+max(length, s.Worked(number, f.Now)), used.jobs+1
 		case length == 0 || !r.Awaits(number):
 		case passes(length):
@@ -77,7 +81,7 @@ func (f *Forecast) countToLimit(s *plant.State, used usage) (usage, bool) {
 			used.running, used.jobs = used.running+length, used.jobs+1
 		}
 		if length > 0 || number == 1 {
-			used.from = max(used.from, f.Leaves(number, r.Times))
+			used.from = max(used.from, r.Leaves(number))
 		}
 	}
 	return used, passes(1)

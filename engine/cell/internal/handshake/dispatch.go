@@ -17,28 +17,30 @@ func (h *Handshake) Dispatch(f *forecast.Forecast) (acted bool) {
 	for _, r := range f.Rows {
 		j := p.Job(r.ID)
 		if j.Stage == plant.Waiting {
-			if r.First.Start > p.Now || p.Machine(1).Busy() || interlocks.SettleUntil != 0 || interlocks.Start(1, f) != nil {
+			if r.First.Start > p.Now || p.Machine(1).Busy() || interlocks.SettleUntil != 0 || interlocks.Start(1, j, f) != nil {
 				break
 			}
 			j, acted = p.StartFirst(j), true
 			h.sendNew(1)
 		}
 		isNextForSecond = isNextForSecond && j.Stage == plant.Between && r.Second.Start <= p.Now &&
-			!p.Machine(2).Busy() && (j.P2 == 0 || interlocks.Start(2, f) == nil)
+			!p.Machine(2).Busy() && (j.P2 == 0 || interlocks.Start(2, j, f) == nil)
 		if isNextForSecond {
 			p.StartSecond(j)
 			h.sendNew(2)
 			acted = true
 		}
 	}
-	return acted
+	// A changeover is timed from the machines' states, which a start has just changed.
+	return acted || h.beginChangeover(2, f) || h.beginChangeover(1, f)
 }
 
-// sendNew sends the order that a machine has just been given. An operation of no length has none.
+// sendNew sends the order that a machine has just been given, if it has been given one.
 func (h *Handshake) sendNew(number int) {
-	if h.plant.Machine(number).Busy() {
-		h.sending[number-1] = sending{}
-		h.send(number, false)
+	if m := h.plant.Machine(number); m.Busy() {
+		if h.sending[number-1] = (sending{}); m.Op.Number != 0 {
+			h.send(number, false)
+		}
 	}
 }
 
@@ -50,7 +52,11 @@ func (h *Handshake) send(number int, repeat bool) {
 		s.firstSent, s.firstStartBy = s.sent, s.startBy
 	}
 	op := p.Machine(number).Op
-	h.Orders = append(h.Orders, Order{Operation: op, Machine: number, Data: p.Job(op.Job).Data.Raw, Repeat: repeat, StartBy: s.startBy})
+	order := Order{Operation: op, Machine: number, Product: op.To, Repeat: repeat, StartBy: s.startBy}
+	if j := p.On(number); j != nil {
+		order.Product, order.Quantity, order.Data = j.Product(), j.Quantity(), j.Data.Raw
+	}
+	h.Orders = append(h.Orders, order)
 }
 
 // startBy is when an order that is sent now expires: after a few seconds, and before maintenance begins.

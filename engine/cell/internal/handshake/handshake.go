@@ -28,10 +28,12 @@ type Handshake struct {
 // Order is one copy of a machine's open order.
 type Order struct {
 	plant.Operation
-	Machine int
-	Data    []byte
-	Repeat  bool
-	StartBy clock.Instant
+	Machine  int
+	Product  string
+	Quantity int
+	Data     []byte
+	Repeat   bool
+	StartBy  clock.Instant
 }
 
 // Query asks a machine to repeat its last report.
@@ -65,8 +67,9 @@ func (h *Handshake) Restarted() {
 }
 
 // SetLink records whether orders can reach a machine.
-func (h *Handshake) SetLink(number int, up bool, reason string) {
+func (h *Handshake) SetLink(number int, up bool, reason string, noChangeovers bool) {
 	i, links := number-1, h.interlocks
+	links.NoChangeovers[i] = up && noChangeovers
 	h.plant.RecheckData()
 	switch {
 	case up && !links.LinkUp[i]:
@@ -91,7 +94,7 @@ func (h *Handshake) PassTime() {
 		if m.DownUntil != 0 && m.DownUntil <= p.Now && h.interlocks.ClockFault == "" {
 			h.endAnnouncedBreakdown(i + 1)
 		}
-		if p.Settings.Timer[i] && m.Op.Started && !m.Down() {
+		if timed := m.Op.By == plant.ByTimer || p.Settings.Timer[i] && m.Op.Number != 0; timed && m.Op.Started && !m.Down() {
 			if end := p.DueEnd(i+1, p.Now); end <= p.Now {
 				p.Finish(i+1, end, false)
 			}

@@ -13,7 +13,7 @@ import (
 func TestAnOrderIsRepeatedUntilAReportNamesIt(t *testing.T) {
 	p := pt.New(t, model.Buffer, pt.Job("A", 5, 5))
 	h := New(&interlock.Interlocks{Plant: p})
-	h.SetLink(1, true, "")
+	h.SetLink(1, true, "", false)
 	h.Dispatch(forecast.Of(&p.State, p.Now))
 	followUp := func() {
 		p.Now = p.Now.Add(2 * model.Second)

@@ -61,7 +61,7 @@ func (h *Handshake) Holding(number int, saved uint64) *refusal.Error {
 	if saved < op.Number {
 		op.Ahead = 0
 	}
-	if op.Acknowledged && saved != op.Number && !op.Forgotten && !p.Settings.Timer[number-1] {
+	if op.Number != 0 && op.Acknowledged && saved != op.Number && !op.Forgotten && !p.Settings.Timer[number-1] {
 		op.Forgotten = true
 		h.notify(notice.OrderForgotten, number, interlock.ForgottenReason(number, *op))
 	}

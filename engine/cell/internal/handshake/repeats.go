@@ -20,7 +20,7 @@ func (h *Handshake) FollowUp(f *forecast.Forecast) {
 		if !m.Busy() || m.Op.Acknowledged {
 			s.withheld = nil
 		}
-		if !m.Busy() || s.next > p.Now && !h.withholdingEnded(number, f) {
+		if m.Op.Number == 0 || s.next > p.Now && !h.withholdingEnded(number, f) {
 			continue
 		}
 		ask := s.reconnected || f.DueEnd[i] < p.Now
@@ -59,7 +59,7 @@ func (h *Handshake) repeat(number int) {
 	if s.reconnected = false; s.count == unansweredAfter {
 		op := h.plant.Machine(number).Op
 		h.notify(notice.OrderUnanswered, number,
-			fmt.Sprintf("machine %d has not answered order %d for job %q; it is being repeated, and an operator can resolve it", number, op.Number, op.Job))
+			fmt.Sprintf("machine %d has not answered order %d for %s; it is being repeated, and an operator can resolve it", number, op.Number, op.Subject()))
 	}
 }
 

@@ -33,7 +33,11 @@ func (h *Handshake) Progress(r Report) (duplicate bool, refused *refusal.Error) 
 	p := h.plant
 	op := &p.Machine(r.Machine).Op
 	if r.Order == 0 && r.Job != "" && r.State == plant.Finished {
-		if !h.namesJob(r.Job, op.Job) {
+		// A changeover order has its job's id too, so a repeat of its end would finish the job.
+		if p.Settings.ChangeoverBy[r.Machine-1] == plant.ByOrder {
+			return false, refusal.New(refusal.CodeInvalid, "order", "order: is missing, and machine %d takes changeover orders", r.Machine)
+		}
+		if !h.namesJob(r.Job, op.Job) || op.IsChangeover() {
 			return false, refusal.New(refusal.CodeNotFound, "job", "job: the report has no order, and job %q is not on machine %d", r.Job, r.Machine)
 		}
 		r.Order = op.Number
@@ -130,12 +134,12 @@ func (h *Handshake) end(r Report) {
 	if r.ByHand {
 		h.recordSettlement(r.Machine, outcome, m.ReportsItself)
 	} else {
-		h.lastEnded[r.Machine-1] = plant.Settlement{Order: m.Op.Number, Machine: r.Machine, Job: m.Op.Job, Outcome: outcome}
+		h.lastEnded[r.Machine-1] = plant.Settlement{Order: m.Op.Number, Machine: r.Machine, Job: m.Op.Job, Outcome: outcome, Changeover: m.Op.IsChangeover()}
 	}
 	wasFailing, quickly, untaken := p.Failing(r.Machine), h.failedQuickly(r.Machine), p.Untaken()
 	if outcome == plant.Failed && quickly {
 		m.QuickFailures++
-	} else {
+	} else if !m.Op.IsChangeover() { // or a machine that fails every job would never reach the limit
 		m.QuickFailures = 0
 	}
 	if outcome == plant.Finished {

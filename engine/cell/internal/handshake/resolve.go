@@ -24,7 +24,7 @@ func (h *Handshake) Resolve(order uint64, outcome plant.Outcome) (job string, re
 		return "", nil
 	}
 	m := *p.Machine(number)
-	h.notify(notice.OrderResolved, number, fmt.Sprintf("an operator settled order %d for job %q as %s", order, m.Op.Job, outcome))
+	h.notify(notice.OrderResolved, number, fmt.Sprintf("an operator settled order %d for %s as %s", order, m.Op.Subject(), outcome))
 	h.recordSettlement(number, outcome, m.Op.Answered && m.ReportsItself)
 	switch outcome {
 	case plant.Finished:
@@ -41,11 +41,11 @@ func (h *Handshake) Resolve(order uint64, outcome plant.Outcome) (job string, re
 func (h *Handshake) recordSettlement(number int, outcome plant.Outcome, overrules bool) {
 	p := h.plant
 	op := p.Machine(number).Op
-	settled := plant.Settlement{Order: op.Number, Machine: number, Job: op.Job, Outcome: outcome, Unanswered: !op.Acknowledged}
+	settled := plant.Settlement{Order: op.Number, Machine: number, Job: op.Job, Outcome: outcome, Unanswered: !op.Acknowledged, Changeover: op.IsChangeover()}
 	p.LogSettlement(settled)
 	if overrules && !op.Forgotten {
 		h.notify(notice.MachineOverruled, number,
-			fmt.Sprintf("an operator ended order %d for job %q as %s, though machine %d reports by itself and has not ended it", op.Number, op.Job, outcome, number))
+			fmt.Sprintf("an operator ended order %d for %s as %s, though machine %d reports by itself and has not ended it", op.Number, op.Subject(), outcome, number))
 	}
 	// A copy that is still valid could be started beside the new order for the same work.
 	// Only a controller that is ahead ignores it. One with a wild number may have been reset by now.
@@ -55,7 +55,7 @@ func (h *Handshake) recordSettlement(number int, outcome plant.Outcome, overrule
 }
 
 func (h *Handshake) orderedAgain(s plant.Settlement) bool {
-	return s.Outcome == plant.Redo || s.Outcome == plant.Failed && h.plant.Settings.Redo
+	return s.Outcome == plant.Redo || s.Outcome == plant.Failed && (h.plant.Settings.Redo || s.Changeover)
 }
 
 // checkEnded raises a notice, once, if a report about an order that has ended contradicts the way it ended.
@@ -75,13 +75,13 @@ func (h *Handshake) checkEnded(r Report) {
 	}
 	settled, measure := p.Settlements[i], ""
 	switch {
-	case h.orderedAgain(settled) && (settled.Unanswered && r.State != plant.Failed || r.State == plant.Finished):
+	case !settled.Changeover && h.orderedAgain(settled) && (settled.Unanswered && r.State != plant.Failed || r.State == plant.Finished):
 		measure = h.stopRedo(settled)
 	case settled.Outcome == plant.Finished && r.State == plant.Failed, settled.Outcome != plant.Finished && r.State == plant.Finished:
 	case r.State != Started || settled.Running:
 		return
 	}
-	if r.Machine == 1 && r.State == plant.Finished {
+	if r.Machine == 1 && r.State == plant.Finished && !settled.Changeover {
 		p.ConfirmFirst(settled.Job)
 	}
 	if p.DropSettlement(settled); !r.ends() && measure == "" {
@@ -96,7 +96,7 @@ func (h *Handshake) stopRedo(settled plant.Settlement) string {
 	p := h.plant
 	j, op := p.Job(settled.Job), &p.Machine(settled.Machine).Op
 	switch {
-	case j != nil && op.Job == j.ID && !op.Acknowledged:
+	case j != nil && p.On(settled.Machine) == j && !op.Acknowledged:
 		op.Disputed, h.sending[settled.Machine-1].next = settled.Order, p.Now
 		return fmt.Sprintf(", then resolve order %d, which is no longer repeated", op.Number)
 	case j != nil && (settled.Machine == 1 && j.Stage == plant.Waiting || settled.Machine == 2 && j.Stage == plant.Between):

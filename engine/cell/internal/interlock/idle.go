@@ -24,7 +24,7 @@ func (l *Interlocks) WhyIdle(number int, f *forecast.Forecast) *Idle {
 			return &Idle{"window", fmt.Sprintf("stopped for %s until %s", stop.Name(), p.Settings.Local(stop.End)), stop.End}
 		}
 	}
-	if idle := l.Start(number, f); idle != nil && (found || idle.Code == "blocked" || idle.Code == "part_left") {
+	if idle := l.Start(number, next.Job, f); idle != nil {
 		return idle
 	}
 	switch {
@@ -48,7 +48,17 @@ func (l *Interlocks) WhyIdle(number int, f *forecast.Forecast) *Idle {
 func (l *Interlocks) whyLater(number int, f *forecast.Forecast, next forecast.Row, stops []plant.Stop, start clock.Instant) *Idle {
 	settings := l.Plant.Settings
 	holds, _ := f.Holds(&l.Plant.State, next) // with no answer, the last reason below is still true
+	if changeover, _, needed := f.NextChangeover(&l.Plant.State, number); needed && holds[number-1].Cause != shop.Stopped {
+		return &Idle{"changeover", fmt.Sprintf("job %q needs a changeover, which begins at %s", next.ID, settings.Local(changeover.Start)), start}
+	}
+	if number == 2 && next.End1.Add(next.MinWait()) >= start {
+		return &Idle{"min_wait", fmt.Sprintf("job %q must wait until %s", next.ID, settings.Local(start)), start}
+	}
 	switch hold := holds[number-1]; hold.Cause {
+	case shop.MaxWait:
+		return &Idle{"max_wait", fmt.Sprintf("job %q starts at %s, so that machine 2 can take it within its max_wait", next.ID, settings.Local(start)), start}
+	case shop.BufferFull:
+		return &Idle{"blocked", fmt.Sprintf("job %q waits for a place in the buffer", next.ID), start}
 	case shop.Stopped:
 		// The kernel names the last stop in the way. People want to hear of the first.
 		for _, stop := range stops {

@@ -22,11 +22,12 @@ type Idle struct {
 
 // Interlocks judges a plant under conditions that are not stored.
 type Interlocks struct {
-	Plant        *plant.Plant
-	LinkUp       [2]bool
-	LinkReason   [2]string // why not
-	ClockFault   string
-	StorageFault string
+	Plant         *plant.Plant
+	LinkUp        [2]bool
+	LinkReason    [2]string // why not
+	NoChangeovers [2]bool   // the controller has not said that it knows changeover orders, though its link could tell
+	ClockFault    string
+	StorageFault  string
 	// SettleUntil is how long machine 1 waits for the search before it starts a job that has just arrived; zero if it does not.
 	SettleUntil clock.Instant
 }
@@ -57,57 +58,100 @@ func (l *Interlocks) Machine(number int) *Idle {
 	return nil
 }
 
-// Start is why a machine may not start an operation now. Beside Machine, it
-// keeps machine 1 from a job while it is occupied, or while machine 2 could not take that job in time.
-func (l *Interlocks) Start(number int, f *forecast.Forecast) *Idle {
-	if idle := l.Machine(number); idle != nil || number == 2 {
+// Changeover is why a machine may not begin a changeover for a job now.
+func (l *Interlocks) Changeover(number int, j *plant.Job, f *forecast.Forecast) *Idle {
+	if idle := l.Machine(number); idle != nil {
 		return idle
 	}
-	if id := l.Plant.LeftPart; id != "" {
-		return &Idle{Code: "part_left", Reason: PartLeftReason(id)}
+	if number == 1 {
+		return l.occupied(f)
 	}
-	if why := l.occupied(f); why != "" {
-		return &Idle{Code: "blocked", Reason: "there is no buffer, and " + why}
-	}
-	if !l.Plant.Settings.Rules().IsNoWait() {
-		return nil
-	}
-	if idle := l.Machine(2); idle != nil {
-		return &Idle{"no_wait", "machine 2 could not take a job without a wait: " + idle.Reason, idle.Until}
-	}
-	if op := l.Plant.Machine(2).Op; op.Number != 0 && f.DueEnd[1] != 0 && f.DueEnd[1] < l.Plant.Now {
-		return &Idle{Code: "no_wait", Reason: fmt.Sprintf("machine 2 is past its time on job %q, and may not take the next without a wait", op.Job)}
+	// Machine 2 keeps what is mounted for as long as the job cannot even start on machine 1.
+	if j != nil && j.Stage == plant.Waiting {
+		if idle := l.Machine(1); idle != nil {
+			return &Idle{"upstream", fmt.Sprintf("waiting for job %q from machine 1", j.ID), idle.Until}
+		}
 	}
 	return nil
 }
 
-// occupied says why a part may still lie on machine 1. It is empty if none does.
-func (l *Interlocks) occupied(f *forecast.Forecast) string {
+// Start is why a machine may not start on a job now, or on any if that is nil. Beside Machine, it
+// keeps machine 1 from a job while it is occupied, or while machine 2 might not take that job in time.
+func (l *Interlocks) Start(number int, j *plant.Job, f *forecast.Forecast) *Idle {
+	if idle := l.Machine(number); idle != nil || number == 2 {
+		return idle
+	}
+	if idle := l.occupied(f); idle != nil || j == nil {
+		return idle
+	}
 	p := l.Plant
+	maxWait, limited := p.Settings.MaxWaitOf(j)
+	code, inTime := "no_wait", "without a wait"
+	if !p.Settings.Rules().IsNoWait() {
+		code, inTime, limited = "max_wait", "within its max_wait", limited && j.P1 > 0 && j.P2 > 0
+	}
+	if !limited {
+		return nil
+	}
+	if idle := l.Machine(2); idle != nil {
+		return &Idle{code, fmt.Sprintf("machine 2 could not take a job %s: %s", inTime, idle.Reason), idle.Until}
+	}
+	// An overrun has no known end. Only a job that could wait out the whole operation once more is started during one.
+	if op := p.Machine(2).Op; f.DueEnd[1] != 0 && f.DueEnd[1] < p.Now && maxWait-f.PlannedWait(j.ID) < op.Duration {
+		return &Idle{Code: code, Reason: fmt.Sprintf("machine 2 is past its time on %s, and may not take the next %s", op.Subject(), inTime)}
+	}
+	return nil
+}
+
+// occupied is why a part may still lie on machine 1. It is nil if none does.
+func (l *Interlocks) occupied(f *forecast.Forecast) *Idle {
+	p := l.Plant
+	if !p.Machine1Occupied() {
+		return nil
+	}
+	if p.LeftPart != "" {
+		return &Idle{Code: "part_left", Reason: PartLeftReason(p.LeftPart)}
+	}
+	cause, why := "there is no buffer", ""
+	if p.Settings.Rules().HasBuffer() {
+		cause = "the buffer is full"
+	}
 	switch stranded, blocker, untaken := f.Stranded(&p.State), p.Blocker(), p.Untaken(); {
 	case stranded != nil && stranded.HeldFrom != 0:
-		return fmt.Sprintf("job %q is on hold on machine 1; release it, or take it out and cancel it", stranded.ID)
+		why = fmt.Sprintf("job %q is on hold on machine 1; release it, or take it out and cancel it", stranded.ID)
 	case stranded != nil:
-		return fmt.Sprintf("job %q cannot be planned on machine 2; take it out and cancel it, or make room for it", stranded.ID)
+		why = fmt.Sprintf("job %q cannot be planned on machine 2; take it out and cancel it, or make room for it", stranded.ID)
+	case blocker != nil && p.Settings.Rules().HasBuffer():
+		why = fmt.Sprintf("job %q waits on machine 1", blocker.ID)
 	case blocker != nil:
-		return fmt.Sprintf("machine 2 has not taken job %q", blocker.ID)
-	case untaken != nil && p.Machine(2).Op.Acknowledged:
-		return fmt.Sprintf("machine 2 has not reported the start of job %q", untaken.ID)
-	case untaken != nil:
-		return fmt.Sprintf("machine 2 has not answered the order for job %q", untaken.ID)
+		why = fmt.Sprintf("machine 2 has not taken job %q", blocker.ID)
+	case p.Machine(2).Op.Acknowledged:
+		why = fmt.Sprintf("machine 2 has not reported the start of job %q", untaken.ID)
+	default:
+		why = fmt.Sprintf("machine 2 has not answered the order for job %q", untaken.ID)
 	}
-	return ""
+	return &Idle{Code: "blocked", Reason: cause + ", and " + why}
 }
 
 // Resend is why an open order cannot be sent again, leaving its timing aside.
 func (l *Interlocks) Resend(number int, f *forecast.Forecast) *Idle {
-	op := l.Plant.Machine(number).Op
+	m, j := l.Plant.Machine(number), l.Plant.On(number)
+	op := m.Op
+	switch {
+	case op.IsChangeover() && l.NoChangeovers[number-1]:
+		return cmp.Or(l.Machine(number), &Idle{Code: "operator", Reason: fmt.Sprintf(
+			"order %d is an unanswered changeover, and the controller no longer says that it knows such orders; change machine %d over by hand, then resolve the order", op.Number, number)})
+	case op.IsChangeover():
+		return l.Changeover(number, nil, f)
+	case m.Mounted != j.Product():
+		return &Idle{Code: "operator", Reason: fmt.Sprintf("order %d is unanswered, and machine %d is no longer set up for job %q; resolve the order as redo", op.Number, number, op.Job)}
+	}
 	// The machine's link has been changed. The order may have arrived over the old one, which only an operator can tell.
-	if fault := l.Plant.Job(op.Job).DataFault[number-1]; fault != nil {
+	if fault := j.DataFault[number-1]; fault != nil {
 		return &Idle{Code: "operator", Reason: fmt.Sprintf(
 			"order %d is unanswered, and the data of job %q cannot be sent again: %v; look at the part, then resolve the order", op.Number, op.Job, fault)}
 	}
-	return l.Start(number, f)
+	return l.Start(number, j, f)
 }
 
 // Repeat is why an open order may not be repeated now. The repeat may
@@ -121,7 +165,7 @@ func (l *Interlocks) Repeat(number int, f *forecast.Forecast) *Idle {
 	if err == nil && wait == 0 {
 		return nil
 	}
-	idle := &Idle{Code: "gap", Reason: fmt.Sprintf("order %d is unanswered, and job %q no longer fits if it starts now", op.Number, op.Job)}
+	idle := &Idle{Code: "gap", Reason: fmt.Sprintf("order %d is unanswered, and %s no longer fits if it starts now", op.Number, op.Subject())}
 	if err == nil {
 		idle.Until = l.Plant.Now.Add(wait)
 	}
@@ -135,14 +179,16 @@ func (l *Interlocks) earliestStart(number int, f *forecast.Forecast) (model.Time
 	if err != nil {
 		return 0, err
 	}
-	op := p.Machine(number).Op
-	if number == 2 || line.Rules().HasBuffer() {
-		span, _, err := line.EarliestOperation(number, 0, op.Duration)
+	j := p.On(number)
+	if j == nil || number == 2 || !p.Settings.TiesMachines(j) {
+		span, _, err := p.Activity(line, number).EarliestOperation(number, 0, p.Machine(number).Op.Duration)
 		return span.Start, err
 	}
-	var state model.State
-	state.Free[1] = max(0, f.OpEnd[1].Sub(p.Now))
-	placement, err := line.Earliest(state, model.Job{ID: op.Job, P1: op.Duration, P2: p.Job(op.Job).P2})
+	state := f.StateBefore(j.ID)
+	state.Free[0], state.SetUpFor[0] = 0, j.ID
+	job := j.At(p.Now)
+	job.Release = 0
+	placement, err := line.Earliest(state, job)
 	return placement.Start1, err
 }
 

@@ -32,8 +32,8 @@ func TestWhatHoldsMachine1Back(t *testing.T) {
 		l := &Interlocks{Plant: pt.New(t, c.transfer, pt.Job("A", 5, 20), pt.Job("B", 5, 5)), LinkUp: [2]bool{true, true}}
 		c.prepare(l)
 		f := forecast.Of(&l.Plant.State, l.Plant.Now)
-		if idle := l.WhyIdle(1, f); idle.Code != c.code || (l.Start(1, f) != nil) != c.locks {
-			t.Errorf("want %s, got %+v and the interlock %+v", c.code, idle, l.Start(1, f))
+		if idle := l.WhyIdle(1, f); idle.Code != c.code || (l.Start(1, l.Plant.Job("B"), f) != nil) != c.locks {
+			t.Errorf("want %s, got %+v and the interlock %+v", c.code, idle, l.Start(1, l.Plant.Job("B"), f))
 		}
 	}
 }

@@ -3,6 +3,7 @@ package interlock
 import (
 	"fmt"
 
+	"example.com/tandem/engine/cell/internal/clock"
 	"example.com/tandem/engine/cell/internal/plant"
 )
 
@@ -15,7 +16,7 @@ func (l *Interlocks) NoLinkReason(number int) string {
 
 // ForgottenReason says that a controller no longer knows its order.
 func ForgottenReason(number int, op plant.Operation) string {
-	return fmt.Sprintf("machine %d has forgotten order %d for job %q; look at the part, then resolve the order", number, op.Number, op.Job)
+	return fmt.Sprintf("machine %d has forgotten order %d for %s; look at the part, then resolve the order", number, op.Number, op.Subject())
 }
 
 func disputedReason(number int, op plant.Operation) string {
@@ -48,4 +49,9 @@ func AheadReason(s *plant.State, number int) string {
 // PartLeftReason says that a scrapped part may be in the way.
 func PartLeftReason(job string) string {
 	return fmt.Sprintf("machine 2 failed job %q without starting it, so the part may still be in the way; take it out and resume the cell, or reopen the job at machine 2", job)
+}
+
+// ChangingOver is the idle reason of a machine whose changeover is under way, and is expected to end at the given time.
+func ChangingOver(number int, op plant.Operation, end clock.Instant) *Idle {
+	return &Idle{"changeover", plant.ChangeoverText(number, op), end}
 }

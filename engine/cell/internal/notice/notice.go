@@ -47,4 +47,9 @@ const (
 	ReportConflict   = "report_conflict"
 	ControllerAhead  = "controller_ahead"
 	Warning          = "warning"
+	ChangeoverDue    = "changeover_due"
+	ChangeoverDone   = "changeover_done"
+	ChangeoverFailed = "changeover_failed"
+	Mounted          = "mounted"
+	MaxWaitPassed    = "max_wait_passed"
 )

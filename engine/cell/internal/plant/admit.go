@@ -10,7 +10,7 @@ import (
 )
 
 // Arrive makes waiting jobs of what was sent, if all of it is valid.
-func Arrive(sent []JobSpec, now clock.Instant) ([]*Job, *refusal.Error) {
+func (s *Settings) Arrive(sent []JobSpec, now clock.Instant) ([]*Job, *refusal.Error) {
 	switch {
 	case len(sent) == 0:
 		return nil, refusal.New(refusal.CodeInvalid, "jobs", "jobs: the list is empty")
@@ -18,12 +18,16 @@ func Arrive(sent []JobSpec, now clock.Instant) ([]*Job, *refusal.Error) {
 		return nil, tooManyJobs(0, len(sent))
 	}
 	jobs := make([]*Job, len(sent))
+	problem := s.Problem(model.Calendar{})
 	for i := range sent {
 		jobs[i] = &Job{JobSpec: sent[i], Digest: sent[i].ContentDigest(), Arrived: now, Stage: Waiting}
+		problem.Jobs = append(problem.Jobs, jobs[i].asSent(now))
 	}
-	problem := model.Problem{Jobs: JobsAt(jobs, now)}
 	if err := problem.Validate(); err != nil {
 		return nil, refusal.Invalid(err)
+	}
+	for _, j := range jobs {
+		s.resolve(j)
 	}
 	return jobs, nil
 }
@@ -56,16 +60,16 @@ func (s *State) checkFit(jobs []*Job, now clock.Instant) *refusal.Error {
 	}
 	unfit := plan.Unplanned[0]
 	field := "p2"
-	if j := jobs[slices.Index(ids, unfit.ID)]; j.P1 > 0 && !s.fitsOnMachine1(j.P1, now) {
+	if j := jobs[slices.Index(ids, unfit.ID)]; j.P1 > 0 && !s.fitsOnMachine1(j, now) {
 		field = "p1"
 	}
 	return refusal.New(refusal.CodeUnplannable, field, "job %q: %s", unfit.ID, unfit.Reason)
 }
 
-func (s *State) fitsOnMachine1(length model.Time, now clock.Instant) bool {
+func (s *State) fitsOnMachine1(j *Job, now clock.Instant) bool {
 	line, err := s.Line(now)
 	if err == nil {
-		_, _, err = line.EarliestOperation(1, 0, length)
+		_, _, err = line.OperationsOf(new(j.At(now))).EarliestOperation(1, 0, j.P1)
 	}
 	return err == nil
 }

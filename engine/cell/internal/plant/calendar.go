@@ -32,9 +32,18 @@ func (s *Stop) Name() string {
 	return fmt.Sprintf("%s %q", s.Kind, s.ID)
 }
 
-// PausesFor reports whether work may pause for a stop of a kind. Otherwise no operation may overlap the stop.
-func (s *Settings) PausesFor(kind model.WindowKind) bool {
-	return kind == model.Break && s.Rules().PausesForBreaks()
+// PausesFor reports whether work on a job may pause for a stop of a kind. Otherwise it may not overlap the stop.
+func (s *Settings) PausesFor(j *Job, kind model.WindowKind) bool {
+	_, limited := s.MaxWaitOf(j)
+	return kind == model.Break && !limited
+}
+
+// OperationPausesFor is PausesFor for a machine's operation. A changeover pauses for every break.
+func (s *State) OperationPausesFor(number int, kind model.WindowKind) bool {
+	if j := s.On(number); j != nil {
+		return s.Settings.PausesFor(j, kind)
+	}
+	return kind == model.Break
 }
 
 // Calendar has the working hours, and those of the windows that recur or have a start.
@@ -65,10 +74,10 @@ func StopsIn(calendar model.Calendar, within clock.Span) []Stop {
 	return nil
 }
 
-// MaintenanceIn is the first stop in a span that no operation on a machine may overlap.
+// MaintenanceIn is the first stop in a span that a machine's operation may not overlap.
 func (s *State) MaintenanceIn(machine int, within clock.Span) (Stop, bool) {
 	for _, stop := range StopsIn(s.Settings.Calendar(within.Start, s.Windows), within) {
-		if stop.Stops(machine) && !s.Settings.PausesFor(stop.Kind) {
+		if stop.Stops(machine) && !s.OperationPausesFor(machine, stop.Kind) {
 			return stop, true
 		}
 	}
@@ -78,6 +87,14 @@ func (s *State) MaintenanceIn(machine int, within clock.Span) (Stop, bool) {
 // Line is the kernel's view of the cell with its present windows, with time zero at origin.
 func (s *State) Line(origin clock.Instant) (*planner.Line, error) {
 	return planner.NewLine(s.Settings.Problem(s.Settings.Calendar(origin, s.Windows)))
+}
+
+// Activity is how a line times a machine's operation.
+func (s *State) Activity(line *planner.Line, number int) planner.Activity {
+	if j := s.On(number); j != nil {
+		return line.OperationsOf(new(j.At(0)))
+	}
+	return line.Changeovers()
 }
 
 // breaks is the line with only the stops that an operation under way can pause for. It is nil if there are none.
@@ -98,7 +115,7 @@ func (s *State) Worked(number int, now clock.Instant) model.Time {
 	}
 	elapsed := now.Sub(m.Op.Since)
 	if line := s.breaks(m.Op.Since); line != nil {
-		if worked, err := line.WorkingTime(number, model.Span{End: elapsed}); err == nil {
+		if worked, err := s.Activity(line, number).WorkingTime(number, model.Span{End: elapsed}); err == nil {
 			return m.Op.Done + worked
 		}
 	}
@@ -113,7 +130,7 @@ func (s *State) DueEnd(number int, now clock.Instant) clock.Instant {
 		from = s.BackAt(number, now)
 	}
 	if line := s.breaks(from); line != nil {
-		if end, err := line.WorkEnd(number, 0, left); err == nil {
+		if end, err := s.Activity(line, number).WorkEnd(number, 0, left); err == nil {
 			return from.Add(end)
 		}
 	}

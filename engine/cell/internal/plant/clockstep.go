@@ -25,7 +25,7 @@ func (p *Plant) Correct(fix clock.Correction) {
 	fix.MovePast(&p.PausedFrom)
 	for i := range p.Machines {
 		m := &p.Machines[i]
-		fix.MovePast(&m.Op.Since, &m.DownFrom)
+		fix.MovePast(&m.Op.Since, &m.Op.Began, &m.DownFrom)
 		fix.MoveDeadlines(&m.Expiring)
 	}
 	for _, j := range slices.Concat(p.Started, p.Waiting) {

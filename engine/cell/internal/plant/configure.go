@@ -32,6 +32,11 @@ func (s *Settings) Check(now clock.Instant) *refusal.Error {
 		}
 		seen[w.ID] = true
 	}
+	for _, by := range s.ChangeoverBy {
+		if by != ByOperator && by != ByOrder && by != ByTimer {
+			return refusal.New(refusal.CodeInvalid, "changeover_by", "changeover_by: %q is not operator, order or timer", by)
+		}
+	}
 	problem := s.Problem(s.Calendar(now, windows))
 	if err := problem.Validate(); err != nil {
 		return refusal.Invalid(err)

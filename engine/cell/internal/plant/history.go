@@ -67,6 +67,7 @@ type Settlement struct {
 	Job        string
 	Outcome    Outcome
 	Unanswered bool // no report had named the order
+	Changeover bool // the order was for one
 	Running    bool // the machine has since said that it is still working on the order, and that has been announced
 }
 
@@ -93,6 +94,7 @@ func appendKeeping[T Settlement | Outage | *Job](list []T, item T, most int) []T
 func (p *Plant) endJob(j *Job, stage Stage, at clock.Instant, reason string) {
 	p.Started, p.Waiting = without(p.Started, j), without(p.Waiting, j)
 	delete(p.open, j.ID)
+	p.forgetSetUp(j.ID)
 	ended := *j
 	if ended.Stage, ended.End2, ended.Reason = stage, at, reason; !ended.mayReopen() {
 		ended.Data = Data{}

@@ -26,11 +26,12 @@ const (
 // JobSpec is a job as its sender describes it.
 type JobSpec struct {
 	ID      string
-	P1, P2  model.Time
+	P1, P2  model.Time    // in a Job, with the times that come from a cycle filled in
 	Release clock.Instant // zero: on arrival
 	Due     clock.Instant // zero: none
 	Weight  *float64      // nil: 1
 	Data    Data
+	Lot     *Lot // nil if it has none of those fields
 }
 
 // Data is the sender's own object, and a digest of its content.
@@ -55,10 +56,11 @@ type Job struct {
 	Turn     uint64 // rises with each start on machine 1
 
 	Start1, End1, Start2 clock.Instant
-	End2                 clock.Instant // also when it was scrapped or cancelled
-	ByHand               int           // the machine of its last operation, if a person finished that
-	Reason               string        // why it was scrapped or cancelled
-	DataLost             bool          // it ended under a release that dropped the data of every ended job
+	End2                 clock.Instant  // also when it was scrapped or cancelled
+	Changeovers          *[2]clock.Span // by machine: the last one that was done for it; nil if none was
+	ByHand               int            // the machine of its last operation, if a person finished that
+	Reason               string         // why it was scrapped or cancelled
+	DataLost             bool           // it ended under a release that dropped the data of every ended job
 
 	// These say which notices have gone out.
 	AtRisk, Unfit, NoWaitBroken bool
@@ -71,6 +73,7 @@ type Transient struct {
 	ChangedIn uint64 // the plant's version when it was added or updated
 	ChangedAt clock.Instant
 	Redated   bool     // it is AtRisk, but that notice was about another due date
+	Waits     *Waits   // nil if the line alone limits its time between the machines
 	DataFault [2]error // by machine: why the link cannot carry its data
 }
 
@@ -84,7 +87,8 @@ func digestOf(text string) uint64 {
 // A field that is added later may count only when it is set, or the repeats of stored jobs would conflict.
 func (j *JobSpec) ContentDigest() uint64 {
 	weight := (&model.Job{Weight: j.Weight}).EffectiveWeight()
-	return digestOf(fmt.Sprintf("%d %d %d %d %g %d", j.P1, j.P2, j.Release, j.Due, weight, j.Data.Digest))
+	lot := j.lot()
+	return digestOf(fmt.Sprintf("%d %d %d %d %g %d", lot.P1, lot.P2, j.Release, j.Due, weight, j.Data.Digest) + lot.digestText())
 }
 
 // Released is the job's earliest start.
@@ -120,6 +124,13 @@ func (j *Job) At(origin clock.Instant) model.Job {
 	if j.Due != 0 {
 		converted.Due = new(j.Due.Sub(origin))
 	}
+	if lot := j.Lot; lot != nil {
+		// The times stay as they were resolved, also where one is zero and the catalogue has since changed.
+		converted.Product, converted.Cycle1, converted.Cycle2, converted.Setup1, converted.Setup2 = lot.Product, &noTime, &noTime, lot.Setup1, lot.Setup2
+	}
+	if waits := j.Waits; waits != nil {
+		converted.MinWait, converted.MaxWait = &waits.Min, waits.PlannedMax
+	}
 	return converted
 }
 
@@ -136,8 +147,8 @@ func (j *Job) Unsendable() string {
 // checkData notes which links cannot carry a job's data. The links may be others than when it was accepted.
 func (s *Settings) checkData(j *Job) {
 	j.DataFault = [2]error{}
-	if s.CheckData != nil && len(j.Data.Raw) > 0 {
-		j.DataFault = [2]error{s.CheckData(1, j.Data.Raw), s.CheckData(2, j.Data.Raw)}
+	if data := s.dataOf(j).Raw; s.CheckData != nil && len(data) > 0 {
+		j.DataFault = [2]error{s.CheckData(1, data), s.CheckData(2, data)}
 	}
 }
 

@@ -15,7 +15,15 @@ const mostHolds = 20
 
 // AddJobs adds all of the jobs or none. It says for each whether it was known already.
 func (p *Plant) AddJobs(sent []JobSpec) (known []bool, refused *refusal.Error) {
-	jobs, refused := Arrive(sent, p.Now)
+	// A repeat stays a duplicate even if the catalogue no longer has its product.
+	isRepeat := func(j JobSpec) bool {
+		digest, known := p.digestOfJob(j.ID)
+		return known && j.Lot != nil && digest == j.ContentDigest()
+	}
+	if len(sent) > 0 && !slices.ContainsFunc(sent, func(j JobSpec) bool { return !isRepeat(j) }) {
+		return slices.Repeat([]bool{true}, len(sent)), nil
+	}
+	jobs, refused := p.Settings.Arrive(sent, p.Now)
 	if refused != nil {
 		return nil, refused
 	}
@@ -91,7 +99,7 @@ func (p *Plant) CancelJob(id string, scrap bool) (duplicate bool, refused *refus
 		return false, p.notOpen(id)
 	}
 	for i, m := range p.Machines {
-		if m.Op.Job == id {
+		if p.On(i+1) == j {
 			return false, refusal.New(refusal.CodeTooLate, "id", "job %q is on machine %d under order %d, and a sent order stands", id, i+1, m.Op.Number)
 		}
 	}
@@ -120,6 +128,9 @@ type Update struct {
 	Weight       *float64
 	Data         *Data
 	Hold, Next   *bool
+	Product      *string
+	Quantity     *int
+	OwnTimes     // a negative one is taken away
 }
 
 // UpdateJob changes an open job, which is then inserted into the sequence anew.
@@ -129,16 +140,29 @@ func (p *Plant) UpdateJob(id string, update Update) (duplicate bool, refused *re
 		return false, p.notOpen(id)
 	}
 	updated := update.appliedTo(*old, p.Now, p.LastSerial+1)
+	_, invalid := p.Settings.Arrive([]JobSpec{updated.JobSpec}, p.Now)
+	if invalid == nil {
+		p.Settings.resolve(updated)
+		if old.Stage != Waiting && update.P1 == nil && update.Cycle1 == nil {
+			updated.P1 = old.P1 // whatever the catalogue says by now
+		}
+		if old.Stage == On2 && update.P2 == nil && update.Cycle2 == nil {
+			updated.P2 = old.P2
+		}
+	} else if !update.changesWork() && updated.Lot != nil {
+		// Its product may have left the catalogue, which must not keep it from being held or rushed.
+		_, invalid = p.Settings.Arrive([]JobSpec{{ID: id, P1: old.P1, P2: old.P2, Release: updated.Release, Due: updated.Due, Weight: updated.Weight}}, p.Now)
+	}
 	if field := p.frozenField(old, updated); field != "" {
 		return false, refusal.New(refusal.CodeTooLate, field, "job %q: %s: the job has started, and a sent order stands", id, field)
 	}
 	if updated.ContentDigest() == old.ContentDigest() && updated.HeldFrom == old.HeldFrom && updated.Rush == old.Rush {
 		return true, nil
 	}
-	if _, refused := Arrive([]JobSpec{updated.JobSpec}, p.Now); refused != nil {
-		return false, refused
+	if invalid != nil {
+		return false, invalid
 	}
-	if updated.P1 > old.P1 || updated.P2 > old.P2 || updated.Release > old.Release {
+	if updated.P1 > old.P1 || updated.P2 > old.P2 || updated.Release > old.Release || updated.Lot != nil && update.changesWork() {
 		if refused := p.checkFit([]*Job{updated}, p.Now); refused != nil {
 			return false, refused
 		}
@@ -150,6 +174,9 @@ func (p *Plant) UpdateJob(id string, update Update) (duplicate bool, refused *re
 	p.Settings.checkData(updated)
 	p.EditJob(old, func(j *Job) { *j = *updated })
 	p.Sequence = without(p.Sequence, id)
+	if updated.Product() != old.Product() {
+		p.forgetSetUp(id)
+	}
 	return false, nil
 }
 
@@ -158,7 +185,9 @@ func (u Update) appliedTo(j Job, now clock.Instant, rush uint64) *Job {
 	if u.Release != nil && *u.Release != j.Release {
 		j.Release, j.Aged = *u.Release, false
 	}
-	j.P1, j.P2, j.Due = *cmp.Or(u.P1, &j.P1), *cmp.Or(u.P2, &j.P2), *cmp.Or(u.Due, &j.Due)
+	if j.Due = *cmp.Or(u.Due, &j.Due); u.changesWork() {
+		j.SetLot(u.appliedToLot(j.lot()))
+	}
 	j.Data, j.Weight = *cmp.Or(u.Data, &j.Data), cmp.Or(u.Weight, j.Weight)
 	switch {
 	case u.Hold == nil:
@@ -183,6 +212,10 @@ func (p *Plant) frozenField(old, updated *Job) string {
 	switch {
 	case old.Stage == Waiting:
 		return ""
+	case updated.Product() != old.Product():
+		return "product"
+	case updated.Quantity() != old.Quantity():
+		return "quantity"
 	case updated.P1 != old.P1:
 		return "p1"
 	case updated.Release != old.Release:
@@ -203,5 +236,5 @@ func (p *Plant) frozenField(old, updated *Job) string {
 // link cannot carry it, and even then not while machine 1's order may be repeated, since a repeat must read the same.
 func (p *Plant) dataFrozen(j *Job) bool {
 	op := p.Machine(1).Op
-	return j.Unsendable() == "" || op.Job == j.ID && !op.Acknowledged
+	return j.Unsendable() == "" || p.On(1) == j && !op.Acknowledged
 }

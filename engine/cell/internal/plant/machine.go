@@ -1,14 +1,16 @@
 package plant
 
 import (
+	"fmt"
+
 	"example.com/tandem/engine/cell/internal/clock"
 	"example.com/tandem/engine/internal/model"
 )
 
-// Operation is a machine's open order. A Number of zero means none.
+// Operation is what a machine has been told to do: work on a job, or change over for one.
 type Operation struct {
-	Number   uint64
-	Job      string
+	Number   uint64 // of its order; zero for a changeover that needs none
+	Job      string // empty if there is no operation
 	Duration model.Time
 	// The work done so far is Done, and the working time after Since.
 	Done  model.Time
@@ -23,6 +25,22 @@ type Operation struct {
 	Forgotten bool   // the controller acknowledged it, and no longer knows it
 	Ahead     uint64 // the controller has this number saved, which is not below Number, so it ignores the order
 	Disputed  uint64 // the machine took this earlier order for the same work, though a person had it redone
+
+	// These are set for a changeover. Its job may have ended or changed since it began.
+	By       string // ByOperator, ByOrder or ByTimer
+	From, To string
+	Began    clock.Instant
+}
+
+// IsChangeover reports whether the operation is a changeover.
+func (op *Operation) IsChangeover() bool { return op.By != "" }
+
+// Subject is the operation as a message calls it.
+func (op *Operation) Subject() string {
+	if op.IsChangeover() {
+		return fmt.Sprintf("the changeover for job %q", op.Job)
+	}
+	return fmt.Sprintf("job %q", op.Job)
 }
 
 // Acknowledge records that the machine has the order, which ends every doubt about it.
@@ -39,6 +57,10 @@ func (op *Operation) OverrunGrace() model.Time {
 type Machine struct {
 	Op Operation
 
+	Mounted           string // the product that it is set up for; empty if that is not known
+	SetUpFor          string // the id of a job that needs no further changeover here
+	FailedChangeovers int    // orders in a row
+
 	DownFrom     clock.Instant // zero unless it is down
 	DownUntil    clock.Instant // when it takes orders again with no further report
 	DownExpected clock.Instant // when the repair should end; it moves forecasts only
@@ -53,8 +75,8 @@ type Machine struct {
 	Expiring clock.Instant
 }
 
-// Busy reports whether the machine has an open order.
-func (m *Machine) Busy() bool { return m.Op.Number != 0 }
+// Busy reports whether the machine has an operation.
+func (m *Machine) Busy() bool { return m.Op.Job != "" }
 
 // Down reports whether the machine has broken down.
 func (m *Machine) Down() bool { return m.DownFrom != 0 }

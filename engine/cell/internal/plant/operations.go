@@ -16,6 +16,7 @@ func (p *Plant) StartFirst(j *Job) *Job {
 	p.LastSerial++
 	j = p.EditJob(j, func(j *Job) {
 		j.Stage, j.Turn, j.Start1 = On1, p.LastSerial, p.Now
+		j.Data = p.Settings.dataOf(j) // both machines get the same, even if the catalogue changes
 		if j.P1 == 0 {
 			j.Stage, j.End1 = Between, p.Now
 		}
@@ -38,7 +39,9 @@ func (p *Plant) StartSecond(j *Job) {
 
 func (p *Plant) openOrder(number int, j *Job) {
 	p.LastOrder++
-	p.Machine(number).Op = Operation{Number: p.LastOrder, Job: j.ID, Duration: j.Length(number), Since: p.Now}
+	m := p.Machine(number)
+	m.Op = Operation{Number: p.LastOrder, Job: j.ID, Duration: j.Length(number), Since: p.Now}
+	m.Mounted, m.SetUpFor = j.Product(), ""
 }
 
 // Begin records that a machine has started its operation now, unless that was known.
@@ -48,21 +51,22 @@ func (p *Plant) Begin(number int) {
 		return
 	}
 	op.Started, op.Overrun, op.Done, op.Since = true, false, 0, p.Now
-	p.EditJob(p.open[op.Job], func(j *Job) {
-		if number == 1 {
-			j.Start1 = p.Now
-		} else {
-			j.Start2 = p.Now
-		}
-	})
+	switch j := p.On(number); {
+	case j == nil:
+		op.Began = p.Now
+	case number == 1:
+		p.EditJob(j, func(j *Job) { j.Start1 = p.Now })
+	default:
+		p.EditJob(j, func(j *Job) { j.Start2 = p.Now })
+	}
 	p.Invalidate()
 }
 
 // closeOrder frees a machine, and returns the job that was on it.
 func (p *Plant) closeOrder(number int) *Job {
 	m := p.Machine(number)
-	j := p.open[m.Op.Job]
-	m.Op, m.ReportsItself = Operation{}, m.Op.Answered && m.ReportsItself
+	j := p.On(number)
+	m.Op, m.ReportsItself = Operation{}, m.ReportsItself && (m.Op.Answered || m.Op.Number == 0)
 	p.MarkChanged()
 	return j
 }
@@ -81,6 +85,10 @@ func (p *Plant) closeWorked(number int, at clock.Instant) *Job {
 
 // Finish ends a machine's operation as done at the given time.
 func (p *Plant) Finish(number int, at clock.Instant, byHand bool) {
+	if p.Machine(number).Op.IsChangeover() {
+		p.finishChangeover(number, at)
+		return
+	}
 	j := p.EditJob(p.closeWorked(number, at), func(j *Job) {
 		if j.ByHand = 0; byHand {
 			j.ByHand = number
@@ -107,6 +115,10 @@ func (p *Plant) complete(j *Job, at clock.Instant) {
 
 // Fail ends a machine's operation as failed. The job is scrapped or redone, as the settings say.
 func (p *Plant) Fail(number int, reason string) {
+	if p.Machine(number).Op.IsChangeover() {
+		p.failChangeover(number, reason)
+		return
+	}
 	order := p.Machine(number).Op.Number
 	j := p.EditJob(p.closeWorked(number, p.Now), func(j *Job) { j.Failures++ })
 	failed := fmt.Sprintf("failed on machine %d%s", number, InBrackets(reason))
@@ -115,6 +127,7 @@ func (p *Plant) Fail(number int, reason string) {
 		raised.Message += ", and will be done again"
 		p.Notify(raised)
 		p.putBack(j, number)
+		p.Machine(number).SetUpFor = j.ID
 		return
 	}
 	p.Notify(raised)
@@ -124,7 +137,12 @@ func (p *Plant) Fail(number int, reason string) {
 }
 
 // Redo closes a machine's order as if it had never been given.
-func (p *Plant) Redo(number int) { p.putBack(p.closeOrder(number), number) }
+func (p *Plant) Redo(number int) {
+	if j := p.closeOrder(number); j != nil {
+		p.putBack(j, number)
+		p.Machine(number).SetUpFor = j.ID
+	}
+}
 
 // putBack returns a job to where it was before its operation on a machine. For machine 1, that is the front of the sequence.
 func (p *Plant) putBack(j *Job, number int) {

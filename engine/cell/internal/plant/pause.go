@@ -12,17 +12,22 @@ import (
 // Paused is what a pause has done.
 type Paused struct {
 	Duplicate bool
-	Unplaced  []string // the ids of the started jobs that have no buffer to wait in
-	Warnings  []string // one for each of them that the pause leaves on machine 1
+	Affected  []string // the ids of the started jobs that cannot simply wait
+	Warnings  []string // one for each of them that the pause holds up
 }
 
 // Pause stops the sending of orders. With finish, machine 2 still gets those of the started jobs.
 func (p *Plant) Pause(finish bool) Paused {
-	paused := Paused{Duplicate: p.PausedFrom != 0 && p.Finishing == finish, Unplaced: IDs(p.withoutBufferPlace())}
+	jobs := p.unableToWait()
+	paused := Paused{Duplicate: p.PausedFrom != 0 && p.Finishing == finish, Affected: IDs(jobs)}
 	message := "the cell is paused: the jobs under way run through, and no other starts"
 	if !finish {
-		for _, id := range paused.Unplaced {
-			paused.Warnings = append(paused.Warnings, fmt.Sprintf(`job %q stays on machine 1, since machine 2 gets no order for it; pause with "finish": true to let it run through`, id))
+		for _, j := range jobs {
+			harm := "may pass its max_wait"
+			if !p.Settings.Rules().HasBuffer() && p.needsPlace(j) {
+				harm = "stays on machine 1"
+			}
+			paused.Warnings = append(paused.Warnings, fmt.Sprintf(`job %q %s, since machine 2 gets no order for it; pause with "finish": true to let it run through`, j.ID, harm))
 		}
 		message = strings.Join(append([]string{"the cell is paused: no order goes out"}, paused.Warnings...), "; ")
 	}
@@ -33,13 +38,11 @@ func (p *Plant) Pause(finish bool) Paused {
 	return paused
 }
 
-// withoutBufferPlace lists the started jobs that have nowhere to wait, and that machine 2 has not acknowledged.
-func (s *State) withoutBufferPlace() (jobs []*Job) {
-	if s.Settings.Rules().HasBuffer() {
-		return nil
-	}
+// unableToWait lists the started jobs that machine 2 has not acknowledged, and that have no buffer to wait in or may wait only so long.
+func (s *State) unableToWait() (jobs []*Job) {
 	for _, j := range s.Started {
-		if j.P1 > 0 && j.P2 > 0 && (j.Stage != On2 || !s.Machine(2).Op.Acknowledged) {
+		_, limited := s.Settings.MaxWaitOf(j)
+		if (limited || !s.Settings.Rules().HasBuffer()) && j.P1 > 0 && j.P2 > 0 && (j.Stage != On2 || !s.Machine(2).Op.Acknowledged) {
 			jobs = append(jobs, j)
 		}
 	}

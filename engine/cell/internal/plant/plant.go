@@ -72,6 +72,7 @@ func (p *Plant) Restore(ledger Ledger, jobs []*Job, sequence []uint64, windows [
 			continue
 		}
 		p.open[j.ID] = j
+		p.Settings.resolveWaits(j)
 		p.Settings.checkData(j)
 	}
 	for _, serial := range sequence {

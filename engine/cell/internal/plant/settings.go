@@ -1,9 +1,11 @@
 package plant
 
 import (
+	"fmt"
 	"time"
 
 	"example.com/tandem/engine/cell/internal/clock"
+	"example.com/tandem/engine/cell/internal/refusal"
 	"example.com/tandem/engine/internal/model"
 	"example.com/tandem/engine/internal/shop"
 )
@@ -17,6 +19,14 @@ type Settings struct {
 	Holidays  []string
 	Windows   []WindowSpec
 
+	Catalogue    *model.Catalogue
+	ProductData  map[string]Data
+	BufferSize   *int
+	MinWait      model.Time
+	MaxWait      *model.Time
+	Margin       float64
+	ChangeoverBy [2]string
+
 	Timer        [2]bool
 	Redo         bool
 	FailureLimit int
@@ -28,11 +38,41 @@ type Settings struct {
 }
 
 // Rules says what may happen to a job between the machines.
-func (s *Settings) Rules() shop.Rules { return s.Transfer.Rules() }
+func (s *Settings) Rules() shop.Rules {
+	line := s.Problem(model.Calendar{})
+	return line.Rules()
+}
 
 // Problem is the line with a calendar and no jobs.
 func (s *Settings) Problem(calendar model.Calendar) model.Problem {
-	return model.Problem{Transfer: s.Transfer, Objective: s.Objective, Calendar: calendar}
+	return model.Problem{Transfer: s.Transfer, Objective: s.Objective, Calendar: calendar,
+		Catalogue: s.Catalogue, BufferSize: s.BufferSize, MinWait: s.MinWait, MaxWait: s.MaxWait, Margin: s.Margin}
+}
+
+// SetCatalogue checks and indexes the products and the changeover rules.
+func (s *Settings) SetCatalogue(products []model.Product, rules []model.Changeover) *refusal.Error {
+	catalogue, err := model.NewCatalogue(products, rules)
+	if err != nil {
+		return refusal.Invalid(err)
+	}
+	s.Catalogue = catalogue
+	return nil
+}
+
+// DescribesLine reports whether the settings give products, changeover rules, buffer places or waits.
+func (s *Settings) DescribesLine() bool {
+	return s.Catalogue != nil || s.BufferSize != nil || s.MinWait > 0 || s.MaxWait != nil
+}
+
+// DoubtAbout names the product in the catalogue of which an unknown one is likely a misspelling. It is empty if there is no such doubt.
+func (s *Settings) DoubtAbout(product string) string {
+	if product == "" || s.Catalogue.Product(product) != nil {
+		return ""
+	}
+	if likely := s.Catalogue.Nearest(product); likely != "" {
+		return fmt.Sprintf("the product %q is not in the catalogue; did you mean %q?", product, likely)
+	}
+	return ""
 }
 
 // StartWithin is how long a copy of an order is valid. It spans two repeats, so that one lost copy leaves no gap.

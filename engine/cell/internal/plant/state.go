@@ -54,21 +54,13 @@ func (s *State) BackAt(number int, now clock.Instant) clock.Instant {
 	return now.Add(s.Settings.AssumedRepair)
 }
 
-// Blocker is the job that has ended on machine 1 and still occupies it, because there is no buffer.
-func (s *State) Blocker() *Job {
-	if s.Settings.Rules().HasBuffer() {
+// On is the job that a machine works on, or nil. A job that it only changes over for is not on it.
+func (s *State) On(number int) *Job {
+	op := &s.Machine(number).Op
+	if op.Job == "" || op.IsChangeover() {
 		return nil
 	}
-	return s.firstStarted(func(j *Job) bool { return j.Stage == Between })
-}
-
-// Untaken is the job that may still occupy machine 1, because there is no buffer and machine 2 has not reported its start.
-func (s *State) Untaken() *Job {
-	op := s.Machine(2).Op
-	if s.Settings.Rules().HasBuffer() || op.Number == 0 || op.Started {
-		return nil
-	}
-	return s.firstStarted(func(j *Job) bool { return j.ID == op.Job && j.P1 > 0 })
+	return s.firstStarted(func(j *Job) bool { return j.ID == op.Job })
 }
 
 // Behind1 is the job on machine 1, if a started job is that one or must follow it, as a job does that was reopened at machine 2.

@@ -22,6 +22,7 @@ func storedLedger(l plant.Ledger) ledger {
 			Op: operation(m.Op), DownFrom: m.DownFrom, DownUntil: m.DownUntil, DownExpected: m.DownExpected, DownReason: m.DownReason,
 			DownByWord: m.DownByWord, DownLocked: m.DownLocked, DownReported: m.DownReported,
 			QuickFailures: m.QuickFailures, ReportsItself: m.ReportsItself, Expiring: m.Expiring,
+			Mounted: m.Mounted, SetUpFor: m.SetUpFor, FailedChangeovers: m.FailedChangeovers,
 		}
 	}
 	return stored
@@ -34,13 +35,14 @@ func (l ledger) restored() plant.Ledger {
 			Op: plant.Operation(m.Op), DownFrom: m.DownFrom, DownUntil: m.DownUntil, DownExpected: m.DownExpected, DownReason: m.DownReason,
 			DownByWord: m.DownByWord, DownLocked: m.DownLocked, DownReported: m.DownReported,
 			QuickFailures: m.QuickFailures, ReportsItself: m.ReportsItself, Expiring: m.Expiring,
+			Mounted: m.Mounted, SetUpFor: m.SetUpFor, FailedChangeovers: m.FailedChangeovers,
 		}
 	}
 	return restored
 }
 
 func storedJob(j *plant.Job) job {
-	return job{
+	stored := job{
 		ID: j.ID, P1: j.P1, P2: j.P2, Release: j.Release, Due: j.Due, Weight: j.Weight, Data: data(j.Data),
 		Digest: j.Digest, Serial: j.Serial, Arrived: j.Arrived, Stage: string(j.Stage),
 		HeldFrom: j.HeldFrom, Holds: convertAll(j.Holds, func(s clock.Span) span { return span(s) }),
@@ -48,10 +50,17 @@ func storedJob(j *plant.Job) job {
 		Start1: j.Start1, End1: j.End1, Start2: j.Start2, End2: j.End2, ByHand: j.ByHand, Reason: j.Reason, DataLost: j.DataLost,
 		AtRisk: j.AtRisk, Unfit: j.Unfit, NoWaitBroken: j.NoWaitBroken,
 	}
+	if l := j.Lot; l != nil {
+		stored.Lot = &lot{l.Product, l.Quantity, l.P1, l.P2, ownTimes(l.OwnTimes)}
+	}
+	if c := j.Changeovers; c != nil {
+		stored.Changeovers = []span{span(c[0]), span(c[1])}
+	}
+	return stored
 }
 
 func (j job) restored() *plant.Job {
-	return &plant.Job{
+	restored := &plant.Job{
 		JobSpec: plant.JobSpec{ID: j.ID, P1: j.P1, P2: j.P2, Release: j.Release, Due: j.Due, Weight: j.Weight, Data: plant.Data(j.Data)},
 		Digest:  j.Digest, Serial: j.Serial, Arrived: j.Arrived, Stage: plant.Stage(j.Stage),
 		HeldFrom: j.HeldFrom, Holds: convertAll(j.Holds, func(s span) clock.Span { return clock.Span(s) }),
@@ -59,6 +68,13 @@ func (j job) restored() *plant.Job {
 		Start1: j.Start1, End1: j.End1, Start2: j.Start2, End2: j.End2, ByHand: j.ByHand, Reason: j.Reason, DataLost: j.DataLost,
 		AtRisk: j.AtRisk, Unfit: j.Unfit, NoWaitBroken: j.NoWaitBroken,
 	}
+	if l := j.Lot; l != nil {
+		restored.Lot = &plant.Lot{Product: l.Product, Quantity: l.Quantity, P1: l.P1, P2: l.P2, OwnTimes: plant.OwnTimes(l.Times)}
+	}
+	if c := j.Changeovers; len(c) == 2 {
+		restored.Changeovers = &[2]clock.Span{clock.Span(c[0]), clock.Span(c[1])}
+	}
+	return restored
 }
 
 func storedWindow(w *plant.Window) window {

@@ -105,6 +105,9 @@ func (c *content) add(record Record) (err error) {
 func checkOperations(p *plant.Plant) error {
 	for i, stage := range []plant.Stage{plant.On1, plant.On2} {
 		op := p.Machines[i].Op
+		if op.IsChangeover() {
+			op = plant.Operation{}
+		}
 		if j := p.Job(op.Job); op.Number != 0 && (j == nil || j.Stage != stage) {
 			return fmt.Errorf("order %d is for job %q, which is not on machine %d", op.Number, op.Job, i+1)
 		}

@@ -26,17 +26,20 @@ type ledger struct {
 }
 
 type machine struct {
-	Op            operation
-	DownFrom      clock.Instant
-	DownUntil     clock.Instant
-	DownExpected  clock.Instant `cbor:",omitempty"`
-	DownReason    string        `cbor:",omitempty"`
-	DownByWord    bool          `cbor:",omitempty"`
-	DownLocked    bool          `cbor:",omitempty"`
-	DownReported  bool          `cbor:",omitempty"`
-	QuickFailures int           `cbor:",omitempty"`
-	ReportsItself bool          `cbor:",omitempty"`
-	Expiring      clock.Instant `cbor:",omitempty"`
+	Op                operation
+	Mounted           string `cbor:",omitempty"`
+	SetUpFor          string `cbor:",omitempty"`
+	FailedChangeovers int    `cbor:",omitempty"`
+	DownFrom          clock.Instant
+	DownUntil         clock.Instant
+	DownExpected      clock.Instant `cbor:",omitempty"`
+	DownReason        string        `cbor:",omitempty"`
+	DownByWord        bool          `cbor:",omitempty"`
+	DownLocked        bool          `cbor:",omitempty"`
+	DownReported      bool          `cbor:",omitempty"`
+	QuickFailures     int           `cbor:",omitempty"`
+	ReportsItself     bool          `cbor:",omitempty"`
+	Expiring          clock.Instant `cbor:",omitempty"`
 }
 
 type operation struct {
@@ -50,8 +53,12 @@ type operation struct {
 	Started      bool
 	Overrun      bool
 	Forgotten    bool
-	Ahead        uint64 `cbor:",omitempty"`
-	Disputed     uint64 `cbor:",omitempty"`
+	Ahead        uint64        `cbor:",omitempty"`
+	Disputed     uint64        `cbor:",omitempty"`
+	By           string        `cbor:",omitempty"`
+	From         string        `cbor:",omitempty"`
+	To           string        `cbor:",omitempty"`
+	Began        clock.Instant `cbor:",omitempty"`
 }
 
 type job struct {
@@ -80,6 +87,25 @@ type job struct {
 	ByHand       int           `cbor:",omitempty"`
 	Reason       string        `cbor:",omitempty"`
 	DataLost     bool          `cbor:",omitempty"`
+	Lot          *lot          `cbor:",omitempty"`
+	Changeovers  []span        `cbor:",omitempty"`
+}
+
+type lot struct {
+	Product  string     `cbor:",omitempty"`
+	Quantity int        `cbor:",omitempty"`
+	P1       model.Time `cbor:",omitempty"`
+	P2       model.Time `cbor:",omitempty"`
+	Times    ownTimes   `cbor:",omitempty"`
+}
+
+type ownTimes struct {
+	Cycle1  *model.Time `cbor:",omitempty"`
+	Cycle2  *model.Time `cbor:",omitempty"`
+	Setup1  *model.Time `cbor:",omitempty"`
+	Setup2  *model.Time `cbor:",omitempty"`
+	MinWait *model.Time `cbor:",omitempty"`
+	MaxWait *model.Time `cbor:",omitempty"`
 }
 
 type data struct {
@@ -122,5 +148,6 @@ type settlement struct {
 	Job        string
 	Outcome    plant.Outcome
 	Unanswered bool `cbor:",omitempty"`
+	Changeover bool `cbor:",omitempty"`
 	Running    bool `cbor:",omitempty"`
 }

@@ -16,7 +16,7 @@ func Age(p *plant.Plant, f *forecast.Forecast) (aged bool) {
 	if limit == 0 || len(queue) == 0 {
 		return false
 	}
-	nextDecision := f.Leaves(1, queue[0].Times)
+	nextDecision := queue[0].Leaves1
 	for _, r := range queue[1:] {
 		j := p.Job(r.ID)
 		since := max(j.Released(), j.Arrived)

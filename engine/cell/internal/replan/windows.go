@@ -93,7 +93,7 @@ func BeginMaintenanceByUse(p *plant.Plant, f *forecast.Forecast) (begun bool) {
 		stop, inSight := f.NextByUse(rule)
 		switch {
 		case !inSight:
-		case stop.Start <= p.Now && !p.Machine(rule.Machine).Busy() && (rule.Machine == 2 || p.Blocker() == nil && p.Untaken() == nil && p.LeftPart == ""):
+		case stop.Start <= p.Now && !p.Machine(rule.Machine).Busy() && (rule.Machine == 2 || !p.Machine1Occupied()):
 			p.EditWindow(rule, func(w *plant.Window) { w.Running, w.Jobs, w.Round, w.Announced = 0, 0, w.Round+1, false })
 			p.AnnounceWindow(p.PutWindow(plant.NewWindow(plant.WindowSpec{ID: stop.ID, Machine: stop.Machine, Kind: stop.Kind, Start: p.Now, Duration: rule.Duration})))
 			begun = true

@@ -1,0 +1,57 @@
+package handshake
+
+import (
+	"fmt"
+
+	"example.com/tandem/engine/cell/internal/forecast"
+	"example.com/tandem/engine/cell/internal/plant"
+)
+
+// mostFailedChangeovers is how many changeover orders in a row may fail before an operator is asked to do the work.
+const mostFailedChangeovers = 3
+
+// beginChangeover begins the changeover for a machine's next job if it is due, and reports whether it did.
+func (h *Handshake) beginChangeover(number int, f *forecast.Forecast) bool {
+	p := h.plant
+	next, begin, needed := f.NextChangeover(&p.State, number)
+	if !needed || begin > p.Now || p.Machine(number).Busy() {
+		return false
+	}
+	j := p.Job(next.Job)
+	if j.Stage == plant.Waiting && h.interlocks.SettleUntil != 0 || h.interlocks.Changeover(number, j, f) != nil {
+		return false
+	}
+	by := p.Settings.ChangeoverBy[number-1]
+	if h.ChangeoverWarning(number) != "" {
+		by = plant.ByOperator
+	}
+	p.BeginChangeover(number, j, by)
+	h.sendNew(number)
+	return true
+}
+
+// ChangeoverWarning says why a machine that should get changeover orders is changed over by an operator. It is empty if that is not so.
+func (h *Handshake) ChangeoverWarning(number int) string {
+	switch {
+	case h.plant.Settings.ChangeoverBy[number-1] != plant.ByOrder:
+		return ""
+	case h.interlocks.NoChangeovers[number-1]:
+		return fmt.Sprintf("the controller of machine %d has not said that it knows changeover orders, so an operator is asked for each changeover", number)
+	case h.plant.Machine(number).FailedChangeovers >= mostFailedChangeovers:
+		return fmt.Sprintf("the last %d changeover orders failed on machine %d, so an operator is asked for this changeover", mostFailedChangeovers, number)
+	}
+	return ""
+}
+
+// FinishChangeover ends a machine's changeover on a person's word, and reports whether one was under way. A job that is named must be its job.
+func (h *Handshake) FinishChangeover(number int, job string) bool {
+	m := h.plant.Machine(number)
+	if !m.Op.IsChangeover() || job != "" && job != m.Op.Job {
+		return false
+	}
+	if m.Op.Number != 0 {
+		h.recordSettlement(number, plant.Finished, m.ReportsItself)
+	}
+	h.plant.Finish(number, h.plant.Now, true)
+	return true
+}
