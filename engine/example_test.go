@@ -46,3 +46,29 @@ func ExampleRepair() {
 	fmt.Println(plan.Order())
 	// Output: [hinge frame door]
 }
+
+func ExampleChangeover() {
+	const s = engine.Second
+	problem := engine.Problem{
+		Objective: engine.Objective{FlowTime: 1}, Mounted: [2]string{"red", "red"}, MinWait: 2 * s,
+		Changeovers: []engine.Changeover{{Duration: 5 * s}, {Machine: 2, From: "red", To: "blue", Duration: s}},
+		Products:    []engine.Product{{ID: "blue", Cycle1: new(s), Cycle2: new(s)}},
+		Jobs: []engine.Job{
+			{ID: "A", Product: "blue", Quantity: 2},
+			{ID: "B", Product: "red", P1: 4 * s, P2: 3 * s},
+			{ID: "C", Product: "blue", Quantity: 3, P2: s},
+		},
+	}
+	plan, err := engine.Solve(context.Background(), problem, engine.Options{Time: time.Minute})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(plan.Order(), "costs", plan.Cost)
+	for _, c := range plan.Changeovers {
+		fmt.Printf("machine %d: %s to %s from %d s to %d s\n", c.Machine, c.From, c.To, c.Start/s, c.End/s)
+	}
+	// Output:
+	// [B A C] costs 41
+	// machine 1: red to blue from 4 s to 9 s
+	// machine 2: red to blue from 12 s to 13 s
+}

@@ -36,6 +36,20 @@ func drawMovable(random *rand.Rand) engine.Problem {
 	return p
 }
 
+// addLine draws changeovers, waits and a buffer size on top.
+func addLine(random *rand.Rand, p *engine.Problem) {
+	upTo := func(limit int) engine.Time { return engine.Time(random.IntN(limit + 1)) }
+	p.Changeovers = []engine.Changeover{{Duration: upTo(4)}, {Machine: 1 + random.IntN(2), From: "0", To: "1", Duration: upTo(8)}}
+	if p.MinWait = upTo(1) * upTo(3); p.Transfer == engine.Buffer {
+		p.BufferSize = new(random.IntN(3))
+	}
+	for j := range p.Jobs {
+		if p.Jobs[j].Product, p.Jobs[j].Cycle2 = fmt.Sprint(random.IntN(3)), new(engine.Time); random.IntN(3) == 0 {
+			p.Jobs[j].MaxWait = new(p.MinWait + upTo(3))
+		}
+	}
+}
+
 // tryAll gives the least cost over all starts and orders, and the earliest starts that reach it.
 func tryAll(t *testing.T, p engine.Problem, order []string) (best float64, starts []engine.Time) {
 	best = math.Inf(1)
@@ -70,12 +84,15 @@ func tryAll(t *testing.T, p engine.Problem, order []string) (best float64, start
 }
 
 func TestMovableWindowsAreExactAndEarliest(t *testing.T) {
-	random, count := rand.New(rand.NewPCG(6, 6)), 300
+	random, count := rand.New(rand.NewPCG(6, 6)), 500
 	if testing.Short() {
-		count = 30
+		count = 50
 	}
-	for range count {
+	for round := range count {
 		p := drawMovable(random)
+		if round%2 == 0 {
+			addLine(random, &p)
+		}
 		want, starts := tryAll(t, p, nil)
 		plan, err := engine.Solve(t.Context(), p, toProof)
 		if err != nil || !plan.Optimal || math.Abs(plan.Cost-want) > 1e-9 {
@@ -89,6 +106,27 @@ func TestMovableWindowsAreExactAndEarliest(t *testing.T) {
 		hurried, err := engine.Solve(t.Context(), p, engine.Options{Work: 1 + random.Int64N(300), Threads: 1})
 		if err != nil || hurried.LowerBound > want+1e-9 || hurried.Cost < want-1e-9 {
 			t.Fatalf("%+v\nin a hurry: got %+v, %v; the optimum is %v", p, hurried, err, want)
+		}
+	}
+}
+
+func TestSuggestFindsTheCheapestStartForOneSequenceOnALine(t *testing.T) {
+	random := rand.New(rand.NewPCG(7, 7))
+	for range 300 {
+		p := drawMovable(random)
+		p.Jobs, p.Windows = p.Jobs[:1], p.Windows[:1]
+		addLine(random, &p)
+		p.Windows[0].Kind, p.Windows[0].Start = engine.Maintenance, -1
+		best, _ := tryAll(t, p, nil)
+		repaired, err := engine.Repair(p, nil)
+		if err != nil || math.Abs(repaired.Cost-best) > 1e-9 {
+			t.Fatalf("%+v\nRepair gives %+v, %v; want %v", p, repaired, err, best)
+		}
+		window := p.Windows[0]
+		p.Windows = nil
+		without, _ := tryAll(t, p, nil)
+		if got, err := engine.Suggest(t.Context(), p, window, toProof); err != nil || math.Abs(got.Choices[0].AddedCost-(best-without)) > 1e-3 {
+			t.Fatalf("%+v\ngot %+v, %v; want %v", p, got, err, best-without)
 		}
 	}
 }

@@ -1,5 +1,5 @@
 // Package milp writes Chou and Lee's mixed-integer programme in LP format, extended to every transfer mode, to
-// weights and due dates, and to fixed windows. It restates the rules of the model on purpose.
+// weights and due dates, to fixed windows, changeovers, buffer places and waits. It restates the rules of the model on purpose.
 package milp
 
 import (
@@ -13,7 +13,7 @@ import (
 )
 
 // Scope is the features that the programme can express.
-var Scope = shop.Scope{Holds: shop.Basic}
+var Scope = shop.Scope{Holds: shop.Basic | shop.LineFeatures&^shop.FeatureMargin}
 
 // Problem is stated in seconds and in its own cost. It has at least one job.
 type Problem struct {
@@ -23,6 +23,8 @@ type Problem struct {
 	Transfer model.Transfer
 	Stops    [2][]Stop // each machine's, disjoint
 	Horizon  float64   // no sequence ends later
+	Tick     float64   // divides every time
+	Line     *Line     // nil if there are no changeovers, buffer size or waits
 }
 
 // Job is one job. Flow is its cost for each second of flow time, and Late for each second past Due.
@@ -64,6 +66,9 @@ func Write(w io.Writer, p *Problem) error {
 	m := writer{Problem: p, out: bufio.NewWriter(w)}
 	m.findCommonWeights()
 	fmt.Fprint(m.out, legend)
+	if p.Line != nil {
+		fmt.Fprint(m.out, lineLegend)
+	}
 	for i, job := range p.Jobs {
 		fmt.Fprintf(m.out, "\\ job %d: %q\n", i+1, job.ID)
 	}
@@ -120,11 +125,7 @@ func (m *writer) objective() sum {
 
 // chosen is the sum that gives a value of whichever job is in position k.
 func (m *writer) chosen(k int, value func(Job) float64) sum {
-	total := make(sum, len(m.Jobs))
-	for i, job := range m.Jobs {
-		total[i] = term{value(job), name("Z", i, k)}
-	}
-	return total
+	return m.byJob(k, func(i int) float64 { return value(m.Jobs[i]) })
 }
 
 // assignment gives job k one position, and position k one job.
@@ -148,7 +149,9 @@ func (m *writer) timing(k int) {
 		m.row(name("idle", k), "=", 0, plus(start2), minus(name("X", k)), minus(name("C", k-1)))
 	}
 	m.row(name("wait", k), "=", 0, plus(start2), minus(end1), minus(wait))
-	if m.Transfer == model.NoWait {
+	if m.Line != nil {
+		m.onLine(k)
+	} else if m.Transfer == model.NoWait {
 		m.row(name("nowait", k), "=", 0, plus(wait))
 	}
 	m.operation(0, k, start1, end1, m.leaves(k))
@@ -160,34 +163,64 @@ func (m *writer) leaves(k int) string {
 	if m.Transfer == model.Blocking {
 		return name("B", k)
 	}
+	if m.Line != nil && m.Line.Places > 0 {
+		return name("L", k)
+	}
 	return name("F", k)
 }
 
-// operation makes position k last as long as its work and the breaks that it
-// spans, and keeps it on one side of each maintenance until it leaves the machine.
+// work is an operation or a changeover, as its variables.
+type work struct {
+	prefix             string    // of its rows
+	sides              [2]string // the binaries that say whether it starts, and ends, after a stop
+	start, end, leaves string
+	less               sum // its length, negated
+	// exempt is the horizon if it has no length, and so overlaps nothing. passes is the same, but only if it also
+	// leaves at once.
+	exempt, passes sum
+	// frees says that its start frees a place, so it must not claim to start just as a break begins.
+	frees bool
+}
+
 func (m *writer) operation(machine, k int, start, end, leaves string) {
-	// An empty operation overlaps nothing, so it is free of the stops.
 	exempt := m.chosen(k, func(job Job) float64 { return when(job.P[machine] == 0, m.Horizon) })
+	op := work{
+		sides: [2]string{"U", "V"}, start: start, end: end, leaves: leaves, exempt: exempt, passes: exempt,
+		less: m.chosen(k, func(job Job) float64 { return -job.P[machine] }), frees: machine == 1 && m.leaves(k) != name("F", k),
+	}
+	if machine == 0 && m.Line != nil {
+		op.passes = sum{{m.Horizon, name("W", k)}}
+	}
+	m.work(op, machine, k)
+}
+
+// work makes a piece of work last as long as its length and the breaks that it spans, and keeps it on one side of
+// each maintenance until it leaves the machine.
+func (m *writer) work(op work, machine, k int) {
 	var pauses sum
 	for w, stop := range m.Stops[machine] {
-		startsAfter := m.binary("U", machine, w, k)
+		startsAfter := m.binary(op.sides[0], machine, w, k)
 		if !stop.Break {
-			m.sides(name("avoid", machine, w, k), stop, startsAfter, leaves, start, exempt)
+			m.sides(name(op.prefix+"avoid", machine, w, k), stop, startsAfter, op.leaves, op.start, op.passes)
 			continue
 		}
-		endsAfter := m.binary("V", machine, w, k)
-		m.sides(name("start", machine, w, k), stop, startsAfter, start, start, exempt)
-		m.sides(name("stop", machine, w, k), stop, endsAfter, end, end, exempt)
-		m.row(name("pause", machine, w, k), ">=", 0, plus(endsAfter), minus(startsAfter))
+		endsAfter := m.binary(op.sides[1], machine, w, k)
+		m.sides(name(op.prefix+"start", machine, w, k), Stop{Start: stop.Start - when(op.frees, m.Tick), End: stop.End}, startsAfter, op.start, op.start, op.exempt)
+		m.sides(name(op.prefix+"stop", machine, w, k), stop, endsAfter, op.end, op.end, op.exempt)
+		m.row(name(op.prefix+"pause", machine, w, k), ">=", 0, plus(endsAfter), minus(startsAfter))
 		pauses = append(pauses, term{stop.Start - stop.End, endsAfter}, term{stop.End - stop.Start, startsAfter})
 	}
-	m.row(name("work", machine, k), "=", 0, plus(end), minus(start), pauses, m.chosen(k, func(job Job) float64 { return -job.P[machine] }))
+	m.row(name(op.prefix+"work", machine, k), "=", 0, plus(op.end), minus(op.start), pauses, op.less)
 }
 
 // sides writes two rows: early lies before the stop if isAfter is 0, and late lies after it if isAfter is 1.
 func (m *writer) sides(label string, stop Stop, isAfter, early, late string, exempt sum) {
-	m.row(label+"_before", ">=", -stop.Start, minus(early), sum{{m.Horizon - stop.Start, isAfter}}, exempt)
+	m.before(label+"_before", stop.Start, isAfter, early, exempt)
 	m.row(label+"_after", ">=", 0, plus(late), sum{{-stop.End, isAfter}}, exempt)
+}
+
+func (m *writer) before(label string, limit float64, isAfter, early string, exempt sum) {
+	m.row(label, ">=", -limit, minus(early), sum{{m.Horizon - limit, isAfter}}, exempt)
 }
 
 // costs constrains the tardiness of position k. If job k has weights of its own, it also constrains that job's end

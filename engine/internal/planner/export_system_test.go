@@ -63,3 +63,25 @@ func TestCBCAgreesWithBruteForce(t *testing.T) {
 		}
 	}
 }
+
+func TestCBCAgreesWithBruteForceOnALine(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 5))
+	for round := range 150 {
+		p := lineProblem(random, 1+random.IntN(4))
+		if got, want := optimumByCBC(t, p), bruteForceCost(p); math.Abs(got-want) > 1e-4 {
+			t.Errorf("round %d: CBC finds %v, want %v", round, got, want)
+		}
+	}
+}
+
+// The first job ends on machine 1 just as machine 2's break begins, so it holds machine 1 until 20 s.
+func TestCBCStartsNoJobAsABreakBegins(t *testing.T) {
+	const s = model.Second
+	p := model.Problem{
+		Transfer: model.Blocking, Objective: model.Objective{Makespan: 1}, Jobs: []model.Job{{ID: "a", P1: 10 * s, P2: s}, {ID: "b", P1: 10 * s, P2: s}},
+		Calendar: model.Calendar{Windows: []model.Window{{Machine: 2, Kind: model.Break, Start: 10 * s, Duration: 10 * s}}},
+	}
+	if got := optimumByCBC(t, p); got != 31 {
+		t.Errorf("CBC finds %v, want 31", got)
+	}
+}

@@ -15,9 +15,10 @@ func TestExportRefusesByNameAndWritesNothing(t *testing.T) {
 		stops = append(stops, model.Window{Start: 2 * i * model.Second, Duration: model.Second, Kind: model.Break})
 	}
 	for want, p := range map[string]model.Problem{
-		"jobs: there are none":             {},
-		"jobs: more than the limit of 300": mixedProblem(rand.New(rand.NewPCG(1, 1)), maxExportJobs+1),
-		"stops more than 200 times":        {Jobs: job, Calendar: model.Calendar{Windows: stops}},
+		"jobs: there are none":                          {},
+		"jobs: more than the limit of 300":              mixedProblem(rand.New(rand.NewPCG(1, 1)), maxExportJobs+1),
+		"takes changeovers between at most 10 products": manyProducts(maxExportJobs, 20),
+		"stops more than 200 times":                     {Jobs: job, Calendar: model.Calendar{Windows: stops}},
 		`window "oil": earliest: the integer programme has no movable windows`: {
 			Jobs: job, Calendar: model.Calendar{Windows: []model.Window{{ID: "oil", Duration: model.Second, Within: &model.Span{End: model.Hour}}}}},
 	} {

@@ -34,12 +34,9 @@ func shiftLine(t *testing.T, transfer model.Transfer) *Line {
 
 func TestJobByJobAndPartByPartGiveTheTimesOfTheWholePlan(t *testing.T) {
 	random := rand.New(rand.NewPCG(10, 10))
-	for round := range 500 {
-		p := mixedProblem(random, 2+random.IntN(5))
-		var ids []string
-		for _, job := range p.Jobs {
-			ids = append(ids, job.ID)
-		}
+	for round := range 1000 {
+		p := anyProblem(random, 2+random.IntN(5))
+		ids := idsOf(&p)
 		whole, err := Repair(p, ids)
 		if err != nil {
 			t.Fatal(err)

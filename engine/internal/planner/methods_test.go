@@ -12,7 +12,7 @@ import (
 	"example.com/tandem/engine/internal/shoptest"
 )
 
-// mixedProblem draws from every feature of the model, in quarters of a second.
+// mixedProblem draws from every feature but those of a line, in quarters of a second.
 func mixedProblem(random *rand.Rand, jobs int) model.Problem {
 	const unit = model.Second / 4
 	in := shoptest.Random(random, jobs)
@@ -52,8 +52,8 @@ func TestEveryMethodAgreesWithBruteForce(t *testing.T) {
 	for _, name := range Methods() {
 		t.Run(name, func(t *testing.T) {
 			random, planned := rand.New(rand.NewPCG(1, 1)), 0
-			for round := range 200 {
-				p := mixedProblem(random, 1+random.IntN(6))
+			for round := range 400 {
+				p := anyProblem(random, 1+random.IntN(6))
 				// Solve fails on a plan that the verifier rejects. Every third run is over at once.
 				plan, err := Solve(t.Context(), p, Options{Method: name, Threads: 1, Work: []int64{1, 50_000, 50_000}[round%3]})
 				if refusal := new(model.InputError); errors.As(err, &refusal) && refusal.Field == "method" {
@@ -75,8 +75,8 @@ func TestEveryMethodAgreesWithBruteForce(t *testing.T) {
 
 func TestEveryBoundAgreesWithBruteForce(t *testing.T) {
 	random, met := rand.New(rand.NewPCG(2, 2)), map[string]bool{}
-	for round := range 1000 {
-		p := mixedProblem(random, 1+random.IntN(6))
+	for round := range 1500 {
+		p := anyProblem(random, 1+random.IntN(6))
 		bounds, err := Bounds(t.Context(), p, Options{Work: 50_000})
 		if err != nil {
 			t.Fatal(err)

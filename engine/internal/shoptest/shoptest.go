@@ -9,7 +9,7 @@ import (
 	"example.com/tandem/engine/internal/shop"
 )
 
-// Random draws n jobs with a random mix of every feature of the model: ties,
+// Random draws n jobs with a random mix of every feature but those of a line: ties,
 // identical jobs, empty operations, and times before zero included.
 func Random(random *rand.Rand, n int) *shop.Instance {
 	longest := []int{3, 10, 40}[random.IntN(3)]
@@ -60,27 +60,31 @@ func Random(random *rand.Rand, n int) *shop.Instance {
 // Optimum tries every sequence. It is quick up to eight jobs.
 func Optimum(in *shop.Instance) shop.Cost {
 	sequence, best := in.Identity(), shop.Infinite
-	var permute func(done int, state shop.State, cost shop.Cost)
-	permute = func(done int, state shop.State, cost shop.Cost) {
+	walks := make([]shop.Walk, len(sequence)+1)
+	for i := range walks {
+		walks[i] = in.Walk()
+	}
+	var permute func(done int)
+	permute = func(done int) {
 		if done == len(sequence) {
-			best = min(best, cost+in.Makespan*shop.Cost(state.Free2))
+			best = min(best, walks[done].Cost())
 		}
 		for i := done; i < len(sequence); i++ {
 			sequence[done], sequence[i] = sequence[i], sequence[done]
-			job := &in.Jobs[sequence[done]]
-			_, next := in.Advance(state, job)
-			permute(done+1, next, cost+job.Cost(next.Free2))
+			walks[done+1].Follow(&walks[done], len(sequence))
+			walks[done+1].Advance(sequence[done])
+			permute(done + 1)
 			sequence[done], sequence[i] = sequence[i], sequence[done]
 		}
 	}
-	permute(0, in.Ready, 0)
+	permute(0)
 	return best
 }
 
 // Describe prints an instance in full, for a failing test.
 func Describe(in *shop.Instance) string {
-	return fmt.Sprintf("rules %+v, ready %v, makespan weight %d, jobs %+v, stops %v and %v",
-		in.Rules, in.Ready, in.Makespan, in.Jobs, in.Calendar1.Stops(), in.Calendar2.Stops())
+	return fmt.Sprintf("rules %+v, ready %v, makespan weight %d, jobs %+v, stops %v and %v, line %+v",
+		in.Rules, in.Ready, in.Makespan, in.Jobs, in.Calendar1.Stops(), in.Calendar2.Stops(), in.Line)
 }
 
 // Undeclared is a feature that no scope declares.

@@ -15,6 +15,10 @@ func TestSolveAgreesWithBruteForce(t *testing.T) {
 	shoptest.CheckSolver(t, Solve, shoptest.WithRepeats)
 }
 
+func TestSolveAgreesWithBruteForceOnALine(t *testing.T) {
+	shoptest.CheckSolver(t, Solve, shoptest.OnLine)
+}
+
 func withReducedCosts(t *testing.T, in *shop.Instance) *general {
 	g := newGeneral(in)
 	if relaxation := lagrange.RaiseTimeIndexed(in, anytime.Start(t.Context(), anytime.Limits{Work: 40_000})); relaxation != nil {

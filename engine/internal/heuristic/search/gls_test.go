@@ -24,8 +24,11 @@ func TestTheIncumbentIsCompleteAndHasItsTrueCost(t *testing.T) {
 
 func TestItFindsTheOptimumOfSmallProblems(t *testing.T) {
 	random := rand.New(rand.NewPCG(4, 4))
-	for range 300 {
+	for round := range 500 {
 		in := shoptest.Random(random, 2+random.IntN(6))
+		if round >= 300 {
+			shoptest.AddLine(random, in)
+		}
 		run := anytime.Start(t.Context(), anytime.Limits{Work: 2_000_000})
 		run.Raise(shoptest.Optimum(in))
 		if Solve(in, run); !run.Proven() {

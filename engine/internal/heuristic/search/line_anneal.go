@@ -8,10 +8,12 @@ import (
 )
 
 var (
-	kPlain, kSame, kJoinOne, kJoin, kSwapRuns = 32, 40, 56, 40, 24
-	pHot, pCold, pTail                        = 2.0, 0.05, 0.05
-	pSlack, pMargin, pLook, pReach            = 0.2, 0.02, 30, 80.0
-	pLongest, pFull, pExact, pNear            = 1e6, 30000.0, 0.85, 3
+	pMul, pMix, pHeavy, pSoft, pRel           = 0.7, 0.0, 0.4, 0.75, 1.0
+	kPlain, kSame, kJoinOne, kJoin, kSwapRuns = 32, 44, 40, 32, 24
+	pHot, pCold, pTail                        = 2.0, 0.06, 0.025
+	pSlack, pMargin, pLook, pReach            = 0.25, 0.3, 35, 56.0
+	pLongest, pFull, pExact, pNear            = 1e6, 30000.0, 0.9, 3
+	pFreeze, pRounds                          = 0.0, 1
 )
 
 // lineAnnealer is annealer for an instance with a shop.Line.
@@ -46,7 +48,11 @@ func improveOnLine(in *shop.Instance, run *anytime.Run) {
 		if left < 3*work {
 			work *= 3
 		}
-		a.anneal(int64(work), pHot*min(1, math.Sqrt(min(work, left)/float64(n)/pFull)))
+		heat := pHot
+		if each == int64(pLongest) || n < 12 {
+			heat *= float64(int(1) << (a.random.next() >> 40 % 4))
+		}
+		a.anneal(int64(work), heat*min(1, math.Sqrt(min(work, left)/float64(n)/pFull)))
 	}
 }
 
@@ -90,6 +96,11 @@ func (a *lineAnnealer) sweep(heat float64) bool {
 		for range passes {
 			for at := from; at < min(from+zone, n); at++ {
 				a.try(at, heat)
+				job := &a.in.Jobs[a.sequence[at]]
+				extra := min(8, pHeavy*float64(a.entries[at+1].weight-a.entries[at].weight+job.Flow+job.Late)/a.weight)
+				for extra -= float64(uint8(a.random.next())) / 256; extra > 0; extra-- {
+					a.try(at, heat)
+				}
 			}
 		}
 		steps := a.steps
@@ -109,13 +120,15 @@ func (a *lineAnnealer) try(at int, heat float64) {
 	}
 	slope := a.slopes[m.from][0] + a.slopes[m.from][1]
 	limit := heat * a.operation * (a.weight + pTail*slope) * float64(tolerances[uint8(bits>>40)]) / 64
-	if a.steps += estimateSteps; a.estimate(m) > limit+pSlack*a.operation*(slope+10*a.weight) {
-		return
+	if m.to-m.from > 8 {
+		if a.steps += estimateSteps; a.estimate(m) > limit+pSlack*a.operation*(slope+10*a.weight) {
+			return
+		}
 	}
 	var tr lineTrial
 	a.begin(&tr, m)
 	delta, exact := a.delta(&tr, m.to+pNear)
-	if !exact && delta <= limit+pMargin*a.operation*(slope+10*a.weight) {
+	if !exact && (delta <= limit+pMargin*a.operation*(slope+10*a.weight) || a.size() <= m.to+8) {
 		delta, _ = a.delta(&tr, m.to+a.ahead)
 	}
 	if delta <= limit {

@@ -41,9 +41,10 @@ func newLineTimeline(in *shop.Instance) *lineTimeline {
 	t.gates, t.trialGates = make([]shop.Time, n+t.lag), make([]shop.Time, n+t.lag)
 	copy(t.gates, line.FirstGates)
 	t.entries[0].LineState = in.Walk().LineState
-	for _, job := range in.Jobs {
-		t.operation += float64(job.P1+job.P2) / float64(2*n)
+	for j, job := range in.Jobs {
+		t.operation += float64(job.P1+job.P2+line.Jobs[j].MinWait) / float64(2*n)
 	}
+	t.operation = max(t.operation, float64(line.Changeovers.Longest)/2)
 	return t
 }
 
@@ -99,7 +100,7 @@ func (t *lineTimeline) evaluateAll() {
 	t.extend(n)
 	from, until := t.entries[0].Free2, t.entries[n].Free2
 	t.stretch = float64(until-from+1) / float64(t.clocks[1].Worked(until)-t.clocks[1].Worked(from)+1)
-	share := func(lead shop.Time) float64 { return min(1, max(0, 0.5+float64(lead)/(2*t.operation))) }
+	share := func(lead shop.Time) float64 { return min(1, max(0, 0.5+float64(lead)/(2*pSoft*t.operation))) }
 	behind := [2]float64{0, t.stretch * float64(t.in.Makespan)}
 	t.slopes[n] = behind
 	for i := n - 1; i >= 0; i-- {
@@ -117,9 +118,10 @@ func (t *lineTimeline) evaluateAll() {
 		}
 		behind = [2]float64{behind[0]*(1-held) + behind[1]*starved, behind[0]*held + behind[1]*(1-starved)}
 		if idle := job.Release - before.Free1 - changeovers[0]; idle > 0 {
-			behind[0] *= max(0, 1-float64(idle)/t.operation)
+			behind[0] *= max(0, 1-float64(idle)/t.operation/pRel)
 		}
-		t.slopes[i] = behind
+		mixed := pMix * (behind[1] - behind[0]) / 2
+		t.slopes[i] = [2]float64{pMul * (behind[0] + mixed), pMul * (behind[1] - mixed)}
 	}
 	t.steps += 2 * lineStep * n
 }
