@@ -30,7 +30,9 @@ func (s *source) check(c *Config) {
 	if one, two := c.Machines[0], c.Machines[1]; one.Port != "" && one.Port == two.Port && one != two {
 		s.fail("machine.2.port", "is shared with machine 1, so baud, parity and stop_bits must be the same for both")
 	}
-	s.checkCalendar(c.Settings)
+	if s.checkLine(&c.Settings); s.err == nil {
+		s.checkCalendar(c.Settings)
+	}
 }
 
 func topicLevel(text string) bool {
@@ -49,6 +51,7 @@ func (s *source) checkServer(table, address string, login Login) {
 }
 
 func (s *source) checkCalendar(settings cell.Settings) {
+	settings.Products, settings.Changeovers = nil, nil // they are checked already
 	withFirst := func(count int) error {
 		part := settings
 		part.Windows = settings.Windows[:count]

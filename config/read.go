@@ -1,6 +1,7 @@
 package config
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"fmt"
@@ -30,7 +31,8 @@ func (t *table) read(c *Config) {
 	}
 	set(t.sub("store"), "max_size", &c.Store.MaxSize, ParseSize)
 	t.sub("log").readLog(&c.Log)
-	t.readWindows(&c.Settings)
+	t.readLine(&c.Settings)
+	c.Settings.Windows = readItems(t, "window", engine.MaxWindows, codec.Decoder{Zone: c.Settings.Zone}.Window)
 	t.refuseUnknown()
 }
 
@@ -138,38 +140,41 @@ func (t *table) readLog(log *Log) {
 	choice(t, "format", &log.Format, "text", "json")
 }
 
-// readWindows hands each window to the codec, so that it reads just as in a request.
-func (t *table) readWindows(s *cell.Settings) {
-	value, ok := t.get("window")
-	windows, isList := value.([]any)
+// readItems reads a list of tables such as [[window]]. It hands each to the codec, so that it reads just as in a request or a problem file.
+func readItems[T any](t *table, key string, most int, decode func([]byte) (T, *cell.Error)) (items []T) {
+	value, ok := t.get(key)
+	tables, isList := value.([]any)
 	if ok && !isList {
-		t.refuse("window", "needs double brackets: [[window]]")
+		t.refuse(key, "needs double brackets: [[%s]]", key)
 	}
-	if len(windows) > engine.MaxWindows {
-		t.refuse("window", "more than the limit of %d", engine.MaxWindows)
-		return
+	if len(tables) > most {
+		t.refuse(key, "more than the limit of %d", most)
+		return nil
 	}
-	for i, values := range windows {
-		name := fmt.Sprintf("window.%d", i+1)
-		text, err := json.Marshal(values)
-		if err != nil {
+	for i, values := range tables {
+		name := fmt.Sprintf("%s.%d", key, i+1)
+		var text bytes.Buffer
+		encoder := json.NewEncoder(&text)
+		encoder.SetEscapeHTML(false) // a product's data goes to the machines as it is written
+		if encoder.Encode(values) != nil {
 			t.fail(name, "holds a number that is not finite")
-			return
+			return nil
 		}
-		window, refusal := codec.Decoder{Zone: s.Zone}.Window(text)
+		item, refusal := decode(text.Bytes())
 		if refusal != nil {
 			t.failWith(name, refusal, t.known)
-			return
+			return nil
 		}
-		s.Windows = append(s.Windows, window)
+		items = append(items, item)
 	}
+	return items
 }
 
 // failWith records the cell's refusal of a setting. Its message names the window and the field already.
 func (s *source) failWith(table string, refusal *cell.Error, topKeys []string) {
 	cause := refusal.Message
 	for _, key := range topKeys {
-		if table != "" && key == refusal.Field {
+		if table != "" && key == refusal.Field && strings.Contains(cause, "is not a known field") {
 			cause = key + ": belongs at the top, above the first [table]"
 		}
 	}

@@ -26,7 +26,7 @@ type sheet struct {
 
 type row struct {
 	line  int
-	cells [7]string // as jobFields
+	cells [15]string // as jobFields
 }
 
 func (w *row) get(name string) string { return w.cells[slices.Index(jobFields, name)] }

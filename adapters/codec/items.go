@@ -9,7 +9,7 @@ import (
 )
 
 var (
-	jobFields    = []string{"id", "p1", "p2", "release", "due", "weight", "data"}
+	jobFields    = with([]string{"id", "p1", "p2", "release", "due", "weight", "data", "product", "quantity"}, productTimes...)
 	windowFields = []string{"id", "machine", "kind", "start", "end", "duration", "cron", "earliest", "latest", "every_running", "every_jobs"}
 )
 
@@ -17,15 +17,14 @@ func with(names []string, more ...string) []string { return slices.Concat(names,
 
 // job reads one job, from an object or from a CSV row.
 func (r *reader) job(get func(name string) field) cell.Job {
-	return cell.Job{
-		ID:      r.id(r.need(get("id"))),
-		P1:      r.duration(r.need(get("p1"))),
-		P2:      r.duration(r.need(get("p2"))),
-		Release: r.instant(get("release")),
-		Due:     r.instant(get("due")),
-		Weight:  r.number(get("weight")),
-		Data:    r.data(get("data")),
-	}
+	job := cell.Job{ID: r.id(r.need(get("id"))), Product: r.productName(get("product")), Quantity: r.quantity(get("quantity"))}
+	job.P1, job.Cycle1 = r.lotTime(get("p1"), get("cycle1"), job.Product != "")
+	job.P2, job.Cycle2 = r.lotTime(get("p2"), get("cycle2"), job.Product != "")
+	job.Release, job.Due = r.instant(get("release")), r.instant(get("due"))
+	job.Weight, job.Data = r.number(get("weight")), r.data(get("data"))
+	job.Setup1, job.Setup2 = r.optionalDuration(get("setup1")), r.optionalDuration(get("setup2"))
+	job.MinWait, job.MaxWait = r.optionalDuration(get("min_wait")), r.optionalDuration(get("max_wait"))
+	return job
 }
 
 // jobList gathers jobs, and remembers where each came from.

@@ -18,7 +18,8 @@ func (r *reader) since(at cell.Instant) engine.Time { return cmp.Or(at, r.zero).
 func (r *reader) engineJobs(jobs []cell.Job) []engine.Job {
 	converted := make([]engine.Job, len(jobs))
 	for i, j := range jobs {
-		converted[i] = engine.Job{ID: j.ID, P1: j.P1, P2: j.P2, Release: r.since(j.Release), Weight: j.Weight}
+		converted[i] = engine.Job{ID: j.ID, P1: j.P1, P2: j.P2, Release: r.since(j.Release), Weight: j.Weight,
+			Product: j.Product, Quantity: j.Quantity, Cycle1: j.Cycle1, Cycle2: j.Cycle2, Setup1: j.Setup1, Setup2: j.Setup2, MinWait: j.MinWait, MaxWait: j.MaxWait}
 		if j.Due != 0 {
 			converted[i].Due = new(r.since(j.Due))
 		}

@@ -99,7 +99,7 @@ func (o owner) String() string {
 // record is an object whose keys are all known, each given once.
 type record struct {
 	names  []string
-	values [16]value
+	values [20]value
 	prefix string
 }
 

@@ -12,7 +12,8 @@ import (
 )
 
 // reportFields are the keys of a report. They include those of an order, since a machine may send its order back with the state added.
-var reportFields = []string{"order", "state", "status", "lock", "until", "expected", "reason", "machine", "job", "duration", "start_by", "data", "ref"}
+var reportFields = []string{"order", "state", "status", "lock", "until", "expected", "reason", "machine", "job", "duration", "start_by", "data", "ref",
+	"product", "quantity", "kind", "from", "to"}
 
 var reportStates = []cell.ReportState{cell.Accepted, cell.Started, cell.Finished, cell.Failed, cell.Down, cell.Up}
 

@@ -98,6 +98,10 @@ var requestForms = map[string]requestForm{
 	"plan/get": {"", []string{"offset", "limit", "revision", "ref"}, func(r *reader, rec *record, q *Request) {
 		q.Page = &Page{int(r.count(rec.get("offset"), math.MaxInt32)), int(r.count(rec.get("limit"), math.MaxInt32)), r.count(rec.get("revision"), maxOrders)}
 	}},
+	"changeover/done": eventForm("", []string{"machine", "job"}, func(r *reader, rec *record) cell.Event {
+		return cell.FinishChangeover{Machine: r.oneMachine(rec.get("machine")), Job: r.id(rec.get("job"))}
+	}),
+	"machine/mount": eventForm("", []string{"machine", "product"}, (*reader).mount),
 	"cell/pause": eventForm("", []string{"finish"}, func(r *reader, rec *record) cell.Event {
 		return cell.Pause{Finish: r.isSet(rec.get("finish"))}
 	}),
@@ -191,7 +195,7 @@ func given[T any](f field, read func(field) T) *T {
 
 // givenOrNone reads "none" as the zero value. Empty means absent, so taking a value away needs a word of its own.
 func givenOrNone[T any](f field, read func(field) T) *T {
-	if f.kind() == kindText && fold(f.text()) == "none" {
+	if f.isNone() {
 		return new(T)
 	}
 	return given(f, read)
@@ -208,6 +212,15 @@ func (r *reader) update(rec *record) cell.Event {
 		Data:    givenOrNone(rec.get("data"), r.data),
 		Hold:    r.flag(rec.get("hold")),
 		Next:    r.flag(rec.get("next")),
+
+		Product:  givenOrNone(rec.get("product"), r.id),
+		Quantity: givenOrNone(rec.get("quantity"), r.quantity),
+		Cycle1:   r.changedDuration(rec.get("cycle1")),
+		Cycle2:   r.changedDuration(rec.get("cycle2")),
+		Setup1:   r.changedDuration(rec.get("setup1")),
+		Setup2:   r.changedDuration(rec.get("setup2")),
+		MinWait:  r.changedDuration(rec.get("min_wait")),
+		MaxWait:  r.changedDuration(rec.get("max_wait")),
 	}
 }
 

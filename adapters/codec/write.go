@@ -65,36 +65,71 @@ func salvageRef(payload []byte) []byte {
 
 // Order writes an order for a machine.
 func (e Encoding) Order(order cell.Order) []byte {
-	body, _ := e.Marshal(struct { // numbers and text cannot fail
+	sent := struct {
 		Order    uint64       `json:"order"`
 		Machine  int          `json:"machine"`
+		Kind     string       `json:"kind,omitempty"`
 		Job      string       `json:"job"`
+		From     string       `json:"from,omitempty"`
+		To       string       `json:"to,omitempty"`
+		Product  string       `json:"product,omitempty"`
+		Quantity int          `json:"quantity,omitempty"`
 		Duration float64      `json:"duration"`
 		StartBy  cell.Instant `json:"start_by,omitempty"`
-	}{order.Number, order.Machine, order.Job, order.Duration.Seconds(), order.StartBy})
+	}{Order: order.Number, Machine: order.Machine, Job: order.Job, Duration: order.Duration.Seconds(), StartBy: order.StartBy}
+	if order.Changeover {
+		sent.Kind, sent.From, sent.To = "changeover", order.From, order.Product
+	} else {
+		sent.Product, sent.Quantity = order.Product, order.Quantity
+	}
+	body, _ := e.Marshal(sent) // numbers and text cannot fail
 	return e.joined(body, "data", e.Data(order.Data))
 }
 
 // EncodeJobs writes the JSON of a job/add or job/quote request.
 func EncodeJobs(jobs []cell.Job) ([]byte, error) {
 	type sentJob struct {
-		ID      string          `json:"id"`
-		P1      float64         `json:"p1"`
-		P2      float64         `json:"p2"`
-		Release cell.Instant    `json:"release,omitempty"`
-		Due     cell.Instant    `json:"due,omitempty"`
-		Weight  *float64        `json:"weight,omitempty"`
-		Data    json.RawMessage `json:"data,omitempty"`
+		ID       string          `json:"id"`
+		P1       *float64        `json:"p1,omitempty"`
+		P2       *float64        `json:"p2,omitempty"`
+		Release  cell.Instant    `json:"release,omitempty"`
+		Due      cell.Instant    `json:"due,omitempty"`
+		Weight   *float64        `json:"weight,omitempty"`
+		Data     json.RawMessage `json:"data,omitempty"`
+		Product  string          `json:"product,omitempty"`
+		Quantity int             `json:"quantity,omitempty"`
+		Cycle1   *float64        `json:"cycle1,omitempty"`
+		Cycle2   *float64        `json:"cycle2,omitempty"`
+		Setup1   *float64        `json:"setup1,omitempty"`
+		Setup2   *float64        `json:"setup2,omitempty"`
+		MinWait  *float64        `json:"min_wait,omitempty"`
+		MaxWait  *float64        `json:"max_wait,omitempty"`
 	}
 	sent := make([]sentJob, len(jobs))
 	for i, j := range jobs {
-		sent[i] = sentJob{j.ID, j.P1.Seconds(), j.P2.Seconds(), j.Release, j.Due, j.Weight, JSON.Data(j.Data.Raw)}
+		sent[i] = sentJob{j.ID, lotSeconds(j.P1, j.Cycle1, j.Product), lotSeconds(j.P2, j.Cycle2, j.Product), j.Release, j.Due, j.Weight, JSON.Data(j.Data.Raw),
+			j.Product, j.Quantity, seconds(j.Cycle1), seconds(j.Cycle2), seconds(j.Setup1), seconds(j.Setup2), seconds(j.MinWait), seconds(j.MaxWait)}
 	}
 	var out bytes.Buffer
 	encoder := json.NewEncoder(&out)
 	encoder.SetEscapeHTML(false) // data must not grow past its limit
 	err := encoder.Encode(map[string][]sentJob{"jobs": sent})
 	return out.Bytes(), err
+}
+
+func seconds(length *engine.Time) *float64 {
+	if length == nil {
+		return nil
+	}
+	return new(length.Seconds())
+}
+
+// lotSeconds is p1 or p2 as it is sent. It is left out where a cycle or the product gives it.
+func lotSeconds(whole engine.Time, cycle *engine.Time, product string) *float64 {
+	if whole == 0 && (cycle != nil || product != "") {
+		return nil
+	}
+	return seconds(&whole)
 }
 
 // EncodeWindow writes the JSON of a window/add request or, with an occurrence, of a window/suggest or window/move.
