@@ -37,17 +37,6 @@ func NewLine(p model.Problem) (*Line, error) {
 // Rules says what may happen to a job between its operations.
 func (l *Line) Rules() shop.Rules { return l.problem.Rules() }
 
-// SecondMachine is the line with machine 2 alone, for jobs that are through machine 1 or on it.
-// Give each such job no P1, and its end on machine 1 as its release. It waits for as long as it must.
-func (l *Line) SecondMachine(calendar model.Calendar, state model.State) model.Problem {
-	problem := model.Problem{Calendar: calendar}
-	problem.Ready.Free[1] = state.Free[1]
-	if !l.Rules().PausesForBreaks() {
-		problem.Transfer = l.problem.Transfer
-	}
-	return problem
-}
-
 // Hold says what fixes the start of an operation.
 type Hold struct {
 	Cause  shop.Cause

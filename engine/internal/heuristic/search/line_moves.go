@@ -1,34 +1,48 @@
 package search
 
-// A run is a stretch of jobs of one product. A move that cuts runs at random nearly always adds a changeover, so most
-// moves on a line are drawn from the ends of runs and from jobs of the same product.
+import "example.com/tandem/engine/internal/shop"
 
-// longestScan limits how far a move looks for the end of a run or for a product.
+// groups says, by position, which product or family a job belongs to. A run is a stretch of one group. A move that
+// cuts runs at random nearly always adds a changeover, so most moves on a line are drawn from the runs.
+type groups []int32
+
+// groupsOf is a job's product and its family. A job without a product is a group of its own, and so is a product
+// without a family. So is every job if there are no changeovers.
+func groupsOf(line *shop.Line, j int) (product, family int32) {
+	own := &line.Jobs[j]
+	if product = int32(own.Product); product == 0 {
+		product = int32(-1 - j)
+	}
+	if own.Family == 0 {
+		return product, product
+	}
+	return product, int32(line.Changeovers.Products) + own.Family
+}
+
+// longestScan limits how far a move looks for the end of a run or for a group.
 const longestScan = 48
 
 // runStart is where the run around a position begins.
-func (t *lineTimeline) runStart(at int) int {
-	product, limit := t.products[at], max(0, at-longestScan)
-	for at > limit && t.products[at-1] == product {
+func (g groups) runStart(at int) int {
+	for limit := max(0, at-longestScan); at > limit && g[at-1] == g[at]; {
 		at--
 	}
 	return at
 }
 
 // runEnd is the position after the run around a position.
-func (t *lineTimeline) runEnd(at int) int {
-	product, limit := t.products[at], min(t.horizon, at+longestScan)
-	for at++; at < limit && t.products[at] == product; {
+func (g groups) runEnd(at int) int {
+	for limit := min(len(g)-1, at+longestScan); at < limit && g[at+1] == g[at]; {
 		at++
 	}
-	return at
+	return at + 1
 }
 
-// sameProduct is the nearest position from target on, in the direction of step, that has the product of at. It is
-// target if there is none nearby.
-func (t *lineTimeline) sameProduct(at, target, step int) int {
-	for i, left := target, longestScan; left > 0 && i >= 0 && i < t.horizon; i, left = i+step, left-1 {
-		if t.products[i] == t.products[at] {
+// nearest is the first position from target on, in the direction of step, that has the group of at. It is target if
+// there is none nearby.
+func (g groups) nearest(at, target, step int) int {
+	for i, left := target, longestScan; g[at] > 0 && left > 0 && i >= 0 && i < len(g); i, left = i+step, left-1 {
+		if g[i] == g[at] {
 			return i
 		}
 	}
@@ -38,68 +52,81 @@ func (t *lineTimeline) sameProduct(at, target, step int) int {
 // block is the positions in [from, to).
 type block struct{ from, to int }
 
-// part chooses jobs around a position: the job alone, the head or the tail of its run, or the whole run.
-func (t *lineTimeline) part(at int, bits uint8) block {
+// The parts of a run around a job. Zero is the job alone.
+const (
+	head     = 1
+	tail     = 2
+	wholeRun = head | tail
+)
+
+func (g groups) part(at int, part uint8) block {
 	b := block{at, at + 1}
-	if bits&1 != 0 {
-		b.from = t.runStart(at)
+	if part&head != 0 {
+		b.from = g.runStart(at)
 	}
-	if bits&2 != 0 {
-		b.to = t.runEnd(at)
+	if part&tail != 0 {
+		b.to = g.runEnd(at)
 	}
 	return b
 }
 
+// The kinds of move. Each takes the values of a random byte below its own, down to that of the kind before.
+const (
+	plainMove = 56             // swaps or shifts one job
+	swapAlike = plainMove + 44 // swaps two jobs of one group
+	joinJob   = swapAlike + 32 // takes one job to another run of its group
+	joinRun   = joinJob + 26   // the same for a run, or its head or tail
+	carryRuns = 256 - 24       // takes a run, a part of it or several runs, to between two others; the rest swap runs
+)
+
 // draw turns random bits into a move of the jobs at a position, about reach positions forward or back.
-func (a *lineAnnealer) draw(at, reach int, bits uint64) (m move, ok bool) {
-	step := 1 - int(bits&2)
-	kind, choice := int(uint8(bits>>8)), uint8(bits>>16)
-	own := block{at, at + 1}
-	switch {
-	case kind < kPlain+kSame+kJoinOne:
-	case kind < kPlain+kSame+kJoinOne+kJoin:
-		own = a.part(at, 1+choice%3)
-	default:
-		if own = a.part(at, min(3, choice&7)); choice>>3&3 == 0 {
-			for more := choice >> 5 & 3; own.to < a.horizon; more-- {
-				if own.to = a.runEnd(own.to); more == 0 {
-					break
-				}
-			}
-		}
-	}
+func (t *lineTimeline) draw(at, reach int, bits uint64) (m move, ok bool) {
+	g, step := t.groups[bits&1], 1-int(bits&2)
+	kind, ownBits, otherBits := uint8(bits>>8), uint8(bits>>16), uint8(bits>>24)
+	own := g.ownBlock(at, kind, ownBits)
 	target := own.to - 1 + reach
 	if step < 0 {
 		target = own.from - reach
 	}
-	if target < 0 || target >= a.horizon {
+	if target < 0 || target >= len(g) {
 		return m, false
 	}
-	other := block{target, target + 1}
+	other, before := block{target, target + 1}, step < 0
 	switch {
-	case kind < kPlain:
-		if choice&1 == 0 {
+	case kind < plainMove:
+		if otherBits&1 == 0 {
 			return swap(own, other)
 		}
-	case kind < kPlain+kSame:
-		target = a.sameProduct(at, target, step)
-		return swap(own, block{target, target + 1})
-	case kind < kPlain+kSame+kJoinOne+kJoin:
-		target = a.sameProduct(at, target, step)
-		other = a.part(target, uint8(bits>>24))
-		if bits>>26&1 == 0 {
-			return carry(own, other.from)
-		}
-		return carry(own, other.to)
-	case kind < 256-kSwapRuns:
-		other = a.part(target, 3)
+	case kind < swapAlike:
+		return swap(own, g.part(g.nearest(at, target, step), 0))
+	case kind < joinRun:
+		other, before = g.part(g.nearest(at, target, step), otherBits), otherBits&4 == 0
+	case kind < carryRuns:
+		other = g.part(target, wholeRun)
 	default:
-		return swap(own, a.part(target, min(3, uint8(bits>>24)&7)))
+		return swap(own, g.part(target, min(wholeRun, otherBits&7)))
 	}
-	if step < 0 {
+	if before {
 		return carry(own, other.from)
 	}
 	return carry(own, other.to)
+}
+
+// ownBlock chooses the jobs around a position that a kind of move takes.
+func (g groups) ownBlock(at int, kind, bits uint8) block {
+	switch {
+	case kind < joinJob:
+		return g.part(at, 0)
+	case kind < joinRun:
+		return g.part(at, head+bits%3)
+	}
+	own := g.part(at, min(wholeRun, bits&7))
+	if bits>>3&3 == 0 {
+		for runs := 1 + bits>>5&3; runs > 0 && own.to < len(g); runs-- {
+			own.to = g.runEnd(own.to)
+		}
+	}
+	return own
 }
 
 // carry moves a block to just before a position.

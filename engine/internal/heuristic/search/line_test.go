@@ -37,7 +37,8 @@ func TestAMoveOnALineThatIsTimedToTheEndHasItsTrueCost(t *testing.T) {
 			a.begin(&tr, m)
 			delta, exact := a.delta(&tr, n)
 			before := a.cost()
-			if a.apply(m); !exact || a.cost() != in.Cost(a.sequence) || delta != float64(a.cost()-before) {
+			a.apply(m)
+			if a.timeUntil(n); !exact || a.cost() != in.Cost(a.sequence) || delta != float64(a.cost()-before) {
 				t.Fatalf("%+v changes the cost from %d to %d, not by %v: %s", m, before, in.Cost(a.sequence), delta, shoptest.Describe(in))
 			}
 		}
