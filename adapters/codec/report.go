@@ -99,7 +99,8 @@ func (r *reportReader) fields(machine int, root value) cell.Report {
 	}
 	report.Job = optional(r, rec.get("job"), r.id)
 	order := func(f field) uint64 { return r.count(f, maxOrders) }
-	if report.State == cell.Finished && report.Job != "" {
+	// The job stands in only where no order is named. A number that cannot be read is still another order's.
+	if report.State == cell.Finished && report.Job != "" && !strings.ContainsAny(rec.get("order").text(), "123456789") {
 		report.Order = optional(r, rec.get("order"), order)
 	} else {
 		report.Order = order(r.need(rec.get("order")))

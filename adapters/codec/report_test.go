@@ -69,6 +69,7 @@ func TestAReportWhoseMeaningIsInDoubtIsRefused(t *testing.T) {
 		`{"order": 1, "state": "on"}`:                          "use accepted, started",
 		`{"order": 1, "state": "starved"}`:                     "use accepted, started",
 		`{"order": 1}`:                                         "state: is missing",
+		`{"order": 1e19, "state": "finished", "job": "A"}`:     "order",
 		`{"order": 1, "state": "finis`:                         "not JSON",
 		`{"state": "finished", "order": 17`:                    "not JSON",
 		`[{"state": "finished"}, {"order": 17}]`:               "must be an object",
