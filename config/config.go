@@ -18,6 +18,7 @@ type Config struct {
 	Cell     string
 	StateDir string
 	Settings cell.Settings
+	Tables   []codec.Table // the files of products and changeovers that Settings was filled from
 	Solver   Solver
 	MQTT     MQTT
 	HTTP     HTTP

@@ -41,9 +41,17 @@ func mustLoad(t *testing.T, dir, text string) *Config {
 	return c
 }
 
+// withTables makes a directory with the tables that the example names.
+func withTables(t *testing.T) string {
+	dir := t.TempDir()
+	write(t, dir, "products.csv", "product,family\ncover,aluminium\n")
+	write(t, dir, "changeovers.csv", "min,aluminium\nsteel,20\n")
+	return dir
+}
+
 // withSecrets makes a directory with every file that the example names.
 func withSecrets(t *testing.T) string {
-	dir := t.TempDir()
+	dir := withTables(t)
 	public, private, _ := ed25519.GenerateKey(nil)
 	cert, err := x509.CreateCertificate(rand.Reader, &x509.Certificate{}, &x509.Certificate{}, public, private)
 	if err != nil {
@@ -79,6 +87,12 @@ func TestEveryLineOfTheExampleWorksAndShowsItsDefault(t *testing.T) {
 		t.Errorf("examples: %+v", got)
 	}
 	got.Settings.Zone, got.Settings.Hours, got.Settings.Holidays, got.Settings.Windows = want.Settings.Zone, "", nil, nil
+	s := &got.Settings
+	if len(s.Products) != 2 || string(s.Products[1].Data.Raw) != `{"program":12}` || len(s.Changeovers) != 2 || *s.BufferSize != 3 || *s.MaxWait != 2*engine.Hour ||
+		s.ChangeoverBy != [2]cell.ChangeoverBy{cell.ChangeoverByOperator} {
+		t.Errorf("the line: %+v", s)
+	}
+	s.Products, s.Changeovers, s.BufferSize, s.MaxWait, s.ChangeoverBy = nil, nil, nil, nil, want.Settings.ChangeoverBy
 	got.Machines[1].Link, got.Machines[1].Port = LinkMQTT, ""
 	if !reflect.DeepEqual(got.Settings, want.Settings) || got.Solver != want.Solver || got.Store != want.Store || got.Log != want.Log || got.Machines != want.Machines {
 		t.Errorf("got %+v, want %+v", got, want)
@@ -111,6 +125,11 @@ func TestErrorsNameTheLineAndNoSecret(t *testing.T) {
 		"[machine.3]\nlink = 'mqtt'":                       "line 1: machine.3",
 		"[solver]\ntime = 1s":                              "text needs quotes",
 		"cell = 'a'\ncell = 'b'":                           "line 2",
+		"margin = 10":                                      "line 1: margin",
+		"min_wait = 2\nmax_wait = 1":                       "line 1: min_wait: 2 s is above",
+		"[machine.1]\nchangeover_by = 'orders'":            `line 2: machine.1.changeover_by: "orders" is not known; did you mean "order"?`,
+		"[[product]]\nid = 'a'\nmin_wait = 'soon'":         `line 3: product "a": min_wait: "soon" is not a duration`,
+		"[[changeover]]\nduration = 1\nbuffer_size = 1":    "line 3: buffer_size: belongs at the top",
 		"cell = 'a/b'":                                     "line 1: cell",
 		"timezone = 'Berlin'":                              "line 1: timezone",
 		"\nhours = 'often'":                                "line 2: hours",
@@ -168,7 +187,7 @@ func TestTheEmbeddedBrokerDemandsCertificatesOfItsAuthority(t *testing.T) {
 }
 
 func TestPlanningNeedsNoSecrets(t *testing.T) {
-	path := write(t, t.TempDir(), "tandem.toml", everything)
+	path := write(t, withTables(t), "tandem.toml", everything)
 	if _, err := Load(path); err == nil {
 		t.Error("loaded without its password files")
 	}

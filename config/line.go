@@ -1,8 +1,10 @@
 package config
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"strconv"
 	"strings"
 
@@ -22,8 +24,26 @@ func (t *table) readLine(s *cell.Settings) {
 		s.MaxWait = &longest
 	}
 	set(t, "margin", &s.Margin, parseShare)
-	s.Products = readItems(t, "product", engine.MaxProducts, codec.Decoder{}.Product)
-	s.Changeovers = readItems(t, "changeover", engine.MaxChangeovers, codec.Decoder{}.Changeover)
+	t.readTables("products", 0)
+	t.readTables("changeovers", 0)
+	t.eachItem("product", engine.MaxProducts, t.addTo("products", 0))
+	t.eachItem("changeover", engine.MaxChangeovers, t.addTo("changeovers", 0))
+}
+
+// readTables reads a key that names tables of products or of changeovers.
+func (t *table) readTables(key string, machine int) {
+	if value, ok := t.get(key); ok && t.err == nil {
+		t.viaCodec(join(t.name, key), value, t.addTo(key, machine))
+	}
+}
+
+func (t *table) addTo(list string, machine int) func(name string, text []byte) *cell.Error {
+	return func(name string, text []byte) *cell.Error {
+		if t.skipsCatalogue {
+			return nil
+		}
+		return t.catalogue.Add(codec.CatalogueEntry{List: list, JSON: text, Line: t.lineOf(name), Dir: filepath.Dir(t.path), Machine: machine})
+	}
 }
 
 // parseShare reads a share such as 0.1 or 10%.
@@ -39,17 +59,13 @@ func parseShare(text string) (float64, error) {
 	return share, nil
 }
 
-// checkLine has the engine check the line, and finds the place in the file of what it refuses.
+// checkLine refuses a buffer, waits, products and rules that contradict each other.
 func (s *source) checkLine(settings *cell.Settings) {
-	line := engine.Problem{Transfer: settings.Transfer, BufferSize: settings.BufferSize, MinWait: settings.MinWait, MaxWait: settings.MaxWait, Changeovers: settings.Changeovers}
-	for _, product := range settings.Products {
-		line.Products = append(line.Products, product.Product)
-	}
+	line := engine.Problem{Transfer: settings.Transfer, BufferSize: settings.BufferSize, MinWait: settings.MinWait, MaxWait: settings.MaxWait}
 	if wrong, ok := errors.AsType[*engine.InputError](line.Validate()); ok {
-		item := ""
-		if wrong.List != "" {
-			item = fmt.Sprintf("%s.%d", strings.TrimSuffix(wrong.List, "s"), wrong.Index+1)
-		}
-		s.failWith(item, &cell.Error{Field: wrong.Field, Message: wrong.Error()}, nil)
+		s.fail(wrong.Field, "%s", wrong.Cause)
+	}
+	if refusal := cmp.Or(s.catalogue.Check(), s.catalogue.CheckWaits(settings.MinWait, settings.MaxWait)); refusal != nil {
+		s.err = cmp.Or(s.err, &Error{File: s.path, Cause: refusal.Message}) // it names its table and its line
 	}
 }

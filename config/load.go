@@ -54,21 +54,27 @@ func Load(path string) (*Config, error) {
 	return (&source{path: path}).load()
 }
 
-// LoadRules is Load for planning alone. It needs no access to the passwords and certificates that the file names.
+// LoadPlanning is Load for planning alone. It needs no access to the passwords and certificates that the file names,
+// and leaves MQTT and HTTP at their defaults.
+func LoadPlanning(path string) (*Config, error) {
+	return (&source{path: path, skipped: []string{"mqtt", "http"}}).load()
+}
+
+// LoadRules is LoadPlanning for the cell's rules alone.
 func LoadRules(path string) (*cell.Settings, error) {
-	c, err := (&source{path: path, skipped: []string{"mqtt", "http"}}).load()
+	c, err := LoadPlanning(path)
 	if err != nil {
 		return nil, err
 	}
 	return &c.Settings, nil
 }
 
-// LoadHTTP is Load for a client of the cell's HTTP API. It needs no access to the broker's password and certificates.
+// LoadHTTP is Load for a client of the cell's HTTP API. It needs no access to the broker's password and certificates, or to the tables.
 func LoadHTTP(path string) (*HTTP, error) {
 	if path == "" {
 		return &Default().HTTP, nil
 	}
-	c, err := (&source{path: path, skipped: []string{"mqtt"}}).load()
+	c, err := (&source{path: path, skipped: []string{"mqtt"}, skipsCatalogue: true}).load()
 	if err != nil {
 		return nil, err
 	}

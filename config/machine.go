@@ -33,6 +33,7 @@ func (t *table) readMachine(c *Config, i int) {
 	choice(t, "feedback", &feedback, "reports", "timer")
 	c.Settings.Timer[i] = feedback == "timer"
 	choice(t, "changeover_by", &c.Settings.ChangeoverBy[i], "operator", "order", "timer")
+	t.readTables("changeovers", i+1)
 	t.text("port", &m.Port)
 	number(t, "baud", &m.Baud, 2400, 4_000_000)
 	choice(t, "parity", &m.Parity, "none", "even", "odd")

@@ -32,7 +32,8 @@ func (t *table) read(c *Config) {
 	set(t.sub("store"), "max_size", &c.Store.MaxSize, ParseSize)
 	t.sub("log").readLog(&c.Log)
 	t.readLine(&c.Settings)
-	c.Settings.Windows = readItems(t, "window", engine.MaxWindows, codec.Decoder{Zone: c.Settings.Zone}.Window)
+	t.readWindows(&c.Settings)
+	c.Settings.Products, c.Settings.Changeovers, c.Tables = t.catalogue.Products, t.catalogue.Changeovers, t.catalogue.Tables
 	t.refuseUnknown()
 }
 
@@ -140,8 +141,8 @@ func (t *table) readLog(log *Log) {
 	choice(t, "format", &log.Format, "text", "json")
 }
 
-// readItems reads a list of tables such as [[window]]. It hands each to the codec, so that it reads just as in a request or a problem file.
-func readItems[T any](t *table, key string, most int, decode func([]byte) (T, *cell.Error)) (items []T) {
+// eachItem visits the tables of a list such as [[window]], each under a name such as "window.2".
+func (t *table) eachItem(key string, most int, read func(name string, text []byte) *cell.Error) {
 	value, ok := t.get(key)
 	tables, isList := value.([]any)
 	if ok && !isList {
@@ -149,25 +150,30 @@ func readItems[T any](t *table, key string, most int, decode func([]byte) (T, *c
 	}
 	if len(tables) > most {
 		t.refuse(key, "more than the limit of %d", most)
-		return nil
 	}
-	for i, values := range tables {
-		name := fmt.Sprintf("%s.%d", key, i+1)
-		var text bytes.Buffer
-		encoder := json.NewEncoder(&text)
-		encoder.SetEscapeHTML(false) // a product's data goes to the machines as it is written
-		if encoder.Encode(values) != nil {
-			t.fail(name, "holds a number that is not finite")
-			return nil
-		}
-		item, refusal := decode(text.Bytes())
-		if refusal != nil {
-			t.failWith(name, refusal, t.known)
-			return nil
-		}
-		items = append(items, item)
+	for i := 0; i < len(tables) && t.err == nil; i++ {
+		t.viaCodec(fmt.Sprintf("%s.%d", key, i+1), tables[i], read)
 	}
-	return items
+}
+
+// viaCodec hands a value to the codec as JSON, so that it reads just as in a request or a problem file.
+func (t *table) viaCodec(name string, value any, read func(name string, text []byte) *cell.Error) {
+	var text bytes.Buffer
+	encoder := json.NewEncoder(&text)
+	encoder.SetEscapeHTML(false) // a product's data goes to the machines as it is written
+	if encoder.Encode(value) != nil {
+		t.fail(name, "holds a number that is not finite")
+	} else if refusal := read(name, text.Bytes()); refusal != nil {
+		t.failWith(name, refusal, t.tables[0].known)
+	}
+}
+
+func (t *table) readWindows(s *cell.Settings) {
+	t.eachItem("window", engine.MaxWindows, func(_ string, text []byte) *cell.Error {
+		window, refusal := codec.Decoder{Zone: s.Zone}.Window(text)
+		s.Windows = append(s.Windows, window)
+		return refusal
+	})
 }
 
 // failWith records the cell's refusal of a setting. Its message names the window and the field already.

@@ -16,11 +16,13 @@ import (
 
 // source is a settings file being read. It keeps its first error.
 type source struct {
-	path    string
-	skipped []string // tables that are not read
-	lines   map[string]int
-	tables  []*table
-	err     *Error
+	path           string
+	skipped        []string // tables that are not read
+	skipsCatalogue bool     // the products and changeovers are not read
+	catalogue      codec.Catalogue
+	lines          map[string]int
+	tables         []*table
+	err            *Error
 }
 
 func (s *source) fail(key, format string, args ...any) {

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/tandem/engine"
 	"example.com/tandem/engine/cell"
 )
 
@@ -51,17 +52,24 @@ func (r *reader) chosenColumns(options CSV) map[string]string {
 	return chosen
 }
 
-func (r *reader) csvJobs(text []byte, options CSV) (list jobList, ignored []string) {
-	unit := units[fold(options.Unit)]
-	if unit == 0 && options.Unit != "" {
-		r.fail(field{name: "unit"}, "%q is not ms, s, min, h or d", clip(options.Unit))
+// unit is zero if the field is absent.
+func (r *reader) unit(f field) engine.Time {
+	name := r.scalar(f, "text")
+	if name != "" && units[fold(name)] == 0 {
+		r.fail(f, "%q is not ms, s, min, h or d", clip(name))
 	}
-	mark := decimalMarks[choice(r, option("decimal", options.Decimal), "point", "comma")]
+	return units[fold(name)]
+}
+
+func (r *reader) decimalMark(f field) byte { return decimalMarks[choice(r, f, "point", "comma")] }
+
+func (r *reader) csvJobs(text []byte, options CSV) (list jobList, ignored []string) {
+	unit, mark := r.unit(option("unit", options.Unit)), r.decimalMark(option("decimal", options.Decimal))
 	chosen := r.chosenColumns(options)
 	if r.err != nil {
 		return list, nil
 	}
-	s, err := readSheet(text, chosen)
+	s, err := jobSheet.findLayout(text, chosen).readSheet(text, chosen)
 	if err != nil {
 		r.err = err
 		return list, nil
@@ -74,24 +82,36 @@ func (r *reader) csvJobs(text []byte, options CSV) (list jobList, ignored []stri
 		r.refuseTimesOfDay(s, "due")
 		r.noteSeconds(s, mark)
 	}
+	s.dropUnusableDescriptions(mark)
 	for i := 0; i < len(s.rows) && r.err == nil; i++ {
 		w := &s.rows[i]
 		r.owner = owner{noun: "job", line: w.line, id: w.get("id")}
-		list.add(r, r.job(func(name string) field {
-			f := r.cell(name, w.get(name), mark)
-			f.unit = cmp.Or(s.columns[name].unit(), unit)
-			return f
-		}))
+		list.add(r, r.job(r.cellsOf(s, w, unit, mark)))
 	}
 	r.owner = owner{}
 	return list, s.ignored
+}
+
+// cellsOf gives the fields of a row. The unit is that of the columns that have none.
+func (r *reader) cellsOf(s *sheet, w *row, unit engine.Time, mark byte) func(name string) field {
+	return func(name string) field {
+		f := r.cell(name, w.get(name), mark)
+		f.unit = cmp.Or(s.columns[name].unit(), unit)
+		return f
+	}
+}
+
+func isBlank(text string) bool {
+	return slices.Contains([]string{"", "-", "–", "—", "na", "n/a", "null", "none", `\n`}, fold(text))
 }
 
 func (r *reader) cell(name, text string, mark byte) field {
 	switch {
 	case name == "id":
 		return option(name, text)
-	case slices.Contains([]string{"", "-", "–", "—", "na", "n/a", "null", "none", `\n`}, fold(text)):
+	case slices.Contains([]string{"product", "family", "from", "to"}, name) && !isDash(text):
+		return option(name, text) // a name stays text, whatever it looks like
+	case isBlank(text):
 		return field{name: name}
 	case name == "data":
 		data, err := parseJSON([]byte(text))

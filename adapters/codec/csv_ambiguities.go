@@ -7,7 +7,6 @@ import (
 	"unicode/utf8"
 
 	"example.com/tandem/engine"
-	"example.com/tandem/engine/cell"
 )
 
 // refuseDayCounts refuses a column of dates that have lost their format. They show as bare
@@ -47,24 +46,53 @@ func (r *reader) refuseTimesOfDay(s *sheet, name string) {
 
 // noteSeconds names the columns of bare numbers that count as seconds although another heading has a longer unit.
 func (r *reader) noteSeconds(s *sheet, mark byte) {
-	times := []string{"p1", "p2", "release", "due"}
+	times := with(s.lengths, "release", "due")
 	other := slices.IndexFunc(times, func(name string) bool { return s.columns[name].unit() > engine.Second })
 	for _, name := range times {
-		isBare := func(w row) bool {
-			text, _ := plainNumber(w.get(name), mark)
-			number, ok := parseNumber(text)
-			return ok && number != 0 && number < earliestUnix
-		}
-		if c := s.columns[name]; other >= 0 && c.unit() == 0 && slices.ContainsFunc(s.rows, isBare) {
+		if c := s.columns[name]; other >= 0 && s.lacksUnit(name, mark) {
 			r.guessed = append(r.guessed, fmt.Sprintf("column %q is read as seconds, unlike %q; if that is wrong, put the unit in its heading",
 				c.heading, s.columns[times[other]].heading))
 		}
 	}
 }
 
-// noteCodePage shows the first id that another code page would spell differently.
-func (r *reader) noteCodePage(jobs []cell.Job) {
-	if i := slices.IndexFunc(jobs, func(j cell.Job) bool { return utf8.RuneCountInString(j.ID) < len(j.ID) }); i >= 0 {
-		r.guessed = append(r.guessed, fmt.Sprintf("the file is read as Windows-1252, which gives the id %q; if that is wrong, save it as CSV UTF-8", jobs[i].ID))
+// isBareNumber reports whether a cell's meaning as a duration depends on a unit.
+func isBareNumber(text string, mark byte) bool {
+	text, _ = plainNumber(text, mark)
+	number, ok := parseNumber(text)
+	return ok && number != 0 && number < earliestUnix
+}
+
+func (s *sheet) lacksUnit(name string, mark byte) bool {
+	return s.columns[name].unit() == 0 && slices.ContainsFunc(s.rows, func(w row) bool { return isBareNumber(w.get(name), mark) })
+}
+
+// noteCodePage shows a name that another code page would spell differently, and reports whether it is one.
+func (r *reader) noteCodePage(noun, name string) bool {
+	differs := utf8.RuneCountInString(name) < len(name)
+	if differs {
+		r.guessed = append(r.guessed, fmt.Sprintf("the file is read as Windows-1252, which gives the %s %q; if that is wrong, save it as CSV UTF-8", noun, name))
+	}
+	return differs
+}
+
+// dropUnusableDescriptions leaves out a product or a quantity that cannot be read, such as 12.5 kg, in each row that gives both of its times.
+func (s *sheet) dropUnusableDescriptions(mark byte) {
+	for _, name := range []string{"product", "quantity"} {
+		noted := false
+		for i := range s.rows {
+			w, trial := &s.rows[i], reader{}
+			if f := trial.cell(name, w.get(name), mark); name == "product" {
+				trial.id(f)
+			} else {
+				trial.quantity(f)
+			}
+			if trial.err == nil || isBlank(w.get("p1")) || isBlank(w.get("p2")) {
+				continue
+			}
+			if w.cells[slices.Index(s.fields, name)] = ""; !noted {
+				s.ignored, noted = append(s.ignored, fmt.Sprintf("each %s that cannot be read (line %d: %v)", name, w.line, trial.err)), true
+			}
+		}
 	}
 }

@@ -15,23 +15,6 @@ import (
 	"example.com/tandem/engine/cell"
 )
 
-// headings are the usual spellings of each field, normalised, with the likeliest first.
-var headings = map[string][]string{
-	"id":      strings.Fields("id jobid job jobno jobnumber jobnr jobname workorder workorderid workorderno wo orderid orderno ordernumber ordernr order auftrag auftragsnummer auftragsnr name"),
-	"p1":      machineHeadings("1"),
-	"p2":      machineHeadings("2"),
-	"release": strings.Fields("release releasedate releasetime releasedatetime released releaseat releasedat earlieststart earliest ready readytime available availablefrom arrival arrivaltime freigabe r rj"),
-	"due":     strings.Fields("due duedate duetime duedatetime dueat dueby deadline deliverydate termin liefertermin fällig dj"),
-	"weight":  strings.Fields("weight jobweight priorityweight gewichtung wj"),
-	"data":    {"data"},
-}
-
-func machineHeadings(number string) []string {
-	const patterns = "p# p#j p#time m# m#time timem# machine# machine#time machine#duration timemachine# timeonmachine# processingtime# processingtimem# " +
-		"processingtimemachine# processing# proc# proctime# duration# durationm# durationmachine# time# t# op# op#time operation# stage# step# maschine# dauer# zeit#"
-	return strings.Fields(strings.ReplaceAll(patterns, "#", number))
-}
-
 func normalise(heading string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.IsLetter(r) || unicode.IsDigit(r) {
@@ -44,6 +27,7 @@ func normalise(heading string) string {
 var (
 	bracketedUnit = regexp.MustCompile(`^(.+?)\s*[(\[]\s*(?:in )?([^()\[\]]*?)\.?\s*[)\]]\W*$`)
 	trailingUnit  = regexp.MustCompile(`^(.+?)(?: in |[\s_/,-]+)([a-z]+)\.?$`)
+	perPiece      = regexp.MustCompile(`\s*(?:/|\bper |\bpro )\s*(?:pcs?|piece|part|unit|each|ea|stk|stück)\.?\s*([)\]]|$)`)
 	clockUnits    = map[string]engine.Time{
 		"h:mm": engine.Hour, "hh:mm": engine.Hour, "m:ss": engine.Minute, "mm:ss": engine.Minute,
 		"h:mm:ss": engine.Second, "hh:mm:ss": engine.Second,
@@ -59,7 +43,7 @@ type column struct {
 }
 
 func columnOf(index int, heading string) column {
-	text := spaced(clip(heading))
+	text := perPiece.ReplaceAllString(spaced(clip(heading)), "$1")
 	c := column{index: index, heading: strings.TrimSpace(clip(heading)), name: normalise(text)}
 	if m := bracketedUnit.FindStringSubmatch(text); m != nil {
 		c.name, c.remark = normalise(m[1]), m[2]
@@ -71,8 +55,9 @@ func columnOf(index int, heading string) column {
 
 func (c column) unit() engine.Time { return cmp.Or(units[c.remark], clockUnits[c.remark]) }
 
-// layout is where a job list's fields stand.
+// layout is where a sheet's fields stand.
 type layout struct {
+	*sheetForm
 	comma   rune
 	line    int
 	header  []string
@@ -80,17 +65,19 @@ type layout struct {
 	twice   string // the heading of a field that has two columns
 }
 
-func layoutOf(header []string, chosen map[string]string) layout {
-	l := layout{header: slices.Clone(header), columns: map[string]column{}}
-	all := make([]column, len(header))
+func (f *sheetForm) layoutOf(header []string, chosen map[string]string) layout {
+	l := layout{sheetForm: f, header: slices.Clone(header), columns: map[string]column{}}
+	var all []column
 	for i, heading := range header {
-		all[i] = columnOf(i, heading)
+		if len(chosen) > 0 || strings.ContainsFunc(heading, unicode.IsLetter) { // which spares the work on a row of numbers
+			all = append(all, columnOf(i, heading))
+		}
 	}
 	take := func(name string, matches func(column) bool) bool {
 		for _, c := range all {
-			if _, taken := l.columns[name]; matches(c) && taken {
+			if _, taken := l.columns[name]; matches(c) && taken && !l.onlyDescribes(name) {
 				l.twice = c.heading
-			} else if matches(c) && !l.uses(c.index) {
+			} else if matches(c) && !taken && !l.uses(c.index) {
 				l.columns[name] = c
 			}
 		}
@@ -101,8 +88,8 @@ func layoutOf(header []string, chosen map[string]string) layout {
 		wanted := normalise(chosen[name])
 		_ = take(name, func(c column) bool { return normalise(c.heading) == wanted }) || take(name, func(c column) bool { return c.name == wanted })
 	}
-	for _, name := range jobFields {
-		for _, spelling := range headings[name] {
+	for _, name := range f.fields {
+		for _, spelling := range f.headings[name] {
 			if chosen[name] != "" || take(name, func(c column) bool { return c.name == spelling && !isMass(name, c) }) {
 				break
 			}
@@ -114,6 +101,33 @@ func layoutOf(header []string, chosen map[string]string) layout {
 // isMass reports whether a column called weight is the part's mass, and not the job's importance.
 func isMass(name string, c column) bool {
 	return name == "weight" && slices.Contains([]string{"kg", "g", "t", "lb", "lbs", "oz"}, c.remark)
+}
+
+func (l layout) has(names ...string) bool {
+	return slices.ContainsFunc(names, func(name string) bool { return l.columns[name].heading != "" })
+}
+
+// onlyDescribes reports whether a job list gives its times without this field.
+func (l layout) onlyDescribes(name string) bool {
+	return (name == "product" || name == "quantity") && l.has("p1") && l.has("p2")
+}
+
+// missing is the first field that the sheet needs and has no column for.
+func (l layout) missing() string {
+	for _, alternatives := range l.needed {
+		if !l.has(alternatives...) {
+			return alternatives[0]
+		}
+	}
+	return ""
+}
+
+// score is higher for a row that is more likely the header.
+func (l layout) score() int {
+	if l.missing() == "" {
+		return len(l.fields) + len(l.columns)
+	}
+	return len(l.columns)
 }
 
 func (l layout) uses(index int) bool {
@@ -132,10 +146,12 @@ func newCSVReader(text []byte, comma rune, lazy bool) *csv.Reader {
 	return rows
 }
 
+// A header is looked for in this much of a file.
+const topRows, topBytes = 50, 64 << 10
+
 // findLayout finds the header and the delimiter. It picks the row near the top, and the delimiter, that give the most known fields.
-func findLayout(text []byte, chosen map[string]string) (layout, *cell.Error) {
-	const topRows, topBytes = 50, 64 << 10
-	var best layout
+func (f *sheetForm) findLayout(text []byte, chosen map[string]string) layout {
+	best := layout{sheetForm: f}
 	for _, comma := range ",;\t|" {
 		rows := newCSVReader(text[:min(len(text), topBytes)], comma, true)
 		for range topRows {
@@ -143,17 +159,17 @@ func findLayout(text []byte, chosen map[string]string) (layout, *cell.Error) {
 			if err != nil {
 				break
 			}
-			l := layoutOf(row, chosen)
-			if len(l.columns) > len(best.columns) || len(best.columns) == 0 && len(row) > len(best.header) {
+			l := f.layoutOf(row, chosen)
+			if l.score() > best.score() || len(best.columns) == 0 && len(row) > len(best.header) {
 				best, best.comma = l, comma
 				best.line, _ = rows.FieldPos(0)
 			}
-			if len(l.columns) >= 3 {
+			if len(l.columns) >= 3 && l.missing() == "" {
 				break
 			}
 		}
 	}
-	return best, best.check(chosen)
+	return best
 }
 
 func (l layout) check(chosen map[string]string) *cell.Error {
@@ -164,14 +180,14 @@ func (l layout) check(chosen map[string]string) *cell.Error {
 		return wrong("", "the column %q is there twice", l.twice)
 	}
 	found := clip(strings.Join(l.header, ", "))
-	for i, name := range jobFields {
+	for _, name := range l.fields {
 		c, ok := l.columns[name]
 		switch {
 		case !ok && chosen[name] != "":
 			return wrong(name, "%s: there is no column %q among: %s", name, clip(chosen[name]), found)
-		case !ok && i < 3:
-			return wrong(name, "%[1]s: no such column among: %[2]s; a job list needs a header with id, p1 and p2, or name the column with --column %[1]s=HEADING", name, found)
-		case (name == "p1" || name == "p2") && c.remark != "" && c.unit() == 0 && chosen[name] == "":
+		case name == l.missing():
+			return wrong(name, "%s: no such column among: %s; %s", name, found, strings.ReplaceAll(l.advice, "FIELD", name))
+		case slices.Contains(l.lengths, name) && c.remark != "" && c.unit() == 0 && chosen[name] == "":
 			return wrong(name, "%s: %q in its heading is not a unit; use s, min or h", name, c.remark)
 		}
 	}
@@ -180,7 +196,7 @@ func (l layout) check(chosen map[string]string) *cell.Error {
 
 // ignored names the unused columns.
 func (l layout) ignored() (notes []string) {
-	absent := slices.DeleteFunc(slices.Clone(jobFields), func(name string) bool { return l.columns[name].heading != "" })
+	absent := slices.DeleteFunc(slices.Clone(l.fields), func(name string) bool { return l.has(name) })
 	for i, heading := range l.header {
 		if c := columnOf(i, heading); c.heading != "" && !l.uses(i) {
 			note := fmt.Sprintf("column %q", c.heading)

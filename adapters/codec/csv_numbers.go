@@ -1,10 +1,13 @@
 package codec
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"strings"
 )
+
+const decimalAdvice = "say which with --decimal point or --decimal comma"
 
 var (
 	decimalMarks = map[string]byte{"point": '.', "comma": ','}
@@ -17,29 +20,49 @@ var (
 
 // readings reports whether text is a number with a decimal point, and whether it is one with a decimal comma.
 func readings(text string) (point, comma bool) {
-	if strings.Trim(text, "0123456789") == "" {
+	switch mark := strings.Trim(text, "0123456789"); {
+	case mark == "":
 		return false, false // it needs no mark
+	case mark == "." || mark == ",":
+		// The patterns are slow, and only three decimals can also be thousands.
+		if decimals := len(text) - 1 - strings.Index(text, mark); decimals != 0 && decimals != 3 {
+			return mark == ".", mark == ","
+		}
 	}
 	return withPoint.MatchString(text), withComma.MatchString(text)
 }
 
-// decimalMark is the sheet's decimal mark, if some number can be read in only one way and no other contradicts it. Otherwise it is 0.
-func (s *sheet) decimalMark() byte {
-	var point, comma, holdsComma bool
-	for i := range s.rows {
-		for _, name := range []string{"p1", "p2", "release", "due", "weight"} {
-			text := s.rows[i].get(name)
-			p, c := readings(text)
-			point, comma, holdsComma = point || p && !c, comma || c && !p, holdsComma || c && strings.Contains(text, ",")
-		}
-	}
+// decimalMarkClues gathers what a file's numbers show of its decimal mark.
+type decimalMarkClues struct{ point, comma, holdsComma bool }
+
+func (d *decimalMarkClues) add(text string) {
+	p, c := readings(text)
+	d.point, d.comma, d.holdsComma = d.point || p && !c, d.comma || c && !p, d.holdsComma || c && strings.Contains(text, ",")
+}
+
+// mark is the decimal mark, if some number can be read in only one way and no other contradicts it. Otherwise it is 0.
+func (d *decimalMarkClues) mark(delimiter rune) byte {
 	switch {
-	case comma && !point:
+	case d.comma && !d.point:
 		return ','
-	case point && !comma, s.comma == ',' && !holdsComma:
+	case d.point && !d.comma, delimiter == ',' && !d.holdsComma:
 		return '.'
 	}
 	return 0
+}
+
+// decimalMark is the sheet's decimal mark, or 0. Quantities count last, since they often come formatted from another program.
+func (s *sheet) decimalMark() (mark byte) {
+	var clues decimalMarkClues
+	for _, names := range [][]string{with(s.lengths, "release", "due", "weight"), {"quantity"}} {
+		for i := range s.rows {
+			for _, name := range names {
+				clues.add(s.rows[i].get(name))
+			}
+		}
+		mark = cmp.Or(mark, clues.mark(s.comma))
+	}
+	return mark
 }
 
 // plainNumber respells a number as JSON has it. Other text passes unchanged.
@@ -55,7 +78,7 @@ func plainNumber(text string, mark byte) (string, error) {
 	case comma && (!point || mark == ','):
 		return asComma(), nil
 	case point:
-		return "", fmt.Errorf("%q is ambiguous: it may be %s or %s; say which with --decimal point or --decimal comma", text, asPoint(), asComma())
+		return "", fmt.Errorf("%q is ambiguous: it may be %s or %s; %s", text, asPoint(), asComma(), decimalAdvice)
 	}
 	return text, nil
 }

@@ -11,13 +11,12 @@ import (
 	"strings"
 	"time"
 
-	"example.com/tandem/engine"
 	"example.com/tandem/engine/cell"
 )
 
 const maxCells = 2_000_000
 
-// sheet is the rows and columns of a CSV file that describe jobs.
+// sheet is the rows and columns of a CSV file that describe jobs, products or changeover rules.
 type sheet struct {
 	layout
 	rows    []row
@@ -26,37 +25,49 @@ type sheet struct {
 
 type row struct {
 	line  int
-	cells [15]string // as jobFields
+	form  *sheetForm
+	cells []string // as form.fields
 }
 
-func (w *row) get(name string) string { return w.cells[slices.Index(jobFields, name)] }
+func (w *row) get(name string) string {
+	if i := slices.Index(w.form.fields, name); i >= 0 {
+		return w.cells[i]
+	}
+	return ""
+}
 
-func readSheet(text []byte, chosen map[string]string) (*sheet, *cell.Error) {
-	l, refusal := findLayout(text, chosen)
-	if refusal != nil {
+func (l layout) readSheet(text []byte, chosen map[string]string) (*sheet, *cell.Error) {
+	if refusal := l.check(chosen); refusal != nil {
 		return nil, refusal
 	}
-	if bytes.Count(text, []byte{byte(l.comma)}) > maxCells {
-		return nil, &cell.Error{Code: cell.CodeLimit, Message: fmt.Sprintf("the file has more cells than the limit of %d", maxCells)}
-	}
 	s := &sheet{layout: l}
-	err := s.read(text, false)
-	if errors.Is(err, csv.ErrBareQuote) { // such as an inch mark
-		err = s.read(text, true)
-	}
-	if broken, ok := errors.AsType[*csv.ParseError](err); ok {
-		return nil, malformed("line %d: not CSV: %v", broken.StartLine, broken.Err)
-	}
-	refusal, _ = errors.AsType[*cell.Error](err)
-	return s, refusal
+	restart := func() { s.rows, s.ignored = nil, l.ignored() }
+	return s, readRows(text, l.comma, l.line, restart, s.add)
 }
 
-func (s *sheet) read(text []byte, lazy bool) error {
-	s.rows, s.ignored = nil, s.layout.ignored()
-	for range s.line - 1 {
+// readRows calls add with each row from the line first on. It calls restart before it begins, which it may do twice.
+func readRows(text []byte, comma rune, first int, restart func(), add func(line int, cells []string) *cell.Error) *cell.Error {
+	if bytes.Count(text, []byte{byte(comma)}) > maxCells {
+		return &cell.Error{Code: cell.CodeLimit, Message: fmt.Sprintf("the file has more cells than the limit of %d", maxCells)}
+	}
+	for range first - 1 {
 		_, text, _ = bytes.Cut(text, []byte{'\n'})
 	}
-	rows := newCSVReader(append(bytes.Repeat([]byte{'\n'}, s.line-1), text...), s.comma, lazy)
+	text = append(bytes.Repeat([]byte{'\n'}, first-1), text...)
+	restart()
+	err := addRows(newCSVReader(text, comma, false), add)
+	if errors.Is(err, csv.ErrBareQuote) { // such as an inch mark
+		restart()
+		err = addRows(newCSVReader(text, comma, true), add)
+	}
+	if broken, ok := errors.AsType[*csv.ParseError](err); ok {
+		return malformed("line %d: not CSV: %v", broken.StartLine, broken.Err)
+	}
+	refusal, _ := errors.AsType[*cell.Error](err)
+	return refusal
+}
+
+func addRows(rows *csv.Reader, add func(line int, cells []string) *cell.Error) error {
 	for {
 		cells, err := rows.Read()
 		if errors.Is(err, io.EOF) {
@@ -67,26 +78,32 @@ func (s *sheet) read(text []byte, lazy bool) error {
 		}
 		line, _ := rows.FieldPos(0)
 		// Lazy reading would take all later rows into a cell whose quote is never closed.
-		if lazy && slices.ContainsFunc(cells, func(c string) bool { return strings.Contains(c, "\n") && strings.ContainsRune(c, s.comma) }) {
+		if rows.LazyQuotes && slices.ContainsFunc(cells, func(c string) bool { return strings.Contains(c, "\n") && strings.ContainsRune(c, rows.Comma) }) {
 			return &csv.ParseError{StartLine: line, Err: csv.ErrQuote}
 		}
-		if refusal := s.add(line, cells); refusal != nil {
+		if refusal := add(line, cells); refusal != nil {
 			return refusal
 		}
 	}
 }
 
+func isDash(text string) bool { return strings.Trim(strings.TrimSpace(text), "-–—") == "" }
+
+func isTotal(label string) bool {
+	return slices.Contains([]string{"total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt"}, normalise(label))
+}
+
 func (s *sheet) add(line int, cells []string) *cell.Error {
-	w, filled, last := row{line: line}, 0, 0
+	w, filled, last := row{line, s.sheetForm, make([]string, len(s.fields))}, 0, 0
 	for i, text := range cells {
-		if strings.Trim(strings.TrimSpace(text), "-–—") != "" { // a row of dashes is a rule
+		if !isDash(text) { // a row of dashes is a rule
 			filled, last = filled+1, i
 		}
 	}
 	if filled == 0 || slices.Equal(cells, s.header) {
 		return nil
 	}
-	for i, name := range jobFields {
+	for i, name := range s.fields {
 		if c, ok := s.columns[name]; ok && c.index < len(cells) {
 			w.cells[i] = unwrapped(cells[c.index])
 		}
@@ -94,14 +111,14 @@ func (s *sheet) add(line int, cells []string) *cell.Error {
 	switch {
 	case filled == 1 && strings.HasPrefix(cells[0], "# "):
 	case len(s.rows) == 0 && s.takeUnits(&w):
-	case slices.Contains([]string{"total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt"}, normalise(cmp.Or(w.get("id"), cells[0]))):
+	case isTotal(cmp.Or(w.get("id"), cells[0])):
 		if len(s.ignored) < 1000 {
 			s.ignored = append(s.ignored, fmt.Sprintf("the totals on line %d", line))
 		}
 	case last >= len(s.header):
 		return malformed("line %d: has %d cells, but the header has %d; a cell that holds %q needs quotes", line, last+1, len(s.header), s.comma)
-	case len(s.rows) == engine.MaxJobs:
-		return &cell.Error{Code: cell.CodeLimit, Field: "jobs", Message: fmt.Sprintf("line %d: jobs: more than the limit of %d", line, engine.MaxJobs)}
+	case len(s.rows) == s.most:
+		return &cell.Error{Code: cell.CodeLimit, Field: s.noun + "s", Message: fmt.Sprintf("line %d: %ss: more than the limit of %d", line, s.noun, s.most)}
 	default:
 		s.rows = append(s.rows, w)
 	}
@@ -110,8 +127,12 @@ func (s *sheet) add(line int, cells []string) *cell.Error {
 
 // takeUnits reads a row of units under the header, if w is one.
 func (s *sheet) takeUnits(w *row) bool {
-	unitIn := func(name string) column { return column{remark: strings.Trim(fold(w.get(name)), "()[]")} }
-	if unitIn("p1").unit() == 0 || unitIn("p2").unit() == 0 {
+	unitIn := func(name string) column {
+		return column{remark: strings.Trim(perPiece.ReplaceAllString(fold(w.get(name)), "$1"), "()[]")}
+	}
+	isUnit := func(name string) bool { return unitIn(name).unit() != 0 }
+	isValue := func(name string) bool { return w.get(name) != "" && !isUnit(name) }
+	if !slices.ContainsFunc(s.lengths, isUnit) || slices.ContainsFunc(s.lengths, isValue) {
 		return false
 	}
 	for name, c := range s.columns {

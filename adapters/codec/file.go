@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 	"time"
-	"unicode/utf8"
 
 	"example.com/tandem/engine"
 	"example.com/tandem/engine/cell"
@@ -24,6 +23,13 @@ type FileOptions struct {
 	Objective                        string   // "flow_time=1,tardiness=10", or one name
 	Windows                          []string // further ones, such as "machine=2,start=1h,duration=45m"
 	Holidays                         []string // further ones
+
+	BufferSize, MinWait, MaxWait string
+	Mounted                      string   // one product for both machines, or two with a comma between them
+	Products, Changeovers        []string // the paths of further tables
+	// Dir is where the relative paths in the file start. If it is empty, a file that names a table is refused,
+	// so leave it empty for a file that came over a network.
+	Dir string
 }
 
 // File is a problem as it was read.
@@ -31,6 +37,7 @@ type File struct {
 	Problem engine.Problem // its Start is set even if no date is used
 	Dated   bool           // it uses dates, so its plan shows them
 	Notes
+	Tables []Table // those that the file and the options name
 }
 
 // Notes tell the user what was made of a file that was accepted.
@@ -46,7 +53,9 @@ type JobList struct {
 }
 
 var (
-	problemFields    = []string{"jobs", "transfer", "objective", "ready", "windows", "hours", "holidays", "start", "timezone", "name", "$schema"}
+	// cellFields are those of a problem that a running cell has from its settings or its state.
+	cellFields       = []string{"transfer", "objective", "ready", "windows", "hours", "holidays", "products", "changeovers", "mounted", "buffer_size", "min_wait", "max_wait"}
+	problemFields    = slices.Concat([]string{"jobs"}, cellFields, []string{"start", "timezone", "name", "$schema"})
 	objectiveFields  = []string{"flow_time", "makespan", "tardiness"}
 	fileWindowFields = with(windowFields, "skip")
 )
@@ -72,13 +81,19 @@ func (r *reader) open(data []byte) document {
 	} else if start := bytes.TrimLeft(text, blanks); len(start) == 0 {
 		r.err = malformed("the file is empty")
 	} else if !startsAsJSON.Match(start[:min(len(start), 256)]) {
-		doc.csv, doc.codePage = text, !utf8.Valid(data) && bytes.IndexByte(bytes.TrimRight(data, "\x00"), 0) < 0
+		doc.csv, doc.codePage = text, isCodePage(data)
 		return doc
 	} else {
 		r.file = text
 		root, r.err = parseJSON(text)
 	}
-	_, isJob := root.member("p1")
+	isJob := slices.ContainsFunc([]string{"p1", "cycle1", "product"}, func(name string) bool {
+		_, has := root.member(name)
+		return has
+	})
+	if _, has := root.member("jobs"); has {
+		isJob = false
+	}
 	switch {
 	case r.err != nil:
 	case root.kind() == kindList:
@@ -131,8 +146,10 @@ func (r *reader) documentJobs(doc *document, options CSV) (jobList, []string) {
 	case r.err != nil:
 	case doc.csv != nil:
 		list, ignored := r.csvJobs(doc.csv, options)
-		if doc.codePage {
-			r.noteCodePage(list.jobs)
+		for _, job := range list.jobs {
+			if !doc.codePage || r.noteCodePage("id", job.ID) || r.noteCodePage("product", job.Product) {
+				break
+			}
 		}
 		return list, ignored
 	case options.Unit != "" || len(options.Columns) > 0 || options.Decimal != "":
@@ -150,13 +167,24 @@ func (d Decoder) JobList(data []byte, options CSV, now time.Time) (JobList, *cel
 	if len(list.jobs) == 0 {
 		r.fail(field{name: "jobs"}, "the list is empty")
 	}
-	r.validate(&engine.Problem{Jobs: r.engineJobs(list.jobs)}, list.owners, nil, &doc)
-	for _, name := range []string{"transfer", "objective", "ready", "windows", "hours", "holidays"} {
+	r.validate(&engine.Problem{Jobs: withAssumedCycles(r.engineJobs(list.jobs))}, list.owners, nil, &doc)
+	for _, name := range cellFields {
 		if !doc.get(name).absent() {
 			ignored = append(ignored, "the file's "+name)
 		}
 	}
 	return JobList{list.jobs, Notes{ignored, r.guessed}}, r.err
+}
+
+// withAssumedCycles lets jobs be checked without the cell's catalogue, by giving them the times that it may hold.
+func withAssumedCycles(jobs []engine.Job) []engine.Job {
+	least := engine.Millisecond
+	for i := range jobs {
+		if job := &jobs[i]; job.Product != "" {
+			job.Cycle1, job.Cycle2 = cmp.Or(job.Cycle1, &least), cmp.Or(job.Cycle2, &least)
+		}
+	}
+	return jobs
 }
 
 // ReadProblem reads and checks a problem in JSON or CBOR, or a job list in CSV.
@@ -183,10 +211,12 @@ func ReadProblem(data []byte, options FileOptions) (*File, *cell.Error) {
 			p.Windows, r.dated = append(p.Windows, r.engineWindow(w)), true
 		}
 	}
+	ignored = append(ignored, r.addBuffer(&p, &doc, &options, settings)...)
+	tables := r.addCatalogue(&p, &doc, &options, settings)
 	if r.validate(&p, list.owners, windowOwners, &doc); r.err != nil {
 		return nil, r.err
 	}
-	return &File{p, r.dated || p.Hours != "" || len(p.Holidays) > 0, Notes{slices.Compact(ignored), r.guessed}}, nil
+	return &File{p, r.dated || p.Hours != "" || len(p.Holidays) > 0, Notes{slices.Compact(ignored), append(r.guessed, misspellings(&p)...)}, tables}, nil
 }
 
 // ParseTime reads a time as the file would: a date, or a duration from its time zero. A date makes the file Dated.

@@ -141,7 +141,7 @@ func (r *reader) validate(p *engine.Problem, jobs, windows []owner, doc *documen
 		r.owner = owners[wrong.Index]
 		f.value, _ = r.owner.object.member(wrong.Field)
 	case wrong.List != "":
-		r.owner = owner{noun: "window", id: wrong.ID}
+		r.owner = owner{noun: strings.TrimSuffix(wrong.List, "s"), id: wrong.ID}
 	default:
 		if top, _, _ := strings.Cut(wrong.Field, "."); slices.Contains(problemFields, top) {
 			f.value = doc.get(top).value

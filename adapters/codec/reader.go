@@ -70,14 +70,19 @@ func (r *reader) lineOf(v value) int {
 	if v.raw == nil {
 		v = r.owner.object
 	}
-	if r.owner.line > 0 || r.file == nil || v.raw == nil {
-		return r.owner.line
+	if at := r.offsetOf(v); r.owner.line == 0 && at >= 0 {
+		return lineAt(r.file, at)
 	}
+	return r.owner.line
+}
+
+// offsetOf is where a value begins in a JSON file. It is -1 for any other, such as one from an option.
+func (r *reader) offsetOf(v value) int {
 	at := cap(r.file) - cap(v.raw)
-	if at < 0 || at >= len(r.file) || &r.file[at] != &v.raw[0] {
-		return 0 // it came from an option
+	if len(v.raw) == 0 || at < 0 || at >= len(r.file) || &r.file[at] != &v.raw[0] {
+		return -1
 	}
-	return lineAt(r.file, at)
+	return at
 }
 
 func (o owner) String() string {

@@ -42,6 +42,11 @@ func Text(data []byte) ([]byte, error) {
 	return data, err
 }
 
+// isCodePage reports whether Text takes data for Windows-1252.
+func isCodePage(data []byte) bool {
+	return !utf8.Valid(data) && bytes.IndexByte(bytes.TrimRight(data, "\x00"), 0) < 0
+}
+
 // mendUTF8 reads invalid bytes as Windows-1252. It goes byte by byte, so that one stray byte does not garble the rest of a UTF-8 file.
 func mendUTF8(data []byte) []byte {
 	mended := make([]byte, 0, len(data)+len(data)/8)

@@ -97,7 +97,7 @@ var transferMeanings = map[engine.Transfer]string{
 
 func meanings(c *config.Config) [][2]string {
 	s, machines := c.Settings, c.Links()
-	return [][2]string{
+	return append([][2]string{
 		{"Cell", fmt.Sprintf("%s, with topics under %s/", c.Cell, c.Topic())},
 		{"State", fmt.Sprintf("%s, up to %d MB", c.StateDir, c.Store.MaxSize/1e6)},
 		{"Time zone", fmt.Sprintf("%s, where it is now %s", s.Zone, time.Now().In(s.Zone).Format("Mon 2006-01-02 15:04"))},
@@ -115,7 +115,7 @@ func meanings(c *config.Config) [][2]string {
 		{"HTTP", pick(c.HTTP.Listen == "", "off", "http://"+c.HTTP.Listen+"/"+loginMeaning(c.HTTP.Login))},
 		{"Machine 1", machineMeaning(machines[0])},
 		{"Machine 2", machineMeaning(machines[1])},
-	}
+	}, lineMeanings(c)...)
 }
 
 func loginMeaning(login config.Login) string {
@@ -158,5 +158,5 @@ func warnings(c *config.Config) []string {
 			found = append(found, fmt.Sprintf("window %s is in the past", cmp.Or(w.ID, fmt.Sprint(i+1))))
 		}
 	}
-	return found
+	return append(found, lineWarnings(c)...)
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"strings"
 	"time"
 
@@ -31,13 +32,20 @@ type problemFlags struct {
 	Holiday   []string `group:"The cell" placeholder:"DATE" help:"Add a day, or FROM..TO, that is shut. Repeatable."`
 	Start     string   `group:"The cell" placeholder:"TIME" help:"Time zero, as a date and time. Default: now."`
 	Timezone  string   `group:"The cell" placeholder:"ZONE" help:"The zone of local times. Default: the system's."`
+
+	Products    []string `group:"The line" sep:"none" placeholder:"FILE" help:"Add a table of products. Repeatable."`
+	Changeovers []string `group:"The line" sep:"none" placeholder:"FILE" help:"Add a changeover matrix, or a table of rules. Repeatable."`
+	Mounted     string   `group:"The line" placeholder:"PRODUCT[,PRODUCT]" help:"What the machines are set up for at the start."`
+	BufferSize  string   `group:"The line" placeholder:"N" help:"The places between the machines."`
+	MinWait     string   `group:"The line" placeholder:"LENGTH" help:"The least time between the machines."`
+	MaxWait     string   `group:"The line" placeholder:"LENGTH" help:"The most time between the machines."`
 	csvFlags
 }
 
 // problemFile is a command's FILE, with the flags for reading it.
 type problemFile struct {
 	File   string `arg:"" help:"A problem in JSON or CBOR, or a job list in CSV; - is standard input."`
-	Config string `group:"The cell" short:"c" placeholder:"FILE" help:"Take the cell's rules and windows from its settings file."`
+	Config string `group:"The cell" short:"c" placeholder:"FILE" help:"Take the cell's rules, products and windows from its settings file."`
 	problemFlags
 }
 
@@ -49,13 +57,18 @@ func (p *problemFlags) readFile(out *console, path, settingsPath string) (*codec
 	options := codec.FileOptions{
 		CSV: codec.CSV(p.csvFlags), Zone: config.SystemZone(), Start: p.Start, Timezone: p.Timezone,
 		Transfer: p.Transfer, Hours: p.Hours, Objective: p.Objective, Windows: p.Window, Holidays: p.Holiday,
+		Products: p.Products, Changeovers: p.Changeovers, Mounted: p.Mounted, BufferSize: p.BufferSize, MinWait: p.MinWait, MaxWait: p.MaxWait,
+		Dir: filepath.Dir(path),
 	}
 	if settingsPath != "" {
-		settings, err := config.LoadRules(settingsPath)
+		settings, err := config.LoadPlanning(settingsPath)
 		if err != nil {
 			return nil, err
 		}
-		options.Settings = settings
+		options.Settings = &settings.Settings
+		for _, table := range settings.Tables {
+			out.note(table.Path, table.Notes)
+		}
 	}
 	data, err := out.readInput(path)
 	if err != nil {
@@ -64,6 +77,9 @@ func (p *problemFlags) readFile(out *console, path, settingsPath string) (*codec
 	file, refusal := codec.ReadProblem(data, options)
 	if refusal != nil {
 		return nil, fmt.Errorf("%s: %w", inputName(path), refusal)
+	}
+	for _, table := range file.Tables {
+		out.note(table.Path, table.Notes)
 	}
 	out.note(path, file.Notes)
 	return file, nil

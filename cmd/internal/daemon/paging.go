@@ -43,12 +43,25 @@ func (p *pagedPlans) take(revision uint64) (plan cell.Plan, kept bool) {
 	return plan, i >= 0
 }
 
-// page is a part of a plan's items, which are its jobs and then its unplanned jobs. The plan may be a page itself.
+// page is a part of a plan's items, which are its jobs and then its unplanned jobs, with their changeovers. The plan may be a page itself.
 func page(plan cell.Plan, offset, count int) cell.Plan {
 	planned, all := len(plan.Jobs), len(plan.Jobs)+len(plan.Unplanned)
 	from := min(offset, all)
 	to := from + min(count, all-from)
 	plan.Jobs, plan.Unplanned = plan.Jobs[min(from, planned):min(to, planned)], plan.Unplanned[max(0, from-planned):max(0, to-planned)]
+	if len(plan.Changeovers) > 0 && to-from < all {
+		shown := make(map[string]bool, to-from)
+		for _, job := range plan.Jobs {
+			shown[job.ID] = true
+		}
+		// A changeover under way may outlast its job, so it goes with the first item.
+		plan.Changeovers = slices.DeleteFunc(slices.Clone(plan.Changeovers), func(c cell.Changeover) bool {
+			if c.By != "" {
+				return plan.Offset+from > 0 || to == 0
+			}
+			return !shown[c.Job]
+		})
+	}
 	plan.Offset, plan.Omitted = plan.Offset+from, plan.Omitted+all-to
 	return plan
 }

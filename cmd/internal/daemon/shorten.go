@@ -98,12 +98,12 @@ func withShortDetails(reply cell.Reply, count int) cell.Reply {
 	return reply
 }
 
-// shortState cuts the state's usage, and after that its texts.
+// shortState cuts the state's buffer and usage, and after that its texts.
 func shortState(encoding codec.Encoding, state cell.State, limit int) []byte {
 	state.Warnings = append([]string{"this state is shortened to fit the size limit; HTTP gives all of it"}, state.Warnings...)
-	usage := state.Usage
-	if payload := longest(len(usage), limit, func(count int) []byte {
-		state.Usage = usage[:count]
+	usage, buffer := state.Usage, state.Buffer
+	if payload := longest(max(len(usage), len(buffer)), limit, func(count int) []byte {
+		state.Usage, state.Buffer = firstOf(usage, count), firstOf(buffer, count)
 		return encode(encoding, state)
 	}); len(payload) <= limit {
 		return payload

@@ -110,12 +110,31 @@ func TestEveryKindOfReplyFitsAndKeepsItsRef(t *testing.T) {
 
 func TestAStateAndAnEventFit(t *testing.T) {
 	long := strings.Repeat("ü", 5000)
-	state := cell.State{OpenJobs: 7, Usage: make([]cell.Usage, 300), Warnings: []string{long}}
+	state := cell.State{OpenJobs: 7, Usage: make([]cell.Usage, 300), Buffer: slices.Repeat([]string{"a job in the buffer"}, 200), Warnings: []string{long}}
 	state.Machines[1] = cell.MachineState{Status: "down", Idle: &cell.Idle{Reason: long}}
 	if got := within[cell.State](t, 1000, shortState(codec.JSON, state, 1000)); got.OpenJobs != 7 || got.Machines[1].Status != "down" || state.Machines[1].Idle.Reason != long {
 		t.Errorf("the state is %+v", got)
 	}
 	if got := within[cell.Notice](t, 1000, shortNotice(codec.JSON, cell.Notice{Job: "A", Message: long}, 1000)); got.Job != "A" || !strings.HasSuffix(got.Message, "ü…") {
 		t.Errorf("the event is %+v", got)
+	}
+}
+
+func TestChangeoversAreCutWithTheirJobs(t *testing.T) {
+	plan := cell.Plan{Changeovers: []cell.Changeover{{Job: "cancelled", By: cell.ChangeoverByOperator}}}
+	for i := range 100 {
+		plan.Jobs = append(plan.Jobs, cell.PlannedJob{ID: fmt.Sprint(i)})
+		plan.Changeovers = append(plan.Changeovers, cell.Changeover{Machine: 1, Job: fmt.Sprint(i)}, cell.Changeover{Machine: 2, Job: fmt.Sprint(i)})
+	}
+	var got []cell.Changeover
+	for offset := 0; offset < len(plan.Jobs); {
+		part := within[writtenReply](t, 2000, shortReply(pageRequest(t, ""), cell.Reply{Plan: new(page(plan, offset, 50))}, 2000)).Plan
+		if len(part.Jobs) == 0 || len(part.Changeovers)/2 != len(part.Jobs) {
+			t.Fatalf("the page at %d is %+v", offset, part)
+		}
+		got, offset = append(got, part.Changeovers...), offset+len(part.Jobs)
+	}
+	if !slices.Equal(got, plan.Changeovers) {
+		t.Errorf("the pages hold %v", got)
 	}
 }
