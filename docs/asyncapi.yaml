@@ -63,6 +63,14 @@ channels:
     address: tandem/v1/{cell}/request/order/resolve
     parameters: *cell
     messages: {orderResolve: {payload: {$ref: "#/components/schemas/orderResolve"}}}
+  changeoverDone:
+    address: tandem/v1/{cell}/request/changeover/done
+    parameters: *cell
+    messages: {changeoverDone: {payload: {$ref: "#/components/schemas/changeoverDone"}}}
+  machineMount:
+    address: tandem/v1/{cell}/request/machine/mount
+    parameters: *cell
+    messages: {machineMount: {payload: {$ref: "#/components/schemas/machineMount"}}}
   planGet:
     address: tandem/v1/{cell}/request/plan/get
     parameters: *cell
@@ -181,6 +189,18 @@ operations:
     channel: {$ref: "#/channels/orderResolve"}
     reply: *reply
     bindings: *plain
+  changeoverDone:
+    summary: Says that the changeover under way on a machine is done.
+    action: receive
+    channel: {$ref: "#/channels/changeoverDone"}
+    reply: *reply
+    bindings: *plain
+  machineMount:
+    summary: Corrects what a machine is set up for.
+    action: receive
+    channel: {$ref: "#/channels/machineMount"}
+    reply: *reply
+    bindings: *plain
   planGet:
     summary: Gives a part of the plan. Nothing changes.
     action: receive
@@ -244,6 +264,8 @@ components:
     ref: &ref {description: "Any value of up to 1,024 bytes. The reply echoes it."}
     data: &data {type: [object, "null"], description: "Up to 2,048 bytes, handed to the machines untouched."}
     weight: &weight {type: [number, string, "null"], minimum: 0, maximum: 1000000}
+    product: &product {type: [string, integer, "null"], maxLength: 128, description: "A product's id, or none."}
+    quantity: &quantity {type: [integer, string, "null"], minimum: 1, maximum: 1000000000}
 
     # Values that Tandem writes.
     time: &time {type: string, format: date-time, description: In UTC.}
@@ -259,16 +281,22 @@ components:
     # Requests and reports.
     job:
       type: object
-      required: [id, p1, p2]
+      required: [id]
+      allOf: &timesGiven
+        - anyOf: [{required: [p1]}, {required: [cycle1]}, {required: [product]}]
+        - anyOf: [{required: [p2]}, {required: [cycle2]}, {required: [product]}]
       additionalProperties: false
-      properties: {id: *id, p1: *duration, p2: *duration, release: *moment, due: *moment, weight: *weight, data: *data}
+      properties: {id: *id, p1: *duration, p2: *duration, release: *moment, due: *moment, weight: *weight, data: *data, product: *product, quantity: *quantity,
+        cycle1: *duration, cycle2: *duration, setup1: *duration, setup2: *duration, min_wait: *duration, max_wait: *duration}
     jobList: {type: array, minItems: 1, maxItems: 10000, items: {$ref: "#/components/schemas/job"}}
     jobs:
       oneOf:
         - type: object
-          required: [id, p1, p2]
+          required: [id]
+          allOf: *timesGiven
           additionalProperties: false
-          properties: {ref: *ref, id: *id, p1: *duration, p2: *duration, release: *moment, due: *moment, weight: *weight, data: *data}
+          properties: {ref: *ref, id: *id, p1: *duration, p2: *duration, release: *moment, due: *moment, weight: *weight, data: *data, product: *product, quantity: *quantity,
+            cycle1: *duration, cycle2: *duration, setup1: *duration, setup2: *duration, min_wait: *duration, max_wait: *duration}
         - type: object
           required: [jobs]
           additionalProperties: false
@@ -287,6 +315,14 @@ components:
         due: {type: [number, string, "null"], description: "A time, or none to drop the due date."}
         weight: *weight
         data: {type: [object, string, "null"], description: "An object, or none to drop the data."}
+        product: *product
+        quantity: *quantity
+        cycle1: &ownTime {type: [number, string, "null"], minimum: 0, description: "A duration, or none to drop the job's own value."}
+        cycle2: *ownTime
+        setup1: *ownTime
+        setup2: *ownTime
+        min_wait: *ownTime
+        max_wait: *ownTime
         hold: {type: [boolean, "null"]}
         next: {type: [boolean, "null"]}
     named:
@@ -363,6 +399,16 @@ components:
       required: [order, outcome]
       additionalProperties: false
       properties: {ref: *ref, order: *number, outcome: {type: string, enum: [finished, failed, redo]}}
+    changeoverDone:
+      type: object
+      required: [machine]
+      additionalProperties: false
+      properties: {ref: *ref, machine: *which, job: *id}
+    machineMount:
+      type: object
+      required: [machine, product]
+      additionalProperties: false
+      properties: {ref: *ref, machine: *which, product: *product}
     bare:
       description: The payload may also be empty.
       type: object
@@ -385,6 +431,11 @@ components:
         job: *id
         duration: *duration
         data: *data
+        product: *product
+        quantity: *quantity
+        kind: *text
+        from: *product
+        to: *product
         ref: *ref
       anyOf:
         - {title: About an order, required: [order]}
@@ -476,7 +527,7 @@ components:
             type: object
             required: [kind, minutes, text]
             properties:
-              kind: {type: string, enum: [release, hold, window, breakdown, jobs_ahead, pause, overrun, waiting]}
+              kind: {type: string, enum: [release, hold, window, breakdown, jobs_ahead, pause, overrun, changeover, min_wait, buffer_full, waiting]}
               machine: *which
               window: *text
               jobs: *texts
@@ -487,7 +538,18 @@ components:
     order:
       type: object
       required: [order, machine, job, duration]
-      properties: {order: *number, machine: *which, job: *text, duration: *seconds, start_by: *time, data: {type: object}}
+      properties:
+        order: *number
+        machine: *which
+        job: *text
+        duration: *seconds
+        start_by: *time
+        data: {type: object}
+        product: *text
+        quantity: *count
+        kind: {type: string, enum: [changeover], description: Absent in an order for work.}
+        from: *text
+        to: *text
     query:
       type: object
       required: [machine, order]
@@ -521,13 +583,20 @@ components:
           items:
             type: object
             required: [id, state, start1, end1, start2, end2]
-            properties: {id: *text, state: *jobState, start1: *time, end1: *time, start2: *time, end2: *time, due: *time, late: *seconds, next: *flag}
+            properties: {id: *text, state: *jobState, start1: *time, end1: *time, start2: *time, end2: *time, due: *time, late: *seconds, next: *flag,
+              product: *text, quantity: *count, leaves1: *time}
+        changeovers: {type: array, items: {$ref: "#/components/schemas/changeover"}}
         unplanned:
           type: array
           items:
             type: object
             required: [id, state, reason]
             properties: {id: *text, state: *jobState, reason: *text}
+    changeover:
+      description: A product that is not known is left out. Only a changeover under way has by and order.
+      type: object
+      required: [machine, job, start, end]
+      properties: {machine: *which, job: *text, from: *text, to: *text, start: *time, end: *time, by: {type: string, enum: [operator, order, timer]}, order: *number}
     stop:
       description: One occurrence of a window. Without a machine it stops both.
       type: object
@@ -545,6 +614,8 @@ components:
         warnings: *texts
         open_jobs: *count
         late_jobs: *count
+        buffer: *texts
+        buffer_size: *count
         machines: {type: array, minItems: 2, maxItems: 2, items: {$ref: "#/components/schemas/machineState"}}
         usage:
           type: array
@@ -557,7 +628,7 @@ components:
       required: [machine, status, feedback, link_up]
       properties:
         machine: *which
-        status: {type: string, enum: [idle, ordered, running, overrun, down]}
+        status: {type: string, enum: [idle, ordered, running, overrun, changeover, down]}
         current: {$ref: "#/components/schemas/operation"}
         next: {$ref: "#/components/schemas/operation"}
         idle: {$ref: "#/components/schemas/idle"}
@@ -566,17 +637,20 @@ components:
         link_reason: *text
         reason: *text
         reports_itself: *flag
+        mounted: *text
+        changeover: {$ref: "#/components/schemas/changeover"}
     operation:
       type: object
       required: [job, start, end]
-      properties: {order: *number, job: *text, start: *time, end: *time, remaining: *seconds}
+      properties: {order: *number, job: *text, start: *time, end: *time, remaining: *seconds, product: *text, quantity: *count}
     idle:
       type: object
       required: [code, reason]
       properties:
         code:
           type: string
-          enum: [no_jobs, upstream, release, settling, window, gap, no_wait, blocked, down, paused, link, operator, clock, storage, failing, expiring, part_left]
+          enum: [no_jobs, upstream, release, settling, window, gap, no_wait, blocked, down, paused, link, operator, clock, storage, failing, expiring, part_left,
+            changeover, min_wait, max_wait]
         reason: *text
         until: *time
     event:
@@ -590,7 +664,7 @@ components:
             no_wait_broken, order_unanswered, order_forgotten, order_resolved, report_refused, machine_down, machine_up,
             link_lost, link_restored, window_due, window_fixed, window_missed, paused, resumed, clock_behind, clock_stepped,
             storage_fault, storage_ok, state_recovered, job_on_time, job_reopened, late_start, machine_failing, machine_overruled,
-            report_conflict, controller_ahead, warning]
+            report_conflict, controller_ahead, warning, changeover_due, changeover_done, changeover_failed, mounted, max_wait_passed]
         job: *text
         machine: *which
         order: *number

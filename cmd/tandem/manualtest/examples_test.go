@@ -93,6 +93,7 @@ func TestSettingsExamplesAreValid(t *testing.T) {
 				continue
 			}
 			dir := t.TempDir()
+			rig.Must(t, os.CopyFS(dir, os.DirFS(filepath.Join(repository, "docs/examples")))) // for the tables
 			for _, match := range secret.FindAllStringSubmatch(example.text, -1) {
 				rig.Must(t, os.WriteFile(filepath.Join(dir, match[1]), []byte("a long password\n"), 0o600))
 			}

@@ -129,6 +129,9 @@ func useEveryTopic(t *testing.T, c *rig.Client) {
 	if reply := c.Request("job/cancel", rig.Fields{"id": "A"}); reply.OK || !strings.Contains(reply.Error.Message, "order") {
 		t.Errorf("cancelling a running job: %s", reply.Payload)
 	}
+	c.Do("job/add", rig.Fields{"id": "P", "product": "cover", "quantity": 3, "cycle1": 5, "cycle2": 5, "setup1": 60, "min_wait": 5})
+	c.Do("machine/mount", rig.Fields{"machine": 1, "product": "bracket"})
+	c.Do("changeover/done", rig.Fields{"machine": 1, "job": "P"})
 	c.Do("job/reopen", rig.Fields{"id": "E"})
 	c.Do("plan/get", rig.Fields{"offset": 1, "limit": 1})
 	c.Do("order/resolve", rig.Fields{"order": second, "outcome": "finished"})
