@@ -18,14 +18,27 @@ import (
 // planText writes a plan for people. The summary comes last, since a long plan would scroll it away.
 func planText(screen term.Screen, file *codec.File, plan *engine.Plan, chart *gantt.Chart) string {
 	at := timeWriter(file, plan.Jobs)
+	addLine(chart, &file.Problem, plan)
 	var parts []string
 	if len(plan.Jobs) > 0 {
-		jobs := term.NewTable(">#", "job", ">start 1", ">end 1", ">start 2", ">end 2", "")
+		asked := jobsByID(&file.Problem)
+		jobs := term.NewTable(">#", "job", "product?", ">start 1", ">end 1", ">leaves 1?", ">start 2", ">end 2", "")
 		for i, s := range plan.Jobs {
 			style, note := lateness(chart.Late[i].Seconds())
-			jobs.Styled(style, strconv.Itoa(i+1), s.ID, at(s.Start1), at(s.End1), at(s.Start2), at(s.End2), note)
+			leaves := ""
+			if chart.Leaves1 != nil && chart.Leaves1[i] > s.End1 {
+				leaves = at(chart.Leaves1[i])
+			}
+			jobs.Styled(style, strconv.Itoa(i+1), s.ID, term.Lot(asked[s.ID].Product, asked[s.ID].Quantity), at(s.Start1), at(s.End1), leaves, at(s.Start2), at(s.End2), note)
 		}
 		parts = append(parts, screen.Table(jobs))
+	}
+	if len(plan.Changeovers) > 0 {
+		changeovers := term.NewTable("changeover for", "machine", "from", "to", ">start", ">end")
+		for _, c := range plan.Changeovers {
+			changeovers.Row(c.Job, machineName(c.Machine), cmp.Or(c.From, "-"), cmp.Or(c.To, "-"), at(c.Start), at(c.End))
+		}
+		parts = append(parts, screen.Table(changeovers))
 	}
 	if stops := slices.DeleteFunc(slices.Clone(plan.Windows), func(w engine.Window) bool { return w.Kind == engine.Break }); len(stops) > 0 {
 		windows := term.NewTable("maintenance", "machine", ">start", ">end")
@@ -47,6 +60,32 @@ func planText(screen term.Screen, file *codec.File, plan *engine.Plan, chart *ga
 	return strings.Join(append(parts, screen.Table(summary(file, plan, chart.Late))), "\n")
 }
 
+func jobsByID(problem *engine.Problem) map[string]*engine.Job {
+	jobs := make(map[string]*engine.Job, len(problem.Jobs))
+	for i := range problem.Jobs {
+		jobs[problem.Jobs[i].ID] = &problem.Jobs[i]
+	}
+	return jobs
+}
+
+// addLine gives a chart the plan's changeovers, its jobs' products, and the times for which jobs hold machine 1.
+func addLine(chart *gantt.Chart, problem *engine.Problem, plan *engine.Plan) {
+	asked := jobsByID(problem)
+	products := make([]string, len(plan.Jobs))
+	holds := false
+	for i, slot := range plan.Jobs {
+		if products[i] = asked[slot.ID].Product; products[i] != "" {
+			chart.Products = products
+		}
+		holds = holds || plan.Leaves1[i] > slot.End1
+	}
+	chart.Changeovers = plan.Changeovers
+	// Under plain blocking every job leaves machine 1 at its start on machine 2, which is shown anyway.
+	if holds && (problem.Transfer != engine.Blocking || chart.Products != nil || len(plan.Changeovers) > 0) {
+		chart.Leaves1 = plan.Leaves1
+	}
+}
+
 func summary(file *codec.File, plan *engine.Plan, late []engine.Time) *term.Table {
 	table := term.NewTable()
 	table.Styled(term.Bold, "Cost", fmt.Sprintf("%s (%s)", term.Number(plan.Cost), quality(plan)))
@@ -55,6 +94,13 @@ func summary(file *codec.File, plan *engine.Plan, late []engine.Time) *term.Tabl
 	}
 	lateJobs := len(slices.DeleteFunc(slices.Clone(late), func(t engine.Time) bool { return t == 0 }))
 	table.Row("Jobs", fmt.Sprintf("%d planned, %d late, %d unplanned", len(plan.Jobs), lateJobs, len(plan.Unplanned)))
+	if len(plan.Changeovers) > 0 {
+		var count [2]int
+		for _, c := range plan.Changeovers {
+			count[c.Machine-1]++
+		}
+		table.Row("Changeovers", fmt.Sprintf("%d on machine 1, %d on machine 2", count[0], count[1]))
+	}
 	if file.Dated {
 		table.Row("Start", file.Problem.Start.Format("Mon 2006-01-02 15:04:05 ")+file.Problem.Start.Location().String())
 	}

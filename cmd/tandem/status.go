@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"time"
 
@@ -105,7 +106,7 @@ func (s *statusCommand) look(ctx context.Context, c *client, screen term.Screen)
 	case s.JSON:
 		return jsonLine(map[string]any{"state": state, "plan": plan})
 	}
-	return stateText(screen, state, at) + s.queueText(screen, plan, at), nil
+	return stateText(screen, state, at) + s.queueText(screen, plan, showsHolds(state, plan), at), nil
 }
 
 func stateText(screen term.Screen, state cell.State, at func(cell.Instant) string) string {
@@ -113,7 +114,7 @@ func stateText(screen term.Screen, state cell.State, at func(cell.Instant) strin
 	if state.Paused {
 		text += ", " + screen.Paint(term.Yellow, "PAUSED")
 	}
-	table := term.NewTable("machine", "status", "next", "now")
+	table := term.NewTable("machine", "status", "mounted?", "next", "now")
 	for _, m := range state.Machines {
 		next, now := "-", []string{}
 		if m.Next != nil {
@@ -122,23 +123,59 @@ func stateText(screen term.Screen, state cell.State, at func(cell.Instant) strin
 		if m.Current != nil {
 			now = append(now, fmt.Sprintf("%s until %s (order %d)", m.Current.Job, at(m.Current.End), m.Current.Order))
 		}
-		if m.Idle != nil {
+		if c := m.Changeover; c != nil {
+			now = append(now, changeoverText(c, at))
+		}
+		if m.Idle != nil && (m.Changeover == nil || m.Idle.Code != "changeover") {
 			now = append(now, m.Idle.Reason)
 		}
 		if !m.LinkUp && (m.Idle == nil || m.Idle.Code != "link") {
 			now = append(now, "no link: "+m.LinkReason)
 		}
 		trouble := !m.LinkUp || m.Status == "down" || m.Status == "overrun"
-		table.Styled(term.Style(pick(trouble, string(term.Red), "")), fmt.Sprint(m.Machine), m.Status, next, strings.Join(now, "; "))
+		table.Styled(term.Style(pick(trouble, string(term.Red), "")), fmt.Sprint(m.Machine), m.Status, m.Mounted, next, strings.Join(now, "; "))
 	}
-	text += "\n\n" + screen.Table(table)
+	text += "\n\n" + screen.Table(table) + bufferText(state)
 	for _, warning := range state.Warnings {
 		text += screen.Paint(term.Yellow, "Warning: "+term.Safe(warning)) + "\n"
 	}
 	return text
 }
 
-func (s *statusCommand) queueText(screen term.Screen, plan cell.Plan, at func(cell.Instant) string) (text string) {
+func changeoverText(c *cell.Changeover, at func(cell.Instant) string) string {
+	text := fmt.Sprintf("%s for %s until %s", term.Change(c.From, c.To), c.Job, at(c.End))
+	switch c.By {
+	case cell.ChangeoverByOrder:
+		return fmt.Sprintf("%s (order %d)", text, c.Order)
+	case cell.ChangeoverByTimer:
+		return text + " (timer)"
+	default:
+		return text + " (an operator must say that it is done)"
+	}
+}
+
+// bufferText is empty for a cell with no buffer, and for an unlimited one of which the state lists nothing.
+func bufferText(state cell.State) string {
+	const mostShown, mostInState = 10, 200
+	jobs := state.Buffer
+	count := pick(len(jobs) >= mostInState, "at least ", "") + term.Count(len(jobs), "job")
+	if size := state.BufferSize; size != nil && *size > 0 {
+		count += " in " + term.Count(*size, "place")
+	} else if len(jobs) == 0 {
+		return ""
+	}
+	if len(jobs) > 0 {
+		count += " (" + term.Safe(strings.Join(jobs[:min(len(jobs), mostShown)], ", ")) + pick(len(jobs) > mostShown, ", …)", ")")
+	}
+	return "Buffer: " + count + "\n"
+}
+
+// showsHolds is false for a blocking cell with no products or changeovers, where a job holds machine 1 as a matter of course.
+func showsHolds(state cell.State, plan cell.Plan) bool {
+	return state.Transfer != engine.Blocking || len(plan.Changeovers) > 0 || slices.ContainsFunc(plan.Jobs, func(j cell.PlannedJob) bool { return j.Product != "" })
+}
+
+func (s *statusCommand) queueText(screen term.Screen, plan cell.Plan, holds bool, at func(cell.Instant) string) (text string) {
 	list := func(noun string, count int, table *term.Table, row func(i int)) {
 		shown := count
 		if !s.All {
@@ -151,11 +188,16 @@ func (s *statusCommand) queueText(screen term.Screen, plan cell.Plan, at func(ce
 			text += "\n" + screen.Table(table) + pick(shown < count, "and "+term.Count(count-shown, "more "+noun)+" (--all)\n", "")
 		}
 	}
-	jobs := term.NewTable("job", "state", "starts", "ends", "due", "")
+	jobs := term.NewTable("job", "product?", "state", "starts", "leaves 1?", "ends", "due", "")
 	list("job", len(plan.Jobs), jobs, func(i int) {
 		j := plan.Jobs[i]
 		style, note := lateness(j.Late)
-		jobs.Styled(style, j.ID, string(j.State)+pick(j.Next, ", rush", ""), at(j.Start1), at(j.End2), at(j.Due), note)
+		jobs.Styled(style, j.ID, term.Lot(j.Product, j.Quantity), string(j.State)+pick(j.Next, ", rush", ""), at(j.Start1), pick(holds && j.Leaves1 != 0, at(j.Leaves1), ""), at(j.End2), at(j.Due), note)
+	})
+	changeovers := term.NewTable("changeover for", "machine", "from", "to", "start", "end")
+	list("changeover", len(plan.Changeovers), changeovers, func(i int) {
+		c := plan.Changeovers[i]
+		changeovers.Row(c.Job, machineName(c.Machine), cmp.Or(c.From, "-"), cmp.Or(c.To, "-"), at(c.Start), at(c.End))
 	})
 	unplanned := term.NewTable("not planned", "reason")
 	list("job", len(plan.Unplanned), unplanned, func(i int) { unplanned.Row(plan.Unplanned[i].ID, plan.Unplanned[i].Reason) })

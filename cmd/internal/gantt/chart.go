@@ -15,6 +15,18 @@ type Chart struct {
 	Jobs    []engine.Slot
 	Late    []engine.Time // for each job
 	Windows []engine.Window
+
+	Changeovers []engine.PlannedChangeover
+	Products    []string      // for each job; nil if none has one
+	Leaves1     []engine.Time // for each job, when it frees machine 1; nil shows no job as holding it
+}
+
+// hold is the time for which a job stays on machine 1 after its end there.
+func (c *Chart) hold(job int) engine.Span {
+	if c.Leaves1 == nil {
+		return engine.Span{}
+	}
+	return engine.Span{Start: c.Jobs[job].End1, End: c.Leaves1[job]}
 }
 
 // span runs from time zero to the end of the work, or from the first job if that is far off.
@@ -24,7 +36,11 @@ func (c *Chart) span() engine.Span {
 		return span
 	}
 	span.End = max(1, c.Jobs[len(c.Jobs)-1].End2)
-	if first := c.Jobs[0].Start1; first > span.End/4 && first < span.End {
+	first := c.Jobs[0].Start1
+	for _, changeover := range c.Changeovers[:min(2, len(c.Changeovers))] { // the first job has at most two
+		first = min(first, changeover.Start)
+	}
+	if first > span.End/4 && first < span.End {
 		span.Start = first
 	}
 	return span

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"html"
+	"strings"
 
 	"example.com/tandem/cmd/internal/term"
 	"example.com/tandem/engine"
@@ -31,11 +32,16 @@ const (
 	lateFill        = `fill="#f9c6c6" stroke="#b42318" stroke-width="2"`
 	maintenanceFill = `fill="url(#hatch)"`
 	breakFill       = `fill="url(#dots)"`
+	changeoverFill  = `fill="#52606d"`
+	holdFill        = `fill="#fff" stroke="#c98a0b" stroke-width="2" stroke-dasharray="4 2"`
+	lateBandFill    = `fill="#b42318"`
 )
 
 var jobColours = []string{"#a7cdf0", "#a9dfc8", "#cdc1ee", "#8fd3dd", "#cfe3a3"}
 
 func jobFill(i int) string { return `fill="` + jobColours[i%len(jobColours)] + `"` }
+
+func productFill(product string) string { return `fill="` + productColour(product) + `"` }
 
 func escaped(text string) string { return html.EscapeString(term.Safe(text)) }
 
@@ -48,21 +54,59 @@ type drawing struct {
 // SVG draws the chart as a picture that needs nothing from outside. Each bar has a tooltip.
 func (c *Chart) SVG() []byte {
 	d := &drawing{Chart: c, width: min(max(1200, 40*len(c.Jobs)), 8000)}
-	fmt.Fprintf(d, svgStart, d.width, axisY+70, escaped(c.Title))
+	legend, bottom := d.legend()
+	fmt.Fprintf(d, svgStart, d.width, bottom, escaped(c.Title))
 	for _, t := range c.ticks(d.width / 100) {
 		fmt.Fprintf(d, `<path d="M%.1[1]f %[2]dV%[3]d" stroke="#d9dee3"/><text x="%.1[1]f" y="%[4]d" text-anchor="middle" fill="#52606d">%[5]s</text>`+"\n",
 			d.x(t.at), top-6, axisY, axisY+16, t.label)
 	}
 	d.lane(1, top)
 	d.lane(2, top+laneHeight+laneGap)
-	for i, fill := range []string{jobFill(0), lateFill, maintenanceFill, breakFill} {
-		x := left + 130*i
-		fmt.Fprintf(d, `<rect x="%d" y="%d" width="22" height="14" rx="2" %s/><text x="%d" y="%d">%s</text>`+"\n",
-			x, axisY+38, fill, x+28, axisY+50, []string{"job", "late job", "maintenance", "break"}[i])
-	}
-	d.WriteString("</svg>\n")
+	d.WriteString(legend + "</svg>\n")
 	return d.Bytes()
 }
+
+// legend explains the fills, with the products in rows of their own, and says how tall the picture then is.
+func (d *drawing) legend() (svg string, bottom int) {
+	const rowHeight, mostProducts = 24, 40
+	var out strings.Builder
+	x, y := left, axisY+38
+	key := func(fill, name string) {
+		size := max(130, 44+int(textWidth(name)))
+		if x > left && x+size > d.width {
+			x, y = left, y+rowHeight
+		}
+		fmt.Fprintf(&out, `<rect x="%d" y="%d" width="22" height="14" rx="2" %s/><text x="%d" y="%d">%s</text>`+"\n", x, y, fill, x+28, y+12, escaped(name))
+		x += size
+	}
+	if d.Products == nil {
+		key(jobFill(0), "job")
+		key(lateFill, "late job")
+	} else {
+		key(lateBandFill, "! late job")
+	}
+	if len(d.Changeovers) > 0 {
+		key(changeoverFill, "changeover")
+	}
+	if d.Leaves1 != nil {
+		key(holdFill, "holds machine 1")
+	}
+	key(maintenanceFill, "maintenance")
+	key(breakFill, "break")
+	products, more := d.legendProducts(mostProducts)
+	if len(products) > 0 {
+		x, y = left, y+rowHeight
+	}
+	for _, product := range products {
+		key(productFill(product), cmp.Or(product, "no product"))
+	}
+	if more != "" {
+		key(`fill="none"`, more)
+	}
+	return out.String(), y + 32
+}
+
+func textWidth(text string) float64 { return letterWidth * float64(term.Columns(term.Safe(text))) }
 
 func (d *drawing) x(at engine.Time) float64 {
 	span := d.span()
@@ -72,13 +116,15 @@ func (d *drawing) x(at engine.Time) float64 {
 
 func (d *drawing) lane(machine, y int) {
 	fmt.Fprintf(d, `<text x="16" y="%d" font-size="14">Machine %d</text>`+"\n", y+laneHeight/2+5, machine)
-	for i, slot := range d.Jobs {
-		span, fill := operation(slot, machine), jobFill(i)
-		tip := fmt.Sprintf("%s: %s to %s", slot.ID, d.label(span.Start, engine.Minute), d.label(span.End, engine.Minute))
-		if d.Late[i] > 0 {
-			fill, tip = lateFill, tip+", "+term.Duration(d.Late[i])+" late"
+	for _, c := range d.Changeovers {
+		if c.Machine == machine {
+			span := engine.Span{Start: c.Start, End: c.End}
+			d.bar(span, y+laneHeight/4, laneHeight/2, changeoverFill,
+				fmt.Sprintf("changeover %s for %s: %s", term.Change(c.From, c.To), c.Job, d.times(span)))
 		}
-		d.bar(span, y+4, laneHeight-8, fill, tip)
+	}
+	for i := range d.Jobs {
+		d.job(i, machine, y)
 	}
 	for _, w := range d.Windows {
 		if fill := maintenanceFill; stops(w, machine) {
@@ -88,8 +134,55 @@ func (d *drawing) lane(machine, y int) {
 			d.bar(engine.Span{Start: w.Start, End: w.End()}, y, laneHeight, fill, cmp.Or(w.ID, string(w.Kind))+": "+term.Duration(w.Duration))
 		}
 	}
-	for _, slot := range d.Jobs {
-		d.name(d.longestStretch(operation(slot, machine), machine), y+laneHeight/2, slot.ID)
+	for i, slot := range d.Jobs {
+		span, id := d.longestStretch(operation(slot, machine), machine), slot.ID
+		if d.Products != nil && d.Late[i] > 0 {
+			id = "! " + id
+		}
+		d.name(span, y+laneHeight/2, id)
+		if d.Products != nil && textWidth(id)+4 <= d.x(span.End)-d.x(span.Start) {
+			d.productName(span, y+laneHeight-10, d.Products[i])
+		}
+	}
+}
+
+func (d *drawing) times(span engine.Span) string {
+	return d.label(span.Start, engine.Minute) + " to " + d.label(span.End, engine.Minute)
+}
+
+// job draws one operation. Where the fill shows the product, a late job gets a band along its upper edge.
+func (d *drawing) job(i, machine, y int) {
+	slot, late := d.Jobs[i], d.Late[i] > 0
+	span, fill, tip := operation(slot, machine), jobFill(i), slot.ID
+	if d.Products != nil {
+		if fill = productFill(d.Products[i]); d.Products[i] != "" {
+			tip += " (" + d.Products[i] + ")"
+		}
+	} else if late {
+		fill = lateFill
+	}
+	if tip += ": " + d.times(span); late {
+		tip += ", " + term.Duration(d.Late[i]) + " late"
+	}
+	d.bar(span, y+4, laneHeight-8, fill, tip)
+	if late && d.Products != nil {
+		d.bar(span, y, 7, lateBandFill, tip)
+	}
+	if hold := d.hold(i); machine == 1 {
+		d.bar(hold, y+laneHeight/2-6, 12, holdFill, slot.ID+" holds machine 1: "+d.times(hold))
+	}
+}
+
+// productName writes as much of a product's name as fits its bar.
+func (d *drawing) productName(span engine.Span, y int, product string) {
+	const size = 10.0 / 12 // of the other texts
+	from, to := d.x(span.Start), d.x(span.End)
+	for letters := []rune(product); textWidth(product)*size > to-from && len(letters) > 0; {
+		letters = letters[:len(letters)-1]
+		product = string(letters) + "…"
+	}
+	if product != "" {
+		fmt.Fprintf(d, `<text x="%.1f" y="%d" font-size="10" text-anchor="middle" pointer-events="none">%s</text>`+"\n", (from+to)/2, y, escaped(product))
 	}
 }
 
@@ -120,7 +213,7 @@ func (d *drawing) longestStretch(rest engine.Span, machine int) (longest engine.
 // name writes an id across its bar, or upright, or not at all if it fits neither way.
 func (d *drawing) name(span engine.Span, y int, id string) {
 	from, to := d.x(span.Start), d.x(span.End)
-	length, turn := letterWidth*float64(term.Columns(term.Safe(id))), ""
+	length, turn := textWidth(id), ""
 	if length+4 > to-from {
 		if to-from < 12 || length*0.8 > laneHeight-8 {
 			return

@@ -7,17 +7,20 @@ type Table struct {
 	rows   [][]string
 	styles []Style
 	right  map[int]bool
+	unused map[int]bool // the optional columns in which no row has text
 }
 
 // NewTable starts a table, with a heading row if any is given. A heading that begins with ">" aligns its column right.
+// One that ends with "?" marks an optional column, which is left out if no row has text in it.
 func NewTable(headings ...string) *Table {
-	t := &Table{right: map[int]bool{}}
+	t := &Table{right: map[int]bool{}, unused: map[int]bool{}}
 	plain := make([]string, len(headings))
 	for i, heading := range headings {
-		plain[i], t.right[i] = strings.CutPrefix(heading, ">")
+		plain[i], t.right[i] = strings.CutPrefix(Safe(heading), ">")
+		plain[i], t.unused[i] = strings.CutSuffix(plain[i], "?")
 	}
 	if len(plain) > 0 {
-		t.Styled(Bold, plain...)
+		t.rows, t.styles = [][]string{plain}, []Style{Bold}
 	}
 	return t
 }
@@ -29,7 +32,9 @@ func (t *Table) Row(cells ...string) { t.Styled("", cells...) }
 func (t *Table) Styled(style Style, cells ...string) {
 	row := make([]string, len(cells))
 	for i, cell := range cells {
-		row[i] = Safe(cell)
+		if row[i] = Safe(cell); cell != "" {
+			delete(t.unused, i)
+		}
 	}
 	t.rows, t.styles = append(t.rows, row), append(t.styles, style)
 }
@@ -46,6 +51,9 @@ func (s Screen) Table(t *Table) string {
 	for r, row := range t.rows {
 		line := ""
 		for i, cell := range row {
+			if t.unused[i] {
+				continue
+			}
 			padding := strings.Repeat(" ", widths[i]-Columns(cell))
 			if t.right[i] {
 				line += padding + cell + "  "

@@ -1,6 +1,7 @@
 package term
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strconv"
@@ -48,4 +49,20 @@ func Count(n int, noun string) string {
 		return "1 " + noun
 	}
 	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+// Change names the two products of a changeover. One that is empty is not known.
+func Change(from, to string) string {
+	return "from " + cmp.Or(from, "unknown") + " to " + cmp.Or(to, "unknown")
+}
+
+// Lot says what a job makes. It is empty for a job with neither a product nor a quantity.
+func Lot(product string, quantity int) string {
+	switch {
+	case quantity == 0:
+		return product
+	case product == "":
+		return Count(quantity, "piece")
+	}
+	return strconv.Itoa(quantity) + " × " + product
 }
