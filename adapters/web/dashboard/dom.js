@@ -42,6 +42,33 @@ export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
 export const plural = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
+// A product's colour comes from its name alone, so it is the same on every screen and in the SVG of `tandem solve`.
+const HUES = [28, 48, 75, 120, 160, 185, 205, 230, 265, 295, 325];
+const TONES = ["75%, 68%", "85%, 84%", "35%, 66%"];
+
+/** @param {string} [product] */
+export function productColour(product) {
+  if (!product) return "#c9ced6";
+  const hash = new TextEncoder().encode(product).reduce((sum, byte) => Math.imul(sum ^ byte, 16777619) >>> 0, 2166136261); // FNV-1a
+  return `hsl(${HUES[hash % HUES.length]}, ${TONES[hash % TONES.length]})`;
+}
+
+/** @param {{product?: string, quantity?: number}} job */
+export const lotOf = ({ product, quantity }) => (quantity && product ? `${quantity.toLocaleString("en")} × ${product}` : quantity ? plural(quantity, "piece") : (product ?? ""));
+
+/**
+ * showProduct shows a text behind a patch of the product's colour.
+ * @param {HTMLElement} target
+ * @param {string | undefined} product
+ * @param {string} text
+ */
+export function showProduct(target, product, text) {
+  show(target, text);
+  target.title = text;
+  target.classList.add("product");
+  target.style.setProperty("--product", productColour(product));
+}
+
 let toastTimer;
 
 export function toast(text, tone = "good") {
@@ -56,17 +83,17 @@ const DOUBLE_TAP = { within: 3000, pixels: 24 };
 let lastTap;
 
 /**
- * guardTap drops the second tap of a double tap if the first has put another button under the finger.
+ * guardTap drops the second tap of a double tap if the first has put another button under the finger, or changed its label.
  * It also takes the focus from a tapped button, or a scanner's Enter would press it again.
  * @param {MouseEvent} event
  */
 function guardTap(event) {
   const pressed = event.target.closest("button");
   if (!event.detail) return;
-  const tap = { pressed, does: pressed?.dataset.does, x: event.clientX, y: event.clientY, at: event.timeStamp };
+  const tap = { pressed, label: pressed?.textContent, x: event.clientX, y: event.clientY, at: event.timeStamp };
   const second = lastTap && tap.at - lastTap.at < DOUBLE_TAP.within && Math.hypot(tap.x - lastTap.x, tap.y - lastTap.y) < DOUBLE_TAP.pixels;
   pressed?.blur();
-  if (second && pressed && (pressed !== lastTap.pressed || tap.does !== lastTap.does)) {
+  if (second && pressed && (pressed !== lastTap.pressed || tap.label !== lastTap.label)) {
     event.preventDefault();
     event.stopPropagation();
     toast("The second tap of a double tap was ignored.", "warn");

@@ -1,20 +1,24 @@
 // The chart is a canvas, and draws only what is in view, so its cost does not grow with the queue.
 
-import { find } from "./dom.js";
+import { element, find, productColour, show, showProduct } from "./dom.js";
 import { openJob } from "./jobs.js";
 import { DAY, HOUR, MINUTE, dayOf, now, timeOfDay, wall } from "./time.js";
 
 const PAST_SHARE = 0.08;
+const MOST_IN_LEGEND = 10;
 const TICKS = [1, 5, 10, 15, 30].map((n) => n * MINUTE).concat([1, 2, 3, 6, 12].map((n) => n * HOUR), [1, 2, 7, 28, 91, 364].map((n) => n * DAY));
 
 const canvas = find("#gantt");
 const pen = canvas.getContext("2d");
 const style = getComputedStyle(document.documentElement);
-const colour = Object.fromEntries(["page", "raised", "line", "text", "soft", "job", "good", "warn", "bad"].map((name) => [name, style.getPropertyValue(`--${name}`)]));
+const colour = Object.fromEntries(["page", "raised", "line", "text", "soft", "job", "good", "warn", "bad", "change"].map((name) => [name, style.getPropertyValue(`--${name}`)]));
 const zooms = document.querySelectorAll(".segments button");
 
 let lanes = [[], []];
 let windows = [];
+let changeovers = [];
+let holds = []; // the times in which an ended job stays on machine 1
+let fills; // by product; undefined if no job has one
 let hours = "4";
 let view;
 
@@ -28,15 +32,26 @@ zooms.forEach((button) => button.addEventListener("click", () => zoom(button.dat
 
 canvas.addEventListener("click", ({ offsetX, offsetY }) => {
   const time = view.from + (offsetX - view.left) / view.scale;
-  const bar = lanes[offsetY < view.laneTop(1) ? 0 : 1].find(({ start, end }) => start <= time && time < end);
+  const lane = offsetY < view.laneTop(1) ? 0 : 1;
+  const at = ({ start, end }) => start <= time && time < end;
+  const changeover = changeovers.find((change) => change.machine === lane + 1 && at(change));
+  const bar = [...lanes[lane], ...(lane ? [] : holds)].find((bar) => at(bar) || bar.job.id === changeover?.job);
   if (bar) openJob(bar.job);
 });
 
-export function setGantt(plan) {
+export function setGantt(plan, transfer) {
   const span = (start, end) => ({ start: Date.parse(start), end: Date.parse(end) });
   lanes = [1, 2].map((n) => plan.jobs.map((job) => ({ job, running: job.state === `machine${n}`, ...span(job[`start${n}`], job[`end${n}`]) })));
   windows = plan.windows.map((stop) => ({ ...stop, ...span(stop.start, stop.end) }));
   windows.sort((a, b) => a.kind.localeCompare(b.kind)); // maintenance is drawn over a break
+  changeovers = (plan.changeovers ?? []).map((change) => ({ ...change, ...span(change.start, change.end) }));
+  const products = [...new Set(plan.jobs.map((job) => job.product))];
+  fills = products.some(Boolean) ? new Map(products.map((product) => [product, productColour(product)])) : undefined;
+  const plainBlocking = transfer === "blocking" && !fills && !changeovers.length; // where a job holds machine 1 as a matter of course
+  holds = plan.jobs.filter((job) => job.leaves1 && !plainBlocking).map((job) => ({ job, ...span(job.end1, job.leaves1) }));
+  find("#timeline").classList.toggle("by-product", Boolean(fills));
+  find(".key.changeover").parentNode.hidden = !changeovers.length;
+  find(".key.hold").parentNode.hidden = !holds.length;
 }
 
 function measure() {
@@ -71,10 +86,26 @@ export function drawGantt(statuses = []) {
   const inView = ({ start, end }) => end > view.from && start < view.until && end > start;
   lanes.forEach((bars, lane) => {
     const stops = windows.filter((stop) => inView(stop) && (stop.machine ?? lane + 1) === lane + 1);
+    changeovers.filter((change) => change.machine === lane + 1 && inView(change)).forEach((change) => drawChangeover(change, lane));
+    if (!lane) holds.filter(inView).forEach(drawHold);
     bars.filter(inView).forEach((bar) => drawBar(bar, lane, stops, bar.running && statuses[lane]));
     stops.forEach((stop) => drawWindow(stop, lane));
   });
   drawNow();
+  showLegend(fills ? [...new Set(lanes.flatMap((bars) => bars.filter(inView).map((bar) => bar.job.product)))] : []);
+}
+
+/** @param {(string | undefined)[]} products those in view, the soonest first */
+function showLegend(products) {
+  const list = find("#product-legend");
+  const listed = products.slice(0, MOST_IN_LEGEND).sort();
+  const content = JSON.stringify([listed, products.length]);
+  list.hidden = !fills;
+  if (list.dataset.content === content) return;
+  list.dataset.content = content;
+  list.replaceChildren(...listed.map(() => element("li")), element("li"));
+  listed.forEach((product, i) => showProduct(list.children[i], product, product ?? "No product"));
+  show(list.lastChild, products.length > listed.length && `and ${products.length - listed.length} more`);
 }
 
 function write(text, x, y, fill, size, weight = 400) {
@@ -84,10 +115,10 @@ function write(text, x, y, fill, size, weight = 400) {
 }
 
 // label writes the first of its texts that fits between x and end, at the largest size that does.
-function label(texts, x, end, y, fill) {
+function label(texts, x, end, y, fill, sizes = [1.1, 0.8]) {
   if (end - x < 0.6 * view.rem) return;
   for (const text of texts) {
-    for (const size of [1.1, 0.8]) {
+    for (const size of sizes) {
       pen.font = `650 ${size * view.rem}px ${style.fontFamily}`;
       const spare = end - x - pen.measureText(text).width;
       if (spare > 0.25 * view.rem) return write(text, x + spare / 2, y, fill, size, 650);
@@ -120,17 +151,54 @@ function widestPart({ start, end }, stops) {
 function drawBar(bar, lane, stops, status) {
   const { job, start, end } = bar;
   const [x, right, y] = [view.x(start), view.x(end), view.laneTop(lane)];
-  pen.fillStyle = status === "down" ? colour.soft : job.late ? colour.bad : status ? colour.good : colour.job;
+  pen.fillStyle = status === "down" ? colour.soft : fills ? fills.get(job.product) : job.late ? colour.bad : status ? colour.good : colour.job;
   if (right - x < 6) {
     // Too thin for a mark: a late job stands taller instead.
     const inset = job.late ? 0 : view.laneHeight / 6;
-    return pen.fillRect(x, y + inset, Math.max(0.5, right - x), view.laneHeight - 2 * inset);
+    pen.fillRect(x, y + inset, Math.max(0.5, right - x), view.laneHeight - 2 * inset);
+    return drawBand(bar, x, Math.max(0.5, right - x), y, status);
   }
   pen.beginPath();
   pen.roundRect(x + 1, y + 3, right - x - 2, view.laneHeight - 6, 4);
   pen.fill();
+  drawBand(bar, x + 1, right - x - 2, y, status);
   const mark = (status === "down" ? "✖ " : status ? "▶ " : "") + (job.late ? "! " : "");
-  label([mark + job.id, `${mark}…${job.id.slice(-3)}`, mark.trim()], ...widestPart(bar, stops), y + view.laneHeight / 2, colour.page);
+  const part = widestPart(bar, stops);
+  label([mark + job.id, `${mark}…${job.id.slice(-3)}`, mark.trim()], ...part, y + view.laneHeight * (job.product ? 0.42 : 0.5), colour.page);
+  if (job.product) label([job.product, ...[8, 5, 3].map((letters) => `${job.product.slice(0, letters)}…`)], ...part, y + view.laneHeight * 0.74, colour.page, [0.75]);
+}
+
+/**
+ * drawBand marks a late or running job along its upper edge, where its fill shows its product.
+ * @param {{job: {late?: number}}} bar
+ * @param {number} x
+ * @param {number} width
+ * @param {number} y
+ * @param {string | false} [status]
+ */
+function drawBand({ job }, x, width, y, status) {
+  if (!fills || !(job.late || status)) return;
+  pen.fillStyle = colour.page;
+  pen.fillRect(x, y, width, 0.5 * view.rem + 2);
+  pen.fillStyle = job.late ? colour.bad : colour.good;
+  pen.fillRect(x, y, width, 0.5 * view.rem);
+}
+
+/**
+ * @param {{start: number, end: number}} changeover
+ * @param {number} lane
+ */
+function drawChangeover({ start, end }, lane) {
+  const [x, right, y, height] = [view.x(start), view.x(end), view.laneTop(lane), view.laneHeight];
+  pen.fillStyle = colour.change;
+  pen.fillRect(x, y + height / 4, Math.max(0.5, right - x), height / 2);
+  label(["⇄"], x, right, y + height / 2, colour.text);
+}
+
+/** @param {{start: number, end: number}} hold */
+function drawHold({ start, end }) {
+  pen.fillStyle = colour.warn;
+  for (const offset of [-4, 2]) pen.fillRect(view.x(start), view.laneTop(0) + view.laneHeight / 2 + offset, view.x(end) - view.x(start), 2);
 }
 
 function drawWindow(stop, lane) {

@@ -1,5 +1,5 @@
 import { ask, attempt, onSubmit, open, post, tell } from "./api.js";
-import { element, find, plural, sentence, show } from "./dom.js";
+import { element, find, lotOf, plural, sentence, show } from "./dom.js";
 import { MINUTE, briefly, spoken, when } from "./time.js";
 
 const [add, upload, details] = ["#add", "#upload", "#job"].map((id) => find(id));
@@ -7,19 +7,33 @@ const [add, upload, details] = ["#add", "#upload", "#job"].map((id) => find(id))
 for (const dialog of [add, upload]) {
   find(`#open-${dialog.id}`).addEventListener("click", () => {
     find("form", dialog).reset();
+    askForTimes();
     open(dialog);
   });
 }
 
+/** askForTimes requires the times of a new job, unless it names a product that can supply them. */
+function askForTimes() {
+  const { product, p1, p2 } = find("form", add).elements;
+  for (const time of [p1, p2]) Object.assign(time, { required: !product.value, placeholder: product.value ? "from the product" : "" });
+}
+
+for (const type of ["input", "change"]) add.addEventListener(type, askForTimes);
+
 const ending = (job) => (job.end2 ? `at ${when(Date.parse(job.end2))}` + (job.late ? `, ${spoken(job.late * 1000)} late` : "") : `as ${job.state}`);
 
-onSubmit(add, async ({ id, p1, p2, due, weight }, action) => {
-  const reply = await post(`job/${action}`, { id, p1: p1 * 60, p2: p2 * 60, due, weight });
-  if (reply.jobs[0]?.ended) return offerReopen(reply.jobs[0]);
+onSubmit(add, async ({ id, product, quantity, p1, p2, due, weight }, action) => {
+  const number = (text, unit = 1) => (text ? text * unit : undefined);
+  const reply = await post(`job/${action}`, { id, product: product || undefined, quantity: number(quantity), p1: number(p1, 60), p2: number(p2, 60), due, weight });
+  if (reply.jobs[0]?.ended) {
+    add.close();
+    return offerReopen(reply.jobs[0]);
+  }
+  const notes = (reply.notes ?? []).map((note) => ` ${sentence(note)}`).join("");
   if (reply.duplicate) return `Job ${id} was there already.`;
-  if (action === "add") return `Job ${id} is added, and should end ${ending(reply.jobs[0])}.`;
+  if (action === "add") return `Job ${id} is added, and should end ${ending(reply.jobs[0])}.${notes}`;
   const late = reply.quote.delays.filter((delay) => delay.made_late).map((delay) => delay.id);
-  tell(add, `It would end ${ending(reply.jobs[0])}, and delay ${plural(reply.quote.delayed, "job")}.` + (late.length ? ` It would make late: ${late.join(", ")}.` : ""));
+  tell(add, `It would end ${ending(reply.jobs[0])}, and delay ${plural(reply.quote.delayed, "job")}.` + (late.length ? ` It would make late: ${late.join(", ")}.` : "") + notes);
 });
 
 onSubmit(upload, async ({ file, ...options }) => {
@@ -30,11 +44,17 @@ onSubmit(upload, async ({ file, ...options }) => {
   return [`${plural(reply.jobs.length - known, "job")} added` + (known ? `; ${known} known already.` : "."), ...notes.map(sentence)].join(" ");
 });
 
-/** @param {{id: string, state: string, ended: string, reason?: string}} job a duplicate that was scrapped or cancelled */
-function offerReopen({ id, state, ended, reason }) {
-  add.close();
-  askToReopen(id, `It was ${state} at ${when(Date.parse(ended))}${reason ? ` (${reason})` : ""}.`, [1]);
-}
+/** @typedef {{id: string, state: string, ended?: string, end2?: string, reason?: string}} EndedJob */
+
+/** @param {EndedJob} job */
+export const howItEnded = ({ state, ended, end2, reason }) =>
+  `It was ${state}` + (ended || end2 ? ` at ${when(Date.parse(ended ?? end2))}` : "") + (reason ? ` (${reason}).` : ".");
+
+/**
+ * offerReopen offers both machines, since an ended job does not tell how far its part got. Tandem refuses machine 2 if it never got there.
+ * @param {EndedJob} job
+ */
+export const offerReopen = (job) => askToReopen(job.id, howItEnded(job), job.state === "done" ? [2, 1] : [1, 2]);
 
 /**
  * @param {string} id
@@ -43,15 +63,21 @@ function offerReopen({ id, state, ended, reason }) {
  */
 export function askToReopen(id, why, machines) {
   const reopen = (machine) => async () => ((await post("job/reopen", { id, machine })).duplicate ? `Job ${id} is open already. Nothing was changed.` : `Job ${id} is reopened.`);
-  ask(`Reopen job ${id}?`, why, Object.fromEntries(machines.map((machine) => [`Reopen at machine ${machine}`, reopen(machine)])));
+  const hint = machines.length > 1 ? " Machine 2 is for a part that got through machine 1." : "";
+  ask(`Reopen job ${id}?`, why + hint, Object.fromEntries(machines.map((machine) => [`Reopen at machine ${machine}`, reopen(machine)])));
 }
 
 let byHand = [false, false];
+let noBuffer = false;
 
-/** @param {{machines: {reports_itself?: boolean, feedback: string}[]}} state */
-export function noteFeedback(state) {
+/** @param {{transfer: string, buffer_size?: number, machines: {reports_itself?: boolean, feedback: string}[]}} state */
+export function noteState(state) {
   byHand = state.machines.map((machine) => !machine.reports_itself && machine.feedback === "reports");
+  noBuffer = state.transfer !== "buffer" || state.buffer_size === 0;
 }
+
+/** @returns {boolean} */
+export const hasNoBuffer = () => noBuffer;
 
 /**
  * reopenableAt lists the machines at which the job of an event can go on; none if the event ended nothing that can be taken back.
@@ -59,24 +85,43 @@ export function noteFeedback(state) {
  * @returns {number[]}
  */
 export function reopenableAt({ event, machine, message }) {
-  if (event === "job_scrapped" || event === "job_cancelled") return machine === 2 ? [1, 2] : [1];
+  if (event === "job_scrapped" || event === "job_cancelled") return machine === 1 ? [1] : [1, 2];
   if (event === "job_done") return byHand[1] ? [2, 1] : [];
+  if (!/^an operator \w+ order \d+ for job "/.test(message)) return []; // a changeover order ends no job
   const finished = (event === "order_resolved" && message.endsWith(" as finished")) || (event === "machine_overruled" && / as finished, though [^"]*$/.test(message));
   return !finished ? [] : machine === 2 ? [2, 1] : [1];
 }
 
-const CONFIRMED = { cancel: ["Cancel job", "Really cancel it?"], scrap: ["Scrap the part", "Really scrap it?"] };
 let shown;
+
+/** @param {{state: string, reason?: string}} job */
+const isBetween = (job) => job.state === "between" || (job.state === "held" && job.reason.startsWith("on hold between"));
+
+/**
+ * askToEnd confirms in a dialog of its own, where neither a second tap nor a second Enter can answer.
+ * @param {{id: string, state: string, reason?: string}} job
+ * @param {boolean} scrap
+ */
+function askToEnd(job, scrap) {
+  const { id } = job;
+  const end = async () => {
+    await post("job/cancel", { id, scrap });
+    return `Job ${id} is ${scrap ? "scrapped" : "cancelled"}.`;
+  };
+  const place = noBuffer ? "Take the part out of machine 1 first: there is no buffer, and the next job may start at once." : "Take the part out of the buffer first: its place counts as free at once.";
+  ask(scrap ? `Scrap the part of job ${id}?` : `Cancel job ${id}?`, isBetween(job) ? place : "", { [scrap ? "Scrap it" : "Cancel it"]: end });
+}
 
 export function openJob(job) {
   shown = job;
   const waits = ["waiting", "held", "unplanned"].includes(job.state);
-  const between = job.state === "between" || (job.state === "held" && job.reason.startsWith("on hold between"));
+  const between = isBetween(job);
   show(find("h2", details), `Job ${job.id}`);
+  show(find(".lot", details), lotOf(job));
   show(find("[value=hold]", details), (waits || between) && (job.state === "held" ? "Let it run" : "Hold"));
   show(find("[value=next]", details), job.state === "waiting" && (job.next ? "No longer rush" : "Rush: run next"));
-  show(find("[value=cancel]", details), (waits || between) && CONFIRMED.cancel[0]);
-  show(find("[value=scrap]", details), between && CONFIRMED.scrap[0]);
+  show(find("[value=cancel]", details), (waits || between) && "Cancel job");
+  show(find("[value=scrap]", details), between && "Scrap the part");
   show(find("[value=reopen]", details), between && byHand[0] && "Not finished…");
   show(find(".verdict", details), "");
   find("tbody", details).replaceChildren();
@@ -103,15 +148,13 @@ function explain(explanation) {
 
 onSubmit(details, async (_, action) => {
   const { id, state, next } = shown;
-  const pressed = find(`[value=${action}]`, details);
   if (action === "reopen") {
     details.close();
     return askToReopen(id, "It was finished on machine 1 by hand.", [1]);
   }
-  if (action in CONFIRMED) {
-    if (pressed.textContent === CONFIRMED[action][0]) return show(pressed, CONFIRMED[action][1]);
-    await post("job/cancel", { id, scrap: action === "scrap" });
-    return `Job ${id} is ${action === "scrap" ? "scrapped" : "cancelled"}.`;
+  if (action === "cancel" || action === "scrap") {
+    details.close();
+    return askToEnd(shown, action === "scrap");
   }
   const reply = await post("job/update", action === "hold" ? { id, hold: state !== "held" } : { id, next: !next });
   return reply.jobs[0].end2 ? `Job ${id} should now end ${ending(reply.jobs[0])}.` : `Job ${id} is ${reply.jobs[0].state}.`;

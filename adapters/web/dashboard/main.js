@@ -1,15 +1,15 @@
 import { act, ask, post } from "./api.js";
 import { button, element, find, sentence, show } from "./dom.js";
 import { drawGantt, setGantt } from "./gantt.js";
-import { askToReopen, noteFeedback, reopenableAt } from "./jobs.js";
-import { showMachines } from "./machines.js";
+import { askToReopen, hasNoBuffer, noteState, reopenableAt } from "./jobs.js";
+import { noteProducts, showMachines } from "./machines.js";
 import "./maintenance.js";
 import { showQueue } from "./queue.js";
 import { briefly, dayOf, now, setClock, setZone, spoken, timeOfDay, when } from "./time.js";
 
 const SILENCE = 6000; // the daemon speaks every two seconds
 const MOST_EVENTS = 100;
-const WARNINGS = /late|risk|overrun|lost|down|fail|scrap|broken|unanswered|forgotten|unplanned|behind|fault|full|damaged|refused|missed|overruled|conflict|ahead|warning/;
+const WARNINGS = /late|risk|overrun|lost|down|fail|scrap|broken|unanswered|forgotten|unplanned|behind|fault|full|damaged|refused|missed|overruled|conflict|ahead|warning|max_wait/;
 
 let state, plan, stream;
 let heardAt = performance.now();
@@ -25,23 +25,25 @@ const handlers = {
   state(next) {
     state = next;
     setZone(state.timezone);
-    noteFeedback(state);
+    noteState(state);
+    noteProducts(state.machines.flatMap(({ mounted, changeover }) => [mounted, changeover?.from, changeover?.to]));
     showWarnings();
     show(find("#paused"), state.paused && (state.finishing ? "❚❚ Paused: jobs under way run through" : "❚❚ Paused: no orders go out"));
-    find("#pause").dataset.does = state.paused ? "resume" : "pause";
     show(find("#pause"), state.paused ? "Resume cell" : "Pause cell");
     find("#pause").className = state.paused ? "primary" : "";
   },
   plan(next) {
     plan = next;
-    setGantt(plan);
+    noteProducts(plan.jobs.map((job) => job.product));
+    setGantt(plan, state?.transfer);
     showQueue(plan);
     showQuality();
   },
   event(event) {
     const list = find("#events ol");
     const warning = WARNINGS.test(event.event);
-    const text = element("span", warning ? "warn" : "", (warning ? "▲ " : "") + sentence(briefly(event.message)));
+    const mark = warning ? "▲ " : event.event.startsWith("changeover") ? "⇄ " : "";
+    const text = element("span", warning ? "warn" : "", mark + sentence(briefly(event.message)));
     list.prepend(element("li", "", element("time", "", when(Date.parse(event.time))), text, reopenButton(event)));
     list.children[MOST_EVENTS]?.remove();
   },
@@ -55,7 +57,7 @@ const handlers = {
 function reopenButton(event) {
   const machines = reopenableAt(event);
   const older = [...document.querySelectorAll("#events button")].find((offer) => offer.value === event.job);
-  const overtaken = event.event === "job_reopened" || (event.event === "job_done" && !older?.dataset.machines.includes("2"));
+  const overtaken = event.event === "job_reopened" || (event.event === "job_done" && !older?.dataset.machines.startsWith("2"));
   if (machines.length || overtaken) older?.remove();
   if (!machines.length) return "";
   const offer = button("Reopen…", () => askToReopen(event.job, `${sentence(briefly(event.message))}.`, machines));
@@ -73,7 +75,7 @@ function showWarnings() {
 /** pauseOrResume asks first if a pause would leave a part with nowhere to wait. */
 function pauseOrResume() {
   const pause = (finish) => async () => (await post("cell/pause", { finish })).notes?.map((note) => `${sentence(note)}.`).join(" ");
-  const part = state?.transfer !== "buffer" && plan?.jobs.find((job) => job.state === "machine1" || job.state === "between");
+  const part = hasNoBuffer() && plan?.jobs.find((job) => job.state === "machine1" || job.state === "between");
   if (state?.paused) act(async () => void (await post("cell/resume")));
   else if (!part) act(pause(false));
   else ask("Pause the cell?", `There is no buffer, and job ${part.id} is on machine 1.`, { "Let it run through": pause(true), "Send no more orders": pause(false) });
@@ -114,7 +116,7 @@ function tick() {
     if (lost && performance.now() - triedAt > SILENCE / 2) connect();
     if (lost || !state || document.hidden) return;
     show(find("#clock"), `${dayOf(now())} ${timeOfDay(now())}`);
-    showMachines(state);
+    showMachines(state, plan);
     drawGantt(state.machines.map((machine) => machine.status));
   });
 }

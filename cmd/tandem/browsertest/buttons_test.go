@@ -43,13 +43,15 @@ func (s *screen) centre(selector string) (x, y float64) {
 	return x, y
 }
 
-func (s *screen) machine1() cell.MachineState {
+func (s *screen) machine1() cell.MachineState { return s.state().Machines[0] }
+
+func (s *screen) state() cell.State {
 	response, err := http.Get(s.url + "api/state")
 	rig.Must(s.t, err)
 	defer response.Body.Close()
 	var state cell.State
 	rig.Must(s.t, json.NewDecoder(response.Body).Decode(&state))
-	return state.Machines[0]
+	return state
 }
 
 // still gives a wrong request the time to arrive, and then asks the daemon what machine 1 does.
@@ -71,6 +73,15 @@ func (s *screen) clickCalmly(selector string) {
 	s.t.Helper()
 	s.do(chromedp.MouseClickXY(1, 1))
 	s.click(selector)
+}
+
+// pressAcross makes a change while the finger is down.
+func (s *screen) pressAcross(selector string, change func()) {
+	x, y := s.centre(selector)
+	s.do(chromedp.MouseEvent(chromedp.MousePressed, x, y, chromedp.ButtonLeft, chromedp.ClickCount(1)))
+	change()
+	x, y = s.centre(selector)
+	s.do(chromedp.MouseEvent(chromedp.MouseReleased, x, y, chromedp.ButtonLeft, chromedp.ClickCount(1)))
 }
 
 func TestADoubleTapFinishesOneJob(t *testing.T) {
@@ -120,14 +131,7 @@ func TestEnterFinishesNothingUnasked(t *testing.T) {
 func TestAPressIsForTheJobThatWasSeen(t *testing.T) {
 	s := newScreen(t)
 	s.addJobs("A", "B", "C", "D", "E")
-	pressAcross := func(selector string, change func()) {
-		x, y := s.centre(selector)
-		s.do(chromedp.MouseEvent(chromedp.MousePressed, x, y, chromedp.ButtonLeft, chromedp.ClickCount(1)))
-		change()
-		x, y = s.centre(selector)
-		s.do(chromedp.MouseEvent(chromedp.MouseReleased, x, y, chromedp.ButtonLeft, chromedp.ClickCount(1)))
-	}
-	pressAcross(started1, func() {
+	s.pressAcross(started1, func() {
 		s.reportElsewhere("finished")
 		s.see("#machine1 .job", "B")
 	})
@@ -151,7 +155,7 @@ func TestAPressIsForTheJobThatWasSeen(t *testing.T) {
 	s.still("ordered", "D")
 
 	s.see("#queue tbody td", "A")
-	pressAcross("#queue tbody button", func() {
+	s.pressAcross("#queue tbody button", func() {
 		s.post("job/update", `{"id": "E", "hold": true}`)
 		s.see("#queue tbody td", "E")
 	})
@@ -234,7 +238,7 @@ func TestAPartWithNoBuffer(t *testing.T) {
 	s.see("#queue tbody td:nth-child(2)", "Between")
 	s.openJob("A")
 	s.click("#job [value=scrap]")
-	s.click("#job [value=scrap]")
+	s.clickCalmly("#question .primary")
 	s.see("#events", `Job "A" is scrapped`)
 	s.openJob("B")
 	s.see("#job [value=scrap]", "")

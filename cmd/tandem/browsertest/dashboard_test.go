@@ -17,9 +17,13 @@ func (s *screen) in(minutes int) string {
 	return time.Now().Add(time.Duration(minutes) * time.Minute).In(s.config.Settings.Zone).Format("2006-01-02T15:04")
 }
 
+func (s *screen) search(text string) {
+	s.read(fmt.Sprintf(`(f => (f.value = %q, f.dispatchEvent(new Event("input")), ""))(document.querySelector("#filter"))`, text))
+}
+
 func (s *screen) openJob(id string) {
 	s.t.Helper()
-	s.read(fmt.Sprintf(`(f => (f.value = %q, f.dispatchEvent(new Event("input")), ""))(document.querySelector("#filter"))`, id))
+	s.search(id)
 	s.see("#queue tbody td", id)
 	s.click("#queue tbody button")
 	s.see("#job h2", id)
@@ -77,6 +81,9 @@ func TestAShiftByHand(t *testing.T) {
 	s.see("#counts", " late")
 	s.see("#toast", "")
 	s.look("running")
+	for _, part := range []string{"#buffer", "[data-mount]", "#product-legend", "li:has(.key.changeover)", "li:has(.key.hold)", "#queue .product"} {
+		s.see(part, "")
+	}
 
 	s.openJob("WO-4717")
 	s.see("#job .verdict", "late")
@@ -91,9 +98,9 @@ func TestAShiftByHand(t *testing.T) {
 	s.see("#queue tbody", "Held")
 	s.openJob("WO-4716")
 	s.click("#job [value=cancel]")
-	s.click("#job [value=cancel]")
+	s.clickCalmly("#question .primary")
 	s.see("#events", `Job "WO-4716" is cancelled`)
-	s.read(`(f => (f.value = "", f.dispatchEvent(new Event("input")), ""))(document.querySelector("#filter"))`)
+	s.search("")
 
 	s.click("#machine2 [data-report=down]")
 	s.click("#down .danger")

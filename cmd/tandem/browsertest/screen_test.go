@@ -168,10 +168,10 @@ func (s *screen) post(path, body string) {
 	}
 }
 
-// look checks that nothing sticks out sideways, at the size of a wall screen and of a tablet.
+// look checks that nothing sticks out sideways, at the sizes of a phone, a tablet, two panels and a wall screen.
 func (s *screen) look(name string) {
 	s.t.Helper()
-	for _, size := range [][2]int64{{820, 1180}, {1180, 820}, {1920, 1080}} {
+	for _, size := range [][2]int64{{390, 844}, {820, 1180}, {1024, 600}, {1280, 720}, {1920, 1080}} {
 		s.do(chromedp.EmulateViewport(size[0], size[1]))
 		if s.read(`String([...document.querySelectorAll("html, main")].some(e => e.scrollWidth > innerWidth))`) != "false" {
 			s.t.Errorf("%s is too wide for %d pixels", name, size[0])
