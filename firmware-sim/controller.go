@@ -136,9 +136,9 @@ func (c *controller) handleFor(ch *channel, f frame.Frame) {
 			ch.online = true
 			ch.announce()
 		}
-	case f.Type == frame.Order && ch.online:
+	case (f.Type == frame.Order || f.Type == frame.Changeover) && ch.online:
 		before, length := ch.machine.status().order, time.Duration(f.Milliseconds)*time.Millisecond
-		ch.machine.take(f.Number, f.Job, length)
+		ch.machine.take(Run{Order: f.Number, Job: f.Job, Work: length, Product: f.Product, Quantity: int(f.Quantity), Changeover: f.Type == frame.Changeover})
 		holds := ch.machine.status().order == f.Number
 		if holds && !c.losesAck() {
 			c.send(frame.Frame{Type: frame.Ack, Machine: f.Machine, Seq: f.Seq})
@@ -216,7 +216,7 @@ func (c *controller) sendStatus(ch *channel) {
 	wait := frame.Pulse
 	if ch.unanswered {
 		if f.Type = frame.Report; !ch.online {
-			f.Type = frame.Hello
+			f.Type, f.KnowsChangeovers = frame.Hello, !c.shop.options.NoChangeovers
 		}
 		ch.timeout = min(max(2*ch.timeout, 50*time.Millisecond+c.link.Port.LineTime(128)), frame.Pulse)
 		wait = ch.timeout

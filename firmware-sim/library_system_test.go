@@ -61,6 +61,10 @@ func order(number uint64) string {
 	return read(frame.Frame{Type: frame.Order, Machine: 1, Seq: 9, Number: number, Milliseconds: 5, Job: "J", Data: []byte{0xa0}}.Bytes())
 }
 
+func changeover(number uint64) string {
+	return read(frame.Frame{Type: frame.Changeover, Machine: 1, Seq: 9, Number: number, Milliseconds: 5, Job: "J", Product: "red"}.Bytes())
+}
+
 func TestCLibrary(t *testing.T) {
 	d := driver(filepath.Join(t.TempDir(), "driver"))
 	if output, err := exec.Command("gcc", "-std=c99", "-Wall", "-Wextra", "-Wconversion", "-Werror", "-pedantic", "-O1", "-g",
@@ -75,13 +79,16 @@ func TestCLibrary(t *testing.T) {
 
 var online = []string{"add 1 16 3 0", ack(0), ack(1)}
 
+var takingChangeovers = []string{"add 1 16 3 0", "changeovers 1", ack(1), ack(2)}
+
 // testManual plays Tandem's part of the manual's examples, and wants the controller's part to the byte.
 func (d driver) testManual(t *testing.T) {
 	manual, err := os.ReadFile("../docs/reference/serial.md")
 	if err != nil {
 		t.Fatal(err)
 	}
-	causes := map[string]string{"order=17 started": "report 1 2", "seq=5 order=17 finished": "report 1 3", "10m0s": "down 1 600", "9m59s": "wait 1000"}
+	causes := map[string]string{"order=17 started": "report 1 2", "seq=5 order=17 finished": "report 1 3", "10m0s": "down 1 600", "9m59s": "wait 1000",
+		"seq=7 order=17 finished": "up 1", "features=changeovers": "changeovers 1", "order=18 finished": "report 1 3"}
 	script, want := []string{"add 1 16 3 0"}, []string{}
 	for _, example := range regexp.MustCompile(`(?m)^(\w+): +(.*)\n  body .*\n  wire (.*)$`).FindAllStringSubmatch(string(manual), -1) {
 		wire := strings.ReplaceAll(example[3], " ", "")
@@ -97,7 +104,8 @@ func (d driver) testManual(t *testing.T) {
 		}
 	}
 	output := d.run(t, script...)
-	if len(want) < 8 || !strings.Contains(output, "start 1 17 3000 J3 a1616e05\n") {
+	if len(want) < 8 || !strings.Contains(output, "start 1 17 3000 J3 a1616e05\n") ||
+		!strings.Contains(output, "change 1 18 60000 J4 red>blue\n") || !strings.Contains(output, "lot blue 200\nstart 1 19 3000 J4 \n") {
 		t.Errorf("%d examples gave\n%s", len(want), output)
 	}
 	for _, line := range want {
@@ -113,6 +121,10 @@ func (d driver) testRules(t *testing.T) {
 	working := slices.Concat(online, []string{order(17), ack(2)})
 	for name, c := range map[string]struct{ before, script, want []string }{
 		"saves before it starts":   {online, []string{order(17)}, []string{"save 1 17 1", taken, "start 1 17 5 J a0", "report machine=1 seq=2 order=17 accepted"}},
+		"a changeover starts once": {takingChangeovers, []string{changeover(17), changeover(17)}, []string{"save 1 17 1", taken, "change 1 17 5 J >red", "report machine=1 seq=3 order=17 accepted", taken, "report machine=1 seq=4 order=17 accepted"}},
+		"no changeover while busy": {slices.Concat(takingChangeovers, []string{order(17), ack(3)}), []string{changeover(18)}, []string{"report machine=1 seq=4 order=17 accepted"}},
+		"no hook, no changeover":   {online, []string{changeover(17)}, nil},
+		"a new hook is announced":  {online, []string{"changeovers 1"}, []string{"hello machine=1 seq=2 version=1 order=16 finished features=changeovers"}},
 		"no save, no start":        {online, []string{"store 0", order(17)}, []string{idle}},
 		"known number":             {online, []string{order(16)}, []string{taken, idle}},
 		"older number":             {online, []string{order(15)}, []string{idle}},
@@ -144,9 +156,12 @@ func (d driver) testWidestOrder(t *testing.T) {
 // then spoilt bodies with a right CRC, which the sanitizers watch the parser through.
 func (d driver) testDamage(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	spoilt, malformed := slices.Clone(online), slices.Clone(online)
+	spoilt, malformed := slices.Clone(takingChangeovers), slices.Clone(takingChangeovers)
 	for i := range 20_000 {
 		f := frame.Frame{Type: frame.Order, Machine: 1, Number: uint64(17 + i), Job: "J", Data: bytes.Repeat([]byte{byte(i)}, random.IntN(200))}
+		if f.Product = strings.Repeat("p", i%3); i%4 == 0 {
+			f.Type = frame.Changeover
+		}
 		wire := f.Bytes()
 		wire[1+random.IntN(len(wire)-2)] ^= byte(1 + random.IntN(255))
 		spoilt = append(spoilt, read(append(wire, bytes.Repeat([]byte{byte(i)}, i%700)...)))
@@ -160,10 +175,10 @@ func (d driver) testDamage(t *testing.T) {
 		}
 		malformed = append(malformed, read(append(stuffed, 0)), "report 1 3")
 	}
-	if output := d.run(t, append(spoilt, order(1<<50))...); strings.Count(output, "start") != 1 || !strings.Contains(output, fmt.Sprint("start 1 ", uint64(1<<50))) {
-		t.Errorf("%d orders started, and only the last was whole", strings.Count(output, "start"))
+	if output := d.run(t, append(spoilt, order(1<<50))...); strings.Count(output, "save") != 1 || !strings.Contains(output, fmt.Sprint("start 1 ", uint64(1<<50))) {
+		t.Errorf("%d orders started, and only the last was whole", strings.Count(output, "save"))
 	}
-	if !strings.Contains(d.run(t, malformed...), "start") {
+	if output := d.run(t, malformed...); !strings.Contains(output, "lot") || !strings.Contains(output, "change") {
 		t.Error("no body reached the end of the parser")
 	}
 }

@@ -27,7 +27,8 @@ type machine struct {
 
 	current status
 	known   map[uint64]bool
-	latest  map[string]*Run // by job
+	latest  map[string]*Run // the last operation, by job
+	mounted string          // empty: not known
 
 	run      *Run // nil: idle
 	willFail bool
@@ -42,41 +43,21 @@ func (m *machine) status() status {
 	return m.current
 }
 
-// take starts an order unless its number is known.
+// take starts what an order asks for, with Work as its planned time, unless the order's number is known.
 // A machine that is down takes none: by the end of the repair, "now" may be the wrong time.
-func (m *machine) take(order uint64, job string, duration time.Duration) {
+func (m *machine) take(run Run) {
 	m.shop.mu.Lock()
 	defer m.shop.mu.Unlock()
-	if m.known[order] || m.current.down {
+	if m.known[run.Order] || m.current.down {
 		return
 	}
-	if err := m.checkOrder(job); err != nil {
-		m.shop.recordWrongOrder(fmt.Errorf("order %d told machine %d to start job %q %w", order, m.number, job, err))
+	run.Machine, run.Start = m.number, m.shop.now()
+	if err := m.judge(&run); err != nil {
+		m.shop.recordWrongOrder(fmt.Errorf("order %d told machine %d to %s %w", run.Order, m.number, run.task(), err))
 		return
 	}
-	m.known[order] = true
-	m.start(&Run{Machine: m.number, Order: order, Job: job, Start: m.shop.now(), Work: duration})
-}
-
-// checkOrder returns an error if the machine must not start a job now. Machine 2 may take a job that machine 1 has not
-// seen, since its first operation may be empty. If it was not, the fault shows when machine 1 gets the job. Likewise, a
-// part is known to have stayed on machine 1 only once machine 2 is told to take it.
-func (m *machine) checkOrder(job string) error {
-	first := &m.shop.machines[0]
-	own, other := m.latest[job], m.shop.machines[2-m.number].latest[job]
-	switch {
-	case own != nil && !own.Failed:
-		return fmt.Errorf("twice: order %d was for the same operation", own.Order)
-	case m.run != nil:
-		return fmt.Errorf("while busy with order %d", m.run.Order)
-	case other != nil && m.number == 1:
-		return fmt.Errorf("after machine 2 had started it, on order %d", other.Order)
-	case other != nil && (other.End.IsZero() || other.Failed):
-		return fmt.Errorf("before machine 1 had finished it, on order %d", other.Order)
-	case other != nil && own == nil && m.shop.options.NoBuffer && first.current.order != other.Order:
-		return fmt.Errorf("after order %d had put job %q on top of it on machine 1, with no buffer", first.current.order, first.current.job)
-	}
-	return nil
+	m.known[run.Order] = true
+	m.start(&run)
 }
 
 func (m *machine) start(run *Run) {
@@ -87,9 +68,14 @@ func (m *machine) start(run *Run) {
 	}
 	run.Work = time.Duration(float64(run.Work) * factor)
 	m.run, m.left, m.willFail = run, run.Work, m.random.Float64() < options.Failures
-	m.latest[run.Job], m.shop.runs = run, append(m.shop.runs, run)
+	m.shop.runs = append(m.shop.runs, run)
+	if run.Changeover {
+		m.mounted = ""
+	} else {
+		m.latest[run.Job], m.mounted = run, run.Product
+	}
 	m.current.order, m.current.job, m.current.state = run.Order, run.Job, cell.Started
-	options.Log.Info("started", "machine", m.number, "order", run.Order, "job", run.Job)
+	m.logRun("started")
 	m.resume()
 	if m.random.Float64() < options.Breakdowns {
 		repair := time.Duration(float64(options.Repair) * (0.5 + m.random.Float64()))
@@ -111,10 +97,20 @@ func (m *machine) end(failed bool) {
 	m.run.End, m.run.Failed, m.current.state = m.shop.now(), failed, cell.Finished
 	if failed {
 		m.current.state = cell.Failed
+	} else if m.run.Changeover {
+		m.mounted = m.run.Product
 	}
-	m.shop.options.Log.Info(string(m.current.state), "machine", m.number, "order", m.run.Order, "job", m.run.Job)
+	m.logRun(string(m.current.state))
 	m.run = nil
 	signal(m.changed)
+}
+
+func (m *machine) logRun(state string) {
+	log := m.shop.options.Log.With("machine", m.number, "order", m.run.Order, "job", m.run.Job)
+	if m.run.Changeover {
+		log = log.With("changeover_to", m.run.Product)
+	}
+	log.Info(state)
 }
 
 // losePower fails the running operation, as a loss of power does.

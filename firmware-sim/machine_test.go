@@ -37,7 +37,7 @@ func TestJudge(t *testing.T) {
 			shop := New(Options{Failures: c.failures})
 			for _, s := range c.steps {
 				time.Sleep(s.after)
-				shop.machines[s.machine-1].take(s.order, s.job, time.Minute)
+				shop.machines[s.machine-1].take(Run{Order: s.order, Job: s.job, Work: time.Minute})
 			}
 			if err := shop.Verdict(); (err == nil) != (c.recordWrongOrder == "") || !strings.Contains(fmt.Sprint(err), c.recordWrongOrder) {
 				t.Errorf("%s: got %v, want %q", name, err, c.recordWrongOrder)
@@ -61,7 +61,7 @@ func TestJudgeKnowsThatAPartStaysOnMachine1(t *testing.T) {
 		synctest.Test(t, func(t *testing.T) {
 			shop := New(Options{NoBuffer: c.noBuffer})
 			for i, start := range strings.Fields(c.starts) {
-				shop.machines[start[0]-'1'].take(uint64(i+1), start[1:], time.Minute)
+				shop.machines[start[0]-'1'].take(Run{Order: uint64(i + 1), Job: start[1:], Work: time.Minute})
 				time.Sleep(time.Hour)
 			}
 			if err := shop.Verdict(); (err != nil) != c.recordWrongOrder {
@@ -71,14 +71,51 @@ func TestJudgeKnowsThatAPartStaysOnMachine1(t *testing.T) {
 	}
 }
 
+func TestJudgeKnowsTheLine(t *testing.T) {
+	setups := Options{NeedsChangeover: func(machine int, _, to string) bool { return machine == 1 && to != "f" }}
+	failing := setups
+	failing.Failures = 1
+	for _, c := range []struct {
+		options       Options
+		starts, wrong string // each start is a machine, a job whose id is its product, and a > for a changeover
+	}{
+		{setups, "1a> 1a 2a 1b> 1b 1f", ""},
+		{setups, "1a", "wrong setup"},
+		{setups, "1a> 1a 1b", `it needs "b", and "a" is mounted`},
+		{setups, "1a> 1f 1a", "wrong setup"},
+		{failing, "1a> 1a", "wrong setup"},
+		{Options{NoChangeovers: true}, "1a>", "does not know changeover orders"},
+		{Options{NoBuffer: true}, "1a 1b> 2a", "on top of it"},
+		{Options{NoBuffer: true}, "1a 2a> 2a 1b>", ""},
+		{Options{BufferSize: 1}, "1a 1b 2a 1c 2b 2c", ""},
+		{Options{BufferSize: 1}, "1a 1b 1c 2a 2b", "the buffer of 1 was full"},
+		{Options{BufferSize: 1}, "1a 1b 1c 2a 2c", ""}, // b has no second operation
+		{Options{BufferSize: 2}, "1a 1b 1c 2a 2b 2c", ""},
+		{Options{MinWait: 59 * time.Minute}, "1a 2a", ""},
+		{Options{MinWait: time.Hour}, "1a 2a", "only 59m0s after"},
+		{Options{MinWait: time.Hour}, "1a 2a> 2a", ""},
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			shop := New(c.options)
+			for i, start := range strings.Fields(c.starts) {
+				shop.machines[start[0]-'1'].take(Run{Order: uint64(i + 1), Job: start[1:2], Product: start[1:2], Changeover: len(start) > 2, Work: time.Minute})
+				time.Sleep(time.Hour)
+			}
+			if err := shop.Verdict(); (err == nil) != (c.wrong == "") || !strings.Contains(fmt.Sprint(err), c.wrong) {
+				t.Errorf("%s: got %v, want %q", c.starts, err, c.wrong)
+			}
+		})
+	}
+}
+
 func TestBreakdownPausesWorkAndBarsOrders(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		shop := New(Options{Speed: 60})
-		shop.machines[0].take(1, "a", 34*time.Minute)
+		shop.machines[0].take(Run{Order: 1, Job: "a", Work: 34 * time.Minute})
 		time.Sleep(14 * time.Second)
 		shop.BreakDown(1, time.Hour)
 		shop.BreakDown(2, time.Hour)
-		shop.machines[1].take(2, "b", time.Minute)
+		shop.machines[1].take(Run{Order: 2, Job: "b", Work: time.Minute})
 		time.Sleep(time.Hour)
 		runs := shop.Runs()
 		if len(runs) != 1 || runs[0].End.Sub(runs[0].Start) != 94*time.Minute || runs[0].Work != 34*time.Minute {
@@ -95,7 +132,7 @@ func TestOneSeedOneHistory(t *testing.T) {
 		synctest.Test(t, func(*testing.T) {
 			shop := New(Options{Seed: seed, Spread: 0.2, Overruns: 0.2, Breakdowns: 0.2, Failures: 0.2})
 			for n := range uint64(100) {
-				shop.machines[0].take(n+1, fmt.Sprint(n), time.Minute)
+				shop.machines[0].take(Run{Order: n + 1, Job: fmt.Sprint(n), Work: time.Minute})
 				time.Sleep(time.Hour)
 			}
 			runs = shop.Runs()

@@ -151,6 +151,10 @@ func (c *mqttController) onOrder(message paho.Message, trips *roundTrips) {
 		Job      string    `json:"job"`
 		Duration float64   `json:"duration"`
 		StartBy  time.Time `json:"start_by"`
+		Kind     string    `json:"kind"`
+		Product  string    `json:"product"`
+		Quantity int       `json:"quantity"`
+		To       string    `json:"to"`
 	}
 	decode, log := cbor.Unmarshal, c.machine.shop.options.Log
 	if json.Valid(message.Payload()) {
@@ -166,7 +170,8 @@ func (c *mqttController) onOrder(message paho.Message, trips *roundTrips) {
 	case !order.StartBy.IsZero() && c.expired(order.Order, order.StartBy):
 		log.Warn("passed over an order that is past its start_by; if that happens often, check the clock", "order", order.Order, "start_by", order.StartBy)
 	default:
-		c.machine.take(order.Order, order.Job, time.Duration(order.Duration*float64(time.Second)))
+		c.machine.take(Run{Order: order.Order, Job: order.Job, Work: time.Duration(order.Duration * float64(time.Second)),
+			Product: cmp.Or(order.To, order.Product), Quantity: order.Quantity, Changeover: order.Kind == "changeover"})
 	}
 	c.repeat()
 }

@@ -24,13 +24,22 @@ type Options struct {
 	Repair time.Duration
 	// NoBuffer says that a part stays on machine 1 until machine 2 starts it.
 	NoBuffer bool
+	// BufferSize is the places between the machines. Zero: no limit, unless NoBuffer is set.
+	BufferSize int
+	// MinWait is the least simulated time between any job's end on machine 1 and its start on machine 2.
+	MinWait time.Duration
+	// NeedsChangeover, if set, says whether a machine must be changed over between two different products. A job on the wrong setup is
+	// then a wrong order. A product that is not known is empty, as at the start. Shop.Mount tells of a changeover that had no order.
+	NeedsChangeover func(machine int, from, to string) bool
+	// NoChangeovers plays controllers that do not know changeover orders. To send them one is a wrong order.
+	NoChangeovers bool
 	// Now is the cell's clock, by default the computer's. If it is set, a machine that breaks down says when it will be back.
 	Now func() time.Time
 
 	Log *slog.Logger // default: none
 }
 
-// Run is one operation that a machine began.
+// Run is one operation or changeover that a machine began.
 type Run struct {
 	Machine    int
 	Order      uint64
@@ -38,6 +47,10 @@ type Run struct {
 	Start, End time.Time     // on the simulated clock; End is zero while it runs
 	Work       time.Duration // its simulated running time, breakdowns aside
 	Failed     bool
+
+	Product    string
+	Quantity   int  // zero if the order gave none
+	Changeover bool // the machine was set up for Product, and did not work on the job
 }
 
 // Shop is the two machines, with a record of every wrong order. It is safe for concurrent use.
@@ -49,6 +62,7 @@ type Shop struct {
 	mu          sync.Mutex
 	machines    [2]machine
 	runs        []*Run
+	waitingAt   map[uint64]int // by order of machine 1: the parts known to have waited for machine 2 when it started
 	wrongOrders []error
 	tally       Tally
 }
@@ -58,7 +72,7 @@ func New(options Options) *Shop {
 	options.Speed = cmp.Or(options.Speed, 1)
 	options.Repair = cmp.Or(options.Repair, 10*time.Minute)
 	options.Log = cmp.Or(options.Log, slog.New(slog.DiscardHandler))
-	s := &Shop{options: options, began: time.Now(), gotWrongOrder: make(chan struct{})}
+	s := &Shop{options: options, began: time.Now(), gotWrongOrder: make(chan struct{}), waitingAt: map[uint64]int{}}
 	for i := range s.machines {
 		s.machines[i] = machine{shop: s, number: i + 1, known: map[uint64]bool{}, latest: map[string]*Run{},
 			random: rand.New(rand.NewPCG(options.Seed, uint64(i)))}
@@ -73,19 +87,36 @@ func (s *Shop) BreakDown(machine int, length time.Duration) {
 	s.machines[machine-1].breakDown(length)
 }
 
-// Runs lists every operation so far, in the order of their starts.
-func (s *Shop) Runs() []Run {
+// Fail ends a machine's operation or changeover as failed, unless the machine is idle or down.
+func (s *Shop) Fail(machine int) { s.machines[machine-1].losePower() }
+
+// Mount sets a machine up for a product, as an operator does.
+func (s *Shop) Mount(machine int, product string) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	runs := make([]Run, len(s.runs))
-	for i, run := range s.runs {
-		runs[i] = *run
+	s.machines[machine-1].mounted = product
+}
+
+// Runs lists every operation so far, in the order of their starts.
+func (s *Shop) Runs() []Run { return s.list(false) }
+
+// Changeovers lists every changeover that was ordered so far, in the order of their starts.
+func (s *Shop) Changeovers() []Run { return s.list(true) }
+
+func (s *Shop) list(changeovers bool) []Run {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	runs := make([]Run, 0, len(s.runs))
+	for _, run := range s.runs {
+		if run.Changeover == changeovers {
+			runs = append(runs, *run)
+		}
 	}
 	return runs
 }
 
 // Verdict is nil unless a machine was told to start an operation twice,
-// to start while busy or occupied, or to work on a job out of turn.
+// to start while busy or occupied, or to work on a job out of turn, too soon or on the wrong setup.
 func (s *Shop) Verdict() error {
 	s.mu.Lock()
 	defer s.mu.Unlock()

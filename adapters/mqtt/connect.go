@@ -161,7 +161,7 @@ func (c *connection) receive(m paho.Message) {
 	}
 	c.receiving.Store(true)
 	defer c.receiving.Store(false)
-	c.options.Receive(Message{Topic: m.Topic(), Payload: m.Payload(), Retained: m.Retained(), NewSession: c.newSession, Ack: ack})
+	c.options.Receive(Message{Topic: m.Topic(), Payload: m.Payload(), Retained: m.Retained(), NewSession: c.newSession, AtMostOnce: m.Qos() == 0, Ack: ack})
 }
 
 // subscription is what the broker has granted.
@@ -182,7 +182,7 @@ func (c *connection) subscribe() <-chan subscription {
 			c.lose(fmt.Errorf("the broker refuses the subscription to %s; check its access rules", filter))
 			return
 		}
-		if c.newSession && c.options.AwaitRetained {
+		if c.options.AwaitRetained {
 			// Retained messages follow the answer, and nothing marks their end.
 			select {
 			case <-time.After(retainedWithin + min(2*time.Since(began), time.Second)):

@@ -1,6 +1,7 @@
 package mqtt
 
 import (
+	"context"
 	"errors"
 	"hash/maphash"
 	"slices"
@@ -15,6 +16,8 @@ import (
 const (
 	// echoWithin is how long a short message may take to come back.
 	echoWithin = 2 * time.Second
+	// echoAfterAnswer is how long the client may take to pass on an echo that arrived before the answer to a round trip.
+	echoAfterAnswer = 250 * time.Millisecond
 	// slowestEcho is the lowest rate, in bytes a second, at which a long message is expected to come back.
 	slowestEcho = 200_000
 	// maxEchoes bounds the messages that are listened for at once, and the topics known to be readable.
@@ -104,22 +107,32 @@ func (c *connection) forget(f *sentMessage) {
 	c.echoes.expected = slices.DeleteFunc(c.echoes.expected, func(e *echo) bool { return e == f.echo })
 }
 
-// awaitEcho reports whether an acknowledged message must still come back.
+// verdict is what the wait for a message's echo, or for a round trip after it, has shown.
+type verdict int
+
+const (
+	taken   verdict = iota
+	dropped         // the broker answers, but the message has not come back
+	stalled         // the broker does not answer
+)
+
+// awaitEcho reports whether a message that has left must still be confirmed, by its echo or else by a round trip.
 func (c *connection) awaitEcho(f *sentMessage) bool {
-	if f.echo == nil || f.echo.came() || !c.readable.has(f.Topic) || f.size > c.options.MaxPayload {
+	mustEcho := f.echo != nil && c.readable.has(f.Topic) && f.size <= c.options.MaxPayload
+	if f.echo != nil && f.echo.came() || !mustEcho && (!f.Confirm || !c.noQoS1) {
 		c.forget(f)
 		return false
 	}
 	c.workers.Go(func() {
-		for waiting := true; waiting; {
-			select {
-			case <-f.echo.received:
-				waiting = false
-			case <-time.After(echoWithin + time.Duration(f.size)*time.Second/slowestEcho):
-				waiting = c.receiving.Load()
-			case <-c.alive.Done():
-				return
-			}
+		switch {
+		case mustEcho && c.echoComes(f, echoWithin+time.Duration(f.size)*time.Second/slowestEcho):
+		case !c.brokerAnswers(f.Topic):
+			f.verdict = stalled
+		case mustEcho && !c.echoComes(f, echoAfterAnswer):
+			f.verdict = dropped
+		}
+		if c.alive.Err() != nil {
+			return
 		}
 		select {
 		case c.echoes.results <- f:
@@ -129,10 +142,35 @@ func (c *connection) awaitEcho(f *sentMessage) bool {
 	return true
 }
 
+// echoComes waits for a message's echo. It waits on for as long as another message is holding the echo up.
+func (c *connection) echoComes(f *sentMessage, within time.Duration) bool {
+	for {
+		select {
+		case <-f.echo.received:
+			return true
+		case <-time.After(within):
+			if !c.receiving.Load() {
+				return false
+			}
+		case <-c.alive.Done():
+			return false
+		}
+	}
+}
+
+// brokerAnswers makes a round trip. A broker answers an UNSUBSCRIBE though there is no such subscription, and only after all that came before it.
+func (c *connection) brokerAnswers(topic string) bool {
+	ctx, cancel := context.WithTimeout(c.alive, echoWithin)
+	defer cancel()
+	return await(ctx, c.client.Unsubscribe(topic+"/none")) == nil
+}
+
 func (c *connection) echoed(f *sentMessage) {
 	switch c.forget(f); {
-	case f.echo.came():
+	case f.verdict == taken:
 		c.arrived(f)
+	case f.verdict == stalled:
+		f.tell(Outcome{Err: errors.New("the broker does not answer; it or the network may have stalled"), Stalled: true})
 	case c.sizes.suspects(f.size):
 		c.tooLarge(f, "drops")
 	default:

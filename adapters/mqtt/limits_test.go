@@ -182,7 +182,7 @@ func TestSilenceCountsOnlyOnATopicThatHasBeenHeard(t *testing.T) {
 	if err := s.grant(expect[*packets.SubscribePacket](s), 1); err != nil {
 		t.Fatal(err)
 	}
-	send := func(comesBack bool) error {
+	send := func(comesBack, answers bool) Outcome {
 		told := s.sayLong(10)
 		published := expect[*packets.PublishPacket](s)
 		if s.acknowledge(published); comesBack {
@@ -191,10 +191,16 @@ func TestSilenceCountsOnlyOnATopicThatHasBeenHeard(t *testing.T) {
 			s.deliver(1, "in/after", "")
 			next(s, s.received)
 		}
-		return next(s, told).Err
+		if answers {
+			s.send(&packets.UnsubackPacket{FixedHeader: packets.FixedHeader{MessageType: packets.Unsuback}, MessageID: expect[*packets.UnsubscribePacket](s).MessageID})
+		}
+		return next(s, told)
 	}
-	if unchecked, received, dropped := send(false), send(true), send(false); unchecked != nil || received != nil || dropped == nil {
-		t.Errorf("got %v, %v and %v", unchecked, received, dropped)
+	if unchecked, received := send(false, false), send(true, false); unchecked.Err != nil || received.Err != nil {
+		t.Errorf("got %v and %v", unchecked, received)
+	}
+	if dropped, stalled := send(false, true), send(false, false); dropped.Err == nil || dropped.Stalled || stalled.Err == nil || !stalled.Stalled {
+		t.Errorf("got %v and %v", dropped, stalled)
 	}
 }
 

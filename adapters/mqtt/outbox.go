@@ -26,6 +26,8 @@ type Outgoing struct {
 
 	// AtMostOnce sends it at QoS 0, so that the broker does not queue it for absent subscribers.
 	AtMostOnce bool
+	// Confirm has it count as taken only once the broker has shown that it is working, even if the broker allows only QoS 0.
+	Confirm bool
 	// Shorten, if set, gives a payload of at most limit bytes in place of one that is too large, or else the shortest there is.
 	Shorten func(limit int) []byte
 	// Told, if set, learns whether the broker took it. It is not called for a message that expires or is lost with its connection.
@@ -36,6 +38,7 @@ type Outgoing struct {
 type Outcome struct {
 	Err       error  // why it did not arrive
 	Shortened string // why it went in a shorter form, if it did
+	Stalled   bool   // Err is that the broker does not answer, so the message may still arrive late
 }
 
 func (m Outgoing) tell(outcome Outcome) {

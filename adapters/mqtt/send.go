@@ -20,10 +20,12 @@ type sentMessage struct {
 	token     paho.Token
 	sent      time.Time
 	echo      *echo // nil if none is listened for
+	verdict   verdict
 }
 
 // serve sends and receives over the connection. It returns nil once ctx has ended, and otherwise why the connection was lost.
 func (c *connection) serve(ctx context.Context, ready func()) error {
+	c.shareLimits()
 	close(c.served)
 	c.listen()
 	subscribed := c.subscribe()
@@ -155,6 +157,7 @@ func (c *connection) tooLarge(f *sentMessage, verb string) {
 	c.options.Log.Debug("a message is too large for the broker", "topic", f.Topic, "bytes", f.size)
 	c.sizes.refuse(f.size, "the broker "+verb+" long messages, so it seems to have a size limit such as message_size_limit")
 	c.sizes.until = time.Now().Add(sizeLimitLife)
+	c.shareLimits()
 	if f.Shorten != nil {
 		c.outbox.putBack(f.item)
 	} else {

@@ -52,7 +52,7 @@ type Options struct {
 	Own []string
 	// MaxOutgoing, if set, is the longest payload that it publishes.
 	MaxOutgoing int
-	// AwaitRetained has a new session wait a moment for retained messages before it is ready.
+	// AwaitRetained has each connection wait a moment for retained messages before it is ready.
 	AwaitRetained bool
 }
 
@@ -72,6 +72,8 @@ type Message struct {
 	Ack func()
 	// NewSession says that the broker had no session for this client, so nothing was kept for it while it was away.
 	NewSession bool
+	// AtMostOnce says that it came at QoS 0. A broker does not keep such a message for a client that is away.
+	AtMostOnce bool
 }
 
 // Session is a persistent session with a broker, which outlasts its connections. It is safe for concurrent use.
@@ -79,6 +81,7 @@ type Session struct {
 	options  Options
 	outbox   outbox
 	limits   atomic.Pointer[Limits]
+	known    atomic.Pointer[knownLimits]
 	readable topics // the own topics on which a message has come back
 
 	// Only Run's goroutine uses these.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"time"
 )
 
@@ -36,6 +37,43 @@ func (s *sizes) refuse(size int, cause string) {
 	s.smallestRefused, s.cause = min(cmp.Or(s.smallestRefused, size), size), cause
 }
 
+// knownLimits are the size limits of the latest connection, for any goroutine to read.
+type knownLimits struct {
+	maxPacket       int // as the broker states it
+	smallestRefused int // as in sizes, but it does not run out
+	cause           string
+}
+
+// shareLimits makes the limits known to CheckSize. Call it when a connection opens, and when a limit is learnt.
+func (c *connection) shareLimits() {
+	c.known.Store(&knownLimits{c.stated.maxPacket, c.sizes.smallestRefused, c.sizes.cause})
+}
+
+// statedLimit is the longest payload for a topic that the settings and the broker's statement allow, and what sets that limit.
+func (s *Session) statedLimit(topic string, maxPacket int) (limit int, cause string) {
+	limit = math.MaxInt
+	if s.options.MaxOutgoing > 0 {
+		limit, cause = s.options.MaxOutgoing, fmt.Sprintf("mqtt.max_payload is %d bytes", s.options.MaxOutgoing)
+	}
+	if room := maxPacket - len(topic) - publishOverhead; maxPacket > 0 && room < limit {
+		limit, cause = room, fmt.Sprintf("the broker's size limit (max_packet_size) is %d bytes", maxPacket)
+	}
+	return limit, cause
+}
+
+// CheckSize says why a payload of this size is known to be too large for a topic. It never blocks.
+func (s *Session) CheckSize(topic string, size int) error {
+	known := cmp.Or(s.known.Load(), &knownLimits{})
+	limit, cause := s.statedLimit(topic, known.maxPacket)
+	if known.smallestRefused > 0 && known.smallestRefused <= limit {
+		limit, cause = known.smallestRefused-1, known.cause
+	}
+	if size > limit {
+		return fmt.Errorf("a message of %d bytes is too large: %s", size, cause)
+	}
+	return nil
+}
+
 // fit returns a message's payload within every known size limit. If it had to be shortened, it also says why.
 func (c *connection) fit(m Outgoing) (payload []byte, shortened string, err error) {
 	s := &c.sizes
@@ -44,11 +82,8 @@ func (c *connection) fit(m Outgoing) (payload []byte, shortened string, err erro
 	}
 	// A payload is cut to the aim, and is still sent if it is no longer than most.
 	aim, most, cause := len(m.Payload), len(m.Payload), ""
-	if limit := c.options.MaxOutgoing; limit > 0 && limit < most {
-		aim, most, cause = limit, limit, fmt.Sprintf("mqtt.max_payload is %d bytes", limit)
-	}
-	if limit := c.stated.maxPacket - len(m.Topic) - publishOverhead; c.stated.maxPacket > 0 && limit < most {
-		aim, most, cause = limit, limit, fmt.Sprintf("the broker's size limit (max_packet_size) is %d bytes", c.stated.maxPacket)
+	if limit, why := c.statedLimit(m.Topic, c.stated.maxPacket); limit < most {
+		aim, most, cause = limit, limit, why
 	}
 	// What cannot be shortened is tried whole, unless that would cost the connection.
 	if guess := max(s.smallestRefused/2, s.largestPassed); s.smallestRefused > 0 && guess < aim && (m.Shorten != nil || s.until.IsZero()) {

@@ -102,7 +102,7 @@ func (v *version5) Write(packet []byte) (int, error) {
 	case packets.Publish:
 		at := afterTopic(first, body)
 		out = frame(first, body[:at], none, body[at:])
-	case packets.Subscribe:
+	case packets.Subscribe, packets.Unsubscribe:
 		out = frame(first, body[:2], none, body[2:])
 	}
 	if _, err := v.Conn.Write(out); err != nil {

@@ -168,7 +168,7 @@ func (r *scriptedController) connect(machine uint8) *scriptedController {
 	}
 	r.notify(frame.Hello, machine, 1, frame.Status{})
 	r.notify(frame.Report, machine, 2, frame.Status{})
-	for r.event() != (cell.Link{Machine: int(machine), Up: true}) {
+	for r.event() != (cell.Link{Machine: int(machine), Up: true, NoChangeovers: true}) {
 	}
 	return r
 }

@@ -57,7 +57,8 @@ func NewLine(options Options) *Line {
 }
 
 // Send offers an order to its machine for two seconds, or until the link is lost; after that it is
-// the cell's to repeat. It never blocks, and passes over orders for machines on other links. The data must fit MaxData.
+// the cell's to repeat. It never blocks, and passes over orders for machines on other links. It drops an order that fits no frame,
+// and a changeover for a controller that has not said that it knows them.
 func (l *Line) Send(order cell.Order) { l.ask(order.Machine, func(p *peer) { p.sendOrder(order) }) }
 
 // Query asks a machine for a hello, which tells its whole state. It never blocks.

@@ -26,7 +26,7 @@ func TestHelloTellsTheWholeStateBeforeTheLinkIsUp(t *testing.T) {
 	}
 	status.Repair--
 	r.notify(frame.Report, 1, 6, status)
-	r.expect(down, failed, cell.Link{Machine: 1, Up: true})
+	r.expect(down, failed, cell.Link{Machine: 1, Up: true, NoChangeovers: true})
 
 	r.notify(frame.Heartbeat, 1, 6, status) // no news
 	status.Repair = 0
@@ -147,4 +147,29 @@ func TestMaxDataFillsTheLargestFrame(t *testing.T) {
 	if got := len(widest.Body()); got != frame.MaxBody {
 		t.Errorf("the widest order takes %d bytes, of %d", got, frame.MaxBody)
 	}
+}
+
+func TestOnlyAControllerThatSaysSoGetsAChangeover(t *testing.T) {
+	r := newScriptedController(t).plug().run(time.Hour, 1).connect(1)
+	changeover := cell.Order{Number: 17, Machine: 1, Job: "J3", Duration: engine.Minute, Changeover: true, From: "red", Product: "blue"}
+	expectNone := func(seq uint8) {
+		t.Helper()
+		r.sync(frame.Status{}, seq)
+		r.line.Send(changeover)
+		if f, sent := r.next(frame.Changeover, 300*time.Millisecond); sent {
+			t.Fatalf("got %v", f)
+		}
+	}
+	expectNone(3)
+
+	r.write(frame.Frame{Type: frame.Hello, Machine: 1, Version: frame.Version, Status: &frame.Status{}, KnowsChangeovers: true}.Bytes())
+	r.expect(cell.Link{Machine: 1, Up: true}, cell.Report{Machine: 1, State: cell.Up}, cell.Holding{Machine: 1})
+	r.line.Send(changeover)
+	if got := r.await(frame.Changeover).String(); got != `changeover machine=1 seq=1 order=17 duration=1m0s job="J3" from="red" to="blue"` {
+		t.Errorf("got %s", got)
+	}
+
+	r.notify(frame.Hello, 1, 0, frame.Status{}) // older firmware, while that order is still being retried
+	r.expect(cell.Link{Machine: 1, Up: true, NoChangeovers: true})
+	expectNone(4)
 }

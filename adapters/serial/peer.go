@@ -2,6 +2,7 @@ package serial
 
 import (
 	"fmt"
+	"math"
 	"time"
 
 	"example.com/tandem/adapters/codec"
@@ -23,6 +24,7 @@ type peer struct {
 	out     *outbox
 
 	helloReceived, up           bool
+	knowsChangeovers            bool   // as its last hello said
 	reason                      string // why the cell was last told that the link is lost
 	symptom                     string // what arrives instead of a working controller's frames
 	lastReceived, lastHeartbeat time.Time
@@ -43,16 +45,34 @@ func (p *peer) sendHello() {
 }
 
 func (p *peer) sendOrder(order cell.Order) {
-	if !p.up {
+	if !p.up || order.Changeover && !p.knowsChangeovers {
+		return
+	}
+	f := orderFrame(order)
+	if len(f.Body()) > frame.MaxBody {
+		p.notifyUp() // so that the cell asks again which jobs the link can carry
 		return
 	}
 	if p.expires = time.Now().Add(orderLife); p.order != nil && p.order.frame.Number == order.Number {
 		return
 	}
 	p.seq++
-	f := frame.Frame{Type: frame.Order, Machine: uint8(p.machine), Seq: p.seq,
-		Number: order.Number, Milliseconds: uint32(order.Duration), Job: order.Job, Data: codec.CBOR.Data(order.Data)}
+	f.Seq = p.seq
 	p.order = &pendingFrame{frame: f}
+}
+
+// orderFrame is an order's frame with the widest seq. A changeover has a type of its own, so that no controller can take it for a job.
+func orderFrame(order cell.Order) frame.Frame {
+	f := frame.Frame{Type: frame.Order, Machine: uint8(order.Machine), Seq: math.MaxUint8, Number: order.Number, Milliseconds: uint32(order.Duration),
+		Job: order.Job, Data: codec.CBOR.Data(order.Data), Product: order.Product, Quantity: uint32(order.Quantity), From: order.From}
+	if order.Changeover {
+		f.Type = frame.Changeover
+	}
+	return f
+}
+
+func (p *peer) notifyUp() {
+	p.out.notify(cell.Link{Machine: p.machine, Up: true, NoChangeovers: !p.knowsChangeovers})
 }
 
 func (p *peer) setDown(reason string) {
@@ -102,9 +122,21 @@ func (p *peer) handle(f frame.Frame) {
 func (p *peer) handleHello(f frame.Frame) {
 	p.helloReceived, p.hello = true, nil
 	p.symptom = "the controller is heard but does not hear Tandem; check the wire to its receiver"
+	p.setFeatures(f) // before the status, which may make the next changeover due
 	p.acknowledge(f)
 	p.forwardStatus(f)
 	p.out.notify(cell.Holding{Machine: p.machine, Order: f.Status.Order})
+}
+
+// setFeatures takes what a hello says of the controller, which may have been swapped or reflashed too quickly for the link to be lost.
+func (p *peer) setFeatures(hello frame.Frame) {
+	changed := p.knowsChangeovers != hello.KnowsChangeovers
+	if p.knowsChangeovers = hello.KnowsChangeovers; changed && p.up {
+		p.notifyUp()
+	}
+	if !p.knowsChangeovers && p.order != nil && p.order.frame.Type == frame.Changeover {
+		p.order = nil
+	}
 }
 
 func (p *peer) handleStatus(f frame.Frame) {
@@ -115,7 +147,7 @@ func (p *peer) handleStatus(f frame.Frame) {
 	p.forwardStatus(f)
 	if !p.up {
 		p.up, p.reason = true, ""
-		p.out.notify(cell.Link{Machine: p.machine, Up: true})
+		p.notifyUp()
 	}
 }
 

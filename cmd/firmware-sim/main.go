@@ -10,6 +10,7 @@ import (
 	"log/slog"
 	"os"
 	"os/signal"
+	"slices"
 	"syscall"
 	"time"
 
@@ -32,15 +33,37 @@ type commands struct {
 	Failures   chance        `help:"The chance that an operation fails."`
 	Breakdowns chance        `help:"The chance of a breakdown in an operation."`
 	Repair     time.Duration `default:"10m" help:"The mean simulated length of a breakdown."`
-	NoBuffer   bool          `help:"Judge a cell with no buffer: a part stays on machine 1 until machine 2 starts it."`
 	For        time.Duration `help:"Stop after this much real time."`
+
+	NoBuffer      bool          `xor:"buffer" help:"Judge a cell with no buffer: a part stays on machine 1 until machine 2 starts it."`
+	BufferSize    *uint16       `xor:"buffer" placeholder:"PLACES" help:"Judge a cell with this many places between the machines."`
+	MinWait       time.Duration `help:"Judge a cell in which every job waits at least this long between the machines."`
+	CheckSetup    []int         `xor:"setup" placeholder:"MACHINE" help:"Judge that these machines get a changeover order before each new product."`
+	NoChangeovers bool          `xor:"setup" help:"Play controllers that do not know changeover orders."`
 }
 
 func (c *commands) Validate() error {
 	if !(c.Speed > 0) {
 		return fmt.Errorf("--speed: %v is not above 0", c.Speed)
 	}
+	if c.MinWait < 0 {
+		return fmt.Errorf("--min-wait: %v is below 0", c.MinWait)
+	}
+	if slices.ContainsFunc(c.CheckSetup, func(machine int) bool { return machine != 1 && machine != 2 }) {
+		return errors.New("--check-setup: a machine's number is 1 or 2")
+	}
 	return nil
+}
+
+func (c *commands) options() firmwaresim.Options {
+	options := firmwaresim.Options{Speed: c.Speed, Seed: c.Seed, Spread: float64(c.Spread), Overruns: float64(c.Overruns),
+		Failures: float64(c.Failures), Breakdowns: float64(c.Breakdowns), Repair: c.Repair, Log: slog.Default(),
+		NoBuffer: c.NoBuffer, MinWait: c.MinWait, NoChangeovers: c.NoChangeovers,
+		NeedsChangeover: func(machine int, _, to string) bool { return to != "" && slices.Contains(c.CheckSetup, machine) }}
+	if c.BufferSize != nil {
+		options.BufferSize, options.NoBuffer = int(*c.BufferSize), *c.BufferSize == 0
+	}
+	return options
 }
 
 type chance float64
@@ -149,8 +172,7 @@ func (c *commands) simulate(command *kong.Context) error {
 	if c.For > 0 {
 		defer time.AfterFunc(c.For, stop).Stop()
 	}
-	shop := firmwaresim.New(firmwaresim.Options{Speed: c.Speed, Seed: c.Seed, Spread: float64(c.Spread), Overruns: float64(c.Overruns),
-		Failures: float64(c.Failures), Breakdowns: float64(c.Breakdowns), Repair: c.Repair, NoBuffer: c.NoBuffer, Log: slog.Default()})
+	shop := firmwaresim.New(c.options())
 	command.BindTo(ctx, (*context.Context)(nil))
 	if err := command.Run(simulation{shop, c.Machines}); err != nil {
 		return err

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Joins one machine to Tandem over MQTT. Put your machine's work in run_operation, and its fault signal in is_down.
+"""Joins one machine to Tandem over MQTT. Put your machine's work in run_operation and change_over, and its fault signal in is_down.
 
 Needs paho-mqtt (Debian: python3-paho-mqtt).
 """
@@ -25,6 +25,12 @@ def run_operation(order):
     time.sleep(order["duration"])
 
 
+def change_over(order):
+    """Sets the machine up for the product in "to", and works on no part. Returns when that is done, and raises if it fails."""
+    print(f"order {order['order']}: changeover from {order.get('from')!r} to {order.get('to')!r} for {order['duration']} s", flush=True)
+    time.sleep(order["duration"])
+
+
 def is_down():
     """Says whether the machine has stopped and can take no order. It is asked every second."""
     return False
@@ -38,6 +44,8 @@ def read_order(payload):
     number, job, duration = order["order"], order["job"], order["duration"]
     if type(number) is not int or not 0 < number < 2**53 or type(job) is not str or not 0 <= duration < 2**32:
         raise ValueError("its order, job or duration is wrong")
+    if order.get("kind") not in (None, "changeover"):
+        raise ValueError("its kind is not known")
     if "start_by" not in order:
         return order, None
     form = "%Y-%m-%dT%H:%M:%S.%f%z" if "." in order["start_by"] else "%Y-%m-%dT%H:%M:%S%z"
@@ -171,7 +179,10 @@ class Machine:
         while True:
             order, state = self.orders.get(), "finished"
             try:
-                run_operation(order)
+                if order.get("kind") == "changeover":
+                    change_over(order)
+                else:
+                    run_operation(order)
             except Exception as error:
                 print(f"order {order['order']} failed: {error}", flush=True)
                 state = "failed"

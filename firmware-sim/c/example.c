@@ -42,14 +42,25 @@ static bool save(void *user, uint8_t machine, tandem_record record) {
     return pwrite(c->store, &record, sizeof record, place(machine)) == (ssize_t)sizeof record && fsync(c->store) == 0;
 }
 
+static void begin_work(controller *c, uint8_t machine, uint32_t duration_ms) {
+    fflush(stdout);
+    c->work[machine - 1].busy = true;
+    c->work[machine - 1].began = milliseconds();
+    c->work[machine - 1].length = duration_ms;
+    tandem_report(&c->link, machine, TANDEM_STARTED);
+}
+
 static void start(void *user, const tandem_order *order) {
     controller *c = user;
-    printf("machine %d starts order %" PRIu64 ", job %s, with %zu bytes of data\n", order->machine, order->number, order->job, order->data_length);
-    fflush(stdout);
-    c->work[order->machine - 1].busy = true;
-    c->work[order->machine - 1].began = milliseconds();
-    c->work[order->machine - 1].length = order->duration_ms;
-    tandem_report(&c->link, order->machine, TANDEM_STARTED);
+    tandem_lot lot = tandem_order_lot(&c->link);
+    printf("machine %d starts order %" PRIu64 ", job %s, with %zu bytes of data", order->machine, order->number, order->job, order->data_length);
+    printf(", product \"%s\", quantity %" PRIu32 "\n", lot.product, lot.quantity);
+    begin_work(c, order->machine, order->duration_ms);
+}
+
+static void change_over(void *user, const tandem_changeover *changeover) {
+    printf("machine %d changes over from \"%s\" to \"%s\" for job %s\n", changeover->machine, changeover->from, changeover->to, changeover->job);
+    begin_work(user, changeover->machine, changeover->duration_ms);
 }
 
 static void finish_work(controller *c) {
@@ -77,6 +88,7 @@ int main(int argc, char **argv) {
             return 1;
         }
         tandem_add_machine(&c.link, machine, saved, false);
+        tandem_take_changeovers(&c.link, machine, change_over);
     }
     for (;;) {
         struct pollfd port = {c.port, POLLIN, 0};

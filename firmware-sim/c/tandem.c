@@ -2,7 +2,8 @@
 
 #include <string.h>
 
-enum { HELLO = 1, ORDER, REPORT, ACK, NAK, HEARTBEAT };
+enum { HELLO = 1, ORDER, REPORT, ACK, NAK, HEARTBEAT, CHANGEOVER };
+enum { KNOWS_CHANGEOVERS = 1 }; /* a bit in the features of a hello */
 enum { PULSE_MS = 1000, SILENCE_MS = 5000, TURNAROUND_MS = 50, CRC_BYTES = 4 };
 enum { CBOR_UINT = 0x00, CBOR_BYTES = 0x40, CBOR_TEXT = 0x60, CBOR_ARRAY = 0x80, CBOR_FALSE = 0xf4, CBOR_TRUE = 0xf5 };
 
@@ -66,13 +67,15 @@ static void send_short(tandem_link *link, uint8_t type, uint8_t machine, uint8_t
 
 static void send_status(tandem_link *link, const tandem_machine *m) {
     uint8_t type = !m->online ? HELLO : m->unanswered ? REPORT : HEARTBEAT;
+    bool has_features = type == HELLO && m->change_over;
     writer w;
-    begin_frame(&w, type == HELLO ? 8 : 7, type, m->number, m->seq);
+    begin_frame(&w, has_features ? 9 : type == HELLO ? 8 : 7, type, m->number, m->seq);
     if (type == HELLO) put_uint(&w, TANDEM_VERSION);
     put_uint(&w, m->record.order);
     put_uint(&w, (uint64_t)m->record.state);
     put(&w, m->down ? CBOR_TRUE : CBOR_FALSE);
     put_uint(&w, m->repair_s);
+    if (has_features) put_uint(&w, KNOWS_CHANGEOVERS);
     send_frame(link, &w);
 }
 
@@ -127,34 +130,70 @@ static tandem_machine *find(tandem_link *link, uint8_t machine) {
     return (machine == 1 || machine == 2) && link->machines[machine - 1].number ? &link->machines[machine - 1] : NULL;
 }
 
-static bool read_order(reader *r, tandem_order *order) {
-    uint8_t *job;
-    order->number = take_head(r, CBOR_UINT, UINT64_MAX);
-    order->duration_ms = (uint32_t)take_head(r, CBOR_UINT, UINT32_MAX);
-    order->job_length = (size_t)take_head(r, CBOR_TEXT, TANDEM_MAX_FRAME);
-    job = take(r, order->job_length);
-    order->data_length = (size_t)take_head(r, CBOR_BYTES, TANDEM_MAX_FRAME);
-    order->data = take(r, order->data_length);
-    if (r->bad || order->number == 0) return false;
-    job[order->job_length] = 0; /* over the head of the data, which has been read */
-    order->job = (const char *)job;
-    return true;
+/* Reads a text. It has no NUL until end_text, which must wait until the next item has been read. */
+static char *take_text(reader *r, size_t *length) {
+    *length = (size_t)take_head(r, CBOR_TEXT, TANDEM_MAX_FRAME);
+    return (char *)take(r, *length);
 }
 
-static void hear_order(tandem_link *link, tandem_machine *m, uint8_t seq, reader *r) {
-    tandem_order order;
+/* Writes a NUL over the byte after a text, which is the head of the next item or the start of the CRC. */
+static const char *end_text(char *text, size_t length) {
+    text[length] = 0;
+    return text;
+}
+
+/* Answers an order of either kind, and returns whether it is to start. */
+static bool take_order(tandem_link *link, tandem_machine *m, uint8_t seq, uint64_t number) {
     tandem_record record;
     bool taken;
-    if (!m->online || !read_order(r, &order)) return;
-    order.machine = m->number;
-    record.order = order.number;
+    if (!m->online || number == 0) return false;
+    record.order = number;
     record.state = TANDEM_ACCEPTED;
-    taken = order.number > m->record.order && !under_way(m) && !m->down &&
-            link->hooks.save(link->hooks.user, m->number, record);
+    taken = number > m->record.order && !under_way(m) && !m->down && link->hooks.save(link->hooks.user, m->number, record);
     if (taken) m->record = record;
-    if (order.number == m->record.order) send_short(link, ACK, m->number, seq);
+    if (number == m->record.order) send_short(link, ACK, m->number, seq);
     announce(m);
-    if (taken) link->hooks.start(link->hooks.user, &order);
+    return taken;
+}
+
+static const tandem_lot no_lot = {"", 0, 0};
+
+static void hear_order(tandem_link *link, tandem_machine *m, uint8_t seq, reader *r, bool has_lot) {
+    tandem_order order;
+    tandem_lot lot = no_lot;
+    char *job, *product = NULL;
+    order.machine = m->number;
+    order.number = take_head(r, CBOR_UINT, UINT64_MAX);
+    order.duration_ms = (uint32_t)take_head(r, CBOR_UINT, UINT32_MAX);
+    job = take_text(r, &order.job_length);
+    order.data_length = (size_t)take_head(r, CBOR_BYTES, TANDEM_MAX_FRAME);
+    order.data = take(r, order.data_length);
+    if (has_lot) {
+        product = take_text(r, &lot.product_length);
+        lot.quantity = (uint32_t)take_head(r, CBOR_UINT, UINT32_MAX);
+    }
+    if (r->bad || !take_order(link, m, seq, order.number)) return;
+    order.job = end_text(job, order.job_length);
+    if (has_lot) lot.product = end_text(product, lot.product_length);
+    link->lot = &lot;
+    link->hooks.start(link->hooks.user, &order);
+    link->lot = NULL;
+}
+
+static void hear_changeover(tandem_link *link, tandem_machine *m, uint8_t seq, reader *r) {
+    tandem_changeover changeover;
+    char *job, *from, *to;
+    changeover.machine = m->number;
+    changeover.number = take_head(r, CBOR_UINT, UINT64_MAX);
+    changeover.duration_ms = (uint32_t)take_head(r, CBOR_UINT, UINT32_MAX);
+    job = take_text(r, &changeover.job_length);
+    from = take_text(r, &changeover.from_length);
+    to = take_text(r, &changeover.to_length);
+    if (r->bad || !take_order(link, m, seq, changeover.number)) return;
+    changeover.job = end_text(job, changeover.job_length);
+    changeover.from = end_text(from, changeover.from_length);
+    changeover.to = end_text(to, changeover.to_length);
+    m->change_over(link->hooks.user, &changeover);
 }
 
 static void hear_ack(tandem_machine *m, uint8_t seq) {
@@ -187,7 +226,9 @@ static void hear(tandem_link *link, size_t body_length) {
     } else if (type == ACK) {
         hear_ack(m, seq);
     } else if (type == ORDER && items >= 7) {
-        hear_order(link, m, seq, &r);
+        hear_order(link, m, seq, &r, items >= 9);
+    } else if (type == CHANGEOVER && items >= 8 && m->change_over) {
+        hear_changeover(link, m, seq, &r);
     }
 }
 
@@ -249,6 +290,16 @@ void tandem_add_machine(tandem_link *link, uint8_t machine, tandem_record saved,
     m->record.state = still_working ? TANDEM_STARTED : TANDEM_FAILED;
     if (!still_working) (void)link->hooks.save(link->hooks.user, machine, m->record);
 }
+
+void tandem_take_changeovers(tandem_link *link, uint8_t machine, tandem_changeover_hook change_over) {
+    tandem_machine *m = find(link, machine);
+    if (!m || m->change_over == change_over) return;
+    m->change_over = change_over;
+    m->online = false; /* only a hello tells of it */
+    announce(m);
+}
+
+tandem_lot tandem_order_lot(const tandem_link *link) { return link->lot ? *link->lot : no_lot; }
 
 void tandem_poll(tandem_link *link, uint32_t now_ms, const uint8_t *bytes, size_t length) {
     link->now = now_ms;

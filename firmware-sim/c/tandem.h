@@ -35,6 +35,26 @@ typedef struct {
     size_t data_length;  /* 0 if it has none */
 } tandem_order;
 
+/* What an order makes. See tandem_order_lot. */
+typedef struct {
+    const char *product; /* UTF-8, with a NUL after it; empty if the job has none */
+    size_t product_length;
+    uint32_t quantity; /* 0 if the job gives none */
+} tandem_lot;
+
+/* An order to set a machine up for a job, and not to work on it. Each text is UTF-8 with a NUL
+ * after it, and is good only during the hook. A product that is not known is empty. */
+typedef struct {
+    uint8_t machine;
+    uint64_t number;
+    uint32_t duration_ms;
+    const char *job, *from, *to;
+    size_t job_length, from_length, to_length;
+} tandem_changeover;
+
+/* Begins a changeover, and returns. It is called at most once for each order, with the user of tandem_hooks. */
+typedef void (*tandem_changeover_hook)(void *user, const tandem_changeover *changeover);
+
 typedef struct {
     /* Sends or queues all of at most 40 bytes. */
     void (*write)(void *user, const uint8_t *bytes, size_t length);
@@ -52,11 +72,13 @@ typedef struct {
     uint32_t heard_at, sent_at, wait_ms, repair_s, repair_at;
     uint8_t number, seq;
     bool online, unanswered, down;
+    tandem_changeover_hook change_over;
 } tandem_machine;
 
 typedef struct {
     tandem_hooks hooks;
     tandem_machine machines[2];
+    const tandem_lot *lot;
     uint32_t now, first_retry_ms;
     uint16_t received;
     bool damaged;
@@ -69,6 +91,13 @@ void tandem_init(tandem_link *link, tandem_hooks hooks, uint32_t baud, uint32_t 
 /* Puts machine 1 or 2 on the port, with its last saved record. If that order was under way, it is
  * reported as failed, unless still_working says that the machine has worked on through the reset. */
 void tandem_add_machine(tandem_link *link, uint8_t machine, tandem_record saved, bool still_working);
+
+/* Tells Tandem that a machine knows changeover orders; without this call it gets none. Call it after
+ * tandem_add_machine. A changeover is saved like any order, and tandem_report says how it goes. */
+void tandem_take_changeovers(tandem_link *link, uint8_t machine, tandem_changeover_hook change_over);
+
+/* The product and quantity of the order that the start hook has been given. Outside that hook they are empty. */
+tandem_lot tandem_order_lot(const tandem_link *link);
 
 /* Takes the bytes received since the last call, and sends what is due. Call it every few
  * milliseconds, also with no bytes. */

@@ -26,16 +26,24 @@ static bool save(void *user, uint8_t machine, tandem_record record) {
 }
 
 static void start(void *user, const tandem_order *order) {
-    (void)user;
+    tandem_lot lot = tandem_order_lot(user);
+    if (lot.product_length || lot.quantity) printf("lot %s %" PRIu32 "\n", lot.product, lot.quantity);
     printf("start %d %" PRIu64 " %" PRIu32 " %s ", order->machine, order->number, order->duration_ms, order->job);
     print_hex(order->data, order->data_length);
 }
 
+static void change_over(void *user, const tandem_changeover *c) {
+    (void)user;
+    printf("change %d %" PRIu64 " %" PRIu32 " %s %s>%s\n", c->machine, c->number, c->duration_ms, c->job, c->from, c->to);
+}
+
+typedef char link_takes_under_700_bytes[sizeof(tandem_link) < 700 ? 1 : -1];
+
 int main(void) {
     static char line[8192], hex[8192];
     static uint8_t bytes[4096];
-    tandem_hooks hooks = {write_port, save, start, NULL};
     tandem_link *link = malloc(sizeof *link); /* so that a sanitizer sees its edges */
+    tandem_hooks hooks = {write_port, save, start, link};
     uint32_t now = UINT32_MAX - 2000, number; /* the clock wraps round in every longer script */
     tandem_init(link, hooks, 115200, now);
     while (fgets(line, sizeof line, stdin)) {
@@ -50,6 +58,8 @@ int main(void) {
             if (!tandem_report(link, machine, (tandem_state)state)) puts("refused");
         } else if (sscanf(line, "down %" SCNu8 " %" SCNu32, &machine, &number) == 2) {
             tandem_down(link, machine, number);
+        } else if (sscanf(line, "changeovers %" SCNu8, &machine) == 1) {
+            tandem_take_changeovers(link, machine, change_over);
         } else if (sscanf(line, "up %" SCNu8, &machine) == 1) {
             tandem_up(link, machine);
         } else if (sscanf(line, "store %d", &flag) == 1) {

@@ -26,6 +26,9 @@ type Host struct {
 	// LogIgnored logs the fields of a report that were ignored, each only once.
 	LogIgnored func(machine int, fields []string)
 
+	// TooLarge says that an order could not be sent for its size, and never blocks. At the link's next
+	// cell.Link, the cell sets aside the jobs with that order's data, for as long as Link.Check refuses the order.
+	TooLarge func(cell.Order)
 	// HasOpenOrder reports whether a machine has an order that has not ended.
 	HasOpenOrder func(machine int) bool
 	// RepeatOrder has the cell repeat a machine's open order although its link is down, if that

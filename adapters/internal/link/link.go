@@ -15,6 +15,8 @@ type Link interface {
 	// Send passes one copy of an order to its machine, and never blocks. An order means "start now", so a copy
 	// that cannot leave within two seconds is dropped. The cell repeats the order for as long as it is safe to start.
 	Send(cell.Order)
+	// Check says why an order is too large for the link, as far as that is known. It never blocks, and any goroutine may call it.
+	Check(cell.Order) error
 	// Query asks a machine to repeat its last report. It never blocks, and never starts work.
 	Query(cell.Query)
 }

@@ -17,6 +17,9 @@ import (
 // orderExpiry is how long a copy of an order may wait to be published. The cell repeats an order for as long as it holds.
 const orderExpiry = time.Second
 
+// recovery is how long controllers may go on dropping orders as stale after the broker has stalled.
+const recovery = 1500 * time.Millisecond
+
 // maxDowns is how many reports of down are remembered. Past that, no replayed one counts.
 const maxDowns = 1000
 
@@ -31,6 +34,10 @@ type machine struct {
 	probeReports   func(*mqtt.Session, func(problem string))
 	probedOrder    atomic.Uint64 // the last unanswered order for which the report topic was probed
 	startRetries   func()
+
+	// Only the session's goroutine uses these.
+	stalled    bool      // the last copy of an order found the broker stalled
+	countsFrom time.Time // a copy that was sent earlier was caught up in a stall
 
 	// mutex is held while the cell is notified, so send and query must never take it.
 	mutex sync.Mutex
@@ -72,20 +79,34 @@ func (m *machine) connectionChanged(err error) {
 }
 
 func (m *machine) send(order cell.Order) {
-	topic := m.topic + "order"
-	m.session.Publish(mqtt.Outgoing{Topic: topic, Payload: m.host.Bus.Encoding.Order(order), Expires: time.Now().Add(orderExpiry),
+	topic, sent := m.topic+"order", time.Now()
+	m.session.Publish(mqtt.Outgoing{Topic: topic, Payload: m.host.Bus.Encoding.Order(order), Expires: sent.Add(orderExpiry), Confirm: m.timer,
 		Told: func(outcome mqtt.Outcome) {
+			timely := m.timely(order, sent, outcome)
 			if outcome.Err != nil {
+				if m.Check(order) != nil {
+					m.host.TooLarge(order)
+				}
 				m.update(func() { m.orderFault = m.host.Bus.Undelivered(topic, outcome.Err) })
 				return
 			}
-			if m.timer {
+			if m.timer && timely {
 				m.host.Notify(cell.Delivered{Order: order.Number})
-			} else if order.Repeat && m.probedOrder.Swap(order.Number) != order.Number {
+			} else if !m.timer && order.Repeat && m.probedOrder.Swap(order.Number) != order.Number {
 				m.checkReports()
 			}
 			m.update(func() { m.orderFault = "" })
 		}})
+}
+
+// timely reports whether a controller will have taken a copy of an order as fresh. If not, the cell goes on repeating the order.
+func (m *machine) timely(order cell.Order, sent time.Time, outcome mqtt.Outcome) bool {
+	late := order.StartBy != 0 && m.host.Now() > order.StartBy
+	if late || m.stalled {
+		m.countsFrom = time.Now().Add(recovery)
+	}
+	m.stalled = outcome.Stalled
+	return !sent.Before(m.countsFrom)
 }
 
 // query publishes a query. A failure is only a warning, since orders and reports may still work.
@@ -122,7 +143,8 @@ func (m *machine) retry() bool {
 
 // admit reports whether a report counts. A live report always does, and so does a replayed one about an order.
 // A replayed one about the machine may be long outdated. It counts only if it says down, and Tandem has had
-// no chance to receive it or any later report.
+// no chance to receive it or any later report. One at QoS 0 was not kept for Tandem's session, so it may be newer than all
+// that was. The embedded broker runs only while Tandem does.
 func (m *machine) admit(message mqtt.Message, report cell.Report) bool {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
@@ -131,7 +153,8 @@ func (m *machine) admit(message mqtt.Message, report cell.Report) bool {
 		digest := sha256.Sum256(message.Payload)
 		over := report.Until != 0 && report.Until <= m.host.Now()
 		if !slices.Contains(m.downs, digest) && len(m.downs) < maxDowns {
-			missedDown, m.downs = (message.NewSession || m.reconnecting) && !m.receivedLive && !over, append(m.downs, digest)
+			notKept := message.AtMostOnce && !m.host.Bus.Embedded
+			missedDown, m.downs = !over && (notKept || (message.NewSession || m.reconnecting) && !m.receivedLive), append(m.downs, digest)
 		}
 	}
 	m.receivedLive = m.receivedLive || !message.Retained

@@ -21,16 +21,17 @@ func TestAReplayedReportCountsOnlyAsNews(t *testing.T) {
 		replayed mqtt.Message
 		counts   bool
 	}{
-		"down":                  {nil, replay(down), true},
-		"up":                    {nil, replay(`{"state": "up"}`), false},
-		"about an order":        {nil, mqtt.Message{Payload: []byte(`{"order": 1, "state": "finished"}`), Retained: true}, true},
-		"in a kept session":     {nil, mqtt.Message{Payload: []byte(down), Retained: true}, false},
-		"an until that is past": {nil, replay(`{"state": "down", "until": "2020-01-01 10:00"}`), false},
-		"heard live":            {[]mqtt.Message{live(down), live(`{"state": "up"}`)}, replay(down), false},
-		"replayed before":       {[]mqtt.Message{replay(down)}, replay(down), false},
-		"heard before another":  {[]mqtt.Message{live(down), live(`{"state": "down", "reason": "jam"}`)}, replay(down), false},
-		"sent during an outage": {[]mqtt.Message{live(`{"state": "up"}`)}, mqtt.Message{Payload: []byte(down), Retained: true}, true},
-		"another breakdown":     {[]mqtt.Message{live(down)}, replay(`{"state": "down", "reason": "jam"}`), true},
+		"down":                       {nil, replay(down), true},
+		"up":                         {nil, replay(`{"state": "up"}`), false},
+		"about an order":             {nil, mqtt.Message{Payload: []byte(`{"order": 1, "state": "finished"}`), Retained: true}, true},
+		"in a kept session":          {nil, mqtt.Message{Payload: []byte(down), Retained: true}, false},
+		"at QoS 0 in a kept session": {nil, mqtt.Message{Payload: []byte(down), Retained: true, AtMostOnce: true}, true},
+		"an until that is past":      {nil, replay(`{"state": "down", "until": "2020-01-01 10:00"}`), false},
+		"heard live":                 {[]mqtt.Message{live(down), live(`{"state": "up"}`)}, replay(down), false},
+		"replayed before":            {[]mqtt.Message{replay(down)}, replay(down), false},
+		"heard before another":       {[]mqtt.Message{live(down), live(`{"state": "down", "reason": "jam"}`)}, replay(down), false},
+		"sent during an outage":      {[]mqtt.Message{live(`{"state": "up"}`)}, mqtt.Message{Payload: []byte(down), Retained: true}, true},
+		"another breakdown":          {[]mqtt.Message{live(down)}, replay(`{"state": "down", "reason": "jam"}`), true},
 	} {
 		receiver := &machine{sharedSession: &sharedSession{host: link.Host{Now: func() cell.Instant { return cell.InstantOf(time.Now()) }}}}
 		admit := func(m mqtt.Message) bool {

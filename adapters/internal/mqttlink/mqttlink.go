@@ -50,6 +50,10 @@ func (s *sharedSession) Run(ctx context.Context) { s.session.Run(ctx) }
 func (s *sharedSession) Send(order cell.Order)   { s.machines[order.Machine].send(order) }
 func (s *sharedSession) Query(query cell.Query)  { s.machines[query.Machine].query(query) }
 
+func (s *sharedSession) Check(order cell.Order) error {
+	return s.session.CheckSize(s.machines[order.Machine].topic+"order", len(s.host.Bus.Encoding.Order(order)))
+}
+
 // receive passes on a report. Every message is acknowledged only after the commit, and in the order of arrival.
 func (s *sharedSession) receive(message mqtt.Message) {
 	rest, ours := strings.CutPrefix(message.Topic, s.host.Bus.Topic+"machine/")

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"sync"
 
+	"example.com/tandem/adapters/codec"
 	"example.com/tandem/adapters/internal/link"
 	"example.com/tandem/adapters/serial"
 	"example.com/tandem/engine/cell"
@@ -39,8 +40,15 @@ func warnings(m link.Machine) []string {
 	return nil
 }
 
+// maxWithProduct is the most bytes that the id, the product and the data of a job with a product or
+// a quantity may take together. They fill the largest frame beside the widest numbers.
+const maxWithProduct = 473
+
 // lines has one line for each port. A line ignores orders and queries for machines that are not on it.
-type lines []*serial.Line
+type lines struct {
+	ports    []*serial.Line
+	tooLarge func(cell.Order)
+}
 
 func open(host link.Host, machines []link.Machine) link.Link {
 	deliver := func(events ...cell.Event) {
@@ -55,32 +63,44 @@ func open(host link.Host, machines []link.Machine) link.Link {
 	line := func(port serial.Port, numbers ...int) *serial.Line {
 		return serial.NewLine(serial.Options{Port: port, Machines: numbers, Now: host.Now, Deliver: deliver, Log: host.Log})
 	}
+	all := lines{tooLarge: host.TooLarge}
 	if len(machines) == 2 && machines[0].Port.Path == machines[1].Port.Path {
-		return lines{line(machines[0].Port, 1, 2)}
+		all.ports = append(all.ports, line(machines[0].Port, 1, 2))
+		return all
 	}
-	var all lines
 	for _, m := range machines {
-		all = append(all, line(m.Port, m.Number))
+		all.ports = append(all.ports, line(m.Port, m.Number))
 	}
 	return all
 }
 
 func (all lines) Run(ctx context.Context) {
 	var running sync.WaitGroup
-	for _, line := range all {
+	for _, line := range all.ports {
 		running.Go(func() { line.Run(ctx) })
 	}
 	running.Wait()
 }
 
+func (lines) Check(order cell.Order) error {
+	size := len(order.Job) + len(order.Product) + len(codec.CBOR.Data(order.Data))
+	if size > maxWithProduct && (order.Product != "" || order.Quantity != 0) {
+		return fmt.Errorf("the id, the product and the data as CBOR take %d bytes together, which is more than the %d that fit a serial frame", size, maxWithProduct)
+	}
+	return nil
+}
+
 func (all lines) Send(order cell.Order) {
-	for _, line := range all {
+	if all.Check(order) != nil {
+		all.tooLarge(order)
+	}
+	for _, line := range all.ports {
 		line.Send(order)
 	}
 }
 
 func (all lines) Query(query cell.Query) {
-	for _, line := range all {
+	for _, line := range all.ports {
 		line.Query(query)
 	}
 }

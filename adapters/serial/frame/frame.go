@@ -31,7 +31,11 @@ const (
 	Ack
 	Nak
 	Heartbeat
+	Changeover
 )
+
+// knowsChangeovers is the bit in the features of a hello by which a controller says that it knows Changeover frames.
+const knowsChangeovers uint64 = 1
 
 // State is how far a controller's order has come.
 type State uint8
@@ -61,12 +65,17 @@ type Frame struct {
 
 	Version uint8   // Hello
 	Status  *Status // a controller's Hello, Report and Heartbeat
+	// KnowsChangeovers is what a controller says of itself in its Hello.
+	KnowsChangeovers bool
 
-	// Order
+	// Order and Changeover
 	Number       uint64
 	Milliseconds uint32
 	Job          string
-	Data         []byte // one CBOR item, or empty
+	Data         []byte // one CBOR item, or empty; only in an Order
+	Product      string // the job's, and so what a Changeover changes to
+	Quantity     uint32 // only in an Order; zero if the job gives none
+	From         string // only in a Changeover
 }
 
 // items returns pointers to the fields that follow the header, up to the status.
@@ -76,6 +85,8 @@ func (f *Frame) items() []any {
 		return []any{&f.Version}
 	case Order:
 		return []any{&f.Number, &f.Milliseconds, &f.Job, &f.Data}
+	case Changeover:
+		return []any{&f.Number, &f.Milliseconds, &f.Job, &f.From, &f.Product}
 	}
 	return nil
 }
@@ -88,6 +99,12 @@ func (f Frame) Body() []byte {
 	items := append([]any{f.Type, f.Machine, f.Seq}, f.items()...)
 	if s := f.Status; s != nil {
 		items = append(items, s.Order, s.State, s.Down, s.Repair)
+	}
+	switch {
+	case f.Type == Hello && f.Status != nil && f.KnowsChangeovers:
+		items = append(items, knowsChangeovers)
+	case f.Type == Order && (f.Product != "" || f.Quantity != 0):
+		items = append(items, f.Product, f.Quantity)
 	}
 	body, _ := cbor.Marshal(items) // these types cannot fail
 	return body
@@ -104,18 +121,23 @@ func parse(body []byte) (Frame, error) {
 	if err == nil {
 		items, err = fill(items, f.items()...)
 	}
+	if err == nil && f.Type == Order {
+		_, _ = fill(items, &f.Product, &f.Quantity) // they are optional
+	}
 	mayTell := f.Type == Heartbeat || f.Type == Hello && f.Version == Version
 	if err != nil || f.Type != Report && (!mayTell || len(items) == 0) {
 		return f, err
 	}
 	s := &Status{}
-	if _, err := fill(items, &s.Order, &s.State, &s.Down, &s.Repair); err != nil {
+	if items, err = fill(items, &s.Order, &s.State, &s.Down, &s.Repair); err != nil {
 		return f, err
 	}
 	if s.State > Failed || (s.State == None) != (s.Order == 0) {
 		return f, fmt.Errorf("order %d cannot be in state %d", s.Order, s.State)
 	}
-	f.Status = s
+	var features uint64
+	_, _ = fill(items, &features) // they are optional
+	f.Status, f.KnowsChangeovers = s, f.Type == Hello && features&knowsChangeovers != 0
 	return f, nil
 }
 
@@ -133,25 +155,42 @@ func fill(items []cbor.RawMessage, fields ...any) (rest []cbor.RawMessage, err e
 
 // String is the frame in words, on one line.
 func (f Frame) String() string {
-	names := [...]string{Hello: "hello", Order: "order", Report: "report", Ack: "ack", Nak: "nak", Heartbeat: "heartbeat"}
+	names := [...]string{Hello: "hello", Order: "order", Report: "report", Ack: "ack", Nak: "nak", Heartbeat: "heartbeat", Changeover: "changeover"}
 	switch {
 	case f.Type == Nak:
 		return names[Nak]
-	case f.Type < Hello || f.Type > Heartbeat:
+	case f.Type < Hello || f.Type > Changeover:
 		return fmt.Sprintf("unknown type %d", f.Type)
 	}
 	text := fmt.Sprintf("%s machine=%d seq=%d", names[f.Type], f.Machine, f.Seq)
 	switch f.Type {
 	case Hello:
 		text += fmt.Sprintf(" version=%d", f.Version)
-	case Order:
-		text += fmt.Sprintf(" order=%d duration=%v job=%q", f.Number, time.Duration(f.Milliseconds)*time.Millisecond, f.Job)
-		if data, err := cbor.Diagnose(f.Data); err == nil {
-			text += " data=" + data
-		}
+	case Order, Changeover:
+		text += f.orderWords()
 	}
 	if f.Status != nil {
 		text += f.Status.words()
+	}
+	if f.KnowsChangeovers {
+		text += " features=changeovers"
+	}
+	return text
+}
+
+func (f Frame) orderWords() string {
+	text := fmt.Sprintf(" order=%d duration=%v job=%q", f.Number, time.Duration(f.Milliseconds)*time.Millisecond, f.Job)
+	if f.Type == Changeover {
+		return text + fmt.Sprintf(" from=%q to=%q", f.From, f.Product)
+	}
+	if data, err := cbor.Diagnose(f.Data); err == nil {
+		text += " data=" + data
+	}
+	if f.Product != "" {
+		text += fmt.Sprintf(" product=%q", f.Product)
+	}
+	if f.Quantity != 0 {
+		text += fmt.Sprintf(" quantity=%d", f.Quantity)
 	}
 	return text
 }

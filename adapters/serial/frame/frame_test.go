@@ -46,7 +46,7 @@ func TestManualExamples(t *testing.T) {
 		}
 		seen[f.Type] = true
 	}
-	if len(seen) != int(Heartbeat) {
+	if len(seen) != int(Changeover) {
 		t.Errorf("the manual has examples only of types %v", seen)
 	}
 }
@@ -107,15 +107,19 @@ func TestEndlessNoiseTakesNoMemory(t *testing.T) {
 
 func TestBodies(t *testing.T) {
 	for body, want := range map[string]string{
-		"\x84\x04\x01\x05\x61x":                "ack machine=1 seq=5",
-		"\x83\x04\x18\x01\x19\x00\x05":         "ack machine=1 seq=5",
-		"\x83\x17\x01\x00":                     "unknown type 23",
-		"\x85\x01\x01\x00\x02\x61x":            "hello machine=1 seq=0 version=2",
-		"\x83\x03\x01\x00":                     "too few items",
-		"\x87\x03\x01\x00\x05\x09\xf4\x00":     "order 5 cannot be in state 9",
-		"\x87\x03\x01\x00\x05\x00\xf4\x00":     "order 5 cannot be in state 0",
-		"\x83\x04\x01\x19\x01\x00":             "overflows",
-		"\x87\x02\x01\x00\x05\x00\x61\x1b\x40": `job="\x1b"`,
+		"\x84\x04\x01\x05\x61x":                     "ack machine=1 seq=5",
+		"\x83\x04\x18\x01\x19\x00\x05":              "ack machine=1 seq=5",
+		"\x83\x17\x01\x00":                          "unknown type 23",
+		"\x85\x01\x01\x00\x02\x61x":                 "hello machine=1 seq=0 version=2",
+		"\x89\x01\x01\x00\x01\x00\x00\xf4\x00\x03":  "order=0 features=changeovers]",
+		"\x89\x01\x01\x00\x01\x00\x00\xf4\x00\x02":  "order=0]",
+		"\x89\x01\x01\x00\x01\x00\x00\xf4\x00\x61x": "order=0]",
+		"\x87\x07\x01\x00\x05\x00\x61J\x60":         "too few items",
+		"\x83\x03\x01\x00":                          "too few items",
+		"\x87\x03\x01\x00\x05\x09\xf4\x00":          "order 5 cannot be in state 9",
+		"\x87\x03\x01\x00\x05\x00\xf4\x00":          "order 5 cannot be in state 0",
+		"\x83\x04\x01\x19\x01\x00":                  "overflows",
+		"\x87\x02\x01\x00\x05\x00\x61\x1b\x40":      `job="\x1b"`,
 	} {
 		if got := fmt.Sprint(decode(seal([]byte(body)))); !strings.Contains(got, want) {
 			t.Errorf("% x: got %s, want %s", body, got, want)
@@ -126,7 +130,7 @@ func TestBodies(t *testing.T) {
 // FuzzDecoder tries its input as a stream, and as a body with a right CRC, which a stream would hardly reach.
 func FuzzDecoder(f *testing.F) {
 	for _, seed := range []Frame{{Type: Nak}, {Type: Hello, Version: Version, Status: &Status{Order: 3, State: Failed, Down: true}},
-		{Type: Order, Number: 1 << 60, Job: "J", Data: []byte{0xa0}}} {
+		{Type: Order, Number: 1 << 60, Job: "J", Data: []byte{0xa0}, Product: "red", Quantity: 2}, {Type: Changeover, Number: 1, Job: "J", From: "red", Product: "blue"}} {
 		f.Add(seed.Bytes())
 		f.Add(seed.Body())
 	}

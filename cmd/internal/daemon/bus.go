@@ -182,6 +182,9 @@ func (d *Daemon) receiveRequest(m mqtt.Message) {
 		return
 	}
 	request, refused := d.decoder.Request(path, m.Payload)
+	if refused == nil {
+		refused = d.checkOrderSizes(request)
+	}
 	if m.Retained {
 		refused = replayRefusal(m.Topic)
 		d.log.Warn(refused.Message)

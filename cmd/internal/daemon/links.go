@@ -3,7 +3,6 @@ package daemon
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
 
 	"example.com/tandem/adapters/codec"
@@ -23,18 +22,6 @@ func decoderFor(c *config.Config, machines [2]links.Machine) codec.Decoder {
 	return decoder
 }
 
-// checkData says why a machine's link cannot carry a job's data. It finds the jobs that were accepted while the machine had another link.
-func (d *Daemon) checkData(machine int, data []byte) error {
-	kind := d.machines[machine-1].Kind
-	if kind.MaxData == 0 {
-		return nil
-	}
-	if size := len(codec.CBOR.Data(data)); size > kind.MaxData {
-		return fmt.Errorf("%d bytes as CBOR are more than the %d that fit %s", size, kind.MaxData, kind.DataCarrier)
-	}
-	return nil
-}
-
 // openLinks opens one link for each kind in use, and returns what must run.
 func (d *Daemon) openLinks() (run []func(context.Context)) {
 	groups := [][]links.Machine{d.machines[:1], d.machines[1:]}
@@ -49,7 +36,7 @@ func (d *Daemon) openLinks() (run []func(context.Context)) {
 			run = append(run, func(ctx context.Context) { trigger.run(ctx, retry) })
 			return func() { signal(trigger) }
 		}
-		link := kind.Open(host, machines)
+		link := newSizedLink(kind.Open, host, machines)
 		run = append(run, link.Run)
 		for _, m := range machines {
 			d.links[m.Number-1] = link
@@ -71,7 +58,7 @@ func (d *Daemon) linkHost(standingStatus bool) links.Host {
 		AfterCommit: d.afterCommit, LogIgnored: d.logIgnored, DelayStart: d.firstAttempts.add,
 		HasOpenOrder: func(machine int) bool {
 			view, _ := d.Watch()
-			return view.Snapshot.State().Machines[machine-1].Current != nil
+			return hasOpenOrder(view.Snapshot.State().Machines[machine-1])
 		},
 		RepeatOrder: func(machine int) { d.enqueue(input{event: repeatRequest{cell.Link{Machine: machine}}}) },
 	}
@@ -79,21 +66,26 @@ func (d *Daemon) linkHost(standingStatus bool) links.Host {
 	return host
 }
 
+func hasOpenOrder(m cell.MachineState) bool {
+	return m.Current != nil || m.Changeover != nil && m.Changeover.Order != 0
+}
+
 // repeatRequest asks the loop to repeat a machine's open order although its link is down. It embeds cell.Link to be an event.
 type repeatRequest struct{ cell.Link }
 
 // repeatWhileDown tells the cell that a link is up and at once that it is down again, and adds what follows to a step's effects.
 // So the cell decides, as for any repeat, whether the order is still safe to start, and the link never shows as up.
+// While the link seems up, the cell may take an order that has never left for an overrun, so that notice is dropped too.
 func (d *Daemon) repeatWhileDown(clock cell.Clock, machine int, effects *cell.Effects) {
 	view, _ := d.Watch()
 	m := cmp.Or(effects.Snapshot, view.Snapshot).State().Machines[machine-1]
-	if m.LinkUp || m.Current == nil {
+	if m.LinkUp || !hasOpenOrder(m) {
 		return
 	}
 	for _, link := range []cell.Link{{Machine: machine, Up: true}, {Machine: machine, Reason: m.LinkReason}} {
 		more := d.core.handle(clock, []cell.Event{link})
 		more.Notices = slices.DeleteFunc(more.Notices, func(n cell.Notice) bool {
-			return n.Machine == machine && (n.Kind == cell.NoticeLinkRestored || n.Kind == cell.NoticeLinkLost)
+			return n.Machine == machine && (n.Kind == cell.NoticeLinkRestored || n.Kind == cell.NoticeLinkLost || n.Kind == cell.NoticeOverrun)
 		})
 		effects.Orders, effects.Queries = append(effects.Orders, more.Orders...), append(effects.Queries, more.Queries...)
 		effects.Notices, effects.Snapshot = append(effects.Notices, more.Notices...), cmp.Or(more.Snapshot, effects.Snapshot)

@@ -30,6 +30,14 @@ var cases = map[string]func(*fixture){
 	"controller forgets":              controllerForgets,
 	"down and up":                     downAndUp,
 	"timer feedback needs no reports": timerFeedback,
+
+	"changeover is repeated":               changeoverIsRepeated,
+	"daemon restarts during changeover":    daemonRestartsDuringChangeover,
+	"changeover ends while daemon is away": changeoverEndsWhileDaemonIsAway,
+	"controller restarts after changeover": controllerRestartsAfterChangeover,
+	"changeover fails":                     changeoverFails,
+	"changeover with timer feedback":       changeoverWithTimerFeedback,
+	"controller does not know changeovers": controllerDoesNotKnowChangeovers,
 }
 
 func TestEveryLinkConforms(t *testing.T) {
@@ -49,17 +57,21 @@ func forEachLink[C any](t *testing.T, cases map[string]C, test func(t *testing.T
 
 // repeats loses the first copy of an order, and then the reports until the machine has had several more.
 func repeats(f *fixture) {
+	loseOrderAndReports(f, func() { f.add("A", brief, brief) }, f.awaitFirstEnd)
+	f.expectDoneOnce("A")
+}
+
+func loseOrderAndReports(f *fixture, add, awaitEnd func()) {
 	f.start()
 	f.loseOrders.Store(true)
 	f.loseReports.Store(true)
-	f.add("A", brief, brief)
+	add()
 	f.await("a lost copy", func() bool { return f.lostOrders.Load() > 0 })
 	f.loseOrders.Store(false)
-	f.awaitFirstEnd()
+	awaitEnd()
 	sent := f.sentOrders.Load()
 	f.await("two more copies", func() bool { return f.sentOrders.Load() >= sent+2 })
 	f.loseReports.Store(false)
-	f.expectDoneOnce("A")
 }
 
 func daemonRestartsDuringWork(f *fixture) {

@@ -38,6 +38,12 @@ func sendPrevious(link links.Link, previous, order cell.Order) {
 	link.Send(order)
 }
 
+// sendAsJob sends a changeover order as the order for its job.
+func sendAsJob(link links.Link, _, order cell.Order) {
+	order.Changeover = false
+	link.Send(order)
+}
+
 func TestTheSuiteFailsAFaultyLink(t *testing.T) {
 	type fault struct {
 		send    func(link links.Link, previous, order cell.Order)
@@ -45,9 +51,10 @@ func TestTheSuiteFailsAFaultyLink(t *testing.T) {
 		failure string
 	}
 	forEachLink(t, map[string]fault{
-		"renumbers repeats":         {renumber, repeats, `job "A" twice`},
-		"keeps a stale order":       {sendPrevious, staleOrder, `job "A" while busy with order 1000`},
-		"resends a forgotten order": {sendPrevious, controllerForgets, `job "B" while busy with order 1`},
+		"renumbers repeats":            {renumber, repeats, `job "A" twice`},
+		"takes a changeover for a job": {sendAsJob, changeoverIsRepeated, "on the wrong setup"},
+		"keeps a stale order":          {sendPrevious, staleOrder, `job "A" while busy with order 1000`},
+		"resends a forgotten order":    {sendPrevious, controllerForgets, `job "B" while busy with order 1`},
 	}, func(t *testing.T, kind string, fault fault) {
 		err := rig.Run(func(t rig.T) {
 			f := newFixture(t, kind)

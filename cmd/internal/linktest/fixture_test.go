@@ -35,10 +35,11 @@ type fixture struct {
 
 	stopDaemon, stopController func()
 
-	loseOrders  atomic.Bool  // orders are lost before they reach the link
-	loseReports atomic.Bool  // reports and saved numbers are lost after they have left the link
-	lostOrders  atomic.Int32 // copies lost so far
-	sentOrders  atomic.Int32 // copies given to the link so far
+	loseOrders    atomic.Bool  // orders are lost before they reach the link
+	loseJobOrders atomic.Bool  // likewise, but not changeover orders
+	loseReports   atomic.Bool  // reports and saved numbers are lost after they have left the link
+	lostOrders    atomic.Int32 // copies lost so far
+	sentOrders    atomic.Int32 // copies given to the link so far
 }
 
 func newFixture(t rig.T, kind string) *fixture {
@@ -97,7 +98,7 @@ type lossyLink struct {
 }
 
 func (l lossyLink) Send(order cell.Order) {
-	if l.fixture.loseOrders.Load() {
+	if l.fixture.loseOrders.Load() || l.fixture.loseJobOrders.Load() && !order.Changeover {
 		l.fixture.lostOrders.Add(1)
 		return
 	}

@@ -23,6 +23,8 @@ type wiring struct {
 	cut, mend func()
 	// tellsSavedNumber says that a controller tells its last order number after a reset.
 	tellsSavedNumber bool
+	// tellsFeatures says that a controller tells whether it knows changeover orders.
+	tellsFeatures bool
 }
 
 // wirings has, for each kind of link, a function that sets up its wiring.
@@ -52,7 +54,7 @@ func wireMQTT(t rig.T) wiring {
 // wireSerial puts both machines on one pseudo-terminal, which exists while the controller runs.
 func wireSerial(t rig.T) wiring {
 	line := rig.Terminal(t, 1, 2)
-	return wiring{machineKeys: fmt.Sprintf("port = %q", line.Port.Path), tellsSavedNumber: true,
+	return wiring{machineKeys: fmt.Sprintf("port = %q", line.Port.Path), tellsSavedNumber: true, tellsFeatures: true,
 		serve: func(ctx context.Context, shop *firmwaresim.Shop, ready func()) error {
 			line.Ready = ready
 			return shop.ServeSerial(ctx, line)

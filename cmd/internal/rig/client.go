@@ -196,6 +196,11 @@ func (c *Client) Publish(topic string, payload []byte, retained bool) paho.Token
 	return c.mqtt.Publish(c.topic+topic, byte(c.qos.Load()), retained, payload)
 }
 
+// PublishAtMostOnce is Publish at QoS 0.
+func (c *Client) PublishAtMostOnce(topic string, payload []byte, retained bool) paho.Token {
+	return c.mqtt.Publish(c.topic+topic, 0, retained, payload)
+}
+
 // Report publishes a report as a machine would.
 func (c *Client) Report(machine int, order uint64, state cell.ReportState) {
 	c.Publish(fmt.Sprintf("machine/%d/report", machine), c.encode(Fields{"order": order, "state": state}), false)
