@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"example.com/tandem/adapters/codec"
 	"example.com/tandem/adapters/internal/link"
 	"example.com/tandem/adapters/mqtt"
 	"example.com/tandem/engine/cell"
@@ -50,8 +51,15 @@ func (s *sharedSession) Run(ctx context.Context) { s.session.Run(ctx) }
 func (s *sharedSession) Send(order cell.Order)   { s.machines[order.Machine].send(order) }
 func (s *sharedSession) Query(query cell.Query)  { s.machines[query.Machine].query(query) }
 
+// roomForAnyOrder is more than an order can take in either encoding. Where that much fits, no order needs to be encoded to be checked.
+const roomForAnyOrder = 32 * codec.MaxData
+
 func (s *sharedSession) Check(order cell.Order) error {
-	return s.session.CheckSize(s.machines[order.Machine].topic+"order", len(s.host.Bus.Encoding.Order(order)))
+	topic := s.machines[order.Machine].topic + "order"
+	if s.session.CheckSize(topic, roomForAnyOrder) == nil {
+		return nil
+	}
+	return s.session.CheckSize(topic, len(s.host.Bus.Encoding.Order(order)))
 }
 
 // receive passes on a report. Every message is acknowledged only after the commit, and in the order of arrival.
