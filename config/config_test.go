@@ -201,7 +201,7 @@ func FuzzSettings(f *testing.F) {
 	f.Add([]byte("window = [{start = 2027-03-01T08:00:00, duration = 00:30:00}]\nsolver.time = 1"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		// The tables that name files are skipped, so that no file is opened whose name the fuzzer made up.
-		c, err := (&source{path: "tandem.toml", skipped: []string{"mqtt", "http"}}).parse(data)
+		c, err := (&source{path: "tandem.toml", skipped: []string{"mqtt", "http"}, skipsCatalogue: true}).parse(data)
 		if err == nil && (c.Cell == "" || c.Settings.Zone == nil) {
 			t.Errorf("accepted %+v", c)
 		}

@@ -121,6 +121,9 @@ func (c *Catalogue) Check() *cell.Error {
 	if !ok {
 		return nil
 	}
+	if wrong.List == "" {
+		return &cell.Error{Code: cell.CodeLimit, Field: wrong.Field, Message: wrong.Error()}
+	}
 	origins, message, first := c.productOrigins, wrong.Error(), 0
 	if wrong.List == "products" {
 		first = slices.IndexFunc(c.Products, func(p cell.Product) bool { return p.ID == c.Products[wrong.Index].ID })
@@ -128,10 +131,10 @@ func (c *Catalogue) Check() *cell.Error {
 		origins, message = c.ruleOrigins, "changeover: "+wrong.Field+": "+wrong.Cause
 		first = slices.IndexFunc(c.Changeovers, func(rule engine.Changeover) bool { return keyOf(rule) == keyOf(c.Changeovers[wrong.Index]) })
 	}
-	if earlier := c.place(origins[first]); first < wrong.Index && earlier != "" {
+	if earlier := c.place(origins, first); first < wrong.Index && earlier != "" {
 		message += " (first at " + strings.TrimSuffix(earlier, ": ") + ")"
 	}
-	return &cell.Error{Code: cell.CodeInvalid, Field: wrong.Field, Message: c.place(origins[wrong.Index]) + message}
+	return &cell.Error{Code: cell.CodeInvalid, Field: wrong.Field, Message: c.place(origins, wrong.Index) + message}
 }
 
 // CheckWaits refuses a product whose own wait contradicts the other limit, which it takes from the line.
@@ -140,14 +143,19 @@ func (c *Catalogue) CheckWaits(least engine.Time, most *engine.Time) *cell.Error
 		if shortest, longest := *cmp.Or(p.MinWait, &least), cmp.Or(p.MaxWait, most); longest != nil && shortest > *longest {
 			return &cell.Error{Code: cell.CodeInvalid, Field: "min_wait", Message: fmt.Sprintf(
 				"%sproduct %q: min_wait: %.15g s is above the max_wait of %.15g s, with the one that it lacks taken from the settings; give the product both",
-				c.place(c.productOrigins[i]), p.ID, shortest.Seconds(), longest.Seconds())}
+				c.place(c.productOrigins, i), p.ID, shortest.Seconds(), longest.Seconds())}
 		}
 	}
 	return nil
 }
 
 // place is the start of a message about an item, such as "products.csv: line 4: ".
-func (c *Catalogue) place(at origin) (text string) {
+// It is empty for an item that did not come through Add.
+func (c *Catalogue) place(origins []origin, index int) (text string) {
+	if index >= len(origins) {
+		return ""
+	}
+	at := origins[index]
 	if at.table > 0 {
 		text = c.Tables[at.table-1].Path + ": "
 	}

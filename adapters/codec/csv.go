@@ -82,6 +82,7 @@ func (r *reader) csvJobs(text []byte, options CSV) (list jobList, ignored []stri
 		r.refuseTimesOfDay(s, "due")
 		r.noteSeconds(s, mark)
 	}
+	r.noteMissingQuantity(s)
 	s.dropUnusableDescriptions(mark)
 	for i := 0; i < len(s.rows) && r.err == nil; i++ {
 		w := &s.rows[i]

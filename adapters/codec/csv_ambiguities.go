@@ -76,6 +76,14 @@ func (r *reader) noteCodePage(noun, name string) bool {
 	return differs
 }
 
+// noteMissingQuantity names the first job that has an empty cell for its quantity, and whose times depend on it.
+func (r *reader) noteMissingQuantity(s *sheet) {
+	i := slices.IndexFunc(s.rows, func(w row) bool { return isBlank(w.get("quantity")) && (isBlank(w.get("p1")) || isBlank(w.get("p2"))) })
+	if i >= 0 && s.has("quantity") {
+		r.guessed = append(r.guessed, fmt.Sprintf("a job with no quantity, as on line %d, is read as one piece", s.rows[i].line))
+	}
+}
+
 // dropUnusableDescriptions leaves out a product or a quantity that cannot be read, such as 12.5 kg, in each row that gives both of its times.
 func (s *sheet) dropUnusableDescriptions(mark byte) {
 	for _, name := range []string{"product", "quantity"} {

@@ -28,6 +28,7 @@ var (
 	bracketedUnit = regexp.MustCompile(`^(.+?)\s*[(\[]\s*(?:in )?([^()\[\]]*?)\.?\s*[)\]]\W*$`)
 	trailingUnit  = regexp.MustCompile(`^(.+?)(?: in |[\s_/,-]+)([a-z]+)\.?$`)
 	perPiece      = regexp.MustCompile(`\s*(?:/|\bper |\bpro )\s*(?:pcs?|piece|part|unit|each|ea|stk|stück)\.?\s*([)\]]|$)`)
+	plainBrackets = strings.NewReplacer("（", "(", "）", ")", "［", "[", "］", "]")
 	clockUnits    = map[string]engine.Time{
 		"h:mm": engine.Hour, "hh:mm": engine.Hour, "m:ss": engine.Minute, "mm:ss": engine.Minute,
 		"h:mm:ss": engine.Second, "hh:mm:ss": engine.Second,
@@ -43,7 +44,7 @@ type column struct {
 }
 
 func columnOf(index int, heading string) column {
-	text := perPiece.ReplaceAllString(spaced(clip(heading)), "$1")
+	text := perPiece.ReplaceAllString(spaced(plainBrackets.Replace(clip(heading))), "$1")
 	c := column{index: index, heading: strings.TrimSpace(clip(heading)), name: normalise(text)}
 	if m := bracketedUnit.FindStringSubmatch(text); m != nil {
 		c.name, c.remark = normalise(m[1]), m[2]

@@ -146,7 +146,7 @@ func (s *sheet) takeUnits(w *row) bool {
 
 // unwrapped trims a cell, and undoes the ="007" by which exports keep leading zeros.
 func unwrapped(text string) string {
-	text = strings.TrimSpace(text)
+	text = strings.TrimSpace(strings.TrimRight(text, "\x00"))
 	if len(text) > 2 && strings.HasPrefix(text, `="`) && strings.IndexByte(text[2:], '"') == len(text)-3 {
 		return text[2 : len(text)-1]
 	}

@@ -137,6 +137,13 @@ func TestAJobListWithProducts(t *testing.T) {
 	}
 }
 
+func TestAnEmptyQuantityAmongOthersIsNoted(t *testing.T) {
+	file := mustRead(t, "id,cycle1,cycle2,qty\na,1,2,5\nb,1,2,\n", monday)
+	if len(file.Guessed) != 1 || !strings.Contains(file.Guessed[0], "line 3") {
+		t.Errorf("got %q", file.Guessed)
+	}
+}
+
 func TestAnOddQuantityMattersOnlyWhereItGivesATime(t *testing.T) {
 	file := mustRead(t, "id,p1,p2,qty,qty\na,1,2,12.5 kg,\nb,1,2,3,\n", monday)
 	if jobs := file.Problem.Jobs; jobs[0].Quantity != 0 || jobs[1].Quantity != 3 || !strings.Contains(strings.Join(file.Ignored, ""), "line 2") {

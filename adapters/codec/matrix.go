@@ -72,6 +72,7 @@ type matrix struct {
 	labels      int // the column of the rows' names
 	names       []string
 	columnUnits []engine.Time
+	aside       []bool // the column holds no times
 	ruleMachine int
 	transposed  bool
 
@@ -137,6 +138,11 @@ func (m *matrixFile) addRow(line int, cells []string, visit func(m *matrixFile, 
 	}
 }
 
+// isAside reports whether a column holds totals or remarks.
+func isAside(heading string) bool {
+	return isTotal(heading) || slices.Contains(strings.Fields("note notes remark remarks comment comments bemerkung bemerkungen kommentar"), normalise(heading))
+}
+
 func isFromWord(text string) bool { return slices.Contains([]string{"from", "von"}, normalise(text)) }
 
 func isAxisName(text string) bool {
@@ -164,6 +170,7 @@ func (m *matrixFile) readHeader(firstRow []string) {
 	}
 	unit := cmp.Or(column{remark: corner}.unit(), columnOf(0, corner).unit(), unitNamedIn(corner), m.unit, unitNamedIn(m.title))
 	m.names, m.columnUnits = make([]string, e.last+1), make([]engine.Time, e.last+1)
+	m.aside = make([]bool, e.last+1)
 	for i := m.labels + 1; i <= e.last; i++ {
 		m.names[i], m.columnUnits[i] = unwrapped(m.header[i]), unit
 		// One letter in brackets is as likely a size, as in "Shirt (S)", so it counts only in lower case.
@@ -172,7 +179,8 @@ func (m *matrixFile) readHeader(firstRow []string) {
 				m.names[i], m.columnUnits[i] = parts[1], own
 			}
 		}
-		if isTotal(m.names[i]) {
+		if isAside(m.names[i]) {
+			m.aside[i] = true
 			m.table.Ignored = append(m.table.Ignored, fmt.Sprintf("column %q", m.names[i]))
 		}
 	}
@@ -201,7 +209,7 @@ func (m *matrixFile) addTimes(cells []string, e extent, visit func(m *matrixFile
 		case isDash(text) || isBlank(text):
 		case i >= len(m.names) || m.names[i] == "":
 			m.fail(field{}, "%q stands in a column that has no name on line %d, which is taken for the header", clip(text), m.line)
-		case isTotal(m.names[i]), m.names[i] == label && fold(text) == "x":
+		case m.aside[i], m.names[i] == label && fold(text) == "x":
 		default:
 			visit(m, label, i, text)
 		}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/agnivade/levenshtein"
+	"golang.org/x/text/unicode/norm"
 
 	"example.com/tandem/engine"
 )
@@ -29,8 +30,8 @@ func (s *nameSet) add(names ...string) {
 	}
 }
 
-// canonical is a name without what a spreadsheet or a typist most often changes: case, punctuation and leading zeros.
-func canonical(name string) string { return strings.TrimLeft(normalise(name), "0") }
+// canonical is a name without what a spreadsheet or a typist most often changes: case, punctuation, leading zeros and the Unicode form.
+func canonical(name string) string { return strings.TrimLeft(normalise(norm.NFKC.String(name)), "0") }
 
 // likely is the known name of which name is most likely a misspelling, within the given number of edits. It is empty if there is none.
 func (s *nameSet) likely(name string, edits int) (likely string) {
@@ -45,6 +46,27 @@ func (s *nameSet) likely(name string, edits int) (likely string) {
 		}
 	}
 	return likely
+}
+
+// lookalikes notes the names that differ from an earlier one only in their form. Nothing makes them equal, so they are likely a slip.
+func (s *nameSet) lookalikes() (notes []string) {
+	first := map[string]string{}
+	for _, name := range s.names {
+		key := canonical(name)
+		if earlier, seen := first[key]; !seen {
+			first[key] = name
+		} else if key != "" && len(notes) < mostDoubts {
+			notes = append(notes, fmt.Sprintf("%+q and %+q look alike, but count as different names", earlier, name))
+		}
+	}
+	return notes
+}
+
+func familiesOf(products []engine.Product) (families nameSet) {
+	for _, product := range products {
+		families.add(product.Family)
+	}
+	return families
 }
 
 func catalogueNames(products []engine.Product) (known nameSet) {
@@ -71,13 +93,15 @@ func strangerNote(name, likely string) string {
 	return note
 }
 
-// UnknownNames describes the first few names in the rules that match no product or family. Without products, any name is right.
-func (c *Catalogue) UnknownNames() (notes []string) {
-	if len(c.Products) == 0 {
-		return nil
-	}
-	known := catalogueNames(engineProducts(c.Products))
+// DoubtfulNames describes the first few names in the rules that match no product or family, and the names that look alike.
+func (c *Catalogue) DoubtfulNames() (notes []string) {
+	products := engineProducts(c.Products)
+	known, families := catalogueNames(products), familiesOf(products)
 	names := strangers(c.Changeovers, &known)
+	if len(products) == 0 { // then any name may be a job's product
+		return (&nameSet{names: names}).lookalikes()
+	}
+	notes = families.lookalikes()
 	for _, name := range names[:min(len(names), mostDoubts)] {
 		notes = append(notes, strangerNote(name, known.likely(name, 2)))
 	}
@@ -106,6 +130,9 @@ func misspellings(p *engine.Problem) (notes []string) {
 			notes = append(notes, fmt.Sprintf("the product %q is not in the catalogue; did you mean %q?", name, likely))
 		}
 	}
+	free := familiesOf(p.Products)
+	free.add(unlisted...)
+	notes = append(notes, free.lookalikes()...)
 	known.add(unlisted...)
 	names := strangers(p.Changeovers, &known)
 	for _, name := range names[:min(len(names), mostTried)] {

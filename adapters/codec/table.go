@@ -162,7 +162,9 @@ func (t *tableReader) readSheet(l layout, text []byte, add func(s *sheet, get fu
 		t.owner = owner{noun: s.noun, line: w.line, id: w.get("id")}
 		add(s, t.cellsOf(s, w, unit, mark))
 	}
-	t.table.Ignored = s.ignored
+	if t.table.Ignored = s.ignored; len(s.rows) == 0 {
+		t.guessed = append(t.guessed, "the table has no rows under its header")
+	}
 	t.table.Reading = strings.Join(append([]string{counted(len(s.rows), "row") + machineReading(t.machine)}, readings...), ", ")
 }
 

@@ -3,6 +3,7 @@ package codec
 import (
 	"encoding/json"
 	"fmt"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -52,6 +53,7 @@ func TestChangeoverTablesReadAsTheCleanMatrix(t *testing.T) {
 		"unit in names":  "From,007 (min),grün [s],Total\n007,,90,90\ngrün,20,0,20\n",
 		"axis labels":    "Changeovers (min)\n,,To,\n,,007,grün\nFrom,007,,1.5\n,grün,20,0\n",
 		"indented":       ",(min),007,grün\n,007,,1.5\n,grün,20,0\n",
+		"remarks":        "from \\ to（min）,007,grün,Remarks\n007\x00,,1.5,checked\ngrün,20,0,\n",
 		"arrows":         "to → from ↓ (min),007,grün\n007,,1.5\ngrün,20,0\n",
 		"long":           "Rules\nFrom;To;Duration (min);Note\n007;007;-;\n007;grün;1,5;\ngrün;007;20;\ngrün;grün;0;\n",
 		"long, by name":  "to,from,Minutes\ngrün,007,1.5\n007,grün,20\ngrün,grün,0\n",
@@ -147,8 +149,40 @@ func TestUnknownNamesGetTheirLikelySpelling(t *testing.T) {
 		Changeovers: []engine.Changeover{{From: "7", To: "Stel"}, {From: "bleu", To: "steel"}, {To: "8"}},
 	}
 	want := []string{strangerNote("7", "007"), strangerNote("Stel", "steel"), strangerNote("bleu", "blue"), strangerNote("8", "")}
-	if got := c.UnknownNames(); !reflect.DeepEqual(got, want) {
+	if got := c.DoubtfulNames(); !reflect.DeepEqual(got, want) {
 		t.Errorf("got %q", got)
+	}
+}
+
+func TestNamesThatLookAlikeAreNoted(t *testing.T) {
+	for _, text := range []string{
+		`{"mounted": ["red", "RED."], "jobs": []}`,
+		`{"products": [{"id": "a", "family": "steel"}, {"id": "b", "family": "ｓｔｅｅｌ"}], "jobs": []}`,
+		`{"mounted": ["grün", null], "changeovers": [{"from": "gru\u0308n", "duration": 1}], "jobs": []}`,
+	} {
+		if file := mustRead(t, text, monday); len(file.Guessed) != 1 {
+			t.Errorf("%s: got %q", text, file.Guessed)
+		}
+	}
+}
+
+func TestDamagedTablesGiveRulesOrAnError(t *testing.T) {
+	const alphabet = ",;\n\"-* 1x"
+	random, refused := rand.New(rand.NewPCG(1, 1)), 0
+	for range 1000 {
+		text := []byte("Machine 1\n,,To\n,,a,b\nFrom,a,,1\n,b,2,0\nMachine 2\ns,a\nb,1\n")
+		for range 1 + random.IntN(5) {
+			text[random.IntN(len(text))] = alphabet[random.IntN(len(alphabet))]
+		}
+		table := tableReader{into: &Catalogue{}}
+		if table.read("changeovers", text); table.err != nil {
+			refused++
+		} else if table.table.Reading == "" {
+			t.Fatalf("%q is accepted without saying how", text)
+		}
+	}
+	if refused == 0 || refused == 1000 {
+		t.Errorf("%d of 1000 are refused", refused)
 	}
 }
 

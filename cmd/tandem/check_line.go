@@ -130,7 +130,7 @@ func lineWarnings(c *config.Config) (found []string) {
 			found = append(found, table.Path+": ignored: "+strings.Join(table.Ignored, ", "))
 		}
 	}
-	found = append(found, (&codec.Catalogue{Products: s.Products, Changeovers: s.Changeovers}).UnknownNames()...)
+	found = append(found, (&codec.Catalogue{Products: s.Products, Changeovers: s.Changeovers}).DoubtfulNames()...)
 	warn := func(text string, applies func(cell.Product) bool) {
 		const mostNamed = 5
 		var ids []string
@@ -150,6 +150,14 @@ func lineWarnings(c *config.Config) (found []string) {
 		families[product.Family] = families[product.Family] || product.Family != product.ID
 	}
 	warn("with the name of a family, so that a rule with that name means both", func(p cell.Product) bool { return families[p.ID] })
+	named, byFamily := map[string]bool{}, false
+	for _, rule := range s.Changeovers {
+		named[rule.From], named[rule.To] = true, true
+		byFamily = byFamily || rule.From != "" && rule.To != "" && families[rule.From] && families[rule.To]
+	}
+	warn("that no changeover rule names, by id or by family", func(p cell.Product) bool {
+		return byFamily && !named[p.ID] && (p.Family == "" || !named[p.Family]) && cmp.Or(p.Setup1, p.Setup2) == nil
+	})
 	if s.Transfer == engine.NoWait && (s.MaxWait != nil || slices.ContainsFunc(s.Products, func(p cell.Product) bool { return p.MaxWait != nil })) {
 		found = append(found, "max_wait has no effect under no-wait, where a job waits exactly its min_wait")
 	}
