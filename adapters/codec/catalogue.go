@@ -124,7 +124,8 @@ func (c *Catalogue) Check() *cell.Error {
 	if wrong.List == "" {
 		return &cell.Error{Code: cell.CodeLimit, Field: wrong.Field, Message: wrong.Error()}
 	}
-	origins, message, first := c.productOrigins, wrong.Error(), 0
+	var first int // the item that it may repeat
+	origins, message := c.productOrigins, wrong.Error()
 	if wrong.List == "products" {
 		first = slices.IndexFunc(c.Products, func(p cell.Product) bool { return p.ID == c.Products[wrong.Index].ID })
 	} else {

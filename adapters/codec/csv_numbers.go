@@ -20,10 +20,10 @@ var (
 
 // readings reports whether text is a number with a decimal point, and whether it is one with a decimal comma.
 func readings(text string) (point, comma bool) {
-	switch mark := strings.Trim(text, "0123456789"); {
-	case mark == "":
+	switch mark := strings.Trim(text, "0123456789"); mark {
+	case "":
 		return false, false // it needs no mark
-	case mark == "." || mark == ",":
+	case ".", ",":
 		// The patterns are slow, and only three decimals can also be thousands.
 		if decimals := len(text) - 1 - strings.Index(text, mark); decimals != 0 && decimals != 3 {
 			return mark == ".", mark == ","
