@@ -73,3 +73,13 @@ func TestTheVerifierNamesEachKindOfWrongPlanOnALine(t *testing.T) {
 		}
 	}
 }
+
+func TestAnEmptyOperationInABreakNeedsNoMargin(t *testing.T) {
+	p := &model.Problem{Margin: 0.5, Jobs: []model.Job{{ID: "A", P2: 10, Release: 5}}, Calendar: model.Calendar{Windows: []model.Window{
+		{Machine: 1, Kind: model.Break, Duration: 20}, {Machine: 1, Start: 10, Duration: 5},
+	}}}
+	plan := &model.Plan{Jobs: []model.Slot{{ID: "A", Start1: 5, End1: 5, Leaves1: 5, Start2: 5, End2: 15}}, Figures: model.Figures{Cost: 0.010}}
+	if err := Plan(p, plan); err != nil {
+		t.Error(err)
+	}
+}
