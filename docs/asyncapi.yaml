@@ -650,7 +650,7 @@ components:
         code:
           type: string
           enum: [no_jobs, upstream, release, settling, window, gap, no_wait, blocked, down, paused, link, operator, clock, storage, failing, expiring, part_left,
-            changeover, min_wait, max_wait]
+            changeover, min_wait, max_wait, not_set_up]
         reason: *text
         until: *time
     event:

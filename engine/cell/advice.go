@@ -10,6 +10,7 @@ import (
 	"example.com/tandem/engine/cell/internal/forecast"
 	"example.com/tandem/engine/cell/internal/plant"
 	"example.com/tandem/engine/cell/internal/refusal"
+	"example.com/tandem/engine/cell/internal/replan"
 	"example.com/tandem/engine/internal/planner"
 )
 
@@ -33,7 +34,7 @@ func (s *Snapshot) Quote(reading Clock, jobs []Job) Reply {
 	}
 	with := s.plant.Clone()
 	with.Waiting = append(with.Waiting, quoted...)
-	before, after := forecast.Of(&s.plant, now), forecast.Of(&with, now)
+	before, after := replan.ForecastAged(&s.plant, now), replan.ForecastAged(&with, now)
 	rows := after.ByID()
 	delays := delaysOf(before.Rows, rows)
 	return Reply{

@@ -112,13 +112,13 @@ type MoveWindow struct {
 	Start      Instant
 }
 
-// FinishChangeover says that the changeover under way on a machine is done.
+// FinishChangeover says that the changeover under way on a machine is done. Within two seconds of the last, it counts as a repeat.
 type FinishChangeover struct {
 	Machine int
 	Job     string // if set, only a changeover for this job is meant, so that a late repeat cannot end the next one
 }
 
-// Mount corrects what a machine is set up for. It also ends a changeover that no order is out for.
+// Mount corrects what a machine is set up for. It also ends a changeover that no order is out for, unless that began from Product.
 type Mount struct {
 	Machine int
 	Product string // empty: unknown

@@ -1,6 +1,8 @@
 package cell
 
 import (
+	"slices"
+
 	"example.com/tandem/engine"
 	"example.com/tandem/engine/cell/internal/forecast"
 	"example.com/tandem/engine/cell/internal/interlock"
@@ -30,7 +32,7 @@ func (c *Cell) state(f, shown *forecast.Forecast) State {
 		if warning := c.handshake.ChangeoverWarning(i + 1); warning != "" {
 			state.Warnings = append(state.Warnings, warning)
 		}
-		if idle := state.Machines[i].Idle; idle != nil && (idle.Code == "operator" || idle.Code == "part_left") {
+		if idle := state.Machines[i].Idle; idle != nil && slices.Contains([]string{"operator", "part_left", "not_set_up"}, idle.Code) && !slices.Contains(state.Warnings, idle.Reason) {
 			state.Warnings = append(state.Warnings, idle.Reason)
 		}
 	}

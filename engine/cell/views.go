@@ -130,7 +130,7 @@ type Operation struct {
 
 // Idle is why a machine is not working.
 type Idle struct {
-	// Code is no_jobs, paused, down, link, clock, storage, operator, failing, expiring, part_left,
+	// Code is no_jobs, paused, down, link, clock, storage, operator, failing, expiring, part_left, not_set_up,
 	// window, gap, release, settling, blocked, no_wait, changeover, min_wait, max_wait or upstream.
 	Code   string  `json:"code"`
 	Reason string  `json:"reason"`

@@ -35,6 +35,12 @@ func (c *Cell) nextWake(f *forecast.Forecast) engine.Time {
 	if queue := f.Queue(); len(queue) > 0 && !p.Machine(1).Busy() {
 		at(queue[0].First.Start)
 	}
+	// A job with no work on machine 2 gets no order there, but it ends only after its least wait.
+	for _, r := range f.Rows[:len(f.Rows)-len(f.Queue())] {
+		if r.P2 == 0 && r.MinWait() > 0 {
+			at(r.Second.Start)
+		}
+	}
 	for _, j := range p.Started {
 		if j.Stage == plant.Between && !j.NoWaitBroken {
 			at(alarm.WaitDeadline(settings, j))

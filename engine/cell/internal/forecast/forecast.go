@@ -3,6 +3,7 @@ package forecast
 
 import (
 	"slices"
+	"strings"
 
 	"example.com/tandem/engine/cell/internal/clock"
 	"example.com/tandem/engine/cell/internal/plant"
@@ -67,11 +68,12 @@ type Forecast struct {
 	Leading Leading
 	Free    Free
 
-	line   *planner.Line     // the rules alone, with no calendar
-	places *int              // of a limited buffer, less those that hold a job with no row
-	origin model.State       // after the operations under way
-	state  model.State       // after the rows so far
-	unfit  map[string]string // the reasons of the jobs that are known to find no room
+	line      *planner.Line     // the rules alone, with no calendar
+	places    *int              // of a limited buffer, less those that hold a job with no row
+	origin    model.State       // after the operations under way
+	state     model.State       // after the rows so far
+	unfit     map[string]string // the reasons of the jobs that are known to find no room
+	leadUntil clock.Instant     // a job that must go next leads if it is released by then, or by the time that machine 1 is free
 }
 
 // Leading is the part with the jobs that must go next: rush jobs, and those near their longest wait.
@@ -108,7 +110,24 @@ func Of(s *plant.State, now clock.Instant) (f *Forecast) {
 
 // WithoutUse times one sequence, and leaves maintenance by use out.
 func WithoutUse(s *plant.State, now clock.Instant, sequence []string) *Forecast {
-	return (&Forecast{Now: now}).timeAll(s, sequence)
+	f := (&Forecast{Now: now}).timeAll(s, sequence)
+	if until, passed := f.passedInChangeover(); passed {
+		return (&Forecast{Now: now, leadUntil: until}).timeAll(s, sequence)
+	}
+	return f
+}
+
+// passedInChangeover reports whether the next job needs a changeover that would be wasted,
+// because a job that must go next is released by the job's start. It also gives that start.
+func (f *Forecast) passedInChangeover() (start clock.Instant, passed bool) {
+	queue := f.Queue()
+	if len(queue) == 0 || !slices.ContainsFunc(f.Changeovers, func(c Changeover) bool { return c.Job == queue[0].ID }) {
+		return 0, false
+	}
+	start = queue[0].First.Start
+	return start, slices.ContainsFunc(queue[1:], func(r Row) bool {
+		return (r.Rush != 0 || r.Aged) && r.Released() <= start && !strings.Contains(f.Leading.Key+"\x00", "\x00"+r.ID+"\x00")
+	})
 }
 
 // displaces reports whether a job of a sequence has found no room.

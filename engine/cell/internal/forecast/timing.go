@@ -166,7 +166,7 @@ func (f *Forecast) splitWaiting(s *plant.State) (leading, free []*plant.Job) {
 			f.Unplanned = append(f.Unplanned, Unplanned{ID: j.ID, Reason: j.Unsendable()})
 		case s.TooFarOff(j, f.Now):
 			f.Unplanned = append(f.Unplanned, Unplanned{ID: j.ID, Reason: "its release is more than a year ahead, at " + s.Settings.Dated(j.Released())})
-		case (j.Rush != 0 || j.Aged) && j.Released() <= f.Now.Add(FreeAt(f.state, 1)):
+		case (j.Rush != 0 || j.Aged) && j.Released() <= max(f.leadUntil, f.Now.Add(FreeAt(f.state, 1))):
 			leading = append(leading, j)
 		default:
 			free = append(free, j)

@@ -59,7 +59,7 @@ func (f *Forecast) withStop(s *plant.State, stop plant.Stop) *Forecast {
 	for _, u := range f.Unplanned {
 		unfit[u.ID] = u.Reason
 	}
-	return (&Forecast{Now: f.Now, ByUse: append(slices.Clip(f.ByUse), stop), unfit: unfit}).timeAll(s, f.Sequence())
+	return (&Forecast{Now: f.Now, ByUse: append(slices.Clip(f.ByUse), stop), unfit: unfit, leadUntil: f.leadUntil}).timeAll(s, f.Sequence())
 }
 
 // countToLimit counts the machine's use on through the rows, and reports whether the rule calls for a stop.
@@ -79,12 +79,28 @@ func (f *Forecast) countToLimit(s *plant.State, used usage) (usage, bool) {
 			return used, true
 		default:
 			used.running, used.jobs = used.running+length, used.jobs+1
+			used.from = max(used.from, f.marginEnd(s, r, rule))
 		}
 		if length > 0 || number == 1 {
 			used.from = max(used.from, r.Leaves(number))
 		}
 	}
 	return used, passes(1)
+}
+
+// marginEnd is when a row's operation and its margin are over. A stop that began sooner would push the operation behind itself.
+func (f *Forecast) marginEnd(s *plant.State, r Row, rule *plant.Window) clock.Instant {
+	end, problem := r.On(rule.Machine).End, s.Settings.Problem(model.Calendar{})
+	margin := problem.MarginOf(r.Length(rule.Machine))
+	if margin == 0 || s.Settings.PausesFor(r.Job, rule.Kind) {
+		return end
+	}
+	if line, err := f.Line(s); err == nil {
+		if paused, err := line.OperationsOf(new(r.At(f.Now))).WorkEnd(rule.Machine, end.Sub(f.Now), margin); err == nil {
+			return f.Now.Add(paused)
+		}
+	}
+	return end.Add(margin)
 }
 
 // NextByUse is the next stop of a rule of maintenance by use, if the forecast reaches it.

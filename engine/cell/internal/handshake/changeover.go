@@ -5,10 +5,14 @@ import (
 
 	"example.com/tandem/engine/cell/internal/forecast"
 	"example.com/tandem/engine/cell/internal/plant"
+	"example.com/tandem/engine/internal/model"
 )
 
 // mostFailedChangeovers is how many changeover orders in a row may fail before an operator is asked to do the work.
 const mostFailedChangeovers = 3
+
+// repeatedWithin is how soon after a person's word that a changeover is done another such word counts as a repeat.
+const repeatedWithin = 2 * model.Second
 
 // beginChangeover begins the changeover for a machine's next job if it is due, and reports whether it did.
 func (h *Handshake) beginChangeover(number int, f *forecast.Forecast) bool {
@@ -49,7 +53,11 @@ func (h *Handshake) FinishChangeover(number int, job string) bool {
 	if !m.Op.IsChangeover() || job != "" && job != m.Op.Job {
 		return false
 	}
-	if m.Op.Number != 0 {
+	// The next changeover may begin at once, and a second tap on the button must not end that too.
+	if last := h.changedOver[number-1]; last != 0 && h.plant.Now.Sub(last) < min(repeatedWithin, m.Op.Duration) {
+		return false
+	}
+	if h.changedOver[number-1] = h.plant.Now; m.Op.Number != 0 {
 		h.recordSettlement(number, plant.Finished, m.ReportsItself)
 	}
 	h.plant.Finish(number, h.plant.Now, true)

@@ -39,6 +39,9 @@ func (h *Handshake) Dispatch(f *forecast.Forecast) (acted bool) {
 func (h *Handshake) sendNew(number int) {
 	if m := h.plant.Machine(number); m.Busy() {
 		if h.sending[number-1] = (sending{}); m.Op.Number != 0 {
+			if !m.Op.IsChangeover() {
+				h.changedOver[number-1] = 0
+			}
 			h.send(number, false)
 		}
 	}

@@ -17,12 +17,13 @@ type Handshake struct {
 	Orders  []Order
 	Queries []Query
 
-	plant      *plant.Plant
-	interlocks *interlock.Interlocks
-	sending    [2]sending
-	linkLost   [2]bool             // the notice has gone out
-	statusDown [2]bool             // the controller's status says down
-	lastEnded  [2]plant.Settlement // the last order that each machine ended itself
+	plant       *plant.Plant
+	interlocks  *interlock.Interlocks
+	sending     [2]sending
+	linkLost    [2]bool             // the notice has gone out
+	statusDown  [2]bool             // the controller's status says down
+	changedOver [2]clock.Instant    // when a person last ended a changeover; zero if the machine has had a job since
+	lastEnded   [2]plant.Settlement // the last order that each machine ended itself
 }
 
 // Order is one copy of a machine's open order.
@@ -108,7 +109,7 @@ func (h *Handshake) PassTime() {
 func (h *Handshake) Correct(fix clock.Correction) {
 	for i := range h.sending {
 		s := &h.sending[i]
-		fix.MovePast(&s.sent, &s.firstSent)
+		fix.MovePast(&s.sent, &s.firstSent, &h.changedOver[i])
 		fix.MoveDeadlines(&s.startBy, &s.firstStartBy)
 		s.next = 0
 	}

@@ -136,7 +136,7 @@ func (h *Handshake) end(r Report) {
 	} else {
 		h.lastEnded[r.Machine-1] = plant.Settlement{Order: m.Op.Number, Machine: r.Machine, Job: m.Op.Job, Outcome: outcome, Changeover: m.Op.IsChangeover()}
 	}
-	wasFailing, quickly, untaken := p.Failing(r.Machine), h.failedQuickly(r.Machine), p.Untaken()
+	wasFailing, quickly, accepted, untaken := p.Failing(r.Machine), h.failedQuickly(r.Machine), m.Op.Acknowledged, p.Untaken()
 	if outcome == plant.Failed && quickly {
 		m.QuickFailures++
 	} else if !m.Op.IsChangeover() { // or a machine that fails every job would never reach the limit
@@ -149,8 +149,8 @@ func (h *Handshake) end(r Report) {
 	if p.Fail(r.Machine, r.Reason); p.Failing(r.Machine) && !wasFailing {
 		p.Notify(notice.Notice{Kind: notice.MachineFailing, Machine: r.Machine, Message: interlock.FailingReason(r.Machine, m)})
 	}
-	// After a longer time, it is a machine that reports no starts, and it has worked on the part.
-	if r.Machine == 2 && untaken != nil && quickly && !r.ByHand && p.Job(untaken.ID) == nil {
+	// After a longer time with no word at all, it is a machine that reports only ends, and it has worked on the part.
+	if r.Machine == 2 && untaken != nil && (quickly || accepted) && !r.ByHand && p.Job(untaken.ID) == nil {
 		p.LeftPart = untaken.ID
 	}
 }

@@ -78,7 +78,7 @@ func (l *Interlocks) Changeover(number int, j *plant.Job, f *forecast.Forecast) 
 // Start is why a machine may not start on a job now, or on any if that is nil. Beside Machine, it
 // keeps machine 1 from a job while it is occupied, or while machine 2 might not take that job in time.
 func (l *Interlocks) Start(number int, j *plant.Job, f *forecast.Forecast) *Idle {
-	if idle := l.Machine(number); idle != nil || number == 2 {
+	if idle := cmp.Or(l.Machine(number), l.unprepared(number, j)); idle != nil || number == 2 {
 		return idle
 	}
 	if idle := l.occupied(f); idle != nil || j == nil {
@@ -93,12 +93,25 @@ func (l *Interlocks) Start(number int, j *plant.Job, f *forecast.Forecast) *Idle
 	if !limited {
 		return nil
 	}
-	if idle := l.Machine(2); idle != nil {
+	if idle := l.Start(2, j, f); idle != nil {
 		return &Idle{code, fmt.Sprintf("machine 2 could not take a job %s: %s", inTime, idle.Reason), idle.Until}
 	}
 	// An overrun has no known end. Only a job that could wait out the whole operation once more is started during one.
 	if op := p.Machine(2).Op; f.DueEnd[1] != 0 && f.DueEnd[1] < p.Now && maxWait-f.PlannedWait(j.ID) < op.Duration {
 		return &Idle{Code: code, Reason: fmt.Sprintf("machine 2 is past its time on %s, and may not take the next %s", op.Subject(), inTime)}
+	}
+	return nil
+}
+
+// unprepared is what a person must put right at a machine before it starts a job. It is nil if there is nothing.
+func (l *Interlocks) unprepared(number int, j *plant.Job) *Idle {
+	p := l.Plant
+	if number == 2 && p.LeftPart != "" {
+		return &Idle{Code: "part_left", Reason: PartLeftReason(p.LeftPart)}
+	}
+	if m := p.Machine(number); m.FailedChangeovers > 0 && !m.Busy() && j != nil && j.Length(number) > 0 && p.ChangeoverTime(number, j) == 0 {
+		return &Idle{Code: "not_set_up", Reason: fmt.Sprintf(
+			"the last changeover failed on machine %d, and the rules give none from an unknown product to job %q; set the machine up, then say what is mounted", number, j.ID)}
 	}
 	return nil
 }

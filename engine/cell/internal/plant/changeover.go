@@ -39,6 +39,13 @@ func (p *Plant) forgetSetUp(id string) {
 	}
 }
 
+// keepSetUp spares a job that is to be done again a second changeover, unless a person has mounted another product meanwhile.
+func (p *Plant) keepSetUp(number int, j *Job) {
+	if m := p.Machine(number); m.Mounted == j.Product() {
+		m.SetUpFor = j.ID
+	}
+}
+
 // ChangeoverTime is how long a machine takes to change from what is mounted to a job.
 func (s *State) ChangeoverTime(number int, j *Job) model.Time {
 	mounted, job := s.SetUp(number)
@@ -99,7 +106,8 @@ func (p *Plant) finishChangeover(number int, at clock.Instant) {
 		Message: fmt.Sprintf("machine %d is set up for %s", number, setUpText(op.To, fmt.Sprintf("job %q", op.Job)))})
 }
 
-// failChangeover leaves the machine with nothing known to be mounted. The job stays as it is, and gets another changeover.
+// failChangeover leaves the machine with nothing known to be mounted. The job stays as it is, and gets
+// another changeover, or waits for Mount if the rules give none from an unknown product.
 func (p *Plant) failChangeover(number int, reason string) {
 	m := p.Machine(number)
 	op := m.Op
@@ -118,19 +126,17 @@ func (p *Plant) Mount(number int, product string) (duplicate bool, refused *refu
 		return false, refusal.New(refusal.CodeInvalid, "product", "product: is longer than the limit of %d bytes", model.MaxIDBytes)
 	case m.Op.By == ByOrder:
 		return false, refusal.New(refusal.CodeTooLate, "machine", "machine %d is changing over under order %d; resolve that order first", number, m.Op.Number)
+	case m.Op.IsChangeover() && m.Op.From == product: // also a repeat of the correction that the changeover follows from
+		return true, nil
 	case m.Op.IsChangeover() && m.Op.To == product && product != "":
 		p.finishChangeover(number, p.Now)
 		return false, nil
 	case m.Op.IsChangeover():
-		// The changeover that follows from this correction is no reason to take a repeat of it as news.
-		if m.Op.From == product {
-			return true, nil
-		}
 		p.closeOrder(number)
-	case m.Mounted == product:
+	case m.Mounted == product && m.FailedChangeovers == 0:
 		return true, nil
 	}
-	m.Mounted, m.SetUpFor = product, ""
+	m.Mounted, m.SetUpFor, m.FailedChangeovers = product, "", 0
 	p.MarkChanged()
 	p.Notify(notice.Notice{Kind: notice.Mounted, Machine: number, Message: fmt.Sprintf("machine %d is said to be set up for %s", number, setUpText(product, "no known product"))})
 	return false, nil

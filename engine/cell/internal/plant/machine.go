@@ -59,7 +59,7 @@ type Machine struct {
 
 	Mounted           string // the product that it is set up for; empty if that is not known
 	SetUpFor          string // the id of a job that needs no further changeover here
-	FailedChangeovers int    // orders in a row
+	FailedChangeovers int    // orders in a row; until that is zero again, the machine is fit for no job
 
 	DownFrom     clock.Instant // zero unless it is down
 	DownUntil    clock.Instant // when it takes orders again with no further report

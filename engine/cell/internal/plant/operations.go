@@ -127,7 +127,7 @@ func (p *Plant) Fail(number int, reason string) {
 		raised.Message += ", and will be done again"
 		p.Notify(raised)
 		p.putBack(j, number)
-		p.Machine(number).SetUpFor = j.ID
+		p.keepSetUp(number, j)
 		return
 	}
 	p.Notify(raised)
@@ -136,11 +136,13 @@ func (p *Plant) Fail(number int, reason string) {
 	p.endJob(j, Scrapped, p.Now, failed)
 }
 
-// Redo closes a machine's order as if it had never been given.
+// Redo closes a machine's order as if it had never been given. A changeover that the machine has started cannot be taken back.
 func (p *Plant) Redo(number int) {
-	if j := p.closeOrder(number); j != nil {
+	if op := p.Machine(number).Op; op.IsChangeover() && op.Started {
+		p.failChangeover(number, "it was started and not completed")
+	} else if j := p.closeOrder(number); j != nil {
 		p.putBack(j, number)
-		p.Machine(number).SetUpFor = j.ID
+		p.keepSetUp(number, j)
 	}
 }
 

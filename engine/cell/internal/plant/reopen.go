@@ -58,7 +58,7 @@ func (p *Plant) ReopenJob(id string, machine int, data *Data) (duplicate bool, r
 func (p *Plant) ConfirmFirst(id string) {
 	if old := p.Reopenable[id]; old != nil && old.End1 == 0 {
 		j := *old
-		j.End1 = j.End2
+		j.End1 = p.Now
 		p.Reopenable[id], p.Unsaved.Jobs[id] = &j, &j
 	}
 }
