@@ -86,6 +86,20 @@ type knownCalendar struct {
 	skipped  map[string]bool
 	// knownSince is when each window was acknowledged.
 	knownSince map[string]cell.Instant
+	unbroken   bool // breaks count as maintenance
+}
+
+// forWork is the calendar for work that pauses for breaks, or for work that may not.
+func (c *knownCalendar) forWork(pauses bool) *knownCalendar {
+	view := *c
+	view.unbroken = !pauses
+	return &view
+}
+
+// calendarOf is the calendar for an order. A changeover pauses for breaks, and so does a job with no max_wait.
+func (j *judge) calendarOf(order cell.Order) *knownCalendar {
+	_, most := j.span(j.job(order.Job), maxWaitOf)
+	return j.calendar.forWork(order.Changeover || most == forever)
 }
 
 func occurrenceID(id string, start cell.Instant) string {
@@ -103,7 +117,7 @@ func (c *knownCalendar) drop(id string) {
 // meeting returns a stop of a kind that meets [from, to) on a machine: the first, if there are several.
 func (c *knownCalendar) meeting(kind engine.WindowKind, machine int, from, to cell.Instant) (first cell.Stop, found bool) {
 	consider := func(w cell.Window, start cell.Instant) {
-		if c.settings.Transfer == engine.NoWait {
+		if c.unbroken {
 			w.Kind = engine.Maintenance
 		}
 		end := start.Add(w.Duration)

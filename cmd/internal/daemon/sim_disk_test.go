@@ -17,6 +17,7 @@ type fakeDisk struct {
 
 	full, readOnly, unreadable bool
 	powerCut                   bool          // in this step: nothing more is stored, and nothing leaves
+	storedInDoubt              bool          // in this step, by a commit that failed
 	deferred                   []cell.Record // by a planted fault
 }
 
@@ -61,6 +62,7 @@ func (d *fakeDisk) Commit(changes []cell.Record, _ uint64) error {
 	s.judge.interrupted = s.now
 	if s.trace("the commit fails; stored: %t", stored); stored {
 		s.judge.loseEvents()
+		d.storedInDoubt = true
 		d.store(changes)
 	}
 	if s.planted == ignoreFailedCommit {
@@ -77,9 +79,9 @@ func (d *fakeDisk) store(changes []cell.Record) {
 	}
 }
 
-func (d *fakeDisk) endStep() (powerCut bool) {
-	powerCut, d.powerCut = d.powerCut, false
-	return powerCut
+func (d *fakeDisk) endStep() (powerCut, storedInDoubt bool) {
+	powerCut, storedInDoubt, d.powerCut, d.storedInDoubt = d.powerCut, d.storedInDoubt, false, false
+	return powerCut, storedInDoubt
 }
 
 func (d *fakeDisk) Room() error {

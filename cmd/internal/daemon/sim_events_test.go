@@ -5,7 +5,6 @@ import (
 	"strconv"
 	"strings"
 
-	"example.com/tandem/engine"
 	"example.com/tandem/engine/cell"
 )
 
@@ -14,7 +13,7 @@ import (
 // told is what someone who reads only the events believes of a job.
 type told struct {
 	atRisk, over bool
-	waited       bool         // against the no-wait rule
+	waited       bool         // against the no-wait rule, or past its max_wait
 	unsure       bool         // a commit was stored and its events were lost
 	redated      bool         // a new due date may be announced as a new risk
 	wrongSince   cell.Instant // the plan has said otherwise since then
@@ -24,7 +23,7 @@ type told struct {
 func (j *judge) loseEvents() {
 	j.toldDown = [2]*bool{}
 	for _, book := range j.jobs {
-		book.told.unsure = true
+		book.told.unsure, book.eventsLost = true, true
 	}
 }
 
@@ -48,9 +47,12 @@ func (j *judge) sawNotice(notice cell.Notice) {
 		j.toldDown[notice.Machine-1] = new(notice.Kind == cell.NoticeMachineDown)
 	case cell.NoticeLateStart:
 		j.orders[notice.Order].toldLate = true
-	case cell.NoticeNoWaitBroken:
+	case cell.NoticeNoWaitBroken, cell.NoticeMaxWaitPassed:
+		if notice.Kind == cell.NoticeMaxWaitPassed {
+			j.sawMaxWaitPassed(j.job(notice.Job))
+		}
 		t := &j.job(notice.Job).told
-		j.require(!t.waited, promiseTold, "no_wait_broken repeats for job %s", notice.Job)
+		j.require(!t.waited, promiseTold, "%s repeats for job %s", notice.Kind, notice.Job)
 		t.waited = true
 	default:
 	}
@@ -95,7 +97,7 @@ func (j *judge) checkLateStarts() {
 // checkPauseReply asks that a part is named which the pause leaves on machine 1 with no order for machine 2.
 func (j *judge) checkPauseReply(pause cell.Pause, reply cell.Reply) {
 	book := j.s.plant.holds[0]
-	if book == nil || pause.Finish || j.s.settings.Transfer == engine.Buffer || !book.needs(2) || book.mayEnd || book.orders[1] != nil {
+	if book == nil || pause.Finish || j.s.plant.places() > 0 || !book.needs(2) || book.mayEnd || book.orders[1] != nil {
 		return
 	}
 	j.require(strings.Contains(strings.Join(reply.Notes, " "), strconv.Quote(book.id)), promiseTold, "a pause strands job %s, and the reply is %+v", book.id, reply)

@@ -30,6 +30,20 @@ const (
 	promiseAgree       promise = "plan, state and events agree"
 	promiseAlarms      promise = "alarms of lateness alternate and end up true"
 	promiseTold        promise = "people are told, once, of a late start and of a part that waits where it may not"
+
+	promiseBuffer         promise = "no buffer is over its size"
+	promiseSetUp          promise = "no job runs on the wrong setup, and each changeover is as the rules give it"
+	promiseChangeoverTime promise = "no changeover begins into known maintenance, or much sooner than it must"
+	promiseOldController  promise = "an old controller never gets a changeover order"
+	promiseRemembered     promise = "the state shows what is mounted and what is in the buffer"
+	promiseWait           promise = "no wait is too short"
+	promiseWaitTold       promise = "a max_wait raises its event when it is passed, and not before"
+	promisePlanned        promise = "the plan has the changeovers and the waits that the rules call for"
+	promiseQuote          promise = "a quote equals the reply to adding the job"
+	promiseExplained      promise = "an explanation's causes add up"
+	promiseBound          promise = "no bound is undercut"
+	promiseLocked         promise = "no order goes to a machine that a person has locked"
+	promiseLateWord       promise = "work is not ordered again once its machine has said that it was done after all"
 )
 
 type violation struct {
@@ -47,6 +61,7 @@ type judge struct {
 	open     []string // acknowledged, and not seen to end
 	orders   map[uint64]*orderBook
 	latest   [2]*orderBook
+	lastWork [2]*orderBook // the latest that was no changeover
 	promised []*windowBook
 
 	reopening []*jobBook // asked for, and not yet seen in the plan
@@ -54,6 +69,7 @@ type judge struct {
 	toldDown  [2]*bool // by the last event; nil if that may have been lost
 
 	paused      [2]bool // by machine
+	locked      [2]bool
 	clockWrong  bool
 	interrupted cell.Instant // when the cell was last off, opened anew or without a true clock
 	plan        cell.Plan
@@ -64,7 +80,10 @@ type jobBook struct {
 	part
 	told                                  told
 	id                                    string
-	lengths                               [2][]engine.Time // all that were ever sent
+	versions                              []cell.Job // all that Tandem may hold it to be
+	needed                                [2]bool    // by machine: it has work there
+	doneAfterAll                          [2]bool    // the machine has finished an order that a person had redone
+	eventsLost                            bool
 	release                               cell.Instant
 	acknowledged, held, cancelled, mayEnd bool
 	orders                                [2]*orderBook // the latest
@@ -74,13 +93,15 @@ type jobBook struct {
 
 type orderBook struct {
 	cell.Order
-	sent                cell.Instant
-	validTo             cell.Instant // of its last copy, in true time
-	finished, failed    bool         // in the plant; both, if a person finished what the controller gave up
-	forgotten, endHeard bool
-	startHeard          cell.Instant
-	toldLate            bool
-	resolved            cell.Outcome
+	sent                   cell.Instant
+	validTo                cell.Instant // of its last copy, in true time
+	finished, failed       bool         // in the plant; both, if a person finished what the controller gave up
+	forgotten, acceptHeard bool
+	remounted              bool // a person has changed the tools while a copy may have been on its way
+	misjudged              bool // a person has had it redone while it ran
+	startHeard, endHeard   cell.Instant
+	toldLate               bool
+	resolved               cell.Outcome
 }
 
 // windowBook follows a window that Tandem places by itself.
@@ -121,16 +142,15 @@ func (j *judge) sawEvent(event cell.Event) {
 	switch e := event.(type) {
 	case cell.AddJobs:
 		for _, sent := range e.Jobs {
-			if book := j.job(sent.ID); book.lengths[0] == nil {
-				book.lengths, book.release = [2][]engine.Time{{sent.P1}, {sent.P2}}, sent.Release
+			if book := j.job(sent.ID); book.versions == nil {
+				book.versions, book.release = []cell.Job{sent}, sent.Release
+				book.needed = [2]bool{j.s.line.hasWork(sent, 1), j.s.line.hasWork(sent, 2)}
 			}
 		}
 	case cell.UpdateJob:
 		book := j.job(e.ID)
-		for i, length := range []*engine.Time{e.P1, e.P2} {
-			if length != nil && book.lengths[i] != nil {
-				book.lengths[i] = append(book.lengths[i], *length)
-			}
+		if e.Hold != nil {
+			book.doneAfterAll = [2]bool{}
 		}
 		book.told.redated = book.told.redated || e.Due != nil
 		book.release, book.held = min(book.release, *cmp.Or(e.Release, &book.release)), book.held && e.Hold == nil
@@ -140,17 +160,27 @@ func (j *judge) sawEvent(event cell.Event) {
 		if book := j.job(e.ID); book.ended && !slices.Contains(j.reopening, book) {
 			j.reopening = append(j.reopening, book)
 		}
-		j.job(e.ID).reopenAt = e.Machine
+		j.job(e.ID).reopenAt, j.job(e.ID).doneAfterAll = e.Machine, [2]bool{}
 	case cell.ResolveOrder:
 		j.sawSettlement(j.orders[e.Order], e.Outcome)
 	case cell.Report:
 		if e.Source == cell.SourceOperator && e.Order != 0 {
 			j.sawSettlement(j.orders[e.Order], cell.Outcome(e.State))
 		}
+		if e.Source == cell.SourceOperator && e.State == cell.Up {
+			j.locked[e.Machine-1] = false
+		}
+	case cell.FinishChangeover:
+		if c := j.s.plant.tools[e.Machine-1].underWay; c != nil && c.done && j.orders[c.Order] != nil {
+			j.sawSettlement(j.orders[c.Order], cell.OutcomeFinished)
+		}
 	case cell.Pause:
 		j.paused[1] = j.paused[1] && !e.Finish
 	case cell.Resume:
 		j.paused, j.heard[0].quickFailures, j.heard[1].quickFailures = [2]bool{}, 0, 0
+		for _, book := range j.s.plant.waiting() {
+			book.left = false // whoever resumes the cell takes it out
+		}
 	case cell.CancelWindow:
 		j.dropWindow(e.ID)
 		j.calendar.windows = slices.DeleteFunc(j.calendar.windows, func(w cell.Window) bool { return strings.HasPrefix(w.ID, e.ID+"@") })
@@ -168,7 +198,11 @@ func (j *judge) sawSettlement(order *orderBook, outcome cell.Outcome) {
 	if order.resolved != cell.OutcomeRedo {
 		order.resolved = outcome
 	}
+	if order.Changeover {
+		return
+	}
 	book := j.job(order.Job)
+	book.doneAfterAll = [2]bool{}
 	book.mayEnd, order.finished = true, order.finished || outcome == cell.OutcomeFinished
 	book.again[order.Machine-1] = book.again[order.Machine-1] || outcome != cell.OutcomeFinished
 }
@@ -179,6 +213,7 @@ func (j *judge) noteReopened() {
 		back := slices.ContainsFunc(j.plan.Jobs, func(row cell.PlannedJob) bool { return row.ID == book.id }) || j.unplanned(book.id)
 		if back {
 			book.ended, book.held, book.cancelled = false, false, false
+			j.s.plant.takeOut(book)
 			book.startAnew()
 			j.open = append(j.open, book.id)
 		}
@@ -225,9 +260,15 @@ func (j *judge) sawReply(event cell.Event, reply cell.Reply) {
 			}
 		}
 	case cell.UpdateJob:
-		if e.Hold != nil {
+		if j.job(e.ID).revise(e, true); e.Hold != nil {
 			j.job(e.ID).held = *e.Hold
 		}
+	case cell.Mount:
+		j.s.plant.tools[e.Machine-1].mount(e.Product)
+	case cell.Report:
+		j.locked[e.Machine-1] = j.locked[e.Machine-1] || e.Lock
+	case cell.ExplainJob:
+		j.checkExplanation(reply.Explanation)
 	case cell.CancelJob:
 		j.job(e.ID).cancelled = true
 	case cell.ReopenJob:
@@ -259,7 +300,7 @@ func (j *judge) sawEffects(events []cell.Event, effects cell.Effects) {
 	j.keepHeard()
 	j.forgiveTimers(effects.Snapshot)
 	for _, order := range effects.Orders {
-		if order.Machine == 1 && !order.Repeat { // the part makes a new way through the cell
+		if order.Machine == 1 && !order.Repeat && !order.Changeover { // the part makes a new way through the cell
 			j.job(order.Job).told.waited = false
 		}
 	}
@@ -271,15 +312,25 @@ func (j *judge) sawEffects(events []cell.Event, effects cell.Effects) {
 		if j.plan = effects.Snapshot.Plan(); j.s.planted != staleState || len(effects.Orders) == 0 {
 			j.state = effects.Snapshot.State()
 		}
+		j.s.miswireScreen(&j.state, &j.plan)
 		j.noteReopened()
 		j.checkProgress(before, events)
 		j.checkWindows()
+	}
+	if effects.Snapshot != nil && !j.stalled() {
+		j.s.plant.clearAway(j.plan)
+		j.followTools(j.state, j.plan)
 	}
 	for _, order := range effects.Orders {
 		j.checkOrder(order)
 	}
 	if effects.Snapshot != nil || len(j.open) > open { // a job may have ended before its sender got a reply
 		j.checkJobs()
+	}
+	if effects.Snapshot != nil && !j.stalled() {
+		j.checkBuffer()
+		j.checkPlannedChangeovers()
+		j.checkPlannedWaits()
 	}
 	if effects.Snapshot != nil {
 		j.checkAgreement()
@@ -291,11 +342,24 @@ func (j *judge) sawEffects(events []cell.Event, effects cell.Effects) {
 	j.checkAlarms()
 }
 
+// sawStoredStep follows a step that was stored though nothing of it went out. A changeover that it began stands all the same.
+func (j *judge) sawStoredStep(events []cell.Event) {
+	for _, event := range events {
+		if update, is := event.(cell.UpdateJob); is {
+			j.job(update.ID).revise(update, false)
+		}
+	}
+	snapshot := j.reopen()
+	j.forgiveTimers(snapshot)
+	j.s.plant.clearAway(snapshot.Plan())
+	j.followTools(snapshot.State(), snapshot.Plan())
+}
+
 // forgiveTimers ends the work of a timer machine when Tandem does, if the box's clock has been wrong: it has nothing else to go by.
 func (j *judge) forgiveTimers(snapshot *cell.Snapshot) {
 	for i, m := range j.s.machines {
 		if j.clockWrong && snapshot != nil && m.timed() && m.working() {
-			if shown := snapshot.State().Machines[i].Current; shown == nil || shown.Order != m.saved {
+			if openOrder(snapshot.State().Machines[i]) != m.saved {
 				m.end(cell.Finished)
 			}
 		}
@@ -310,7 +374,7 @@ func (j *judge) restart() {
 	for i, order := range j.latest {
 		if j.heard[i].unstored {
 			if j.heard[i] = (heard{}); order != nil {
-				order.endHeard = false
+				order.endHeard = 0
 			}
 		}
 	}
@@ -319,12 +383,19 @@ func (j *judge) restart() {
 // over reports whether the machine has done with an order, or a person has said so.
 func (o *orderBook) over() bool { return o.finished || o.failed || o.resolved != "" }
 
-func (b *jobBook) needs(machine int) bool { return !slices.Contains(b.lengths[machine-1], 0) }
+func (b *jobBook) needs(machine int) bool { return b.needed[machine-1] }
 
 func (j *judge) checkOrder(order cell.Order) {
 	book := j.job(order.Job)
 	j.require(!j.paused[order.Machine-1], promiseOnce, "order %d goes out in a pause", order.Number)
-	j.require(!book.cancelled && !book.held, promiseOnce, "order %d is for job %s, which is cancelled or held", order.Number, order.Job)
+	j.require(!book.cancelled && !book.held || order.Changeover && order.Repeat, promiseOnce, "order %d is for job %s, which is cancelled or held", order.Number, order.Job)
+	if order.Changeover {
+		j.checkChangeoverOrder(order)
+	} else {
+		mounted := j.s.plant.tools[order.Machine-1].product
+		j.require(mounted == order.Product, promiseSetUp, "order %d for %q goes to a machine that is set up for %q", order.Number, order.Product, mounted)
+		j.require(!book.doneAfterAll[order.Machine-1], promiseLateWord, "order %d is for job %s", order.Number, order.Job)
+	}
 	j.checkClear(order)
 	j.checkFit(order)
 	validTo := j.s.now.Add(j.s.orderLife())
@@ -338,18 +409,29 @@ func (j *judge) checkOrder(order cell.Order) {
 		first.validTo = validTo
 		return
 	}
-	j.require(slices.Contains(book.lengths[order.Machine-1], order.Duration), promiseOnce, "%+v has a duration that was never sent", order)
-	j.checkTurn(order, book)
-	j.checkWear(order)
-	made := &orderBook{Order: order, sent: j.s.now, validTo: validTo}
-	j.orders[order.Number], j.latest[order.Machine-1], book.orders[order.Machine-1] = made, made, made
-}
-
-func (j *judge) checkTurn(order cell.Order, book *jobBook) {
 	if last := j.latest[order.Machine-1]; last != nil {
 		j.require(order.Number > last.Number, promiseOnce, "order %d follows order %d", order.Number, last.Number)
 		j.require(last.over(), promiseOnce, "order %d goes to a machine that is busy with order %d", order.Number, last.Number)
 	}
+	made := &orderBook{Order: order, sent: j.s.now, validTo: validTo}
+	if j.orders[order.Number], j.latest[order.Machine-1] = made, made; !order.Changeover {
+		j.checkContent(order, book)
+		j.checkTurn(order, book)
+		j.checkWear(order)
+		j.lastWork[order.Machine-1], book.orders[order.Machine-1] = made, made
+	}
+}
+
+// checkContent holds a new order against its job and the catalogue. One that was stored before a restart may follow the catalogue of that time.
+func (j *judge) checkContent(order cell.Order, book *jobBook) {
+	j.require(slices.ContainsFunc(j.works(book), func(w work) bool {
+		return (!w.stale || order.Repeat) && w.length[order.Machine-1] == order.Duration && w.product == order.Product && w.quantity == order.Quantity
+	}), promiseOnce, "%+v has a duration, a product or a quantity that was never sent", order)
+	sameData := func(w work) bool { return string(w.data) == string(order.Data) }
+	j.require(slices.ContainsFunc(j.works(book), sameData), promiseOnce, "order %d has the data %s, which is not that of job %s", order.Number, order.Data, book.id)
+}
+
+func (j *judge) checkTurn(order cell.Order, book *jobBook) {
 	if earlier := book.orders[order.Machine-1]; earlier != nil {
 		// A copy that is still valid does no harm to a controller that has seen that number, or a higher one.
 		j.require(earlier.validTo < j.s.now || j.s.machines[order.Machine-1].saved >= earlier.Number || earlier.forgotten || j.clockWrong || book.reopened,
@@ -362,6 +444,7 @@ func (j *judge) checkTurn(order cell.Order, book *jobBook) {
 		return
 	}
 	j.require(book.through(1), promiseOnce, "order %d is for job %s, which is not through machine 1", order.Number, order.Job)
+	j.checkMinWait(order, book)
 	// Jobs reach machine 2 in the order in which they left machine 1, save one that is published as held or as no longer fitting there.
 	for _, id := range j.open {
 		other := j.jobs[id]
@@ -379,27 +462,33 @@ func (j *judge) checkClear(order cell.Order) {
 		slack = 2 * second // the cell takes no notice of smaller steps
 	}
 	j.require(now.Time().Year() > 1970, promiseMaintenance, "order %d goes out while the clock is not set", order.Number)
-	keepsClear := func(machine int, from, to cell.Instant) {
+	book, calendar := j.job(order.Job), j.calendarOf(order)
+	keepsClear := func(calendar *knownCalendar, machine int, from, to cell.Instant) {
 		from, to = from.Add(slack), to.Add(-slack)
-		stop, meets := j.calendar.meeting(engine.Maintenance, machine, from, to)
+		stop, meets := calendar.meeting(engine.Maintenance, machine, from, to)
 		for _, shown := range j.plan.Windows {
-			if (shown.Kind == engine.Maintenance || j.s.settings.Transfer == engine.NoWait) && shown.Machine != 3-machine && !shown.Provisional && max(from, shown.Start) < min(to, shown.End) {
+			if (shown.Kind == engine.Maintenance || calendar.unbroken) && shown.Machine != 3-machine && !shown.Provisional && max(from, shown.Start) < min(to, shown.End) {
 				stop, meets = shown, true
 			}
 		}
 		j.require(!meets, promiseMaintenance, "order %d takes machine %d from %v to %v, which meets %+v", order.Number, machine, from, to, stop)
 	}
-	end := j.calendar.end(order.Machine, now.Add(slack), order.Duration-slack)
-	keepsClear(order.Machine, now, end)
-	if order.Machine == 1 && j.s.settings.Transfer == engine.NoWait {
-		keepsClear(2, end, end.Add(slices.Min(j.job(order.Job).lengths[1])))
+	end := calendar.end(order.Machine, now.Add(slack), order.Duration-slack)
+	keepsClear(calendar, order.Machine, now, end)
+	if margin := engine.Time(j.s.settings.Margin * float64(order.Duration)); !order.Changeover {
+		keepsClear(j.calendar.forWork(true), order.Machine, end, end.Add(margin))
+	}
+	if order.Machine == 1 && j.s.settings.Transfer == engine.NoWait && !order.Changeover {
+		least, most := j.span(book, minWaitOf)
+		length, _ := j.span(book, func(w work) engine.Time { return w.length[1] })
+		keepsClear(calendar, 2, end.Add(most), end.Add(least+length))
 	}
 	_, inBreak := j.calendar.meeting(engine.Break, order.Machine, now, now+1)
 	j.require(!inBreak || j.clockWrong, promiseMaintenance, "order %d goes out in a break", order.Number)
 }
 
 func (j *judge) checkWear(order cell.Order) {
-	last := j.latest[order.Machine-1]
+	last := j.lastWork[order.Machine-1]
 	for _, w := range j.promised {
 		if w.Machine != order.Machine || w.Latest != 0 {
 			continue

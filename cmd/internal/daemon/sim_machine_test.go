@@ -21,6 +21,7 @@ type habits struct {
 	slow     bool // it accepts an order long before it starts
 	terse    bool // it reports only the end
 	namesJob bool
+	old      bool // it knows no changeover orders, and its link can tell
 }
 
 // fakeMachine is a machine with its controller.
@@ -37,6 +38,7 @@ type fakeMachine struct {
 
 	upAt, announced cell.Instant // the true end of a breakdown, and the one that it gives
 	failing         bool         // it fails every order at once, until it is mended
+	lockedUntil     cell.Instant // a person has reported it down, and will take that back from then on
 }
 
 func newMachine(s *simulation, number int) *fakeMachine {
@@ -46,6 +48,7 @@ func newMachine(s *simulation, number int) *fakeMachine {
 		return m
 	}
 	m.serial, m.slow = s.oneIn(4), s.oneIn(4)
+	m.old = m.serial && s.oneIn(2)
 	m.chatty, m.namesJob = !m.serial && s.oneIn(2), !m.serial && s.oneIn(2)
 	m.terse = !m.serial && !s.calendars.recurring && s.oneIn(5) // those runs have jobs of hours, whose orders would repeat throughout
 	if s.ahead && s.oneIn(2) {
@@ -66,6 +69,11 @@ func (m *fakeMachine) working() bool { return m.state == cell.Accepted || m.stat
 type receivedOrder struct {
 	Order    uint64    `json:"order"`
 	Job      string    `json:"job"`
+	Kind     string    `json:"kind"`
+	From     string    `json:"from"`
+	To       string    `json:"to"`
+	Product  string    `json:"product"`
+	Quantity int       `json:"quantity"`
 	Duration float64   `json:"duration"`
 	StartBy  time.Time `json:"start_by"`
 }
@@ -109,7 +117,8 @@ func (m *fakeMachine) query() {
 
 func (m *fakeMachine) take(got receivedOrder, sent cell.Instant) {
 	s, order, length := m.s, m.s.judge.orders[got.Order], engine.Time(math.Round(got.Duration*1000))
-	s.judge.require(order != nil && order.Job == got.Job && order.Duration == length, promiseSound, "machine %d reads %+v, which was never ordered", m.number, got)
+	s.judge.require(order != nil && order.Job == got.Job && order.Duration == length && order.Changeover == (got.Kind == "changeover") &&
+		order.From == got.From && order.Product == got.To+got.Product && order.Quantity == got.Quantity, promiseSound, "machine %d reads %+v, which was never ordered", m.number, got)
 	if m.working() {
 		s.judge.require(m.order.unwatched(), promiseRoom, "order %d reaches machine %d while it works on order %d", got.Order, m.number, m.saved)
 		if !m.timed() {
@@ -140,7 +149,7 @@ func (m *fakeMachine) start(length engine.Time) {
 		if s.faults.machines {
 			length = pick(s, length, s.upTo(length), length+s.upTo(length/10+1), length+s.upTo(length))
 		}
-		m.ends = s.judge.calendar.end(m.number, s.now, length)
+		m.ends = s.judge.calendarOf(m.order.Order).end(m.number, s.now, length)
 	}
 	if s.planted == finishEarly {
 		m.tell(cell.Report{State: cell.Finished, Order: m.saved})
@@ -244,7 +253,7 @@ func (m *fakeMachine) loseLink() {
 }
 
 func (m *fakeMachine) connect() {
-	if m.s.deliver(arrival{event: cell.Link{Machine: m.number, Up: m.linked}}); m.serial {
+	if m.s.deliver(arrival{event: cell.Link{Machine: m.number, Up: m.linked, NoChangeovers: m.old}}); m.serial {
 		m.tellHealth()
 	}
 }

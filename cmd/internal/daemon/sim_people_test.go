@@ -50,6 +50,8 @@ func (s *simulation) addJobs(count int) {
 
 func (s *simulation) makeRequest() {
 	switch roll := s.IntN(100); {
+	case roll < 8 && len(s.judge.open) < 6:
+		s.quoteAndAdd()
 	case roll < 35 && len(s.judge.open) < 6:
 		s.addJobs(pick(s, 1, 1, 2, 4))
 	case roll < 55:
@@ -90,6 +92,7 @@ func (s *simulation) drawJob() cell.Job {
 	if s.oneIn(3) {
 		job.Data = cell.Data{Raw: fmt.Appendf(nil, `{"part":%q}`, job.ID), Digest: s.Uint64()}
 	}
+	s.drawLot(&job)
 	return job
 }
 
@@ -97,6 +100,8 @@ func (s *simulation) drawUpdate() cell.UpdateJob {
 	job := s.someJob()
 	update := cell.UpdateJob{ID: job.ID}
 	switch roll := s.IntN(7); {
+	case (s.line.products || s.line.rules) && s.oneIn(3):
+		return s.drawLotUpdate(job)
 	case roll == 0 && job.P1 > 0:
 		update.P1 = new(s.drawLength())
 	case roll == 1 && job.P2 > 0:
@@ -169,7 +174,11 @@ func (s *simulation) windDown() {
 			return s.shown != nil && !s.judge.stalled() && s.people.unanswered == 0 && goal() &&
 				!slices.ContainsFunc(s.judge.plan.Unplanned, func(u cell.Unplanned) bool { return u.State == cell.JobHeld })
 		}
-		if !s.passUntil(4*engine.Day, settled) {
+		limit := 4 * engine.Day
+		if !s.calendars.recurring {
+			limit = 20 * hour / s.pace
+		}
+		if !s.passUntil(limit, settled) {
 			s.judge.require(false, promiseEnds, "jobs %v do not end, with %d requests unanswered", s.judge.open, s.people.unanswered)
 		}
 	}

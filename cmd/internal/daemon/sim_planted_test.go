@@ -34,6 +34,25 @@ const (
 	dropLateStart      plantedFault = "never announce a late start"
 	repeatNoWait       plantedFault = "announce a broken no-wait rule twice"
 	silentPause        plantedFault = "strand a part without a word"
+	extraPlace         plantedFault = "count one place too many"
+	hiddenPlace        plantedFault = "use one place too many, and do not show it"
+	dropCleaning       plantedFault = "overlook the rules from a product to itself"
+	dropFamilies       plantedFault = "overlook the families"
+	earlyDone          plantedFault = "take the start of a changeover for its end"
+	laterJobs          plantedFault = "start a job long after its changeover"
+	hideOldController  plantedFault = "take every controller to know changeovers"
+	forgetMounted      plantedFault = "forget what is mounted in a restart"
+	forgetBuffer       plantedFault = "forget the buffer in a restart"
+	dropMinWait        plantedFault = "overlook a job's min_wait"
+	earlyEnd           plantedFault = "count a wait from before the real end"
+	dropMaxWaitPassed  plantedFault = "never announce a passed max_wait"
+	dropMargin         plantedFault = "keep no margin"
+	quoteNoProduct     plantedFault = "quote a job without its product"
+	dropCause          plantedFault = "leave a cause out of an explanation"
+	boundIsCost        plantedFault = "give the cost as the bound"
+	dropLock           plantedFault = "take a locked breakdown for any other"
+	resumeUnasked      plantedFault = "go on past a part that machine 2 has left"
+	dropLateWord       plantedFault = "drop a report about a settled order"
 )
 
 func TestSimulationCatchesPlantedFaults(t *testing.T) {
@@ -64,6 +83,26 @@ func TestSimulationCatchesPlantedFaults(t *testing.T) {
 		{dropLateStart, promiseTold},
 		{repeatNoWait, promiseTold},
 		{silentPause, promiseTold},
+		{extraPlace, promiseBuffer},
+		{hiddenPlace, promiseBuffer},
+		{dropCleaning, promisePlanned},
+		{dropFamilies, promiseSetUp},
+		{earlyDone, promiseSetUp},
+		{hideWindows, promiseChangeoverTime},
+		{laterJobs, promiseChangeoverTime},
+		{hideOldController, promiseOldController},
+		{forgetMounted, promiseRemembered},
+		{forgetBuffer, promiseRemembered},
+		{dropMinWait, promisePlanned},
+		{earlyEnd, promiseWait},
+		{dropMaxWaitPassed, promiseWaitTold},
+		{dropMargin, promiseMaintenance},
+		{quoteNoProduct, promiseQuote},
+		{dropCause, promiseExplained},
+		{boundIsCost, promiseBound},
+		{dropLock, promiseLocked},
+		{resumeUnasked, promiseRoom},
+		{dropLateWord, promiseLateWord},
 	} {
 		t.Run(string(planted.fault), func(t *testing.T) {
 			for seed := range uint64(2000) {
@@ -87,8 +126,34 @@ func (s *simulation) suits(fault plantedFault) bool {
 		sendBeforeCommit: s.crashes, ignoreFailedCommit: s.faults.disk, dropQueries: s.network, runRepeats: s.stalls, dropStartBy: s.stalls,
 		stretchStartBy: s.stalls && s.machines[0].hasClock, noFailureLimit: s.failures, hideSavedNumber: s.ahead, startOnSending: s.brokers,
 		strictDown: s.faults.machines, dropLateStart: s.machines[0].slow, repeatNoWait: s.settings.Transfer == engine.NoWait,
+		extraPlace: s.settings.BufferSize != nil, hiddenPlace: s.settings.BufferSize != nil, forgetBuffer: s.settings.BufferSize != nil && s.crashes, forgetMounted: s.line.rules && s.crashes,
+		dropCleaning: s.line.rules, dropFamilies: s.line.rules, earlyDone: s.line.rules, laterJobs: s.line.rules, quoteNoProduct: s.line.rules,
+		hideOldController: s.machines[0].old && s.line.rules, dropMinWait: s.line.waits, earlyEnd: s.settings.MinWait > 0, dropMaxWaitPassed: s.settings.MaxWait != nil,
+		dropMargin: s.settings.Margin > 0, resumeUnasked: s.failures && !s.settings.Redo && s.plant.places() == 0,
 	}[fault]
 	return s.pace > 1 && !s.calendars.recurring && (needs || !known)
+}
+
+// miswiredSettings are those that the core gets to see.
+func (s *simulation) miswiredSettings() cell.Settings {
+	settings := s.settings
+	switch s.planted {
+	case noFailureLimit:
+		settings.FailureLimit = 0
+	case extraPlace, hiddenPlace:
+		settings.BufferSize = new(*settings.BufferSize + 1)
+	case dropCleaning:
+		settings.Changeovers = slices.DeleteFunc(slices.Clone(settings.Changeovers), func(r engine.Changeover) bool { return r.From == r.To && r.To != "" })
+	case dropFamilies:
+		settings.Products = slices.Clone(settings.Products)
+		for i := range settings.Products {
+			settings.Products[i].Family = ""
+		}
+	case dropMargin:
+		settings.Margin = 0
+	default:
+	}
+	return settings
 }
 
 // miswiredEvent is what the core gets to see of an event.
@@ -102,8 +167,59 @@ func (s *simulation) miswiredEvent(event cell.Event) cell.Event {
 		if s.planted == hideSavedNumber && e.Order != 0 && s.judge.orders[e.Order] == nil {
 			return noEvent
 		}
+		if order := s.judge.orders[e.Order]; order != nil && e.Source != cell.SourceOperator {
+			if s.planted == dropLateWord && order.resolved != "" {
+				return noEvent
+			}
+			if s.planted == earlyDone && order.Changeover && e.State == cell.Started {
+				e.State = cell.Finished
+			}
+		}
+		e.Lock = e.Lock && s.planted != dropLock
+		return e
+	case cell.Link:
+		e.NoChangeovers = e.NoChangeovers && s.planted != hideOldController
+		return e
+	case cell.AddJobs:
+		if s.planted == dropMinWait {
+			e.Jobs = slices.Clone(e.Jobs)
+			e.Jobs[0].MinWait = new(engine.Time)
+		}
+		return e
 	}
 	return event
+}
+
+// miswiredQuote is what a quote gets to see of a job.
+func (s *simulation) miswiredQuote(job cell.Job) cell.Job {
+	if s.planted == quoteNoProduct && job.P1 > 0 && job.P2 > 0 {
+		job.Product = ""
+	}
+	return job
+}
+
+// miswireScreen changes the state and the plan that the judge gets to see.
+func (s *simulation) miswireScreen(state *cell.State, plan *cell.Plan) {
+	switch restarted := s.judge.interrupted != 0; {
+	case s.planted == forgetMounted && restarted:
+		state.Machines[0].Mounted = ""
+	case s.planted == forgetBuffer && restarted:
+		state.Buffer = nil
+	case s.planted == hiddenPlace:
+		state.Buffer = state.Buffer[:min(len(state.Buffer), *s.settings.BufferSize)]
+	case s.planted == boundIsCost:
+		plan.LowerBound = plan.Cost
+	case s.planted == laterJobs && state.Machines[0].Changeover != nil:
+		for i := range plan.Jobs {
+			plan.Jobs[i].Start1 = plan.Jobs[i].Start1.Add(minute)
+		}
+	case s.planted == resumeUnasked && state.Machines[0].Idle != nil && state.Machines[0].Idle.Code == "part_left":
+		s.after(1, func() { s.deliver(arrival{event: noEvent, miswired: cell.Resume{}}) })
+	case s.planted == earlyEnd && s.plant.holds[0] != nil && s.machines[0].state == cell.Started:
+		if m := s.machines[0]; m.ends.Sub(s.now) < s.settings.MinWait/2 {
+			s.deliver(arrival{event: noEvent, miswired: cell.Report{Machine: 1, State: cell.Finished, Order: m.saved}})
+		}
+	}
 }
 
 // miswiredOrder is what the link gets to see of an order.
@@ -123,14 +239,21 @@ func (s *simulation) miswiredOrder(order cell.Order) cell.Order {
 // miswiredEffects are those that the judge gets to see.
 func (s *simulation) miswiredEffects(effects cell.Effects) cell.Effects {
 	switch s.planted {
-	case dropOnTime, dropJobDone, dropMachineUp, dropLateStart:
+	case dropOnTime, dropJobDone, dropMachineUp, dropLateStart, dropMaxWaitPassed:
 		dropped := map[plantedFault]cell.NoticeKind{
 			dropOnTime: cell.NoticeJobOnTime, dropJobDone: cell.NoticeJobDone, dropMachineUp: cell.NoticeMachineUp, dropLateStart: cell.NoticeLateStart,
+			dropMaxWaitPassed: cell.NoticeMaxWaitPassed,
 		}[s.planted]
 		effects.Notices = slices.DeleteFunc(effects.Notices, func(n cell.Notice) bool { return n.Kind == dropped })
 	case repeatNoWait:
 		if i := slices.IndexFunc(effects.Notices, func(n cell.Notice) bool { return n.Kind == cell.NoticeNoWaitBroken }); i >= 0 {
 			effects.Notices = append(effects.Notices, effects.Notices[i])
+		}
+	case dropCause:
+		for _, reply := range effects.Replies {
+			if e := reply.Explanation; e != nil && len(e.Causes) > 1 {
+				e.Causes = e.Causes[1:]
+			}
 		}
 	case silentPause:
 		for i := range effects.Replies {

@@ -36,7 +36,6 @@ func (j *judge) checkJobs() {
 		show(unplanned.ID, unplanned.State)
 		j.require(unplanned.Reason != "", promiseEnds, "job %s is unplanned for no reason", unplanned.ID)
 	}
-	j.s.plant.clearAway(shown)
 	j.open = slices.DeleteFunc(j.open, func(id string) bool {
 		if shown[id] != "" {
 			return false
@@ -85,7 +84,7 @@ func (j *judge) checkProgress(before cell.Plan, events []cell.Event) {
 	sameJobs := len(before.Jobs) == len(after.Jobs) && len(before.Unplanned) == len(after.Unplanned)
 	if passed := after.Start.Sub(before.Start); onlySearched && sameJobs && 0 <= passed && passed < second && !j.clockWrong && !j.stalled() {
 		floor := before.LowerBound - j.s.settings.Objective.Makespan*passed.Seconds()
-		j.require(after.Cost >= floor-1e-3, promiseSound, "a search has found cost %g, below the bound %g", after.Cost, floor)
+		j.require(after.Cost >= floor-1e-3, promiseBound, "a search has found cost %g, below the bound %g", after.Cost, floor)
 	}
 }
 
@@ -129,12 +128,16 @@ func (j *judge) checkReopened(effects cell.Effects) {
 	if len(effects.Changes) == 0 || j.plan.Start != clock.Wall || j.s.planted != noFault || !j.s.oneIn(10) {
 		return
 	}
-	reopened, err := cell.Open(j.s.settings, j.s.disk.stored(), 0)
-	j.require(err == nil, promiseKept, "the stored state does not open: %v", err)
-	snapshot := reopened.Step(clock).Snapshot
+	snapshot := j.reopen()
 	if want, got := essence(j.plan, j.state), essence(snapshot.Plan(), snapshot.State()); want != got {
 		j.require(false, promiseKept, "the cell shows\n%s\nbut reopened it shows\n%s", want, got)
 	}
+}
+
+func (j *judge) reopen() *cell.Snapshot {
+	reopened, err := cell.Open(j.s.settings, j.s.disk.stored(), 0)
+	j.require(err == nil, promiseKept, "the stored state does not open: %v", err)
+	return reopened.Step(j.s.clock()).Snapshot
 }
 
 // essence leaves out what a restart may lose: the links, and what the searches have proven.
@@ -146,5 +149,5 @@ func essence(plan cell.Plan, state cell.State) string {
 	state.Warnings = nil
 	unplanned := slices.SortedFunc(slices.Values(plan.Unplanned), func(a, b cell.Unplanned) int { return strings.Compare(a.ID, b.ID) })
 	ahead := slices.DeleteFunc(slices.Clone(plan.Windows), func(stop cell.Stop) bool { return stop.End <= plan.Start })
-	return asJSON(plan.Jobs) + asJSON(unplanned) + asJSON(ahead) + asJSON(state)
+	return asJSON(plan.Jobs) + asJSON(unplanned) + asJSON(ahead) + asJSON(plan.Changeovers) + asJSON(state)
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"regexp"
 	"runtime/debug"
 	"slices"
 
@@ -38,6 +39,7 @@ type simulation struct {
 	faults
 	everFaulty bool
 	calendars  calendars
+	line       lineFeatures
 	pace       engine.Time // how many times shorter than in a real cell the jobs, stops and faults are
 	length     engine.Time // of the part of the run that has faults
 	planted    plantedFault
@@ -65,10 +67,24 @@ type simulation struct {
 
 // arrival is an event on its way into the daemon.
 type arrival struct {
-	event cell.Event
-	meant cell.Report // what a controller or the operator meant to report
-	done  func(cell.Reply)
+	event    cell.Event
+	meant    cell.Report // what a controller or the operator meant to report
+	done     func(cell.Reply)
+	miswired cell.Event // what a planted fault gives the core in its place
 }
+
+// readable prints a request with the values of its optional fields.
+type readable struct{ cell.Event }
+
+func (r readable) String() string {
+	switch r.Event.(type) {
+	case cell.AddJobs, cell.UpdateJob:
+		return nullField.ReplaceAllString(asJSON(r.Event), "")
+	}
+	return fmt.Sprintf("%+v", r.Event)
+}
+
+var nullField = regexp.MustCompile(`"\w+":null,?`)
 
 // noEvent stands for a message that the daemon has thrown away.
 var noEvent cell.Event = cell.Delivered{}
@@ -84,7 +100,6 @@ func newSimulation(seed uint64) *simulation {
 	if s.oneIn(20) {
 		s.faults = faults{}
 	}
-	s.everFaulty = s.faults != faults{}
 	s.pace, s.calendars = 10, calendars{s.oneIn(16), s.oneIn(10), s.oneIn(5)}
 	s.length = 2*minute + s.upTo(3*minute)
 	if s.oneIn(100) {
@@ -97,6 +112,8 @@ func newSimulation(seed uint64) *simulation {
 		s.now = s.local.at(s.local.day(s.now), pick(s, 23*hour, 2*hour+20*minute)).Add(-s.upTo(s.length))
 	}
 	s.settings = s.drawSettings()
+	s.drawLine()
+	s.everFaulty = s.faults != faults{} || s.line.revisions
 	s.disk = &fakeDisk{records: map[string][]byte{}, s: s}
 	s.machines, s.plant = [2]*fakeMachine{newMachine(s, 1), newMachine(s, 2)}, plant{s: s}
 	s.judge = newJudge(s)
@@ -173,6 +190,7 @@ func (s *simulation) run() (err error) {
 		}
 	}()
 	s.trace("%+v %+v %+v %+v", s.faults, s.settings, s.machines[0].habits, s.machines[1].habits)
+	s.trace("%s", asJSON(s.settings.Products)+asJSON([]*engine.Time{s.settings.MaxWait})+asJSON(s.settings.BufferSize))
 	s.boot()
 	s.people.busy = true
 	s.addJobs(pick(s, 1, 3, 5))
@@ -181,6 +199,7 @@ func (s *simulation) run() (err error) {
 	s.every(5*minute/s.pace, new(true), s.makeRound)
 	seldom := min(s.length, 2*hour)
 	s.every(seldom, &s.crashes, s.crash)
+	s.every(seldom, &s.line.revisions, s.reviseCatalogue)
 	s.every(seldom, &s.faults.disk, s.disk.breakDown)
 	s.every(seldom, &s.faults.clock, s.stepClock)
 	for _, m := range s.machines {
@@ -193,7 +212,7 @@ func (s *simulation) run() (err error) {
 		s.every(seldom/2, &s.people.busy, m.babble)
 	}
 	s.passUntil(s.length, func() bool { return false })
-	s.faults, s.people.busy, s.skew = faults{}, false, 0
+	s.faults, s.people.busy, s.line.revisions, s.skew = faults{}, false, false, 0
 	s.machines[0].failing, s.machines[1].failing = false, false
 	s.windDown()
 	return nil
@@ -237,11 +256,7 @@ func (s *simulation) crash() {
 func (s *simulation) boot() {
 	var err error
 	s.booted = s.now
-	settings := s.settings
-	if s.planted == noFailureLimit {
-		settings.FailureLimit = 0
-	}
-	s.core, err = newCore(settings, s.disk)
+	s.core, err = newCore(s.miswiredSettings(), s.disk)
 	if errors.Is(err, errDiskFault) {
 		s.crash()
 		return
@@ -271,14 +286,18 @@ func (s *simulation) deliver(in arrival) {
 func (s *simulation) step() {
 	batch, events, passed := s.inbox, make([]cell.Event, len(s.inbox)), make([]cell.Event, len(s.inbox))
 	for i, in := range batch {
-		events[i], passed[i] = in.event, s.miswiredEvent(in.event)
-		s.trace("in %T%+v", in.event, in.event)
+		events[i], passed[i] = in.event, cmp.Or(in.miswired, s.miswiredEvent(in.event))
+		s.trace("in %T%+v", in.event, readable{in.event})
 		s.judge.sawEvent(in.event)
 		s.judge.hear(in.meant)
 	}
 	s.inbox, s.events = nil, s.events+uint64(max(1, len(events)))
 	effects := s.core.handle(s.clock(), passed)
-	if s.disk.endStep() {
+	powerCut, storedInDoubt := s.disk.endStep()
+	if storedInDoubt && (powerCut || s.judge.stalled()) {
+		s.judge.sawStoredStep(events)
+	}
+	if powerCut {
 		s.crash()
 		return
 	}
@@ -335,11 +354,16 @@ func (s *simulation) sleep(wake engine.Time) engine.Time {
 	}
 	longest := 2 * hour
 	for _, m := range s.judge.state.Machines {
-		if m.Current != nil {
+		if m.Changeover != nil {
+			longest = min(longest, m.Changeover.End.Sub(s.clock().Wall))
+		} else if m.Current != nil {
 			longest = min(longest, m.Current.End.Sub(s.clock().Wall))
 		} else if m.Next != nil {
 			longest = min(longest, m.Next.Start.Sub(s.clock().Wall))
 		}
+	}
+	for _, c := range s.judge.plan.Changeovers {
+		longest = min(longest, c.Start.Sub(s.clock().Wall))
 	}
 	return max(wake, longest-minute)
 }
