@@ -8,7 +8,7 @@ import (
 )
 
 func TestRecordedOrdersCostWhatTheCasesSay(t *testing.T) {
-	for _, set := range []string{"small", "bicriteria", "nowait", "completion", "release", "shifts"} {
+	for _, set := range []string{"small", "bicriteria", "nowait", "completion", "release", "shifts", "line-small", "line"} {
 		cases, err := loadCases(set)
 		if err != nil || len(cases) == 0 {
 			t.Fatalf("%s: %d cases, %v", set, len(cases), err)

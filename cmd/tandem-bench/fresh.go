@@ -8,7 +8,7 @@ import (
 )
 
 // freshCases draws a set anew, with the stored set's sizes and names. No best cost is known.
-// There is no recipe for the set small.
+// There is no recipe for the sets small and line-small.
 func freshCases(set string, seed uint64) (cases []benchCase) {
 	add := func(group string, sizes []int, letters string, draw func(seed uint64, jobs int) engine.Problem) {
 		for _, jobs := range sizes {
@@ -38,6 +38,12 @@ func freshCases(set string, seed uint64) (cases []benchCase) {
 	case "shifts":
 		for _, transfer := range []engine.Transfer{engine.Buffer, engine.NoWait, engine.Blocking} {
 			add(string(transfer), []int{30, 100, 300}, "ab", func(seed uint64, jobs int) engine.Problem { return drawShifts(seed, jobs, transfer) })
+		}
+	case "line":
+		for _, jobs := range []int{30, 100, 300} {
+			for _, between := range []string{"open", "places", "cooling", "blocking"} {
+				add(between, []int{jobs}, "ab", func(seed uint64, jobs int) engine.Problem { return drawLine(seed, jobs, between) })
+			}
 		}
 	}
 	return cases

@@ -159,6 +159,7 @@ func firstPlan(ctx context.Context, q *qualityCommand, _ []*benchCase) (string, 
 	for _, problem := range []engine.Problem{
 		drawRelease(q.Fresh, jobs, 1), drawRelease(q.Fresh, jobs, 3), drawCompletion(q.Fresh, jobs, 100), drawNoWait(q.Fresh, jobs, 1),
 		drawShifts(q.Fresh, jobs, engine.Buffer), drawShifts(q.Fresh, jobs, engine.NoWait), drawShifts(q.Fresh, jobs, engine.Blocking),
+		drawLine(q.Fresh, jobs, "places"), drawLine(q.Fresh, jobs, "cooling"),
 	} {
 		plan, err := q.solve(ctx, &benchCase{Name: "10,000 jobs", Best: math.Inf(1), Problem: problem}, engine.Options{Time: time.Millisecond})
 		if err != nil {

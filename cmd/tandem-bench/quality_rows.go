@@ -12,6 +12,7 @@ func qualityRows() []qualityRow {
 	const ms, s = time.Millisecond, time.Second
 	rows := []qualityRow{
 		{"proof-small", "all proven", "small", "", plans(10*s, allProven)},
+		{"proof-line-small", "all proven, 2 s each", "line-small", "", plans(2*s, allProven)},
 		{"proof-bicriteria", "all proven, 100 ms each", "bicriteria", "", plans(100*ms, allProven)},
 		{"proof-nowait-20", "all proven, 5 s each, median 20 ms", "nowait", "-20", plans(5*s, func(t tally) (string, bool) {
 			return t.String(), t.allProven() && t.median() <= 0.02
@@ -46,6 +47,7 @@ func qualityRows() []qualityRow {
 		}
 	}
 	return append(rows,
+		qualityRow{"excess-1s-line", "mean excess 3%", "line", "", excessAfter(s, 0, 3)},
 		qualityRow{"match-gls-paper", "its cost at 200 jobs in 1/100 of its time", "release", "-200", matchPaper},
 		qualityRow{"first-plan", "10,000 jobs in 1 s", "", "", firstPlan},
 	)

@@ -65,23 +65,60 @@ func drawNoWait(seed uint64, jobs, group int) engine.Problem {
 	return p
 }
 
-// drawShifts is a two-shift cell with breaks and maintenance. It makes twelve products in
-// batches. Half of the jobs wait at the start, all have due dates, and a fifth are urgent.
+// drawShifts is a two-shift cell that makes twelve products.
 func drawShifts(seed uint64, jobs int, transfer engine.Transfer) engine.Problem {
-	d, span := newDraw(seed, jobs), 1100*jobs
-	p := engine.Problem{Transfer: transfer, Objective: engine.Objective{FlowTime: 1, Tardiness: 10}}
-	var products [12][2]engine.Time
+	p, _ := newDraw(seed, jobs).shifts(jobs, 12, 1100*jobs)
+	p.Transfer = transfer
+	return p
+}
+
+// drawLine is a two-shift cell that makes eight products in three groups. A changeover takes 2 to 6 minutes within
+// a group, and 8 to 25 otherwise. Between the machines is an open buffer, two places, a cooling time, or blocking.
+func drawLine(seed uint64, jobs int, between string) engine.Problem {
+	const products, groups = 8, 3
+	d, name := newDraw(seed, jobs), func(product int) string { return "P" + strconv.Itoa(product) }
+	p, made := d.shifts(jobs, products, 1400*jobs)
+	for j, product := range made {
+		p.Jobs[j].Product = name(product)
+	}
+	for i := range 2 * products * products {
+		machine, from, to, minutes := 1+i/products/products, i/products%products, i%products, 8+d.IntN(18)
+		if from%groups == to%groups {
+			minutes = 2 + d.IntN(5)
+		}
+		if from != to {
+			p.Changeovers = append(p.Changeovers, engine.Changeover{Machine: machine, From: name(from), To: name(to), Duration: engine.Time(minutes) * engine.Minute})
+		}
+	}
+	switch p.Mounted = [2]string{name(0), name(0)}; between {
+	case "places":
+		p.BufferSize, p.MinWait = new(2), 2*engine.Minute
+	case "cooling":
+		p.MinWait, p.MaxWait = 5*engine.Minute, new(30*engine.Minute)
+	case "blocking":
+		p.Transfer = engine.Blocking
+	}
+	return p
+}
+
+// shifts is a two-shift cell with breaks and maintenance, which makes its products in batches. Half of the jobs wait
+// at the start, and the others come within span seconds. All have due dates, and a fifth are urgent. made is the
+// product of each job.
+func (d draw) shifts(jobs, kinds, span int) (p engine.Problem, made []int) {
+	p.Objective = engine.Objective{FlowTime: 1, Tardiness: 10}
+	products := make([][2]engine.Time, kinds)
 	for i := range products {
 		products[i] = [2]engine.Time{d.seconds(15, 240), d.seconds(15, 240)}
 	}
 	for j := range jobs {
-		piece, batch := products[d.IntN(len(products))], []engine.Time{2, 5, 5, 10, 10, 12}[d.IntN(6)]
+		made = append(made, d.IntN(kinds))
+		piece, batch := products[made[j]], []engine.Time{2, 5, 5, 10, 10, 12}[d.IntN(6)]
 		job := engine.Job{ID: "J" + strconv.Itoa(j+1), P1: batch * piece[0], P2: batch * piece[1], Release: d.seconds(0, span*d.IntN(2))}
 		job.Due = new(job.Release + 2*engine.Hour + d.seconds(0, span))
 		job.Weight = new([]float64{1, 1, 1, 1, 1, 1, 1, 1, 3, 10}[d.IntN(10)])
 		p.Jobs = append(p.Jobs, job)
 	}
-	for day := range engine.Time(min(2+jobs/25, engine.MaxWindows/4)) {
+	for day := range engine.Time(min(2+span/27_500, engine.MaxWindows/4)) {
 		add := func(machine int, kind engine.WindowKind, hour, minutes engine.Time) {
 			p.Windows = append(p.Windows, engine.Window{Machine: machine, Kind: kind, Start: day*engine.Day + hour*engine.Hour, Duration: minutes * engine.Minute})
 		}
@@ -93,5 +130,5 @@ func drawShifts(seed uint64, jobs int, transfer engine.Transfer) engine.Problem 
 			add(2, engine.Maintenance, 9, 45)
 		}
 	}
-	return p
+	return p, made
 }

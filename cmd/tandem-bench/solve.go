@@ -10,7 +10,7 @@ import (
 )
 
 type solveCommand struct {
-	Set     string         `arg:"" enum:"small,bicriteria,nowait,completion,release,shifts" help:"The problem set: ${enum}."`
+	Set     string         `arg:"" enum:"small,bicriteria,nowait,completion,release,shifts,line-small,line" help:"The problem set: ${enum}."`
 	Match   *regexp.Regexp `help:"Only the cases whose names match."`
 	Method  string         `default:"auto" help:"The method to run."`
 	Time    time.Duration  `help:"The time box for each case."`
