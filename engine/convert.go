@@ -29,7 +29,7 @@ func (p *Problem) internal() (model.Problem, error) {
 		return model.Problem{}, publicError(err)
 	}
 	return model.Problem{
-		Jobs:      convertAll(p.Jobs, (*Job).internal),
+		Jobs:      internalJobs(p.Jobs),
 		Transfer:  model.Transfer(p.Transfer),
 		Objective: model.Objective(p.Objective),
 		Ready:     model.State{Free: [2]model.Time{model.Time(p.Ready[0]), model.Time(p.Ready[1])}, Mounted: p.Mounted},
@@ -38,12 +38,16 @@ func (p *Problem) internal() (model.Problem, error) {
 	}, nil
 }
 
-func (j *Job) internal() model.Job {
-	return model.Job{
-		ID: j.ID, P1: model.Time(j.P1), P2: model.Time(j.P2), Release: model.Time(j.Release), Due: (*model.Time)(j.Due), Weight: j.Weight,
-		Product: j.Product, Quantity: j.Quantity, Cycle1: (*model.Time)(j.Cycle1), Cycle2: (*model.Time)(j.Cycle2),
-		Setup1: (*model.Time)(j.Setup1), Setup2: (*model.Time)(j.Setup2), MinWait: (*model.Time)(j.MinWait), MaxWait: (*model.Time)(j.MaxWait),
+// internalJobs fills each job in place, since copying such large values slows every Repair down.
+func internalJobs(jobs []Job) []model.Job {
+	converted := make([]model.Job, len(jobs))
+	for i := range jobs {
+		j, to := &jobs[i], &converted[i]
+		to.ID, to.P1, to.P2, to.Release, to.Due, to.Weight = j.ID, model.Time(j.P1), model.Time(j.P2), model.Time(j.Release), (*model.Time)(j.Due), j.Weight
+		to.Product, to.Quantity, to.Cycle1, to.Cycle2 = j.Product, j.Quantity, (*model.Time)(j.Cycle1), (*model.Time)(j.Cycle2)
+		to.Setup1, to.Setup2, to.MinWait, to.MaxWait = (*model.Time)(j.Setup1), (*model.Time)(j.Setup2), (*model.Time)(j.MinWait), (*model.Time)(j.MaxWait)
 	}
+	return converted
 }
 
 func (p *Product) internal() model.Product {

@@ -221,10 +221,13 @@ func (c *Catalogue) rule(machine int, from, to int32) Time {
 	}
 }
 
-// GCD is the greatest common divisor of two numbers, whatever their signs.
+// GCD is the greatest common divisor of two numbers, whatever their signs. It is fastest if a divides b.
 func GCD[T ~int64](a, b T) T {
-	for b != 0 && a != 1 {
-		a, b = b, a%b
+	for a != 0 {
+		if a == 1 {
+			return 1
+		}
+		a, b = b%a, a
 	}
-	return max(a, -a)
+	return max(b, -b)
 }

@@ -22,18 +22,21 @@ const (
 
 // Validate returns an *InputError for the first thing that is wrong with p.
 func (p *Problem) Validate() error {
-	if _, err := p.Check(); err != nil {
+	if _, _, err := p.Check(); err != nil {
 		return err
 	}
 	return nil
 }
 
-// Check validates the problem, and returns its parsed calendar.
-func (p *Problem) Check() (*ParsedCalendar, *InputError) {
-	if err := cmp.Or(p.checkRules(), p.checkJobs()); err != nil {
-		return nil, err
+// Check validates the problem. It returns its parsed calendar, and each job's position by its id.
+func (p *Problem) Check() (calendar *ParsedCalendar, index map[string]int, err *InputError) {
+	if err = p.checkRules(); err == nil {
+		index, err = p.checkJobs()
 	}
-	return p.parse()
+	if err == nil {
+		calendar, err = p.parse()
+	}
+	return calendar, index, err
 }
 
 func (p *Problem) checkRules() *InputError {
@@ -51,22 +54,22 @@ func (p *Problem) checkRules() *InputError {
 		checkWeight("objective.tardiness", p.Objective.Tardiness))
 }
 
-func (p *Problem) checkJobs() *InputError {
+func (p *Problem) checkJobs() (map[string]int, *InputError) {
 	if len(p.Jobs) > MaxJobs {
-		return Refuse("jobs", "more than the limit of %d", MaxJobs)
+		return nil, Refuse("jobs", "more than the limit of %d", MaxJobs)
 	}
-	seen := make(map[string]bool, len(p.Jobs))
+	index := make(map[string]int, len(p.Jobs))
 	for i := range p.Jobs {
 		job := &p.Jobs[i]
 		err := p.CheckJob(job)
-		if seen[job.ID] = true; err == nil && len(seen) == i {
+		if index[job.ID] = i; err == nil && len(index) == i {
 			err = &InputError{Field: "id", Cause: "is used twice"}
 		}
 		if err != nil {
-			return err.In("jobs", i, job.ID)
+			return nil, err.In("jobs", i, job.ID)
 		}
 	}
-	return nil
+	return index, nil
 }
 
 func (p *Problem) checkLine() *InputError {
@@ -90,11 +93,7 @@ func (p *Problem) CheckJob(j *Job) *InputError {
 	if j.Quantity < 0 || j.Quantity > MaxQuantity {
 		return &InputError{Field: "quantity", Cause: fmt.Sprintf("%d is not between 1 and %d", j.Quantity, MaxQuantity)}
 	}
-	err := cmp.Or(checkID(j.ID), checkOperation("p1", j.P1), checkOperation("p2", j.P2),
-		checkInstant("release", j.Release), checkWeight("weight", j.EffectiveWeight()))
-	if err == nil && j.Due != nil {
-		err = checkInstant("due", *j.Due)
-	}
+	err := j.checkBasics()
 	switch {
 	case err != nil:
 		return err
@@ -108,6 +107,23 @@ func (p *Problem) CheckJob(j *Job) *InputError {
 		return noWork()
 	}
 	return nil
+}
+
+// checkBasics stops at the first error. It is on the path of every plan, where cmp.Or takes twice as long.
+func (j *Job) checkBasics() (err *InputError) {
+	if len(j.ID) > MaxIDBytes {
+		return checkID(j.ID)
+	}
+	if min(j.P1, j.P2) < 0 || max(j.P1, j.P2) > MaxOperation {
+		return cmp.Or(checkOperation("p1", j.P1), checkOperation("p2", j.P2))
+	}
+	if err = checkInstant("release", j.Release); err == nil && j.Weight != nil {
+		err = checkWeight("weight", *j.Weight)
+	}
+	if err == nil && j.Due != nil {
+		err = checkInstant("due", *j.Due)
+	}
+	return err
 }
 
 func (p *Product) check() *InputError {

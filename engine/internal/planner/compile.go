@@ -11,8 +11,9 @@ import (
 type compiled struct {
 	shop.Instance
 	problem  *model.Problem
-	tick     model.Time // the length of one unit of shop.Time
-	costUnit float64    // the real cost of one unit of shop.Cost
+	index    map[string]int // of the jobs by id; nil until it is needed
+	tick     model.Time     // the length of one unit of shop.Time
+	costUnit float64        // the real cost of one unit of shop.Cost
 	// coarse says that the weights were rounded down so that costs fit 64 bits.
 	// Bounds still hold, but the cheapest sequence here may not be the problem's.
 	coarse bool
@@ -112,20 +113,21 @@ func (c *compiled) scaleWeights() {
 		late = 0
 	}
 	objectiveUnit := max(1, model.GCD(model.GCD(flow, makespan), late))
+	weights := make([]int64, len(c.Jobs))
 	var jobUnit int64
 	if makespan > 0 {
 		jobUnit = model.WeightSteps
 	}
 	for j := range c.Jobs {
-		jobUnit = model.GCD(jobUnit, model.InSteps(c.problem.Jobs[j].EffectiveWeight()))
+		weights[j] = model.InSteps(c.problem.Jobs[j].EffectiveWeight())
+		jobUnit = model.GCD(jobUnit, weights[j])
 	}
 	jobUnit = max(1, jobUnit)
 	flow, makespan, late = flow/objectiveUnit, makespan/objectiveUnit, late/objectiveUnit
 
-	weights := make([]int64, len(c.Jobs))
 	perTick := float64(makespan) * float64(model.WeightSteps/jobUnit)
 	for j := range weights {
-		weights[j] = model.InSteps(c.problem.Jobs[j].EffectiveWeight()) / jobUnit
+		weights[j] /= jobUnit
 		perTick += float64(flow+late) * float64(weights[j])
 	}
 	shrink := max(1, perTick*float64(c.longestSpan())/costCeiling)
@@ -175,13 +177,15 @@ func (c *compiled) indices(ids []string) []int {
 	if len(ids) == 0 {
 		return nil
 	}
-	index := make(map[string]int, len(c.Jobs))
-	for j := range c.Jobs {
-		index[c.problem.Jobs[j].ID] = j
+	if c.index == nil {
+		c.index = make(map[string]int, len(c.Jobs))
+		for j := range c.Jobs {
+			c.index[c.problem.Jobs[j].ID] = j
+		}
 	}
 	sequence, taken := make([]int, 0, len(c.Jobs)), make([]bool, len(c.Jobs))
 	for _, id := range ids {
-		if j, known := index[id]; known && !taken[j] {
+		if j, known := c.index[id]; known && !taken[j] {
 			sequence, taken[j] = append(sequence, j), true
 		}
 	}

@@ -15,6 +15,7 @@ type task struct {
 	unplanned     []model.Unplanned
 	calendar      *model.ParsedCalendar
 	horizon       model.Time
+	index         map[string]int    // of Jobs by id; nil if it is not at hand
 	unfitReasons  map[string]string // by job id, the results of unfit so far; empty for a job that fits
 	// provisional says that a search is still to come, which may avoid a changeover that fits nowhere.
 	provisional bool
@@ -24,16 +25,18 @@ type task struct {
 const endless = 50 * model.Farthest
 
 func newTask(p model.Problem) (*task, error) {
-	calendar, err := p.Check()
-	if err != nil {
-		return nil, err
+	calendar, index, refusal := p.Check()
+	if refusal != nil {
+		return nil, refusal
 	}
-	return taskOf(p, calendar)
+	t, err := taskOf(p, calendar)
+	t.index = index
+	return t, err
 }
 
 // taskOf is newTask for a problem that has been checked.
 func taskOf(p model.Problem, calendar *model.ParsedCalendar) (*task, error) {
-	t := &task{Problem: p, calendar: calendar, unfitReasons: map[string]string{}}
+	t := &task{Problem: p, calendar: calendar}
 	for _, w := range calendar.Once {
 		if w.Within != nil {
 			t.movable = append(t.movable, narrowed(&p, w))
@@ -98,6 +101,7 @@ func (t *task) fitHorizon(sequence []string, starts []model.Time) (*model.Plan, 
 			sequence = slices.DeleteFunc(sequence, func(id string) bool { return unfit[id] != "" && !slices.Contains(given, id) })
 			continue
 		}
+		t.index = nil
 		t.Jobs = slices.DeleteFunc(slices.Clone(t.Jobs), func(job model.Job) bool {
 			if reason := unfit[job.ID]; reason != "" {
 				t.unplanned = append(t.unplanned, model.Unplanned{ID: job.ID, Reason: reason})

@@ -22,7 +22,7 @@ type Line struct {
 // and takes a movable window as fixed at its Start.
 func NewLine(p model.Problem) (*Line, error) {
 	p.Jobs, p.Ready = nil, model.State{}
-	calendar, err := p.Check()
+	calendar, _, err := p.Check()
 	if err != nil {
 		return nil, err
 	}

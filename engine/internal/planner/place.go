@@ -25,7 +25,9 @@ func (t *task) starts() []model.Time {
 func (t *task) compileWith(starts []model.Time, others ...model.Window) *compiled {
 	p := t.Problem
 	p.Windows = append(slices.Clip(t.Windows), append(t.placed(starts), others...)...) // copies only if there is something to add
-	return compile(&p)
+	c := compile(&p)
+	c.index = t.index
+	return c
 }
 
 func (t *task) placed(starts []model.Time) (windows []model.Window) {

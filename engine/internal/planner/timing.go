@@ -38,7 +38,7 @@ func (c *compiled) plan(sequence []int, bound shop.Cost) (*model.Plan, error) {
 		plan.LowerBound = plan.Cost
 	}
 	plan.Windows = windowsBefore(c.problem.Windows, end)
-	if err := verify.Plan(c.problem, plan); err != nil {
+	if err := verify.Plan(c.problem, plan, sequence); err != nil {
 		return nil, fmt.Errorf("engine fault: the plan failed verification: %w", err)
 	}
 	return plan, nil

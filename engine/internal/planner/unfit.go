@@ -15,6 +15,9 @@ import (
 // unfit finds those of the given jobs that fit in no gap between the recurring windows, and gives the reason for
 // each. Results are cached, since checking a job may need a year of windows.
 func (t *task) unfit(ids []string) map[string]string {
+	if t.unfitReasons == nil {
+		t.unfitReasons = map[string]string{}
+	}
 	asked := make(map[string]bool, len(ids))
 	for _, id := range ids {
 		asked[id] = true

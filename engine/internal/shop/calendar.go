@@ -25,6 +25,9 @@ const bucketsPerStop = 8
 // NewCalendar merges stops that may overlap, and drops what lies before time zero. Where a break overlaps
 // maintenance, the overlap counts as maintenance.
 func NewCalendar(stops []Stop) *Calendar {
+	if len(stops) == 0 {
+		return nil
+	}
 	merged := disjoint(stops)
 	if len(merged) == 0 {
 		return nil

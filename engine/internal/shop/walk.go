@@ -62,15 +62,18 @@ func (w *Walk) Step(j int) {
 }
 
 // Advance is Slot and then Step.
-func (w *Walk) Advance(j int) LineSlot {
-	slot := w.Slot(j)
+func (w *Walk) Advance(j int) (slot LineSlot) {
 	if w.in.Line != nil {
+		slot = w.Slot(j)
 		w.Step(j)
 		return slot
 	}
+	job := &w.in.Jobs[j]
+	slot.Slot = w.in.Place(w.State, job)
+	slot.Leaves1 = w.in.Rules.Leaves1(slot.Slot)
 	w.State = State{slot.Leaves1, slot.End2}
 	w.Position++
-	w.jobCosts += w.in.Jobs[j].Cost(slot.End2)
+	w.jobCosts += job.Cost(slot.End2)
 	return slot
 }
 

@@ -1,7 +1,6 @@
 package verify
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -12,38 +11,33 @@ import (
 // line follows the machines through a plan.
 type line struct {
 	*model.Problem
-	slots       []model.Slot
-	changeovers []model.PlannedChangeover // those not yet met
-	earlier     []model.Time              // starts on machine 2 before the plan, the latest first
-	free        [2]model.Time
-	mounted     [2]string
-	setUpFor    [2]string
-	downtimes   [2][2]*downtime // by machine, then for work that does not pause and for work that does
+	slots           []model.Slot
+	changeovers     []model.PlannedChangeover // those not yet met
+	earlier         []model.Time              // starts on machine 2 before the plan, the latest first
+	free            [2]model.Time
+	last            [2]*model.Job // the last job with work on each machine, or nil
+	pausing, strict [2]downtime   // by machine: for work that pauses for breaks, and for work that does not
 }
 
-func newLine(p *model.Problem, plan *model.Plan) *line {
-	l := &line{Problem: p, slots: plan.Jobs, changeovers: plan.Changeovers, free: p.Ready.Free, mounted: p.Ready.Mounted, setUpFor: p.Ready.SetUpFor}
+func (l *line) begin(p *model.Problem, plan *model.Plan) {
+	l.Problem, l.slots, l.changeovers, l.free = p, plan.Jobs, plan.Changeovers, p.Ready.Free
 	for start := p.Ready.Starts2; start != nil && p.BufferSize != nil && len(l.earlier) < *p.BufferSize; start = start.Earlier {
 		l.earlier = append(l.earlier, start.At)
 	}
-	return l
-}
-
-func (l *line) downtime(m int, pauses bool) *downtime {
-	known := &l.downtimes[m][0]
-	if pauses {
-		known = &l.downtimes[m][1]
+	for m := range 2 {
+		down := downtimeOf(p, m+1)
+		l.pausing[m], l.strict[m] = down, downtime{maintenance: down.maintenance, fixedBreaks: down.breaks}
 	}
-	if *known == nil {
-		*known = downtimeOf(l.Problem, m+1, pauses)
-	}
-	return *known
 }
 
 // run checks the job at a position, and moves the machines past it.
 func (l *line) run(job *model.Job, position int) error {
-	s, needs := &l.slots[position], needsOf(l.Problem, job)
-	pauses := needs.maxWait == noLimit
+	var needs needs
+	needs.read(l.Problem, job)
+	s, downtimes := &l.slots[position], &l.pausing
+	if needs.maxWait != noLimit {
+		downtimes = &l.strict
+	}
 	switch wait, leaves := s.Start2-s.End1, l.leaves1(position); {
 	case s.Start1 < job.Release:
 		return errors.New("starts before its release")
@@ -57,20 +51,26 @@ func (l *line) run(job *model.Job, position int) error {
 		return errors.New("waits between the machines for longer than it may")
 	case s.Leaves1 != leaves:
 		return fmt.Errorf("leaves machine 1 at %d ms, not %d", leaves, s.Leaves1)
-	case leaves > s.End1 && l.downtime(0, true).maintenance.within(s.End1, leaves) > 0:
+	case leaves > s.End1 && l.pausing[0].maintenance.within(s.End1, leaves) > 0:
 		return errors.New("sits on machine 1 during its maintenance")
 	}
-	for m, span := range [...]model.Span{{Start: s.Start1, End: s.End1}, {Start: s.Start2, End: s.End2}} {
-		down := l.downtime(m, pauses)
-		err := down.verifyOperation(span.Start, span.End, needs.times[m])
-		if l.Margin > 0 {
-			err = cmp.Or(err, down.verifyMargin(span.End, model.Time(math.Round(l.Margin*float64(needs.times[m])))))
+	for m := range 2 {
+		start, end, length, down := s.Start1, s.End1, needs.times[m], &downtimes[m]
+		if m == 1 {
+			start, end = s.Start2, s.End2
 		}
-		if err == nil && needs.times[m] > 0 {
-			err = l.changeOver(m, job, needs.setups[m], span.Start)
+		err := down.verifyOperation(start, end, length)
+		if err == nil && l.Margin > 0 {
+			err = down.verifyMargin(end, model.Time(math.Round(l.Margin*float64(length))))
+		}
+		if err == nil && length > 0 && (l.Catalogue != nil || needs.setups[m] != nil) {
+			err = l.changeOver(m, job, needs.setups[m], start)
 		}
 		if err != nil {
 			return err
+		}
+		if length > 0 {
+			l.last[m] = job
 		}
 	}
 	l.free = [2]model.Time{s.Leaves1, s.End2}
@@ -95,11 +95,12 @@ func (l *line) leaves1(position int) model.Time {
 	return s.End1
 }
 
-// changeOver checks the changeover of a machine before an operation that begins at start, and mounts the product.
+// changeOver checks the changeover of a machine before an operation that begins at start.
 func (l *line) changeOver(m int, job *model.Job, setup *model.Time, start model.Time) error {
-	from, done := l.mounted[m], l.setUpFor[m] != "" && l.setUpFor[m] == job.ID
-	l.mounted[m], l.setUpFor[m] = job.Product, ""
-	if done || l.Catalogue == nil && setup == nil {
+	from := l.Ready.Mounted[m]
+	if l.last[m] != nil {
+		from = l.last[m].Product
+	} else if job.ID != "" && job.ID == l.Ready.SetUpFor[m] {
 		return nil
 	}
 	length := changeoverLength(l.Catalogue, m+1, from, job.Product, setup)
@@ -116,7 +117,7 @@ func (l *line) changeOver(m int, job *model.Job, setup *model.Time, start model.
 	case c.Start < l.free[m] || c.End > start:
 		return errors.New("has its changeover on a busy machine")
 	}
-	if err := l.downtime(m, true).verifyOperation(c.Start, c.End, length); err != nil {
+	if err := l.pausing[m].verifyOperation(c.Start, c.End, length); err != nil {
 		return fmt.Errorf("its changeover %w", err)
 	}
 	return nil

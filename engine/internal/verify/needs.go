@@ -18,24 +18,35 @@ const noLimit model.Time = math.MaxInt64
 
 var unlisted model.Product
 
-func needsOf(p *model.Problem, job *model.Job) needs {
-	product := cmp.Or(p.Catalogue.Product(job.Product), &unlisted)
-	n := needs{
-		times:   [2]model.Time{job.P1, job.P2},
-		setups:  [2]*model.Time{cmp.Or(job.Setup1, product.Setup1), cmp.Or(job.Setup2, product.Setup2)},
-		minWait: *cmp.Or(job.MinWait, product.MinWait, &p.MinWait), maxWait: noLimit,
+// read fills in the needs of a job.
+func (n *needs) read(p *model.Problem, job *model.Job) {
+	product := &unlisted
+	if listed := p.Catalogue.Product(job.Product); listed != nil {
+		product = listed
 	}
-	for m, cycle := range [...]*model.Time{cmp.Or(job.Cycle1, product.Cycle1), cmp.Or(job.Cycle2, product.Cycle2)} {
-		if n.times[m] == 0 && cycle != nil {
-			n.times[m] = *cycle * model.Time(cmp.Or(job.Quantity, 1))
-		}
-	}
+	n.times[0], n.times[1] = lotTime(job.P1, job.Quantity, or(job.Cycle1, product.Cycle1)), lotTime(job.P2, job.Quantity, or(job.Cycle2, product.Cycle2))
+	n.setups[0], n.setups[1] = or(job.Setup1, product.Setup1), or(job.Setup2, product.Setup2)
+	n.minWait, n.maxWait = *or(job.MinWait, or(product.MinWait, &p.MinWait)), noLimit
 	if p.Transfer == model.NoWait {
 		n.maxWait = n.minWait
-	} else if limit := cmp.Or(job.MaxWait, product.MaxWait, p.MaxWait); limit != nil {
+	} else if limit := or(job.MaxWait, or(product.MaxWait, p.MaxWait)); limit != nil {
 		n.maxWait = *limit
 	}
-	return n
+}
+
+// or is cmp.Or for two times. It is several times faster, and every job of every plan passes here.
+func or(own, fallback *model.Time) *model.Time {
+	if own != nil {
+		return own
+	}
+	return fallback
+}
+
+func lotTime(given model.Time, quantity int, cycle *model.Time) model.Time {
+	if given > 0 || cycle == nil {
+		return given
+	}
+	return *cycle * model.Time(max(quantity, 1))
 }
 
 // changeoverLength goes through the steps that engine.Changeover lists. It reads the rules by their names.

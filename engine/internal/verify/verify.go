@@ -13,21 +13,20 @@ import (
 	"example.com/tandem/engine/internal/model"
 )
 
-// Plan checks a plan's times and cost against a problem whose windows are all fixed.
-func Plan(p *model.Problem, plan *model.Plan) error {
+// Plan checks a plan's times and cost against a problem whose windows are all fixed. sequence claims where in p.Jobs
+// each job of the plan is. That is checked too, which is faster than looking the ids up.
+func Plan(p *model.Problem, plan *model.Plan, sequence []int) error {
 	if len(plan.Jobs) != len(p.Jobs) {
 		return fmt.Errorf("it has %d jobs, not %d", len(plan.Jobs), len(p.Jobs))
 	}
-	index, planned := make(map[string]int, len(p.Jobs)), make([]bool, len(p.Jobs))
-	for i := range p.Jobs {
-		index[p.Jobs[i].ID] = i
-	}
-	line := newLine(p, plan)
+	planned := make([]bool, len(p.Jobs))
+	var line line
+	line.begin(p, plan)
 	objective, cost, roundoff := p.Objective.Effective(), 0.0, 0.0
 	for position := range plan.Jobs {
 		slot := &plan.Jobs[position]
-		i, known := index[slot.ID]
-		if !known || planned[i] {
+		i := sequence[position]
+		if p.Jobs[i].ID != slot.ID || planned[i] {
 			return fmt.Errorf("job %q is unknown or planned twice", slot.ID)
 		}
 		job := &p.Jobs[i]
@@ -56,25 +55,31 @@ func Plan(p *model.Problem, plan *model.Plan) error {
 }
 
 // downtime is when one machine does no work.
-type downtime struct{ maintenance, breaks spanSet }
+type downtime struct {
+	maintenance, breaks spanSet
+	fixedBreaks         spanSet // the breaks, in place of the field above, for work that treats them as maintenance
+}
 
-// downtimeOf lists the stops of a machine. Unless work pauses, its breaks count as maintenance.
-func downtimeOf(p *model.Problem, machine int, pauses bool) *downtime {
+func (d *downtime) barred(start, end model.Time) bool {
+	return d.maintenance.within(start, end) > 0 || len(d.fixedBreaks) > 0 && d.fixedBreaks.within(start, end) > 0
+}
+
+func downtimeOf(p *model.Problem, machine int) downtime {
 	var maintenance, breaks []model.Span
 	for _, w := range p.Windows {
 		switch {
 		case w.Machine != 0 && w.Machine != machine:
-		case w.Kind == model.Break && pauses:
+		case w.Kind == model.Break:
 			breaks = append(breaks, model.Span{Start: w.Start, End: w.End()})
 		default:
 			maintenance = append(maintenance, model.Span{Start: w.Start, End: w.End()})
 		}
 	}
-	return &downtime{unionOf(maintenance), unionOf(breaks)}
+	return downtime{maintenance: unionOf(maintenance), breaks: unionOf(breaks)}
 }
 
 func (d *downtime) verifyOperation(start, end, length model.Time) error {
-	if d.maintenance.within(start, end) > 0 {
+	if d.barred(start, end) {
 		return errors.New("overlaps maintenance")
 	}
 	if worked := end - start - d.breaks.within(start, end); worked != length {
@@ -89,7 +94,7 @@ func (d *downtime) verifyMargin(end, margin model.Time) error {
 	for i := d.breaks.after(end); i < len(d.breaks) && d.breaks[i].Start < until; i++ {
 		until += d.breaks[i].End - max(end, d.breaks[i].Start)
 	}
-	if d.maintenance.within(end, until) > 0 {
+	if d.barred(end, until) {
 		return errors.New("leaves no margin before maintenance")
 	}
 	return nil
@@ -100,7 +105,7 @@ type spanSet []model.Span
 
 func unionOf(spans []model.Span) spanSet {
 	slices.SortFunc(spans, func(a, b model.Span) int { return cmp.Compare(a.Start, b.Start) })
-	var union spanSet
+	union := spanSet(spans[:0]) // it never overtakes the span being read
 	for _, s := range spans {
 		if last := len(union) - 1; last >= 0 && s.Start <= union[last].End {
 			union[last].End = max(union[last].End, s.End)
@@ -113,6 +118,9 @@ func unionOf(spans []model.Span) spanSet {
 
 // within is how much of [start, end) the set covers.
 func (set spanSet) within(start, end model.Time) (covered model.Time) {
+	if len(set) == 0 {
+		return 0
+	}
 	for i := set.after(start); i < len(set) && set[i].Start < end; i++ {
 		covered += min(end, set[i].End) - max(start, set[i].Start)
 	}

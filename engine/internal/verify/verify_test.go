@@ -30,7 +30,7 @@ func TestTheVerifierNamesEachKindOfWrongPlan(t *testing.T) {
 		plan := &model.Plan{Jobs: []model.Slot{{ID: "A", End1: 10, Start2: 10, End2: 30, Leaves1: 10}, {ID: "B", Start1: 10, End1: 20, Start2: 30, End2: 35, Leaves1: 20}}}
 		plan.Cost = 0.030 + 0.035 + 10*0.005
 		spoil(p, plan)
-		if err := Plan(p, plan); (err == nil) != (cause == "") || err != nil && !strings.Contains(err.Error(), cause) {
+		if err := Plan(p, plan, []int{0, 1}); (err == nil) != (cause == "") || err != nil && !strings.Contains(err.Error(), cause) {
 			t.Errorf("want %q, got %v", cause, err)
 		}
 	}
@@ -68,7 +68,7 @@ func TestTheVerifierNamesEachKindOfWrongPlanOnALine(t *testing.T) {
 			Figures:     model.Figures{Cost: 0.065},
 		}
 		spoil(p, plan)
-		if err := Plan(p, plan); (err == nil) != (cause == "") || err != nil && !strings.Contains(err.Error(), cause) {
+		if err := Plan(p, plan, []int{0, 1}); (err == nil) != (cause == "") || err != nil && !strings.Contains(err.Error(), cause) {
 			t.Errorf("want %q, got %v", cause, err)
 		}
 	}

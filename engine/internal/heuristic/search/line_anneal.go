@@ -45,7 +45,7 @@ func newLineAnnealer(in *shop.Instance, run *anytime.Run) *lineAnnealer {
 func improveOnLine(in *shop.Instance, run *anytime.Run) {
 	const descent, descentHeat, firstRound, growth, heats = 600, 1e-3, 4000, 8, 4
 	a, n, began := newLineAnnealer(in, run), int64(len(in.Jobs)), run.Used()
-	longest := min(max(10*n*n, 8000), 1_000_000)
+	longest := min(max(n*n*n/3, 8000), 1_000_000)
 	a.anneal(descent*n, descentHeat)
 	for each, repeats := int64(firstRound), 0; !run.Over(); each = min(growth*each, longest) {
 		work, left := float64(each*n), workLeft(run, began)
