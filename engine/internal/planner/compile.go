@@ -119,7 +119,9 @@ func (c *compiled) scaleWeights() {
 		jobUnit = model.WeightSteps
 	}
 	for j := range c.Jobs {
-		weights[j] = model.InSteps(c.problem.Jobs[j].EffectiveWeight())
+		if weights[j] = model.WeightSteps; c.problem.Jobs[j].Weight != nil {
+			weights[j] = model.InSteps(*c.problem.Jobs[j].Weight)
+		}
 		jobUnit = model.GCD(jobUnit, weights[j])
 	}
 	jobUnit = max(1, jobUnit)

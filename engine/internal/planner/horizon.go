@@ -67,7 +67,10 @@ func narrowed(p *model.Problem, w model.Window) model.Window {
 // expandTo writes out the recurring windows up to a new horizon.
 func (t *task) expandTo(horizon model.Time) error {
 	recurring, err := t.calendar.Recurring(model.Span{End: horizon})
-	windows := slices.DeleteFunc(slices.Concat(t.calendar.Once, t.calendar.Holidays, recurring), func(w model.Window) bool { return w.Within != nil })
+	windows := slices.Clip(t.calendar.Once)
+	if len(t.movable)+len(t.calendar.Holidays)+len(recurring) > 0 {
+		windows = slices.DeleteFunc(slices.Concat(windows, t.calendar.Holidays, recurring), func(w model.Window) bool { return w.Within != nil })
+	}
 	t.horizon, t.Calendar = horizon, model.Calendar{Windows: windows}
 	return err
 }

@@ -34,6 +34,10 @@ func lineProblem(random *rand.Rand, jobs int) model.Problem {
 		}
 		return new(least + length())
 	}
+	for range random.IntN(2) * len(p.Windows) { // these may overlap the others
+		kind := []model.WindowKind{model.Maintenance, model.Break}[random.IntN(2)]
+		p.Windows = append(p.Windows, model.Window{Machine: random.IntN(3), Kind: kind, Start: 4 * length(), Duration: model.Second/8 + length()})
+	}
 	names := []string{"", "a", "b", "c", "unlisted", "", "red", "blue"}
 	product := func() string { return names[random.IntN(5)] }
 	var products []model.Product

@@ -60,7 +60,7 @@ func (l *line) run(job *model.Job, position int) error {
 			start, end = s.Start2, s.End2
 		}
 		err := down.verifyOperation(start, end, length)
-		if err == nil && l.Margin > 0 {
+		if err == nil && l.Margin > 0 && length > 0 {
 			err = down.verifyMargin(end, model.Time(math.Round(l.Margin*float64(length))))
 		}
 		if err == nil && length > 0 && (l.Catalogue != nil || needs.setups[m] != nil) {

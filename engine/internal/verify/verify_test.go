@@ -79,7 +79,7 @@ func TestAnEmptyOperationInABreakNeedsNoMargin(t *testing.T) {
 		{Machine: 1, Kind: model.Break, Duration: 20}, {Machine: 1, Start: 10, Duration: 5},
 	}}}
 	plan := &model.Plan{Jobs: []model.Slot{{ID: "A", Start1: 5, End1: 5, Leaves1: 5, Start2: 5, End2: 15}}, Figures: model.Figures{Cost: 0.010}}
-	if err := Plan(p, plan); err != nil {
+	if err := Plan(p, plan, []int{0}); err != nil {
 		t.Error(err)
 	}
 }
