@@ -75,12 +75,13 @@ type liveCell struct {
 	machines *rig.Client
 	random   *rand.Rand
 	drawn    int
+	products int       // jobs draw one of this many; zero: none
 	open     int       // about how many jobs are to be open, which spreads the due dates
 	finished [2]uint64 // each machine's last order
 }
 
 func (l liveParts) start(t rig.T, settings rig.Settings, open int) *liveCell {
-	settings.Tables = fmt.Sprint("[solver]\nthreads = ", l.Threads)
+	settings.Tables += fmt.Sprint("\n[solver]\nthreads = ", l.Threads)
 	d := rig.NewDaemon(t, settings).Start()
 	login := rig.Login{Broker: d.URL, Cell: d.Cell}
 	return &liveCell{Daemon: d, t: t, open: open, random: rand.New(rand.NewPCG(l.Seed, 0)),
@@ -97,6 +98,9 @@ func (c *liveCell) job() rig.Fields {
 	job := rig.Fields{"id": fmt.Sprintf("%s-%06d", c.Cell, c.drawn), "p1": 60 + c.random.IntN(1141), "p2": 60 + c.random.IntN(1141), "weight": 1 + c.random.IntN(3)}
 	if c.random.IntN(3) > 0 {
 		job["due"] = time.Now().Unix() + 3600 + c.random.Int64N(900*int64(c.open))
+	}
+	if c.products > 0 {
+		job["product"] = productName(c.random.IntN(c.products))
 	}
 	return job
 }
@@ -115,13 +119,19 @@ func (c *liveCell) fill() *liveCell {
 	return c
 }
 
+// liveOrder is what the benchmark reads of an order. Kind is empty unless it is a changeover.
+type liveOrder struct {
+	Order uint64 `json:"order"`
+	Kind  string `json:"kind"`
+}
+
 // openOrder waits for an order that a machine has not finished.
-func (c *liveCell) openOrder(machine int) (number uint64, arrived time.Time) {
+func (c *liveCell) openOrder(machine int) (order liveOrder, arrived time.Time) {
 	for timeout := time.After(rig.Patience); ; {
 		orders, more := c.machines.Watch(fmt.Sprintf("machine/%d/order", machine))
 		if last := len(orders) - 1; last >= 0 {
-			if number = rig.Decode[rig.Order](orders[last]).Order; number > c.finished[machine-1] {
-				return number, orders[last].At
+			if order = rig.Decode[liveOrder](orders[last]); order.Order > c.finished[machine-1] {
+				return order, orders[last].At
 			}
 		}
 		select {
@@ -132,14 +142,20 @@ func (c *liveCell) openOrder(machine int) (number uint64, arrived time.Time) {
 	}
 }
 
-// finish reports a machine's order as finished, and returns how long the next one takes.
-func (c *liveCell) finish(machine int) time.Duration {
-	c.finished[machine-1], _ = c.openOrder(machine)
-	sent := time.Now()
-	c.machines.Report(machine, c.finished[machine-1], cell.Finished)
-	next, arrived := c.openOrder(machine)
-	c.machines.Report(machine, next, cell.Started)
-	return arrived.Sub(sent)
+// finish reports a machine's next job as finished, with the changeovers before it. It returns the longest that a following order took.
+func (c *liveCell) finish(machine int) (longest time.Duration) {
+	for {
+		order, _ := c.openOrder(machine)
+		c.finished[machine-1] = order.Order
+		sent := time.Now()
+		c.machines.Report(machine, order.Order, cell.Finished)
+		next, arrived := c.openOrder(machine)
+		c.machines.Report(machine, next.Order, cell.Started)
+		if longest = max(longest, arrived.Sub(sent)); order.Kind == "" {
+			return longest
+		}
+		c.pause()
+	}
 }
 
 func (c *liveCell) timeRequest(path string, fields rig.Fields) time.Duration {

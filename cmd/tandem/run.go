@@ -33,6 +33,9 @@ func (r *runCommand) Run(ctx context.Context, out *console) error {
 		return err
 	}
 	log := newLog(out.stderr, c.Log)
+	for _, warning := range lineWarnings(c) {
+		log.Warn(warning)
+	}
 	tuneRuntime(c)
 	d, err := daemon.Start(ctx, c, daemon.SystemClock(), log)
 	if err != nil {
