@@ -60,7 +60,7 @@ func (d *Daemon) Watch() (web.View, <-chan struct{}) {
 // Request carries out a request from within this process. It fails if ctx or the daemon ends first.
 func (d *Daemon) Request(ctx context.Context, request codec.Request) (cell.Reply, error) {
 	answered := make(chan cell.Reply, 1)
-	d.request(request, nil, func(reply cell.Reply) { answered <- reply }, func() {})
+	d.request(request, d.checkOrderSizes(request), func(reply cell.Reply) { answered <- reply }, func() {})
 	select {
 	case reply := <-answered:
 		return reply, nil

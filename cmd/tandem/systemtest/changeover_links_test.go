@@ -135,6 +135,9 @@ func TestSerialRefusesAJobWhoseProductLeavesItsDataNoRoom(t *testing.T) {
 			t.Errorf("the reply is %s", reply.Payload)
 		}
 	}
+	if reply := postTo(t, d, "job/add", fmt.Sprintf(`{"id": %q, "product": %q, "p1": 1, "p2": 1}`, id, product)); reply.OK || reply.Error.Code != cell.CodeLimit {
+		t.Fatalf("over HTTP the reply is %+v", reply)
+	}
 	c.Do("job/add", rig.Fields{"id": id, "product": product, "quantity": 1e9, "p1": 0.01, "p2": 0.01, "data": data(300)})
 	unplug := plugIn(t, shop, line)
 	ranOnce(t, shop, id)
