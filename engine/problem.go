@@ -111,8 +111,8 @@ type WindowKind string
 const (
 	// Maintenance is a stop that no operation may overlap.
 	Maintenance WindowKind = "maintenance"
-	// Break pauses work, which resumes after it. Under NoWait, and for a job with a MaxWait, it acts as
-	// Maintenance. A changeover always pauses.
+	// Break pauses work, which resumes after it. Under NoWait, and for a job with a MaxWait, no operation may
+	// overlap it. A changeover always pauses, and any job may sit on machine 1 through it.
 	Break WindowKind = "break"
 )
 

@@ -8,7 +8,7 @@ import (
 // Activity times one kind of work on one machine: the operations of a job, or changeovers.
 type Activity struct {
 	calendar *model.ParsedCalendar
-	pauses   bool
+	pauses   bool // for breaks; if not, they count as maintenance
 	margin   float64
 }
 
@@ -20,9 +20,6 @@ func (l *Line) OperationsOf(job *model.Job) Activity {
 
 // Changeovers is the activity of changeovers. They always pause for breaks, and keep no margin.
 func (l *Line) Changeovers() Activity { return Activity{calendar: l.calendar, pauses: true} }
-
-// PausesForBreaks reports whether the work pauses for a break. If not, breaks count as maintenance.
-func (a Activity) PausesForBreaks() bool { return a.pauses }
 
 // EarliestOperation places one operation of a length above zero on a machine that is free from the given time.
 // It takes no account of the other machine or of changeovers. Its errors are those of Line.Earliest.
@@ -45,7 +42,7 @@ func (a Activity) EarliestOperation(machine int, from, length model.Time) (model
 }
 
 // WorkingTime is how much of a span counts as work on an operation that is under way on a machine.
-// Such work pauses for breaks if PausesForBreaks. Maintenance cannot stop it. The span may begin before time zero.
+// Such work pauses for breaks if the activity does. Maintenance cannot stop it. The span may begin before time zero.
 func (a Activity) WorkingTime(machine int, span model.Span) (model.Time, error) {
 	if span.End <= span.Start {
 		return 0, nil
