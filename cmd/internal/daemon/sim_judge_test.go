@@ -427,7 +427,10 @@ func (j *judge) checkContent(order cell.Order, book *jobBook) {
 	j.require(slices.ContainsFunc(j.works(book), func(w work) bool {
 		return (!w.stale || order.Repeat) && w.length[order.Machine-1] == order.Duration && w.product == order.Product && w.quantity == order.Quantity
 	}), promiseOnce, "%+v has a duration, a product or a quantity that was never sent", order)
-	sameData := func(w work) bool { return string(w.data) == string(order.Data) }
+	// Machine 2 gets the data that machine 1 got.
+	sameData := func(w work) bool {
+		return (!w.stale || order.Repeat || order.Machine == 2) && string(w.data) == string(order.Data)
+	}
 	j.require(slices.ContainsFunc(j.works(book), sameData), promiseOnce, "order %d has the data %s, which is not that of job %s", order.Number, order.Data, book.id)
 }
 

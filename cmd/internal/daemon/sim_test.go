@@ -42,9 +42,13 @@ func TestSimulation(t *testing.T) {
 			for n := drawn.Add(1); n <= wanted && failures.Load() < mostFailures; n = drawn.Add(1) {
 				seed := *simFirst + n - 1
 				s := newSimulation(seed)
+				started := time.Now()
 				if err := runOrPanic(s, seed); err != nil {
 					failures.Add(1)
 					t.Errorf("replay with -run 'TestSimulation$' -sim.replay %d: %v", seed, err)
+				}
+				if took := time.Since(started); took > 3*time.Second {
+					t.Logf("seed %d takes %s for %d events", seed, took.Round(time.Second), s.events)
 				}
 				played.Add(1)
 				events.Add(s.events)

@@ -60,6 +60,7 @@ type Job struct {
 	Changeovers          *[2]clock.Span // by machine: the last one that was done for it; nil if none was
 	ByHand               int            // the machine of its last operation, if a person finished that
 	Reason               string         // why it was scrapped or cancelled
+	ProductData          bool           // its Data is its product's, as machine 1 got it
 	DataLost             bool           // it ended under a release that dropped the data of every ended job
 
 	// These say which notices have gone out.

@@ -188,7 +188,7 @@ func (u Update) appliedTo(j Job, now clock.Instant, rush uint64) *Job {
 	if j.Due = *cmp.Or(u.Due, &j.Due); u.changesWork() {
 		j.SetLot(u.appliedToLot(j.lot()))
 	}
-	j.Data, j.Weight = *cmp.Or(u.Data, &j.Data), cmp.Or(u.Weight, j.Weight)
+	j.Data, j.ProductData, j.Weight = *cmp.Or(u.Data, &j.Data), j.ProductData && u.Data == nil, cmp.Or(u.Weight, j.Weight)
 	switch {
 	case u.Hold == nil:
 	case *u.Hold:

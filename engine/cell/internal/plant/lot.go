@@ -93,7 +93,7 @@ func (s *Settings) resolveWaits(j *Job) {
 	line, sent := s.Problem(model.Calendar{}), j.asSent(0)
 	work := line.Resolve(&sent)
 	j.Waits = nil
-	if s.Rules().IsNoWait() && j.Lot == nil || work.MinWait == 0 && work.MaxWait == nil && s.MinWait == 0 {
+	if work.MinWait == 0 && s.MinWait == 0 && (work.MaxWait == nil || s.Rules().IsNoWait() && j.Lot == nil) {
 		return
 	}
 	j.Waits = &Waits{Min: work.MinWait}
@@ -104,8 +104,11 @@ func (s *Settings) resolveWaits(j *Job) {
 	}
 }
 
-// refresh works out a job's times again for the operations that it has not begun, and says why if it cannot. It then keeps those that it has.
+// refresh works out a job's times and data again for the operations that it has not begun, and says why if it cannot. It then keeps those that it has.
 func (s *Settings) refresh(j *Job) (fault *model.InputError) {
+	if j.ProductData && j.Stage == Waiting {
+		j.Data, j.ProductData = Data{}, false
+	}
 	line, sent, old := s.Problem(model.Calendar{}), j.asSent(j.Arrived), *j
 	if fault = line.CheckJob(&sent); fault == nil {
 		s.resolve(j)

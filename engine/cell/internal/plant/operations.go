@@ -16,7 +16,8 @@ func (p *Plant) StartFirst(j *Job) *Job {
 	p.LastSerial++
 	j = p.EditJob(j, func(j *Job) {
 		j.Stage, j.Turn, j.Start1 = On1, p.LastSerial, p.Now
-		j.Data = p.Settings.dataOf(j) // both machines get the same, even if the catalogue changes
+		data := p.Settings.dataOf(j) // both machines get the same, even if the catalogue changes
+		j.Data, j.ProductData = data, len(data.Raw) > len(j.Data.Raw)
 		if j.P1 == 0 {
 			j.Stage, j.End1 = Between, p.Now
 		}
@@ -147,12 +148,20 @@ func (p *Plant) Redo(number int) {
 }
 
 // putBack returns a job to where it was before its operation on a machine. For machine 1, that is the front of the sequence.
+// The catalogue may have changed since the operation began.
 func (p *Plant) putBack(j *Job, number int) {
 	if number == 2 {
-		p.EditJob(j, func(j *Job) { j.Stage, j.Start2 = Between, 0 })
+		p.EditJob(j, func(j *Job) {
+			j.Stage, j.Start2 = Between, 0
+			p.Settings.refresh(j)
+		})
 		return
 	}
-	j = p.EditJob(j, func(j *Job) { j.Stage, j.Start1, j.End1, j.Turn, j.ByHand, j.NoWaitBroken = Waiting, 0, 0, 0, 0, false })
+	j = p.EditJob(j, func(j *Job) {
+		j.Stage, j.Start1, j.End1, j.Turn, j.ByHand, j.NoWaitBroken = Waiting, 0, 0, 0, 0, false
+		p.Settings.refresh(j)
+		p.Settings.checkData(j)
+	})
 	place, _ := slices.BinarySearchFunc(p.Waiting, j, func(a, b *Job) int { return cmp.Compare(a.Serial, b.Serial) })
 	p.Started, p.Waiting = without(p.Started, j), slices.Insert(slices.Clip(p.Waiting), place, j)
 	p.Sequence = append([]string{j.ID}, p.Sequence...)

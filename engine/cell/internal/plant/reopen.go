@@ -35,7 +35,7 @@ func (p *Plant) ReopenJob(id string, machine int, data *Data) (duplicate bool, r
 	}
 	// It keeps its digest, so that a repeat of its first request stays a duplicate.
 	j := &Job{JobSpec: old.JobSpec, Digest: old.Digest, Arrived: p.Now, Stage: Waiting}
-	j.Data = *cmp.Or(data, &j.Data)
+	j.Data, j.ProductData = *cmp.Or(data, &j.Data), old.ProductData && data == nil
 	if machine == 2 || machine == 0 && old.Stage == Done && old.ByHand == 2 {
 		j.Stage, j.Arrived, j.Start1, j.End1, j.Holds, j.NoWaitBroken = Between, old.Arrived, old.Start1, old.End1, old.Holds, true
 		j.ByHand = 1 // a person has said that it is through machine 1, and may take that back

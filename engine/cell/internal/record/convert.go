@@ -47,7 +47,7 @@ func storedJob(j *plant.Job) job {
 		Digest: j.Digest, Serial: j.Serial, Arrived: j.Arrived, Stage: string(j.Stage),
 		HeldFrom: j.HeldFrom, Holds: convertAll(j.Holds, func(s clock.Span) span { return span(s) }),
 		Rush: j.Rush, Aged: j.Aged, Failures: j.Failures, Turn: j.Turn,
-		Start1: j.Start1, End1: j.End1, Start2: j.Start2, End2: j.End2, ByHand: j.ByHand, Reason: j.Reason, DataLost: j.DataLost,
+		Start1: j.Start1, End1: j.End1, Start2: j.Start2, End2: j.End2, ByHand: j.ByHand, Reason: j.Reason, DataLost: j.DataLost, ProductData: j.ProductData,
 		AtRisk: j.AtRisk, Unfit: j.Unfit, NoWaitBroken: j.NoWaitBroken,
 	}
 	if l := j.Lot; l != nil {
@@ -65,7 +65,7 @@ func (j job) restored() *plant.Job {
 		Digest:  j.Digest, Serial: j.Serial, Arrived: j.Arrived, Stage: plant.Stage(j.Stage),
 		HeldFrom: j.HeldFrom, Holds: convertAll(j.Holds, func(s span) clock.Span { return clock.Span(s) }),
 		Rush: j.Rush, Aged: j.Aged, Failures: j.Failures, Turn: j.Turn,
-		Start1: j.Start1, End1: j.End1, Start2: j.Start2, End2: j.End2, ByHand: j.ByHand, Reason: j.Reason, DataLost: j.DataLost,
+		Start1: j.Start1, End1: j.End1, Start2: j.Start2, End2: j.End2, ByHand: j.ByHand, Reason: j.Reason, DataLost: j.DataLost, ProductData: j.ProductData,
 		AtRisk: j.AtRisk, Unfit: j.Unfit, NoWaitBroken: j.NoWaitBroken,
 	}
 	if l := j.Lot; l != nil {

@@ -86,6 +86,7 @@ type job struct {
 	NoWaitBroken bool          `cbor:",omitempty"`
 	ByHand       int           `cbor:",omitempty"`
 	Reason       string        `cbor:",omitempty"`
+	ProductData  bool          `cbor:",omitempty"`
 	DataLost     bool          `cbor:",omitempty"`
 	Lot          *lot          `cbor:",omitempty"`
 	Changeovers  []span        `cbor:",omitempty"`
