@@ -20,7 +20,7 @@ type demoCommand struct {
 }
 
 func (demoCommand) Help() string {
-	return `Runs the real daemon and its embedded broker with two simulated machines, and leaves nothing behind. Ctrl-C ends it early.
+	return `Runs the real daemon and its embedded broker with two simulated machines, which change over between products and have a small buffer. It leaves nothing behind. Ctrl-C ends it early.
 
 Examples:
   tandem demo

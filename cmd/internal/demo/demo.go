@@ -52,6 +52,7 @@ func Run(ctx context.Context, c *config.Config, options Options) (*Summary, erro
 	}
 	defer os.RemoveAll(dir)
 	c.Cell, c.StateDir, c.MQTT.Listen = "demo", dir, "127.0.0.1:0"
+	describeLine(&c.Settings)
 	for i := range c.Machines {
 		if options.Serial {
 			c.Machines[i].Link, c.Machines[i].Port = config.LinkSerial, filepath.Join(dir, "tty")
@@ -60,7 +61,9 @@ func Run(ctx context.Context, c *config.Config, options Options) (*Summary, erro
 	d := &demo{Options: options, config: c, clock: daemon.NewClock(options.Speed), screen: term.Of(options.Story)}
 	// An idle machine should wait a simulated moment for the search, not minutes.
 	c.Settings.Settle = max(1, min(c.Settings.Settle, engine.Time(3000/options.Speed)))
-	d.shop = firmwaresim.New(firmwaresim.Options{Speed: options.Speed, Seed: options.Seed, Spread: 0.08, Now: func() time.Time { return d.clock.Now().Time() }})
+	d.shop = firmwaresim.New(firmwaresim.Options{Speed: options.Speed, Seed: options.Seed, Spread: 0.08, Now: func() time.Time { return d.clock.Now().Time() },
+		// The simulator ends the demo on an order that overfills the buffer or meets the wrong setup. It never hears of machine 2's changeovers.
+		BufferSize: bufferSize, NeedsChangeover: func(machine int, _, _ string) bool { return machine == 1 }})
 
 	running, stop := context.WithCancel(context.WithoutCancel(ctx))
 	if d.daemon, err = daemon.Start(running, c, d.clock, options.Log); err != nil {
@@ -93,8 +96,9 @@ func (d *demo) simulate(ctx context.Context) (*Summary, error) {
 		Receive: func(m mqtt.Message) { m.Ack() }, Changed: func(error) {}, Log: d.Log})
 	running.Go(func() { d.sender.Run(ctx) })
 
-	fmt.Fprintf(d.Story, "Two simulated machines, at %g times real speed, for %s. Ctrl-C ends it early.\n  Dashboard  %s\n  MQTT       %s, topics %s/#\n\n",
-		d.Speed, term.Seconds(d.For.Seconds()), d.screen.Paint(term.Bold, d.daemon.Dashboard), d.daemon.Broker, d.config.Topic())
+	fmt.Fprintf(d.Story, "Two simulated machines, at %g times real speed, for %s. Ctrl-C ends it early.\n"+
+		"They make %d products, with %d buffer places between them. Machine 1 changes over by order, and machine 2 on a timer.\n  Dashboard  %s\n  MQTT       %s, topics %s/#\n\n",
+		d.Speed, term.Seconds(d.For.Seconds()), len(products), bufferSize, d.screen.Paint(term.Bold, d.daemon.Dashboard), d.daemon.Broker, d.config.Topic())
 	select {
 	case <-ready:
 	case <-ctx.Done():

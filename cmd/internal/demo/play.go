@@ -17,13 +17,10 @@ import (
 const (
 	minute      = engine.Minute
 	openingJobs = 14
-	meanArrival = 9 * minute
+	meanArrival = 10 * minute
 	// incidentsWithin is the span of real time in which all incidents happen.
 	incidentsWithin = 50 * time.Second
 )
-
-// products are the run times of each product, in minutes on each machine.
-var products = [][2]engine.Time{{2, 6}, {3, 3}, {4, 9}, {5, 2}, {6, 7}, {9, 4}, {12, 14}, {16, 8}, {7, 15}, {3, 5}}
 
 // play sends the jobs, causes the incidents, and prints how the cell reacts.
 func (d *demo) play(ctx context.Context) {
@@ -74,14 +71,13 @@ func (d *demo) send(jobs ...cell.Job) {
 func (d *demo) addJobs(random *rand.Rand, count int) {
 	now, jobs := d.clock.Now(), make([]cell.Job, count)
 	for i := range jobs {
-		product := products[random.IntN(len(products))]
-		jobs[i] = cell.Job{ID: fmt.Sprintf("J%d", 101+len(d.sent)+i), P1: product[0] * minute, P2: product[1] * minute,
+		jobs[i] = cell.Job{ID: fmt.Sprintf("J%d", 101+len(d.sent)+i), Product: products[random.IntN(len(products))].ID, Quantity: 10 * (2 + random.IntN(5)),
 			Release: now, Due: now.Add(engine.Time(70+random.IntN(150)) * minute)}
 	}
 	if count > 1 {
 		d.say(term.Cyan, fmt.Sprintf("%d jobs arrive", count))
 	} else {
-		d.say(term.Dim, fmt.Sprintf("job %s arrives: %s, then %s", jobs[0].ID, term.Duration(jobs[0].P1), term.Duration(jobs[0].P2)))
+		d.say(term.Dim, fmt.Sprintf("job %s arrives: %s", jobs[0].ID, term.Lot(jobs[0].Product, jobs[0].Quantity)))
 	}
 	d.send(jobs...)
 }
@@ -89,7 +85,7 @@ func (d *demo) addJobs(random *rand.Rand, count int) {
 func (d *demo) rush() {
 	now := d.clock.Now()
 	d.say(term.Cyan, "a rush job arrives, to run next")
-	d.send(cell.Job{ID: "RUSH", P1: 4 * minute, P2: 5 * minute, Release: now, Due: now.Add(engine.Hour)})
+	d.send(cell.Job{ID: "RUSH", Product: products[0].ID, Quantity: 30, Release: now, Due: now.Add(engine.Hour)})
 	d.request("job/update", []byte(`{"id": "RUSH", "next": true}`), nil)
 }
 
@@ -112,8 +108,13 @@ func (d *demo) printChanges(before, now web.View) {
 	news := int(min(now.NoticeCount-before.NoticeCount, uint64(len(now.Notices))))
 	for _, notice := range now.Notices[len(now.Notices)-news:] {
 		style := term.Yellow
-		if notice.Kind == cell.NoticeJobDone {
+		switch notice.Kind {
+		case cell.NoticeJobDone:
 			style = term.Green
+		case cell.NoticeChangeoverDue:
+			style = term.Blue
+		case cell.NoticeChangeoverDone:
+			continue // the order that follows shows it
 		}
 		d.say(style, notice.Message)
 	}
@@ -121,7 +122,7 @@ func (d *demo) printChanges(before, now web.View) {
 		switch was := before.Snapshot.State().Machines[i]; {
 		case m.Current != nil && (was.Current == nil || was.Current.Order != m.Current.Order):
 			d.say(term.Bold, fmt.Sprintf("order %d: machine %d starts job %s", m.Current.Order, m.Machine, m.Current.Job))
-		case m.Idle != nil && (m.Idle.Code == "window" || m.Idle.Code == "gap") && (was.Idle == nil || was.Idle.Code != m.Idle.Code):
+		case m.Idle != nil && (m.Idle.Code == "window" || m.Idle.Code == "gap" || m.Idle.Code == "blocked") && (was.Idle == nil || was.Idle.Code != m.Idle.Code):
 			d.say(term.Dim, fmt.Sprintf("machine %d waits: %s", m.Machine, m.Idle.Reason))
 		}
 	}

@@ -1,7 +1,6 @@
 package demo
 
 import (
-	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -27,7 +26,8 @@ type Outcome struct {
 }
 
 // summarise compares the two policies. Tandem's ends come from what the machines did, and from its plan for unfinished
-// jobs. The other policy gets the same arrivals, stops and run times, and loses no time to messages.
+// jobs. The other policy gets the same arrivals, stops, run times and buffer, takes the planned time for each
+// changeover, and loses no time to messages.
 func (d *demo) summarise() (*Summary, error) {
 	view, _ := d.daemon.Watch()
 	ends, lengths := map[string]cell.Instant{}, map[string][2]engine.Time{}
@@ -35,7 +35,7 @@ func (d *demo) summarise() (*Summary, error) {
 		ends[job.ID] = job.End2
 	}
 	runs := d.shop.Runs()
-	summary := &Summary{Orders: len(runs)}
+	summary := &Summary{Orders: len(runs) + len(d.shop.Changeovers())}
 	for _, run := range runs {
 		if run.End.IsZero() {
 			continue
@@ -48,12 +48,13 @@ func (d *demo) summarise() (*Summary, error) {
 		}
 	}
 	zero := d.sent[0].Release
-	var problem engine.Problem
+	problem := engine.Problem{Products: products, Changeovers: changeovers, BufferSize: new(bufferSize)}
 	var order []string
 	for _, job := range d.sent[:min(len(d.sent), engine.MaxJobs)] {
 		if end, known := ends[job.ID]; known {
-			actual := lengths[job.ID]
-			problem.Jobs = append(problem.Jobs, engine.Job{ID: job.ID, P1: cmp.Or(actual[0], job.P1), P2: cmp.Or(actual[1], job.P2), Release: job.Release.Sub(zero), Due: new(job.Due.Sub(zero))})
+			actual := lengths[job.ID] // zero where the operation has not ended, so that the product's time counts
+			problem.Jobs = append(problem.Jobs, engine.Job{ID: job.ID, Product: job.Product, Quantity: job.Quantity, P1: actual[0], P2: actual[1],
+				Release: job.Release.Sub(zero), Due: new(job.Due.Sub(zero))})
 			order = append(order, job.ID)
 			summary.Tandem.add(problem.Jobs[len(order)-1], end.Sub(zero))
 		}
@@ -91,7 +92,7 @@ func (s *Summary) Print(w io.Writer) error {
 		word = "longer"
 	}
 	_, err := fmt.Fprintf(w, "\nSummary: %s arrived and %d are done. The machines ran %s, each once.\n\n%s\n"+
-		"Flow time is %.0f%% %s with Tandem. Both rows have the same jobs, run times and stops; unfinished jobs count by their forecast.\n",
+		"Flow time is %.0f%% %s with Tandem. Both rows have the same jobs, run times, buffer and stops; unfinished jobs count by their forecast.\n",
 		term.Count(s.Jobs, "job"), s.Done, term.Count(s.Orders, "order"), term.Of(w).Table(table), math.Abs(saved), word)
 	return err
 }

@@ -27,6 +27,11 @@ func TestTheDemoEndsWithASummaryAndLeavesNothing(t *testing.T) {
 			if code := demo.Wait(); code != 0 || !summary.MatchString(demo.Output()) || demo.Log() != "" {
 				t.Errorf("exit status %d after:\n%s", code, demo.Output())
 			}
+			for _, want := range []string{"2 buffer places", "machine 1 is changing over", "machine 2 is changing over"} {
+				if !strings.Contains(demo.Output(), want) || strings.Contains(demo.Output(), "say that it is done") {
+					t.Errorf("want %q, and no call for an operator, in:\n%s", want, demo.Output())
+				}
+			}
 			if left, err := os.ReadDir(home); err != nil || len(left) > 0 {
 				t.Errorf("left behind: %v %v", left, err)
 			}
