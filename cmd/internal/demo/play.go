@@ -17,7 +17,7 @@ import (
 const (
 	minute      = engine.Minute
 	openingJobs = 14
-	meanArrival = 10 * minute
+	meanArrival = 12 * minute
 	// incidentsWithin is the span of real time in which all incidents happen.
 	incidentsWithin = 50 * time.Second
 )
