@@ -68,16 +68,16 @@ export function askToReopen(id, why, machines) {
 }
 
 let byHand = [false, false];
-let noBuffer = false;
+let places = Infinity; // between the machines
 
 /** @param {{transfer: string, buffer_size?: number, machines: {reports_itself?: boolean, feedback: string}[]}} state */
 export function noteState(state) {
   byHand = state.machines.map((machine) => !machine.reports_itself && machine.feedback === "reports");
-  noBuffer = state.transfer !== "buffer" || state.buffer_size === 0;
+  places = state.transfer === "buffer" ? (state.buffer_size ?? Infinity) : 0;
 }
 
 /** @returns {boolean} */
-export const hasNoBuffer = () => noBuffer;
+export const hasNoBuffer = () => places === 0;
 
 /**
  * reopenableAt lists the machines at which the job of an event can go on; none if the event ended nothing that can be taken back.
@@ -108,8 +108,8 @@ function askToEnd(job, scrap) {
     await post("job/cancel", { id, scrap });
     return `Job ${id} is ${scrap ? "scrapped" : "cancelled"}.`;
   };
-  const place = noBuffer ? "Take the part out of machine 1 first: there is no buffer, and the next job may start at once." : "Take the part out of the buffer first: its place counts as free at once.";
-  ask(scrap ? `Scrap the part of job ${id}?` : `Cancel job ${id}?`, isBetween(job) ? place : "", { [scrap ? "Scrap it" : "Cancel it"]: end });
+  const takeOut = places ? "Take the part out first: its place counts as free, and the next job may start at once." : "Take the part out of machine 1 first: there is no buffer, and the next job may start at once.";
+  ask(scrap ? `Scrap the part of job ${id}?` : `Cancel job ${id}?`, isBetween(job) && places < Infinity ? takeOut : "", { [scrap ? "Scrap it" : "Cancel it"]: end });
 }
 
 export function openJob(job) {

@@ -86,6 +86,10 @@ func TestALineByHand(t *testing.T) {
 	s.openJob("WO-5")
 	s.see("#job .causes", "Changing machine 1 over")
 	s.click("#job [data-close]")
+	s.openJob("WO-3")
+	s.clickCalmly("#job [value=scrap]")
+	s.see("#question", "Take the part out first")
+	s.clickCalmly("#question [data-close]")
 
 	s.click("#machine1 [data-mount]")
 	s.see("#mount", "from bracket to hinge is under way")
