@@ -112,12 +112,11 @@ function openMount({ machine: number, mounted, changeover }) {
 function finishChangeover(machine, byKey) {
   const { machine: number, changeover } = machine;
   const card = seen[number - 1];
-  const endedAlready = `The changeover for job ${changeover.job} had ended already. Nothing was changed.`;
   const send = async () => {
     // The same job may have got another changeover while the question was open.
-    if (workOf(machine) !== workOf(machines[number - 1])) return endedAlready;
+    if (workOf(machine) !== workOf(machines[number - 1])) return `The changeover for job ${changeover.job} had ended already. Nothing was changed.`;
     card.reported = workOf(machine);
-    if ((await post("changeover/done", { machine: number, job: changeover.job })).duplicate) return endedAlready;
+    if ((await post("changeover/done", { machine: number, job: changeover.job })).duplicate) return `A changeover on machine ${number} had only just ended. Nothing was changed.`;
   };
   const changed = performance.now() - card.leftAt < DOUBTFUL_FOR.finished && "The work on this machine has just changed.";
   const why = changeover.by === "timer" ? "Its time is not up yet." : changed;
@@ -182,7 +181,8 @@ onSubmit(find("#mount"), async ({ product }) => {
     throw new Error(`Machine ${number} has begun or ended a changeover in the meantime. Look at it again, then press once more.`);
   }
   const reply = await post("machine/mount", { machine: number, product: product || null });
-  return reply.duplicate ? "Tandem knew that already. Nothing was changed." : `Machine ${number} is set up for ${product || "no known product"}.`;
+  const done = reply.duplicate ? "Tandem knew that already. Nothing was changed." : `Machine ${number} is set up for ${product || "no known product"}.`;
+  return [done, ...(reply.notes ?? []).map(sentence)].join(" ");
 });
 
 onSubmit(find("#down"), async (fields) => {

@@ -128,14 +128,14 @@ func TestChangeoverDoneIsForTheChangeoverThatWasSeen(t *testing.T) {
 
 	s.pressAcross(changed1, func() {
 		s.post("job/cancel", `{"id": "B"}`)
-		s.post("changeover/done", `{"machine": 1}`)
+		s.post("machine/mount", `{"machine": 1, "product": "hinge"}`)
 		s.see("#machine1 .lot", "for job C")
 	})
 	s.see("#toast", "has just changed")
 	s.stillChanging("C")
 
 	s.clickCalmly("#machine1 [data-mount]")
-	s.post("changeover/done", `{"machine": 1}`)
+	s.post("machine/mount", `{"machine": 1, "product": "cover"}`)
 	s.see("#machine1 .job", "C")
 	s.clickCalmly("#mount .primary")
 	s.see("#mount output", "in the meantime")
