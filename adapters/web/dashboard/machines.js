@@ -207,7 +207,9 @@ export function showMachines(state, plan) {
     find(".link", card).className = `link ${machine.link_up ? "note" : "bad"}`;
     const shownAbove = machine.changeover && machine.idle?.code === "changeover";
     show(find(".reason", card), machine.idle && !shownAbove && sentence(briefly(machine.idle.reason)));
-    showProduct(find("[data-mount]", card), machine.mounted, products.size ? `Mounted: ${machine.mounted ?? "unknown"}` : "");
+    const notSetUp = machine.idle?.code === "not_set_up";
+    find("[data-mount]", card).classList.toggle("primary", notSetUp);
+    showProduct(find("[data-mount]", card), machine.mounted, products.size || notSetUp ? `Mounted: ${machine.mounted ?? "unknown"}` : "");
     show(find(".usage", card), state.usage?.filter((usage) => usage.machine === machine.machine).map(describeUsage).join(" · "));
     showCurrent(card, machine, machine.idle && !shownAbove);
     showNext(find(".next", card), machine.next);

@@ -155,6 +155,19 @@ func TestSettlingAChangeoverOrder(t *testing.T) {
 	s.see("#events button", "")
 }
 
+func TestAFailedChangeoverAsksWhatIsMounted(t *testing.T) {
+	s := newScreen(t, line(cell.ChangeoverByOrder), func(c *config.Config) { c.Settings.Changeovers[0].From = "cover" })
+	s.post("machine/mount", `{"machine": 1, "product": "cover"}`)
+	s.addLot("A", "bracket")
+	s.click("#machine1 [data-resolve]")
+	s.clickCalmly("#resolve [value=failed]")
+	s.see("#machine1 .reason", "say what is mounted")
+	s.clickCalmly("#machine1 [data-mount].primary")
+	s.fill("#mount", map[string]string{"product": "bracket"})
+	s.clickCalmly("#mount .primary")
+	s.see("#machine1 .lot", "100 × bracket")
+}
+
 func TestTwoHundredProducts(t *testing.T) {
 	s := newScreen(t, line(cell.ChangeoverByTimer))
 	jobs := make([]string, 200)
