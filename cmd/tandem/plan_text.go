@@ -18,7 +18,6 @@ import (
 // planText writes a plan for people. The summary comes last, since a long plan would scroll it away.
 func planText(screen term.Screen, file *codec.File, plan *engine.Plan, chart *gantt.Chart) string {
 	at := timeWriter(file, plan.Jobs)
-	addLine(chart, &file.Problem, plan)
 	var parts []string
 	if len(plan.Jobs) > 0 {
 		asked := jobsByID(&file.Problem)

@@ -100,5 +100,6 @@ func chartOf(file *codec.File, plan *engine.Plan) *gantt.Chart {
 	if file.Dated {
 		chart.Zero = file.Problem.Start
 	}
+	addLine(chart, &file.Problem, plan)
 	return chart
 }
