@@ -47,7 +47,7 @@ func (j *judge) hear(meant cell.Report) {
 		}
 	}
 	if ended := j.orders[meant.Order]; ended != nil && ended.misjudged && meant.State == cell.Finished && meant.Source != cell.SourceOperator {
-		ended.misjudged, j.job(ended.Job).doneAfterAll[ended.Machine-1] = false, true
+		ended.misjudged, j.job(ended.Job).doneAfterAll[ended.Machine-1] = false, j.s.machines[ended.Machine-1].order == ended
 	}
 }
 

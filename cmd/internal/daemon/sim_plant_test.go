@@ -31,6 +31,7 @@ type plant struct {
 func (p *plant) admit(m *fakeMachine, order *orderBook, sent cell.Instant) {
 	s, j := p.s, p.s.judge
 	j.require(s.now.Sub(sent) <= s.orderLife(), promiseTimely, "machine %d takes order %d %d ms after it was sent", m.number, order.Number, s.now.Sub(sent))
+	j.job(order.Job).doneAfterAll[m.number-1] = false // this copy was already on its way
 	// With no clock, a controller can tell only how old an order is, not that maintenance has begun since.
 	if stop, meets := j.calendar.forWork(order.Changeover || s.settings.Transfer != engine.NoWait).meeting(engine.Maintenance, m.number, s.now, s.now+1); meets && m.hasClock {
 		j.require(j.calendar.knownSince[stop.ID] >= sent, promiseClear, "machine %d takes order %d during %+v", m.number, order.Number, stop)

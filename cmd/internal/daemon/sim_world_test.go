@@ -354,11 +354,12 @@ func (s *simulation) sleep(wake engine.Time) engine.Time {
 	}
 	longest := 2 * hour
 	for _, m := range s.judge.state.Machines {
-		if m.Changeover != nil {
+		switch {
+		case m.Changeover != nil:
 			longest = min(longest, m.Changeover.End.Sub(s.clock().Wall))
-		} else if m.Current != nil {
+		case m.Current != nil:
 			longest = min(longest, m.Current.End.Sub(s.clock().Wall))
-		} else if m.Next != nil {
+		case m.Next != nil:
 			longest = min(longest, m.Next.Start.Sub(s.clock().Wall))
 		}
 	}

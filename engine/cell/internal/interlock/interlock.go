@@ -125,10 +125,11 @@ func (l *Interlocks) occupied(f *forecast.Forecast) *Idle {
 	if p.LeftPart != "" {
 		return &Idle{Code: "part_left", Reason: PartLeftReason(p.LeftPart)}
 	}
-	cause, why := "there is no buffer", ""
+	cause := "there is no buffer"
 	if p.Settings.Rules().HasBuffer() {
 		cause = "the buffer is full"
 	}
+	var why string
 	switch stranded, blocker, untaken := f.Stranded(&p.State), p.Blocker(), p.Untaken(); {
 	case stranded != nil && stranded.HeldFrom != 0:
 		why = fmt.Sprintf("job %q is on hold on machine 1; release it, or take it out and cancel it", stranded.ID)

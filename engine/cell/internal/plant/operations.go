@@ -153,13 +153,13 @@ func (p *Plant) putBack(j *Job, number int) {
 	if number == 2 {
 		p.EditJob(j, func(j *Job) {
 			j.Stage, j.Start2 = Between, 0
-			p.Settings.refresh(j)
+			_ = p.Settings.refresh(j) // if it fails, the job keeps its times
 		})
 		return
 	}
 	j = p.EditJob(j, func(j *Job) {
 		j.Stage, j.Start1, j.End1, j.Turn, j.ByHand, j.NoWaitBroken = Waiting, 0, 0, 0, 0, false
-		p.Settings.refresh(j)
+		_ = p.Settings.refresh(j)
 		p.Settings.checkData(j)
 	})
 	place, _ := slices.BinarySearchFunc(p.Waiting, j, func(a, b *Job) int { return cmp.Compare(a.Serial, b.Serial) })

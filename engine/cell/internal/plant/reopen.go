@@ -40,7 +40,7 @@ func (p *Plant) ReopenJob(id string, machine int, data *Data) (duplicate bool, r
 		j.Stage, j.Arrived, j.Start1, j.End1, j.Holds, j.NoWaitBroken = Between, old.Arrived, old.Start1, old.End1, old.Holds, true
 		j.ByHand = 1 // a person has said that it is through machine 1, and may take that back
 	}
-	p.Settings.refresh(j)
+	_ = p.Settings.refresh(j) // if it fails, the job keeps its times
 	if refused := p.Admit([]*Job{j}, p.Now); refused != nil {
 		return false, refused
 	}
