@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/tandem/engine"
 	"example.com/tandem/engine/cell"
 )
 
@@ -92,6 +93,13 @@ func (j *judge) checkWindows() {
 	for _, w := range j.promised {
 		if w.Latest != 0 {
 			j.checkMovable(w)
+		}
+		// The cell counts no running time in a break, and a machine may work through one that it never knew of.
+		if w.running > 0 && slices.ContainsFunc(j.plan.Windows, func(stop cell.Stop) bool {
+			return stop.Kind == engine.Break && stop.Machine != 3-w.Machine && j.s.machines[w.Machine-1].working() &&
+				stop.End > j.lastWork[w.Machine-1].sent && stop.Start < j.s.machines[w.Machine-1].ends
+		}) {
+			w.running = 0
 		}
 		// The disk tells of each stop by use, also of one that began and ended while the power was off.
 		if _, stored := j.s.disk.records[fmt.Sprintf("window/%s#%d", w.ID, w.rounds+1)]; stored && !j.stalled() {

@@ -21,6 +21,10 @@ func (h *Handshake) beginChangeover(number int, f *forecast.Forecast) bool {
 	if !needed || begin > p.Now || p.Machine(number).Busy() {
 		return false
 	}
+	// A job ahead that has no work on machine 1 must pass first, since it cannot during the changeover.
+	if number == 1 && f.Queue()[0].ID != next.Job {
+		return false
+	}
 	j := p.Job(next.Job)
 	if j.Stage == plant.Waiting && h.interlocks.SettleUntil != 0 || h.interlocks.Changeover(number, j, f) != nil {
 		return false
