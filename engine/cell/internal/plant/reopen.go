@@ -37,7 +37,8 @@ func (p *Plant) ReopenJob(id string, machine int, data *Data) (duplicate bool, r
 	j := &Job{JobSpec: old.JobSpec, Digest: old.Digest, Arrived: p.Now, Stage: Waiting}
 	j.Data, j.ProductData = *cmp.Or(data, &j.Data), old.ProductData && data == nil
 	if machine == 2 || machine == 0 && old.Stage == Done && old.ByHand == 2 {
-		j.Stage, j.Arrived, j.Start1, j.End1, j.Holds, j.NoWaitBroken = Between, old.Arrived, old.Start1, old.End1, old.Holds, true
+		j.Stage, j.Holds, j.NoWaitBroken = Between, old.Holds, true
+		j.Arrived, j.Start1, j.End1 = min(old.Arrived, p.Now), min(old.Start1, p.Now), min(old.End1, p.Now) // the clock may have been set back since
 		j.ByHand = 1 // a person has said that it is through machine 1, and may take that back
 	}
 	_ = p.Settings.refresh(j) // if it fails, the job keeps its times
