@@ -34,7 +34,7 @@ func (s *Snapshot) Quote(reading Clock, jobs []Job) Reply {
 	}
 	with := s.plant.Clone()
 	with.Waiting = append(with.Waiting, quoted...)
-	before, after := replan.ForecastAged(&s.plant, now), replan.ForecastAged(&with, now)
+	before, after := replan.Preview(&s.plant, now), replan.Preview(&with, now)
 	rows := after.ByID()
 	delays := delaysOf(before.Rows, rows)
 	return Reply{

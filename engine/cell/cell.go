@@ -101,8 +101,6 @@ func (c *Cell) correct(fix clock.Correction) {
 
 // replan forecasts and acts in turn, until the forecast calls for nothing more.
 func (c *Cell) replan() *forecast.Forecast {
-	// Every other action uses something up. Only windows could move to and fro for ever.
-	const roundsOfMoving = 16
 	p := c.plant
 	for round := 0; ; round++ {
 		f := forecast.Of(&p.State, p.Now)
@@ -113,9 +111,7 @@ func (c *Cell) replan() *forecast.Forecast {
 		if c.clock.Behind {
 			return f
 		}
-		moved, mayMove := replan.Place(p, f.Placed), round < roundsOfMoving
-		rearranged := replan.FixMovable(p) || mayMove && (moved || replan.MoveForLeading(p, f))
-		if !rearranged && !replan.BeginMaintenanceByUse(p, f) && !replan.Age(p, f) && !c.handshake.Dispatch(f) {
+		if !replan.Rearrange(p, f, round) && !c.handshake.Dispatch(f) {
 			return f
 		}
 		p.Version++

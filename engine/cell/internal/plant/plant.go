@@ -119,3 +119,13 @@ func (p *Plant) EditJob(old *Job, change func(*Job)) *Job {
 func without[T comparable](list []T, item T) []T {
 	return slices.DeleteFunc(slices.Clone(list), func(other T) bool { return other == item })
 }
+
+// Trial is a plant with a copy of a state and no history, on which changes can be tried out.
+func Trial(s *State, now clock.Instant) *Plant {
+	p := New(s.Settings)
+	p.State, p.Now = s.Clone(), now
+	for _, j := range slices.Concat(p.Started, p.Waiting) {
+		p.open[j.ID] = j
+	}
+	return p
+}
