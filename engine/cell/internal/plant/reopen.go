@@ -39,7 +39,7 @@ func (p *Plant) ReopenJob(id string, machine int, data *Data) (duplicate bool, r
 	if machine == 2 || machine == 0 && old.Stage == Done && old.ByHand == 2 {
 		j.Stage, j.Holds, j.NoWaitBroken = Between, old.Holds, true
 		j.Arrived, j.Start1, j.End1 = min(old.Arrived, p.Now), min(old.Start1, p.Now), min(old.End1, p.Now) // the clock may have been set back since
-		j.ByHand = 1 // a person has said that it is through machine 1, and may take that back
+		j.ByHand = 1                                                                                        // a person has said that it is through machine 1, and may take that back
 	}
 	_ = p.Settings.refresh(j) // if it fails, the job keeps its times
 	if refused := p.Admit([]*Job{j}, p.Now); refused != nil {
