@@ -202,7 +202,7 @@ func (b *bench) run(c command) {
 		b.settings.Products = slices.DeleteFunc(b.settings.Products, func(p cell.Product) bool { return p.ID == c.words[0] })
 		if len(c.pairs) > 0 {
 			b.settings.Products = append(b.settings.Products, cell.Product{Data: c.data(c.pairs["data"]), Product: engine.Product{
-				ID: c.words[0], Cycle1: optional(c, "cycle1", c.length), Cycle2: optional(c, "cycle2", c.length)}})
+				ID: c.words[0], Cycle1: optional(c, "cycle1", c.length), Cycle2: optional(c, "cycle2", c.length), MinWait: optional(c, "min_wait", c.length)}})
 		}
 	case "rule":
 		b.settings.Changeovers = append(b.settings.Changeovers,

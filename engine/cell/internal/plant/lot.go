@@ -93,7 +93,7 @@ func (s *Settings) resolveWaits(j *Job) {
 	line, sent := s.Problem(model.Calendar{}), j.asSent(0)
 	work := line.Resolve(&sent)
 	j.Waits = nil
-	if work.MinWait == 0 && s.MinWait == 0 && (work.MaxWait == nil || s.Rules().IsNoWait() && j.Lot == nil) {
+	if work.MinWait == 0 && sent.MinWait == nil && s.MinWait == 0 && (work.MaxWait == nil || s.Rules().IsNoWait() && j.Lot == nil) {
 		return
 	}
 	j.Waits = &Waits{Min: work.MinWait}
