@@ -66,13 +66,26 @@ func narrowed(p *model.Problem, w model.Window) model.Window {
 
 // expandTo writes out the recurring windows up to a new horizon.
 func (t *task) expandTo(horizon model.Time) error {
-	recurring, err := t.calendar.Recurring(model.Span{End: horizon})
+	recurring, err := t.calendar.Recurring(model.Span{End: horizon + longestMargin(&t.Problem)})
 	windows := slices.Clip(t.calendar.Once)
 	if len(t.movable)+len(t.calendar.Holidays)+len(recurring) > 0 {
 		windows = slices.DeleteFunc(slices.Concat(windows, t.calendar.Holidays, recurring), func(w model.Window) bool { return w.Within != nil })
 	}
 	t.horizon, t.Calendar = horizon, model.Calendar{Windows: windows}
 	return err
+}
+
+// longestMargin is how far past a plan's end its windows must be written out. Otherwise an operation whose margin
+// fits in no gap would seem to fit after the last of them.
+func longestMargin(p *model.Problem) (longest model.Time) {
+	if p.Margin == 0 {
+		return 0
+	}
+	for j := range p.Jobs {
+		times := p.Times(&p.Jobs[j])
+		longest = max(longest, times[0], times[1])
+	}
+	return p.MarginOf(longest)
 }
 
 func (t *task) withinHorizon(plan *model.Plan) bool {

@@ -99,7 +99,7 @@ func noRoomFor(alone model.Problem, calendar *model.ParsedCalendar) map[string]s
 	pattern, weekly := calendar.RegularPattern()
 	reasons := map[string]string{}
 	for _, reach := range []model.Time{16 * model.Day, 70 * model.Day, model.LongestPattern} {
-		windows, err := pattern.Recurring(model.Span{End: reach})
+		windows, err := pattern.Recurring(model.Span{End: reach + longestMargin(&alone)})
 		if err != nil {
 			break
 		}
