@@ -403,7 +403,7 @@ components:
       type: object
       required: [machine]
       additionalProperties: false
-      properties: {ref: *ref, machine: *which, job: *id}
+      properties: {ref: *ref, machine: *which, job: *id, to: *id}
     machineMount:
       type: object
       required: [machine, product]
@@ -591,7 +591,7 @@ components:
           items:
             type: object
             required: [id, state, reason]
-            properties: {id: *text, state: *jobState, reason: *text}
+            properties: {id: *text, state: *jobState, reason: *text, product: *text, quantity: *count}
     changeover:
       description: A product that is not known is left out. Only a changeover under way has by and order.
       type: object
@@ -611,6 +611,7 @@ components:
         transfer: {type: string, enum: [buffer, no-wait, blocking]}
         paused: *flag
         finishing: *flag
+        catalogue: *flag
         warnings: *texts
         open_jobs: *count
         late_jobs: *count

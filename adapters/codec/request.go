@@ -98,8 +98,8 @@ var requestForms = map[string]requestForm{
 	"plan/get": {"", []string{"offset", "limit", "revision", "ref"}, func(r *reader, rec *record, q *Request) {
 		q.Page = &Page{int(r.count(rec.get("offset"), math.MaxInt32)), int(r.count(rec.get("limit"), math.MaxInt32)), r.count(rec.get("revision"), maxOrders)}
 	}},
-	"changeover/done": eventForm("", []string{"machine", "job"}, func(r *reader, rec *record) cell.Event {
-		return cell.FinishChangeover{Machine: r.oneMachine(rec.get("machine")), Job: r.id(rec.get("job"))}
+	"changeover/done": eventForm("", []string{"machine", "job", "to"}, func(r *reader, rec *record) cell.Event {
+		return cell.FinishChangeover{Machine: r.oneMachine(rec.get("machine")), Job: r.id(rec.get("job")), To: r.id(rec.get("to"))}
 	}),
 	"machine/mount": eventForm("", []string{"machine", "product"}, (*reader).mount),
 	"cell/pause": eventForm("", []string{"finish"}, func(r *reader, rec *record) cell.Event {

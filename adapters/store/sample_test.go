@@ -121,7 +121,7 @@ window: ID Machine Kind Duration Start Cron Earliest Latest EveryRunning EveryJo
 
 // format2Fields are those that format 2 adds. Each is left out while it is zero, so records of format 1 read as they are.
 const format2Fields = `cell: Finishing Ahead Disputed Answered DownExpected DownReason DownByWord QuickFailures ReportsItself Expiring DownLocked DownReported LeftPart Mounted SetUpFor FailedChangeovers By From To Began
-job: NoWaitBroken ByHand Reason DataLost ProductData Changeovers Lot Product Quantity Times Cycle1 Cycle2 Setup1 Setup2 MinWait MaxWait
+job: NoWaitBroken ByHand Reason DataLost ProductData Changeovers Lot Defaults Product Quantity Times Cycle1 Cycle2 Setup1 Setup2 MinWait MaxWait
 settled: Order Machine Job Outcome Unanswered Running Changeover`
 
 // checkFields requires all of sampleFields, and allows the optional ones.
@@ -172,6 +172,7 @@ func collectFields(kind string, value any, found map[string]bool) {
 func TestTheCellWritesTheKnownFormat(t *testing.T) {
 	s := open(t, t.TempDir(), 0)
 	makeSample(s)
+	addLineSample(s)
 	checkFields(t, must(s.Load()), format2Fields)
 	if *writeSample != "" && !t.Failed() {
 		var packed bytes.Buffer
@@ -182,14 +183,19 @@ func TestTheCellWritesTheKnownFormat(t *testing.T) {
 	}
 }
 
-func TestFormat1OpensWhole(t *testing.T) {
+func openSample(t *testing.T, name string) *Store {
 	dir := t.TempDir()
-	unpacker := must(gzip.NewReader(bytes.NewReader(must(os.ReadFile("testdata/format1.db.gz")))))
+	unpacker := must(gzip.NewReader(bytes.NewReader(must(os.ReadFile("testdata/" + name)))))
 	check(os.WriteFile(statePath(dir), must(io.ReadAll(unpacker)), 0o600))
 	s := open(t, dir, 0)
 	if what, _ := s.Recovered(); what != "" {
 		t.Fatal(what)
 	}
+	return s
+}
+
+func TestFormat1OpensWhole(t *testing.T) {
+	s := openSample(t, "format1.db.gz")
 	checkFields(t, must(s.Load()), "")
 
 	c := openCell(s, sampleSettings(), sampleStart.Add(7*engine.Minute))

@@ -76,7 +76,11 @@ func (e UpdateJob) apply(c *Cell) Reply {
 	if !duplicate && refused == nil {
 		c.searches.DropFromHint(e.ID)
 	}
-	return replyOf(duplicate, refused).withJob(e.ID)
+	reply := replyOf(duplicate, refused).withJob(e.ID)
+	if j := c.plant.Job(e.ID); refused == nil && e.Quantity != nil && j.Lot != nil && (j.Lot.P1 > 0 && e.P1 == nil || j.Lot.P2 > 0 && e.P2 == nil) {
+		reply.Notes = []string{"the job's own p1 or p2 is the time of the whole lot, and does not change with its quantity"}
+	}
+	return reply
 }
 
 func (e CancelJob) apply(c *Cell) Reply {
@@ -114,7 +118,11 @@ func (e FinishChangeover) apply(c *Cell) Reply {
 	if refused := refusal.CheckMachine(e.Machine); refused != nil {
 		return replyOf(false, refused)
 	}
-	return Reply{Duplicate: !c.handshake.FinishChangeover(e.Machine, e.Job)}
+	finished, stillOpen := c.handshake.FinishChangeover(e.Machine, e.Job, e.To)
+	if stillOpen != "" {
+		return Reply{Duplicate: true, Notes: []string{stillOpen}}
+	}
+	return Reply{Duplicate: !finished}
 }
 
 func (e Mount) apply(c *Cell) Reply {

@@ -149,10 +149,10 @@ func (c command) event() cell.Event {
 	case "update":
 		return cell.UpdateJob{ID: word(0), P1: optional(c, "p1", c.length), P2: optional(c, "p2", c.length), Due: optional(c, "due", c.instant),
 			Release: optional(c, "release", c.instant), Weight: optional(c, "weight", c.number), Hold: optional(c, "hold", yes), Next: optional(c, "next", yes),
-			Data: optional(c, "data", c.data), Product: optional(c, "product", strings.TrimSpace),
+			Data: optional(c, "data", c.data), Cycle1: optional(c, "cycle1", c.length), Product: optional(c, "product", strings.TrimSpace),
 			Quantity: optional(c, "quantity", func(text string) int { return int(c.number(text)) })}
 	case "changed":
-		return cell.FinishChangeover{Machine: int(c.number(word(0))), Job: p["job"]}
+		return cell.FinishChangeover{Machine: int(c.number(word(0))), Job: p["job"], To: p["to"]}
 	case "mount":
 		return cell.Mount{Machine: int(c.number(word(0))), Product: word(1)}
 	case "cancel":
@@ -202,7 +202,8 @@ func (b *bench) run(c command) {
 		b.settings.Products = slices.DeleteFunc(b.settings.Products, func(p cell.Product) bool { return p.ID == c.words[0] })
 		if len(c.pairs) > 0 {
 			b.settings.Products = append(b.settings.Products, cell.Product{Data: c.data(c.pairs["data"]), Product: engine.Product{
-				ID: c.words[0], Cycle1: optional(c, "cycle1", c.length), Cycle2: optional(c, "cycle2", c.length), MinWait: optional(c, "min_wait", c.length)}})
+				ID: c.words[0], Cycle1: optional(c, "cycle1", c.length), Cycle2: optional(c, "cycle2", c.length),
+				Setup1: optional(c, "setup1", c.length), MinWait: optional(c, "min_wait", c.length)}})
 		}
 	case "rule":
 		b.settings.Changeovers = append(b.settings.Changeovers,

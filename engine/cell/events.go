@@ -116,6 +116,7 @@ type MoveWindow struct {
 type FinishChangeover struct {
 	Machine int
 	Job     string // if set, only a changeover for this job is meant, so that a late repeat cannot end the next one
+	To      string // if set, only a changeover to this product is meant
 }
 
 // Mount corrects what a machine is set up for. It also ends a changeover that no order is out for, unless that began from Product.

@@ -20,7 +20,7 @@ func (s *Snapshot) Plan() Plan {
 		Cost: rounded(f.Cost), FlowTime: rounded(f.FlowTime), Makespan: f.Makespan, Tardiness: rounded(f.Tardiness), TotalCompletion: rounded(f.TotalCompletion),
 		Moved: forecast.Moves(s.baseline, f.Rows, nil), Assumptions: s.assumptions(), Windows: listOf(s.stops(), publicStop), Jobs: listOf(f.Rows, plannedJob),
 		Changeovers: convertAll(f.Changeovers, publicChangeover),
-		Unplanned:   listOf(f.Unplanned, func(u forecast.Unplanned) Unplanned { return Unplanned{u.ID, unplannedState(u.Held), u.Reason} }),
+		Unplanned:   s.unplanned(),
 	}
 	bound := max(s.proof.BoundAt(f, s.plant.Settings.Objective), f.Free.OtherCost+f.Free.LowerBound)
 	if plan.Optimal = f.Cost <= bound+forecast.Noise(f.Cost); plan.Optimal {
@@ -28,6 +28,20 @@ func (s *Snapshot) Plan() Plan {
 	}
 	plan.LowerBound = rounded(bound)
 	return plan
+}
+
+func (s *Snapshot) unplanned() []Unplanned {
+	lots := map[string]plant.Lot{}
+	if len(s.shown.Unplanned) > 0 {
+		for _, j := range slices.Concat(s.plant.Started, s.plant.Waiting) {
+			if j.Lot != nil {
+				lots[j.ID] = *j.Lot
+			}
+		}
+	}
+	return listOf(s.shown.Unplanned, func(u forecast.Unplanned) Unplanned {
+		return Unplanned{u.ID, unplannedState(u.Held), u.Reason, lots[u.ID].Product, lots[u.ID].Quantity}
+	})
 }
 
 func plannedJob(r forecast.Row) PlannedJob {

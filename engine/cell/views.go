@@ -59,9 +59,11 @@ type Changeover struct {
 
 // Unplanned is an open job with no place in the plan.
 type Unplanned struct {
-	ID     string   `json:"id"`
-	State  JobState `json:"state"`
-	Reason string   `json:"reason"`
+	ID       string   `json:"id"`
+	State    JobState `json:"state"`
+	Reason   string   `json:"reason"`
+	Product  string   `json:"product,omitempty"`
+	Quantity int      `json:"quantity,omitempty"`
 }
 
 // Stop is one occurrence of a window.
@@ -93,6 +95,8 @@ type State struct {
 	// no buffer size, products, changeover rules or waits. With a full buffer, it lacks the job that waits on machine 1.
 	Buffer     []string `json:"buffer,omitempty"`
 	BufferSize *int     `json:"buffer_size,omitempty"`
+	// Catalogue says that the settings have products or changeover rules.
+	Catalogue bool `json:"catalogue,omitempty"`
 }
 
 // MachineState is what one machine does, what comes next, and why it is idle.

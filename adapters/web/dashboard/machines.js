@@ -116,7 +116,7 @@ function finishChangeover(machine, byKey) {
     // The same job may have got another changeover while the question was open.
     if (workOf(machine) !== workOf(machines[number - 1])) return `The changeover for job ${changeover.job} had ended already. Nothing was changed.`;
     card.reported = workOf(machine);
-    if ((await post("changeover/done", { machine: number, job: changeover.job })).duplicate) return `A changeover on machine ${number} had only just ended. Nothing was changed.`;
+    if ((await post("changeover/done", { machine: number, job: changeover.job, to: changeover.to })).duplicate) return `A changeover on machine ${number} had only just ended. Nothing was changed.`;
   };
   const changed = performance.now() - card.leftAt < DOUBTFUL_FOR.finished && "The work on this machine has just changed.";
   const why = changeover.by === "timer" ? "Its time is not up yet." : changed;
@@ -167,7 +167,7 @@ const products = new Set();
 export function noteProducts(names) {
   for (const name of names) {
     if (!name || products.has(name) || products.size >= MOST_SUGGESTED) continue;
-    if (!products.size) find("#add details").open = true;
+    if (!products.size) Object.assign(find("#add details"), { hidden: false, open: true });
     products.add(name);
     find("#products").append(new Option(name, name));
   }
@@ -198,6 +198,7 @@ onSubmit(find("#resolve"), async (_, outcome) => {
 
 export function showMachines(state, plan) {
   machines = state.machines;
+  if (state.catalogue) find("#add details").hidden = false;
   for (const machine of machines) {
     const card = cards[machine.machine - 1];
     noteWork(machine);

@@ -89,7 +89,7 @@ func (b *jobBook) revise(update cell.UpdateJob, stored bool) {
 	}
 }
 
-// works lists all that a job may ask of the line. A job whose product has left the catalogue keeps the times that it had.
+// works lists all that a job may ask of the line. A job whose product has left the catalogue keeps its times, setups, waits and data.
 func (j *judge) works(book *jobBook) (works []work) {
 	for _, job := range book.versions {
 		current := workOf(&j.s.settings, job)
@@ -98,6 +98,9 @@ func (j *judge) works(book *jobBook) (works []work) {
 		for i := range j.s.line.earlier {
 			old := workOf(&j.s.line.earlier[i], job)
 			current.length, current.data, current.stale = old.length, old.data, listed
+			if !listed {
+				current = old
+			}
 			works = append(works, current)
 		}
 	}

@@ -72,7 +72,7 @@ func (s *simulation) lookAt(m *fakeMachine, shown cell.MachineState) {
 		s.mount(m, pick(s, shown.Next.Product, pick(s, simProducts...)))
 	case shown.Changeover != nil && shown.Changeover.By == cell.ChangeoverByOperator:
 		if tool.underWay != nil && tool.underWay.done {
-			s.press(cell.FinishChangeover{Machine: m.number, Job: tool.underWay.Job})
+			s.press(cell.FinishChangeover{Machine: m.number, Job: tool.underWay.Job, To: tool.underWay.To})
 		}
 	case openOrder(shown) == 0 || m.working():
 	case strings.Contains(idle.Reason, "reset it in the controller") && m.order == nil && m.saved != 0:
@@ -100,7 +100,7 @@ func (s *simulation) settle(order *orderBook) {
 	case tool.underWay == nil:
 		return
 	case tool.underWay.done && s.oneIn(2):
-		s.press(cell.FinishChangeover{Machine: order.Machine, Job: order.Job})
+		s.press(cell.FinishChangeover{Machine: order.Machine, Job: order.Job, To: order.Product})
 		return
 	case tool.underWay.done:
 		outcome = cell.OutcomeFinished
@@ -204,7 +204,7 @@ func (s *simulation) changeByHand(tool *tooling) {
 			return
 		}
 		tool.complete()
-		done := cell.FinishChangeover{Machine: c.Machine, Job: pick(s, "", c.Job)}
+		done := cell.FinishChangeover{Machine: c.Machine, Job: pick(s, "", c.Job), To: c.To}
 		if s.press(done); s.oneIn(3) && !s.wordMayBeLost() {
 			s.press(done)
 		}
@@ -212,7 +212,7 @@ func (s *simulation) changeByHand(tool *tooling) {
 			// A late repeat cannot be told from the end of another changeover for the same job.
 			if next := tool.underWay; len(s.inbox) == 0 && !s.wordMayBeLost() && (next == nil || next.Job != c.Job) {
 				if s.step(); tool.underWay == nil || tool.underWay.Job != c.Job {
-					s.press(cell.FinishChangeover{Machine: c.Machine, Job: c.Job})
+					s.press(cell.FinishChangeover{Machine: c.Machine, Job: c.Job, To: c.To})
 				}
 			}
 		})

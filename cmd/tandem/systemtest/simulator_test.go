@@ -27,7 +27,9 @@ func TestSimulatorProgramAndSerialMonitor(t *testing.T) {
 	simulator := rig.Spawn(t, nil, program, "pty", port, "--speed", "100", "--boot-noise")
 	simulator.AwaitLog("listening")
 	monitor := rig.Spawn(t, nil, rig.Binary(t), "serial-monitor", port)
-	rig.Eventually(t, "a hello", func() bool { return strings.Contains(monitor.Output(), "hello machine=2 seq=0 version=1 order=0 features=changeovers\n") })
+	rig.Eventually(t, "a hello", func() bool {
+		return strings.Contains(monitor.Output(), "hello machine=2 seq=0 version=1 order=0 features=changeovers\n")
+	})
 	if status := monitor.Stop(); status != 0 {
 		t.Errorf("the monitor ended with status %d", status)
 	}

@@ -51,19 +51,31 @@ func (h *Handshake) ChangeoverWarning(number int) string {
 	return ""
 }
 
-// FinishChangeover ends a machine's changeover on a person's word, and reports whether one was under way. A job that is named must be its job.
-func (h *Handshake) FinishChangeover(number int, job string) bool {
+// FinishChangeover ends a machine's changeover on a person's word. A job or a product that is named must be the changeover's.
+// If one is under way and the word may not be about it, stillOpen says so.
+func (h *Handshake) FinishChangeover(number int, job, to string) (finished bool, stillOpen string) {
 	m := h.plant.Machine(number)
-	if !m.Op.IsChangeover() || job != "" && job != m.Op.Job {
-		return false
+	if !m.Op.IsChangeover() {
+		return false, ""
 	}
-	// The next changeover may begin at once, and a second tap on the button must not end that too.
-	if last := h.changedOver[number-1]; last != 0 && h.plant.Now.Sub(last) < min(repeatedWithin, m.Op.Duration) {
-		return false
+	// The next changeover may begin at once, and a repeat or a second tap on the button must not end that too.
+	last, j := h.changedOver[number-1], h.plant.Job(m.Op.Job)
+	secondForJob := j != nil && j.Changeovers != nil && j.Changeovers[number-1].End != 0 && m.Op.To != ""
+	doubt := ""
+	switch {
+	case job != "" && job != m.Op.Job, to != "" && to != m.Op.To:
+		doubt = "the request names another"
+	case last != 0 && h.plant.Now.Sub(last) < min(repeatedWithin, m.Op.Duration):
+		doubt = "the one before it has only just ended"
+	case job != "" && to == "" && secondForJob:
+		doubt = `it is that job's second there, so the request must give "to"`
+	}
+	if doubt != "" {
+		return false, fmt.Sprintf("%s on machine %d is still open: %s", m.Op.Subject(), number, doubt)
 	}
 	if h.changedOver[number-1] = h.plant.Now; m.Op.Number != 0 {
 		h.recordSettlement(number, plant.Finished, m.ReportsItself)
 	}
 	h.plant.Finish(number, h.plant.Now, true)
-	return true
+	return true, ""
 }

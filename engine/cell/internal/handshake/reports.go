@@ -137,9 +137,11 @@ func (h *Handshake) end(r Report) {
 		h.lastEnded[r.Machine-1] = plant.Settlement{Order: m.Op.Number, Machine: r.Machine, Job: m.Op.Job, Outcome: outcome, Changeover: m.Op.IsChangeover()}
 	}
 	wasFailing, quickly, accepted, untaken := p.Failing(r.Machine), h.failedQuickly(r.Machine), m.Op.Acknowledged, p.Untaken()
-	if outcome == plant.Failed && quickly {
+	switch {
+	case m.Op.IsChangeover(): // these scrap nothing, and have a limit of their own
+	case outcome == plant.Failed && quickly:
 		m.QuickFailures++
-	} else if !m.Op.IsChangeover() { // or a machine that fails every job would never reach the limit
+	default:
 		m.QuickFailures = 0
 	}
 	if outcome == plant.Finished {

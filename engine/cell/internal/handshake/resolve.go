@@ -73,8 +73,14 @@ func (h *Handshake) checkEnded(r Report) {
 	if i < 0 {
 		return
 	}
-	settled, measure := p.Settlements[i], ""
+	settled, object, measure := p.Settlements[i], "part", ""
+	if settled.Changeover {
+		object = "machine"
+	}
 	switch {
+	case settled.Changeover && settled.Outcome == plant.Finished && r.State == plant.Failed:
+		measure = p.DoubtMounted(r.Machine)
+		h.sending[r.Machine-1].next = p.Now
 	case !settled.Changeover && h.orderedAgain(settled) && (settled.Unanswered && r.State != plant.Failed || r.State == plant.Finished):
 		measure = h.stopRedo(settled)
 	case settled.Outcome == plant.Finished && r.State == plant.Failed, settled.Outcome != plant.Finished && r.State == plant.Finished:
@@ -88,7 +94,7 @@ func (h *Handshake) checkEnded(r Report) {
 		settled.Running = true // its end may still be news
 		p.LogSettlement(settled)
 	}
-	conflict(settled, fmt.Sprintf("an operator settled it as %s; look at the part%s", settled.Outcome, measure))
+	conflict(settled, fmt.Sprintf("an operator settled it as %s; look at the %s%s", settled.Outcome, object, measure))
 }
 
 // stopRedo keeps work from being done twice, once its machine turns out to have taken the first order. It says what it did.

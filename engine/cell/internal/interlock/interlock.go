@@ -157,7 +157,7 @@ func (l *Interlocks) Resend(number int, f *forecast.Forecast) *Idle {
 			"order %d is an unanswered changeover, and the controller no longer says that it knows such orders; change machine %d over by hand, then resolve the order", op.Number, number)})
 	case op.IsChangeover():
 		return l.Changeover(number, nil, f)
-	case m.Mounted != j.Product():
+	case m.Mounted != j.Product() || m.FailedChangeovers > 0:
 		return &Idle{Code: "operator", Reason: fmt.Sprintf("order %d is unanswered, and machine %d is no longer set up for job %q; resolve the order as redo", op.Number, number, op.Job)}
 	}
 	// The machine's link has been changed. The order may have arrived over the old one, which only an operator can tell.

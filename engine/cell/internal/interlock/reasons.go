@@ -53,5 +53,8 @@ func PartLeftReason(job string) string {
 
 // ChangingOver is the idle reason of a machine whose changeover is under way, and is expected to end at the given time.
 func ChangingOver(number int, op plant.Operation, end clock.Instant) *Idle {
+	if !op.Acknowledged {
+		return &Idle{Code: "changeover", Reason: fmt.Sprintf("machine %d has not answered order %d for %s", number, op.Number, op.Subject())}
+	}
 	return &Idle{"changeover", plant.ChangeoverText(number, op), end}
 }

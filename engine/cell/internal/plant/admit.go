@@ -21,6 +21,7 @@ func (s *Settings) Arrive(sent []JobSpec, now clock.Instant) ([]*Job, *refusal.E
 	problem := s.Problem(model.Calendar{})
 	for i := range sent {
 		jobs[i] = &Job{JobSpec: sent[i], Digest: sent[i].ContentDigest(), Arrived: now, Stage: Waiting}
+		s.takeDefaults(&jobs[i].JobSpec)
 		problem.Jobs = append(problem.Jobs, jobs[i].asSent(now))
 	}
 	if err := problem.Validate(); err != nil {

@@ -1,6 +1,7 @@
 package plant
 
 import (
+	"cmp"
 	"slices"
 
 	"example.com/tandem/engine/internal/shop"
@@ -20,7 +21,9 @@ func (s *State) between() []*Job {
 func (s *State) InBuffer() []*Job {
 	jobs := s.between()
 	if j := s.On(2); j != nil && !s.Machine(2).Op.Started && s.Settings.Rules().HasBuffer() {
-		jobs = slices.Insert(jobs, 0, j)
+		// The places went to the parts that came first, which a held one may have.
+		place, _ := slices.BinarySearchFunc(jobs, j, func(a, b *Job) int { return cmp.Compare(a.Turn, b.Turn) })
+		jobs = slices.Insert(jobs, place, j)
 	}
 	if s.Settings.Rules().IsNoWait() {
 		return slices.DeleteFunc(jobs, s.needsPlace)

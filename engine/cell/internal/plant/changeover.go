@@ -118,6 +118,19 @@ func (p *Plant) failChangeover(number int, reason string) {
 		Message: fmt.Sprintf("%s failed on machine %d%s; what is mounted there is not known", op.Subject(), number, InBrackets(reason))})
 }
 
+// DoubtMounted is for a changeover that a person called done, and that its machine then failed. It says what it did.
+// A machine that has since taken another order has shown that it is fit for that.
+func (p *Plant) DoubtMounted(number int) string {
+	m := p.Machine(number)
+	if m.Op.IsChangeover() || m.Op.Acknowledged {
+		return ""
+	}
+	m.Mounted, m.SetUpFor = "", ""
+	m.FailedChangeovers++
+	p.MarkChanged()
+	return "; what is mounted there is not known"
+}
+
 // Mount corrects what a machine is set up for. A changeover under way ends with it, unless the machine has an order for that.
 func (p *Plant) Mount(number int, product string) (duplicate bool, refused *refusal.Error) {
 	m := p.Machine(number)

@@ -97,7 +97,7 @@ func (p *Plant) endJob(j *Job, stage Stage, at clock.Instant, reason string) {
 	p.forgetSetUp(j.ID)
 	ended := *j
 	if ended.Stage, ended.End2, ended.Reason = stage, at, reason; !ended.mayReopen() {
-		ended.Data = Data{}
+		ended.Data, ended.Defaults = Data{}, nil
 	}
 	p.remember(&ended)
 	p.Unsaved.Jobs[j.ID] = &ended

@@ -32,6 +32,8 @@ type JobSpec struct {
 	Weight  *float64      // nil: 1
 	Data    Data
 	Lot     *Lot // nil if it has none of those fields
+	// Defaults are its product's as the catalogue last had them, so that it keeps them if the product is removed. They are nil if it never had any.
+	Defaults *Defaults
 }
 
 // Data is the sender's own object, and a digest of its content.
@@ -127,7 +129,8 @@ func (j *Job) At(origin clock.Instant) model.Job {
 	}
 	if lot := j.Lot; lot != nil {
 		// The times stay as they were resolved, also where one is zero and the catalogue has since changed.
-		converted.Product, converted.Cycle1, converted.Cycle2, converted.Setup1, converted.Setup2 = lot.Product, &noTime, &noTime, lot.Setup1, lot.Setup2
+		times := j.times()
+		converted.Product, converted.Cycle1, converted.Cycle2, converted.Setup1, converted.Setup2 = lot.Product, &noTime, &noTime, times.Setup1, times.Setup2
 	}
 	if waits := j.Waits; waits != nil {
 		converted.MinWait, converted.MaxWait = &waits.Min, waits.PlannedMax
@@ -148,7 +151,7 @@ func (j *Job) Unsendable() string {
 // checkData notes which links cannot carry a job's data. The links may be others than when it was accepted.
 func (s *Settings) checkData(j *Job) {
 	j.DataFault = [2]error{}
-	if data := s.dataOf(j).Raw; s.CheckData != nil && len(data) > 0 {
+	if data := j.orderData().Raw; s.CheckData != nil && len(data) > 0 {
 		j.DataFault = [2]error{s.CheckData(1, data), s.CheckData(2, data)}
 	}
 }

@@ -140,6 +140,10 @@ func (p *Plant) UpdateJob(id string, update Update) (duplicate bool, refused *re
 		return false, p.notOpen(id)
 	}
 	updated := update.appliedTo(*old, p.Now, p.LastSerial+1)
+	if updated.Product() != old.Product() {
+		updated.Defaults = nil
+		p.Settings.takeDefaults(&updated.JobSpec)
+	}
 	_, invalid := p.Settings.Arrive([]JobSpec{updated.JobSpec}, p.Now)
 	if invalid == nil {
 		p.Settings.resolve(updated)
@@ -150,7 +154,7 @@ func (p *Plant) UpdateJob(id string, update Update) (duplicate bool, refused *re
 			updated.P2 = old.P2
 		}
 	} else if !update.changesWork() && updated.Lot != nil {
-		// Its product may have left the catalogue, which must not keep it from being held or rushed.
+		// New settings may contradict its times, which must not keep it from being held or rushed.
 		_, invalid = p.Settings.Arrive([]JobSpec{{ID: id, P1: old.P1, P2: old.P2, Release: updated.Release, Due: updated.Due, Weight: updated.Weight}}, p.Now)
 	}
 	if field := p.frozenField(old, updated); field != "" {

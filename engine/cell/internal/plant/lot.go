@@ -3,6 +3,7 @@ package plant
 import (
 	"cmp"
 	"fmt"
+	"reflect"
 	"slices"
 
 	"example.com/tandem/engine/cell/internal/clock"
@@ -24,6 +25,32 @@ type OwnTimes struct{ Cycle1, Cycle2, Setup1, Setup2, MinWait, MaxWait *model.Ti
 
 func (t *OwnTimes) fields() [6]**model.Time {
 	return [...]**model.Time{&t.Cycle1, &t.Cycle2, &t.Setup1, &t.Setup2, &t.MinWait, &t.MaxWait}
+}
+
+// Defaults are what a job takes from its product.
+type Defaults struct {
+	OwnTimes
+	Data Data
+}
+
+// takeDefaults copies a job's defaults from the catalogue, and reports whether that has its product.
+func (s *Settings) takeDefaults(j *JobSpec) bool {
+	product := s.Catalogue.Product(j.Product())
+	if product != nil {
+		j.Defaults = &Defaults{OwnTimes{product.Cycle1, product.Cycle2, product.Setup1, product.Setup2, product.MinWait, product.MaxWait}, s.ProductData[product.ID]}
+	}
+	return product != nil
+}
+
+// times are the job's own, and its defaults where it has none.
+func (j *JobSpec) times() OwnTimes {
+	times := j.lot().OwnTimes
+	if j.Defaults != nil {
+		for i, field := range times.fields() {
+			*field = cmp.Or(*field, *j.Defaults.fields()[i])
+		}
+	}
+	return times
 }
 
 // Waits limit a job's time between the machines.
@@ -72,11 +99,11 @@ func (l Lot) digestText() (text string) {
 	return text
 }
 
-// asSent is the job as its sender described it, in a problem whose time zero is origin.
+// asSent is the job as its sender described it, with its defaults, in a problem whose time zero is origin.
 func (j *Job) asSent(origin clock.Instant) model.Job {
-	job, lot := j.At(origin), j.lot()
+	job, lot, times := j.At(origin), j.lot(), j.times()
 	job.P1, job.P2, job.Quantity = lot.P1, lot.P2, lot.Quantity
-	job.Cycle1, job.Cycle2, job.MinWait, job.MaxWait = lot.Cycle1, lot.Cycle2, lot.MinWait, lot.MaxWait
+	job.Cycle1, job.Cycle2, job.MinWait, job.MaxWait = times.Cycle1, times.Cycle2, times.MinWait, times.MaxWait
 	return job
 }
 
@@ -109,6 +136,7 @@ func (s *Settings) refresh(j *Job) (fault *model.InputError) {
 	if j.ProductData && j.Stage == Waiting {
 		j.Data, j.ProductData = Data{}, false
 	}
+	s.takeDefaults(&j.JobSpec)
 	line, sent, old := s.Problem(model.Calendar{}), j.asSent(j.Arrived), *j
 	if fault = line.CheckJob(&sent); fault == nil {
 		s.resolve(j)
@@ -133,14 +161,17 @@ func (p *Plant) ApplyCatalogue() {
 		fresh := *j
 		if fault := p.Settings.refresh(&fresh); fault != nil && j.Awaits(2) {
 			kept = append(kept, fmt.Sprintf("job %q: %v", j.ID, fault))
+		} else if j.Defaults != nil && p.Settings.Catalogue.Product(j.Product()) == nil && j.Awaits(2) {
+			kept = append(kept, fmt.Sprintf("job %q, whose product %q has left the catalogue, and so has no family", j.ID, j.Product()))
 		}
-		if fresh.P1 != j.P1 || fresh.P2 != j.P2 {
+		if fresh.P1 != j.P1 || fresh.P2 != j.P2 || !reflect.DeepEqual(fresh.Defaults, j.Defaults) {
+			p.Settings.checkData(&fresh)
 			p.EditJob(j, func(j *Job) { *j = fresh })
 		}
 	}
 	if len(kept) > 0 {
 		p.Notify(notice.Notice{Kind: notice.Warning,
-			Message: fmt.Sprintf("the settings no longer fit %d of the open jobs, which keep the times that they had; the first is %s", len(kept), kept[0])})
+			Message: fmt.Sprintf("the settings no longer fit %d of the open jobs, which keep the times, waits and data that they had; the first is %s", len(kept), kept[0])})
 	}
 }
 
@@ -166,12 +197,12 @@ func (s *Settings) TiesMachines(j *Job) bool {
 	return limited || s.Rules().Places() != unlimited
 }
 
-// dataOf is the data that a job's orders carry.
-func (s *Settings) dataOf(j *Job) Data {
-	if len(j.Data.Raw) > 0 || j.Stage == Between || j.Stage == On2 {
+// orderData is the data that a job's orders carry.
+func (j *Job) orderData() Data {
+	if len(j.Data.Raw) > 0 || j.Defaults == nil || j.Stage == Between || j.Stage == On2 {
 		return j.Data
 	}
-	return s.ProductData[j.Product()]
+	return j.Defaults.Data
 }
 
 func (u Update) changesWork() bool {
@@ -193,7 +224,7 @@ func (u Update) appliedToLot(lot Lot) Lot {
 		lotCycle     **model.Time
 	}{{u.P1, u.Cycle1, &lot.P1, &lot.Cycle1}, {u.P2, u.Cycle2, &lot.P2, &lot.Cycle2}} {
 		switch {
-		case machine.whole == nil && machine.cycle != nil:
+		case machine.whole == nil && machine.cycle != nil && *machine.cycle >= 0:
 			*machine.lotWhole = 0
 		case machine.whole != nil:
 			// A whole time of zero means no work there, which a cycle must not fill in.

@@ -16,7 +16,7 @@ func (p *Plant) StartFirst(j *Job) *Job {
 	p.LastSerial++
 	j = p.EditJob(j, func(j *Job) {
 		j.Stage, j.Turn, j.Start1 = On1, p.LastSerial, p.Now
-		data := p.Settings.dataOf(j) // both machines get the same, even if the catalogue changes
+		data := j.orderData() // both machines get the same, even if the catalogue changes
 		j.Data, j.ProductData = data, len(data.Raw) > len(j.Data.Raw)
 		if j.P1 == 0 {
 			j.Stage, j.End1 = Between, p.Now

@@ -53,6 +53,9 @@ func storedJob(j *plant.Job) job {
 	if l := j.Lot; l != nil {
 		stored.Lot = &lot{l.Product, l.Quantity, l.P1, l.P2, ownTimes(l.OwnTimes)}
 	}
+	if d := j.Defaults; d != nil {
+		stored.Defaults = &defaults{ownTimes(d.OwnTimes), data(d.Data)}
+	}
 	if c := j.Changeovers; c != nil {
 		stored.Changeovers = []span{span(c[0]), span(c[1])}
 	}
@@ -70,6 +73,9 @@ func (j job) restored() *plant.Job {
 	}
 	if l := j.Lot; l != nil {
 		restored.Lot = &plant.Lot{Product: l.Product, Quantity: l.Quantity, P1: l.P1, P2: l.P2, OwnTimes: plant.OwnTimes(l.Times)}
+	}
+	if d := j.Defaults; d != nil {
+		restored.Defaults = &plant.Defaults{OwnTimes: plant.OwnTimes(d.Times), Data: plant.Data(d.Data)}
 	}
 	if c := j.Changeovers; len(c) == 2 {
 		restored.Changeovers = &[2]clock.Span{clock.Span(c[0]), clock.Span(c[1])}

@@ -89,6 +89,7 @@ type job struct {
 	ProductData  bool          `cbor:",omitempty"`
 	DataLost     bool          `cbor:",omitempty"`
 	Lot          *lot          `cbor:",omitempty"`
+	Defaults     *defaults     `cbor:",omitempty"`
 	Changeovers  []span        `cbor:",omitempty"`
 }
 
@@ -98,6 +99,11 @@ type lot struct {
 	P1       model.Time `cbor:",omitempty"`
 	P2       model.Time `cbor:",omitempty"`
 	Times    ownTimes   `cbor:",omitempty"`
+}
+
+type defaults struct {
+	Times ownTimes
+	Data  data
 }
 
 type ownTimes struct {
