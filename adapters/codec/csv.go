@@ -74,7 +74,14 @@ func (r *reader) csvJobs(text []byte, options CSV) (list jobList, ignored []stri
 		r.err = err
 		return list, nil
 	}
-	mark, r.order = cmp.Or(mark, s.decimalMark()), cmp.Or(r.order, s.dateOrder())
+	if chosen["quantity"] == "" {
+		r.checkQuantityUnit(s)
+	}
+	if mark == 0 {
+		mark = s.decimalMark()
+		r.checkThousands(s, mark)
+	}
+	r.order = cmp.Or(r.order, s.dateOrder())
 	if unit == 0 {
 		r.refuseDayCounts(s, "release", mark)
 		r.refuseDayCounts(s, "due", mark)
@@ -82,6 +89,9 @@ func (r *reader) csvJobs(text []byte, options CSV) (list jobList, ignored []stri
 		r.refuseTimesOfDay(s, "due")
 		r.noteSeconds(s, mark)
 	}
+	r.noteTitle(s, titleOf(text, s.line), unit, mark)
+	r.noteHeadings(s, unit, mark)
+	r.noteShortClocks(s, unit)
 	r.noteMissingQuantity(s)
 	s.dropUnusableDescriptions(mark)
 	for i := 0; i < len(s.rows) && r.err == nil; i++ {

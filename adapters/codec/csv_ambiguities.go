@@ -3,7 +3,9 @@ package codec
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
+	"strings"
 	"unicode/utf8"
 
 	"example.com/tandem/engine"
@@ -56,6 +58,46 @@ func (r *reader) noteSeconds(s *sheet, mark byte) {
 	}
 }
 
+var perPieceInTitle = regexp.MustCompile(perPieceWords + `\b`)
+
+// noteTitle names the words in a job list's title that would change its times, since only its headings count.
+func (r *reader) noteTitle(s *sheet, title string, unit engine.Time, mark byte) {
+	title = withoutMachines(title)
+	if named := unitNamedIn(title); named != 0 && slices.ContainsFunc(s.lengths, func(name string) bool { return s.lacksUnit(name, mark) }) {
+		r.notePassedOver("the title", otherUnitIn(title, cmp.Or(unit, engine.Second)), "put the unit in the headings, or give --unit")
+	}
+	r.notePassedOver("the title", cmp.Or(scaledUnit.FindString(title), likeFactor.FindString(title)), plainUnitAdvice+", and quantities in pieces")
+	if s.has("p1", "p2") && s.has("quantity") {
+		r.notePassedOver("the title", perPieceInTitle.FindString(title), "head the columns Cycle 1 and Cycle 2")
+	}
+}
+
+// noteHeadings names a "per piece" on a time that counts once for a lot, and an unknown unit of release or due times.
+func (r *reader) noteHeadings(s *sheet, unit engine.Time, mark byte) {
+	for _, name := range with(s.lengths, "release", "due") {
+		c := s.columns[name]
+		if c.perPiece && !strings.HasPrefix(name, "cycle") {
+			r.guessed = append(r.guessed, fmt.Sprintf("column %q is read as %s, which counts once for a job; only cycle1 and cycle2 count for each piece", c.heading, name))
+		}
+		if unit == 0 && !slices.Contains(s.lengths, name) && s.lacksUnit(name, mark) {
+			r.notePassedOver(fmt.Sprintf("column %q", c.heading), c.remark, plainUnitAdvice)
+		}
+	}
+}
+
+// noteShortClocks names the first value such as 1:30 in each column of minutes.
+func (r *reader) noteShortClocks(s *sheet, unit engine.Time) {
+	for _, name := range s.lengths {
+		c := s.columns[name]
+		if cmp.Or(c.unit(), unit) != engine.Minute || clockUnits[c.remark] != 0 {
+			continue
+		}
+		if i := slices.IndexFunc(s.rows, func(w row) bool { return isShortClock(w.get(name)) }); i >= 0 {
+			r.guessed = append(r.guessed, fmt.Sprintf("%q in column %q is read as minutes and seconds; put (mm:ss) or (h:mm) in the heading to say which is meant", clip(s.rows[i].get(name)), c.heading))
+		}
+	}
+}
+
 // isBareNumber reports whether a cell's meaning as a duration depends on a unit.
 func isBareNumber(text string, mark byte) bool {
 	text, _ = plainNumber(text, mark)
@@ -78,7 +120,7 @@ func (r *reader) noteCodePage(noun, name string) bool {
 
 // noteMissingQuantity names the first job that has an empty cell for its quantity, and whose times depend on it.
 func (r *reader) noteMissingQuantity(s *sheet) {
-	i := slices.IndexFunc(s.rows, func(w row) bool { return isBlank(w.get("quantity")) && (isBlank(w.get("p1")) || isBlank(w.get("p2"))) })
+	i := slices.IndexFunc(s.rows, func(w row) bool { return isBlank(w.get("quantity")) && needsQuantity(w) })
 	if i >= 0 && s.has("quantity") {
 		r.guessed = append(r.guessed, fmt.Sprintf("a job with no quantity, as on line %d, is read as one piece", s.rows[i].line))
 	}
@@ -95,7 +137,7 @@ func (s *sheet) dropUnusableDescriptions(mark byte) {
 			} else {
 				trial.quantity(f)
 			}
-			if trial.err == nil || isBlank(w.get("p1")) || isBlank(w.get("p2")) {
+			if trial.err == nil || needsQuantity(*w) {
 				continue
 			}
 			if w.cells[slices.Index(s.fields, name)] = ""; !noted {

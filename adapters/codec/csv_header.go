@@ -24,10 +24,12 @@ func normalise(heading string) string {
 	}, heading)
 }
 
+const perPieceWords = `(?:/|\bper |\bpro |\bje )\s*(?:pcs?|piece|part|unit|each|ea|stk|stück)`
+
 var (
 	bracketedUnit = regexp.MustCompile(`^(.+?)\s*[(\[]\s*(?:in )?([^()\[\]]*?)\.?\s*[)\]]\W*$`)
 	trailingUnit  = regexp.MustCompile(`^(.+?)(?: in |[\s_/,-]+)([a-z]+)\.?$`)
-	perPiece      = regexp.MustCompile(`\s*(?:/|\bper |\bpro )\s*(?:pcs?|piece|part|unit|each|ea|stk|stück)\.?\s*([)\]]|$)`)
+	perPiece      = regexp.MustCompile(`\s*` + perPieceWords + `\.?\s*([()\[\]]|$)`)
 	plainBrackets = strings.NewReplacer("（", "(", "）", ")", "［", "[", "］", "]")
 	clockUnits    = map[string]engine.Time{
 		"h:mm": engine.Hour, "hh:mm": engine.Hour, "m:ss": engine.Minute, "mm:ss": engine.Minute,
@@ -37,15 +39,17 @@ var (
 
 // column is one heading, taken apart.
 type column struct {
-	index   int
-	heading string
-	name    string // normalised, without its remark
-	remark  string // what stood in brackets, or a unit at the end
+	index    int
+	heading  string
+	name     string // normalised, without its remark
+	remark   string // what stood in brackets, or a unit at the end
+	perPiece bool
 }
 
 func columnOf(index int, heading string) column {
-	text := perPiece.ReplaceAllString(spaced(plainBrackets.Replace(clip(heading))), "$1")
-	c := column{index: index, heading: strings.TrimSpace(clip(heading)), name: normalise(text)}
+	whole := spaced(plainBrackets.Replace(clip(heading)))
+	text := perPiece.ReplaceAllString(whole, "$1")
+	c := column{index: index, heading: strings.TrimSpace(clip(heading)), name: normalise(text), perPiece: text != whole}
 	if m := bracketedUnit.FindStringSubmatch(text); m != nil {
 		c.name, c.remark = normalise(m[1]), m[2]
 	} else if m := trailingUnit.FindStringSubmatch(text); m != nil && units[m[2]] != 0 {
@@ -89,15 +93,26 @@ func (f *sheetForm) layoutOf(header []string, chosen map[string]string) layout {
 		wanted := normalise(chosen[name])
 		_ = take(name, func(c column) bool { return normalise(c.heading) == wanted }) || take(name, func(c column) bool { return c.name == wanted })
 	}
-	for _, name := range f.fields {
-		for _, spelling := range f.headings[name] {
-			if chosen[name] != "" || take(name, func(c column) bool { return c.name == spelling && !isMass(name, c) }) {
+	takeSpelt := func(name string, spellings []string, fits func(column) bool) {
+		for _, spelling := range spellings {
+			if chosen[name] != "" || take(name, func(c column) bool { return c.name == spelling && fits(c) }) {
 				break
 			}
 		}
 	}
+	for _, name := range f.fields {
+		takeSpelt(name, f.headings[name], func(c column) bool { return !isMass(name, c) && (!c.perPiece || cycleOf[name] == "") })
+	}
+	for lot, cycle := range cycleOf {
+		if !l.has(cycle) {
+			takeSpelt(cycle, f.headings[lot], func(c column) bool { return c.perPiece })
+		}
+	}
 	return l
 }
+
+// cycleOf gives the field that a lot's time turns into when its column says "per piece".
+var cycleOf = map[string]string{"p1": "cycle1", "p2": "cycle2"}
 
 // isMass reports whether a column called weight is the part's mass, and not the job's importance.
 func isMass(name string, c column) bool {

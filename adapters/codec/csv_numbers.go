@@ -52,7 +52,10 @@ func (d *decimalMarkClues) mark(delimiter rune) byte {
 }
 
 // decimalMark is the sheet's decimal mark, or 0. Quantities count last, since they often come formatted from another program.
-func (s *sheet) decimalMark() (mark byte) {
+func (s *sheet) decimalMark() byte { return s.markFor(s.comma) }
+
+// markFor is the decimal mark if the sheet had this delimiter. With 0, only the numbers count.
+func (s *sheet) markFor(delimiter rune) (mark byte) {
 	var clues decimalMarkClues
 	for _, names := range [][]string{with(s.lengths, "release", "due", "weight"), {"quantity"}} {
 		for i := range s.rows {
@@ -60,7 +63,7 @@ func (s *sheet) decimalMark() (mark byte) {
 				clues.add(s.rows[i].get(name))
 			}
 		}
-		mark = cmp.Or(mark, clues.mark(s.comma))
+		mark = cmp.Or(mark, clues.mark(delimiter))
 	}
 	return mark
 }

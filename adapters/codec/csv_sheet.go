@@ -128,7 +128,9 @@ func (s *sheet) add(line int, cells []string) *cell.Error {
 // takeUnits reads a row of units under the header, if w is one.
 func (s *sheet) takeUnits(w *row) bool {
 	unitIn := func(name string) column {
-		return column{remark: strings.Trim(perPiece.ReplaceAllString(fold(w.get(name)), "$1"), "()[]")}
+		whole := fold(w.get(name))
+		text := perPiece.ReplaceAllString(whole, "$1")
+		return column{remark: strings.Trim(text, "()[]"), perPiece: text != whole}
 	}
 	isUnit := func(name string) bool { return unitIn(name).unit() != 0 }
 	isValue := func(name string) bool { return w.get(name) != "" && !isUnit(name) }
@@ -136,9 +138,15 @@ func (s *sheet) takeUnits(w *row) bool {
 		return false
 	}
 	for name, c := range s.columns {
-		if unit := unitIn(name); unit.unit() != 0 {
-			c.remark = unit.remark
+		if unit := unitIn(name); unit.unit() != 0 || name == "quantity" && !isBlank(unit.remark) {
+			c.remark, c.perPiece = unit.remark, c.perPiece || unit.perPiece
 			s.columns[name] = c
+		}
+	}
+	for lot, cycle := range cycleOf {
+		if unitIn(lot).perPiece && !s.has(cycle) {
+			s.columns[cycle] = s.columns[lot]
+			delete(s.columns, lot)
 		}
 	}
 	return true

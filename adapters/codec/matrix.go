@@ -64,21 +64,25 @@ type matrixFile struct {
 
 // matrix is the one that is being read.
 type matrix struct {
-	title  string   // the rows above the header
-	header []string // nil until it is found
-	line   int      // of the header
+	title     string // the rows above the header
+	titleRows [][]string
+	header    []string // nil until it is found
+	line      int      // of the header
 
 	// These are set at the first row under the header.
-	labels      int // the column of the rows' names
+	commonUnit  engine.Time // of the columns that have none of their own
+	labels      int         // the column of the rows' names
 	names       []string
 	columnUnits []engine.Time
 	aside       []bool // the column holds no times
 	ruleMachine int
 	transposed  bool
 
-	rules      int
-	rowIsNamed bool          // some row has the name of a column
-	usedUnits  []engine.Time // of its bare numbers; 0 where none is given
+	rules       int
+	rowNames    nameSet
+	hasShortRow bool
+	rowIsNamed  bool          // some row has the name of a column
+	usedUnits   []engine.Time // of its bare numbers; 0 where none is given
 }
 
 func (t *tableReader) readMatrix(text []byte) {
@@ -111,11 +115,14 @@ func (t *tableReader) readMatrix(text []byte) {
 	t.table.Reading = strings.Join(m.readings, "; ")
 }
 
-var machineTitle = regexp.MustCompile(`(?i)\b(?:machine|maschine) ?[12]\b`)
+// beginsMatrix reports whether a row's first text names a machine, and is no product such as "Coffee machine 300".
+func (m *matrixFile) beginsMatrix(text string) bool {
+	return machineTitle.MatchString(text) && !slices.Contains(m.names, unwrapped(text))
+}
 
 func (m *matrixFile) addRow(line int, cells []string, visit func(m *matrixFile, from string, column int, text string)) {
 	e := extentOf(cells)
-	if m.names != nil && e.filled > 0 && machineTitle.MatchString(cells[e.first]) && !slices.Equal(cells, m.header) {
+	if m.names != nil && e.filled > 0 && m.beginsMatrix(cells[e.first]) && !slices.Equal(cells, m.header) {
 		m.finish()
 		m.matrix, m.lastColumn = matrix{}, 1
 	}
@@ -126,9 +133,10 @@ func (m *matrixFile) addRow(line int, cells []string, visit func(m *matrixFile, 
 		m.header, m.line = slices.Clone(cells), line
 	case m.header == nil:
 		if len(m.title) < topBytes {
-			m.title += strings.Join(cells, " ") + "\n"
+			m.title, m.titleRows = m.title+strings.Join(cells, " ")+"\n", append(m.titleRows, slices.Clone(cells))
 		}
 	case e.filled == 1 && strings.HasPrefix(cells[0], "# "):
+		m.noteFootnote(cells[0])
 	default:
 		if m.names == nil {
 			m.readHeader(cells)
@@ -150,10 +158,8 @@ func isAxisName(text string) bool {
 }
 
 var (
-	toBeforeFrom = regexp.MustCompile(`\b(?:to|nach)\b.*\b(?:from|von)\b`)
-	// fromIsRows matches a corner that says in words or with arrows which way it is meant.
-	fromIsRows  = regexp.MustCompile(`\b(?:from|von)\W*(?:↓|rows?\b)|\b(?:to|nach)\W*(?:→|col)`)
 	headingUnit = regexp.MustCompile(`^(.+?)\s*[(\[]([A-Za-z:]+)[)\]]$`)
+	inBrackets  = regexp.MustCompile(`[(\[][^()\[\]]+[)\]]`)
 )
 
 // readHeader works out the header's meaning. The first row under it shows whether its first cell is the corner.
@@ -165,10 +171,13 @@ func (m *matrixFile) readHeader(firstRow []string) {
 	}
 	corner := spaced(m.header[m.labels])
 	m.ruleMachine = m.machineOf(m.title+corner, m.line)
-	if m.transposed = toBeforeFrom.MatchString(corner) && !fromIsRows.MatchString(corner); m.transposed {
-		m.guessed = append(m.guessed, fmt.Sprintf(`the corner says %q, so each row is read as the product changed to; if that is wrong, write from \ to there`, clip(corner)))
-	}
+	m.readDirection(corner)
+	m.checkFactor("the title", m.title)
+	m.checkCorner(corner)
 	unit := cmp.Or(column{remark: corner}.unit(), columnOf(0, corner).unit(), unitNamedIn(corner), m.unit, unitNamedIn(m.title))
+	if m.commonUnit = unit; unit != 0 {
+		m.notePassedOver("the title or corner", otherUnitIn(m.title+corner, unit), "give one unit only; the matrix is read "+unitReading(unit))
+	}
 	m.names, m.columnUnits = make([]string, e.last+1), make([]engine.Time, e.last+1)
 	m.aside = make([]bool, e.last+1)
 	for i := m.labels + 1; i <= e.last; i++ {
@@ -193,6 +202,9 @@ func (m *matrixFile) addTimes(cells []string, e extent, visit func(m *matrixFile
 	}
 	switch {
 	case e.last <= m.labels: // a name without times, or a footnote
+		if !slices.Contains(m.names, label) {
+			m.noteFootnote(strings.Join(cells, " "))
+		}
 		m.rowIsNamed = m.rowIsNamed || label != "" && slices.Contains(m.names, label)
 		return
 	case isTotal(label):
@@ -200,18 +212,41 @@ func (m *matrixFile) addTimes(cells []string, e extent, visit func(m *matrixFile
 		return
 	case label == "":
 		m.fail(field{}, "the row has times but no name; write * for any product")
-	case e.first < m.labels && !isFromWord(cells[e.first]):
+	case e.first < m.labels && (m.transposed || !isFromWord(cells[e.first])):
 		m.fail(field{}, "%q stands before the row's name %q; a matrix has one column of names", clip(cells[e.first]), clip(label))
 	}
 	m.rowIsNamed = m.rowIsNamed || slices.Contains(m.names, label)
+	m.rowNames.add(label)
+	if len(cells) < len(m.names) && !m.aside[len(cells)] && !m.hasShortRow {
+		m.hasShortRow = true
+		m.guessed = append(m.guessed, fmt.Sprintf("line %d has fewer cells than the header, so it gives no rule for %q; write - in each cell that has no time", m.owner.line, clip(m.names[len(cells)])))
+	}
 	for i := m.labels + 1; i <= e.last && m.err == nil; i++ {
 		switch text := unwrapped(cells[i]); {
-		case isDash(text) || isBlank(text):
+		case isDash(text) || isBlank(text) && !isNotApplicable(text):
 		case i >= len(m.names) || m.names[i] == "":
 			m.fail(field{}, "%q stands in a column that has no name on line %d, which is taken for the header", clip(text), m.line)
-		case m.aside[i], m.names[i] == label && fold(text) == "x":
+		case m.aside[i], m.names[i] == label && (fold(text) == "x" || isNotApplicable(text)):
 		default:
 			visit(m, label, i, text)
+		}
+	}
+}
+
+// noteFootnote names the words under the header that would count in the title.
+func (m *matrixFile) noteFootnote(text string) {
+	m.notePassedOver(fmt.Sprint("line ", m.owner.line), meaningfulIn(text, m.commonUnit), "say it in the title or the corner")
+}
+
+// noteRemarks names a remark such as (x10 min) that is taken as part of a name, unless a row and a column both have that name.
+func (m *matrixFile) noteRemarks() {
+	var columns nameSet
+	columns.add(m.names...)
+	for _, name := range slices.Concat(columns.names, m.rowNames.names) {
+		remark := inBrackets.FindString(name)
+		if columns.has[name] != m.rowNames.has[name] && remark != "" && remark != "(S)" && meaningfulIn(remark, 0) != "" {
+			m.guessed = append(m.guessed, fmt.Sprintf("all of %q is read as a name; a unit or a machine belongs in the corner", clip(name)))
+			return
 		}
 	}
 }
@@ -223,7 +258,7 @@ func (m *matrixFile) addCell(label string, column int, text string) {
 	}
 	rule := engine.Changeover{Machine: m.ruleMachine, From: anyAsEmpty(from), To: anyAsEmpty(to)}
 	plain, err := plainNumber(text, m.mark)
-	if err == nil {
+	if err = cmp.Or(err, checkRuleTime(text, unit, m.header[column], m.header[m.labels], m.title)); err == nil {
 		rule.Duration, err = parseDuration(plain, unit)
 	}
 	if err != nil {
@@ -246,12 +281,14 @@ func (m *matrixFile) finish() {
 	m.owner = owner{line: m.line}
 	switch {
 	case m.names == nil && len(m.readings) > 0: // a footnote that names a machine
+		m.notePassedOver("the last rows", machineTitle.FindString(m.title+strings.Join(m.header, " ")), "say it in the title or the corner")
 		return
 	case m.names == nil:
 		m.fail(field{}, `no changeovers are found; a matrix has the products changed to in its first row and those changed from in its first column, and a table of rules has the columns from, to and duration`)
 	case !m.rowIsNamed && slices.ContainsFunc(m.names, isTime):
 		m.fail(field{}, "this row is taken for the header, but it holds times and no row has the name of a column; give every column a name")
 	}
+	m.noteRemarks()
 	var read []string
 	for _, unit := range m.usedUnits {
 		if read = append(read, unitReading(cmp.Or(unit, engine.Second))); unit == 0 {

@@ -142,7 +142,14 @@ func (t *tableReader) readSheet(l layout, text []byte, add func(s *sheet, get fu
 	if t.err = cmp.Or(t.err, refusal); t.err != nil {
 		return
 	}
-	mark, unit := cmp.Or(t.mark, s.decimalMark()), cmp.Or(t.unit, unitNamedIn(titleOf(text, l.line)))
+	title := titleOf(text, l.line)
+	mark, unit := cmp.Or(t.mark, s.decimalMark()), cmp.Or(t.unit, unitNamedIn(title))
+	t.owner = owner{line: 1}
+	t.checkFactor("the title", title)
+	if unit != 0 && slices.ContainsFunc(s.lengths, func(name string) bool { return s.lacksUnit(name, mark) }) {
+		t.notePassedOver("the title", otherUnitIn(title, unit), "put the unit in each heading")
+	}
+	t.noteHeadings(s, unit, mark)
 	var readings []string
 	for _, name := range s.lengths {
 		c := s.columns[name]
@@ -160,6 +167,14 @@ func (t *tableReader) readSheet(l layout, text []byte, add func(s *sheet, get fu
 	for i := 0; i < len(s.rows) && t.err == nil; i++ {
 		w := &s.rows[i]
 		t.owner = owner{noun: s.noun, line: w.line, id: w.get("id")}
+		check := checkTableTime
+		if s.sheetForm == ruleSheet && w.get("from") != w.get("to") {
+			check = checkRuleTime
+		}
+		for _, name := range s.lengths {
+			c := s.columns[name]
+			t.check(field{name: name}, check(w.get(name), cmp.Or(c.unit(), unit), cmp.Or(c.remark, title)))
+		}
 		add(s, t.cellsOf(s, w, unit, mark))
 	}
 	if t.table.Ignored = s.ignored; len(s.rows) == 0 {
@@ -195,37 +210,6 @@ func anyAsEmpty(name string) string {
 		return ""
 	}
 	return name
-}
-
-var (
-	// unitInText finds a unit in brackets, after "in" or "unit", or as a word that can mean nothing else.
-	unitInText = regexp.MustCompile(`[(\[] ?(?:in )?([a-z:]+)\.? ?[)\]]|\b(?:in|units?:?|einheit:?)[ ,;|]+(ms|s|sec|secs|min|mins|h|hrs|hours|std|stunden)\b|\b(seconds|sekunden|minutes|minuten)\b`)
-	// machineInText finds a machine's number, with that of the other if it follows.
-	machineInText = regexp.MustCompile(`\b(?:machines?|maschinen?|m) ?([12])\b( ?(?:and|und|[&+/]) ?[12]\b)?`)
-)
-
-// unitNamedIn is the unit that a title names. It is zero if it names none, or several.
-func unitNamedIn(title string) (unit engine.Time) {
-	for _, m := range unitInText.FindAllStringSubmatch(spaced(title), -1) {
-		named := column{remark: m[1] + m[2] + m[3]}.unit()
-		if unit = cmp.Or(unit, named); named != 0 && named != unit {
-			return 0
-		}
-	}
-	return unit
-}
-
-// machineOf is the machine that a table is for, by its entry and its title. Zero is both.
-func (t *tableReader) machineOf(title string, line int) int {
-	named := 0
-	for _, m := range machineInText.FindAllStringSubmatch(spaced(title), -1) {
-		number := int(m[1][0] - '0')
-		if named = cmp.Or(named, number); named != number || m[2] != "" {
-			return t.machine
-		}
-	}
-	t.owner = owner{line: line}
-	return t.forMachine(engine.Changeover{Machine: named}, t.machine).Machine
 }
 
 func unitReading(unit engine.Time) string {

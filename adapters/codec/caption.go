@@ -1,0 +1,187 @@
+package codec
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"example.com/tandem/engine"
+)
+
+// A caption is the text about a table: its title, the corner of a matrix, or a footnote.
+// This file reads the machine and the unit from it, and names what looks like one but is not understood.
+
+const (
+	machineWord = `(?:machines?|maschinen?)`
+	// machineName matches "Machine #2", "machine two" and "2nd machine". One of its two groups holds the number.
+	machineName = `\b` + machineWord + `[ _:#.-]*(?:(?:no|nr|number)[ .]*)?(\d+|one|two|three|eins|zwei|drei|i{1,3})\b` +
+		`|\b(first|second|third|1st|2nd|3rd|erste|zweite|dritte) ` + machineWord + `\b`
+	negation = `\b(?:not|except\w*|without|excl\w*|other than|but|nicht|außer|ausser|ohne)\b`
+)
+
+var (
+	machineNumbers = map[string]int{
+		"1": 1, "01": 1, "one": 1, "eins": 1, "i": 1, "first": 1, "1st": 1, "erste": 1,
+		"2": 2, "02": 2, "two": 2, "zwei": 2, "ii": 2, "second": 2, "2nd": 2, "zweite": 2,
+	}
+	machineTitle  = regexp.MustCompile(`(?i)` + machineName)
+	machineInText = regexp.MustCompile(machineName + `|\bm[ -]?([12])\b`)
+	bothMachines  = regexp.MustCompile(`\b(?:` + machineWord + `|m) ?(?:1 ?(?:and|und|or|[&+/,-]) ?(?:` + machineWord + `|m)? ?2|2 ?(?:and|und|[&+/]) ?(?:` + machineWord + `|m)? ?1)\b` +
+		`|\b(?:both|all|each|beide|alle) ` + machineWord + `\b`)
+	negated        = regexp.MustCompile(negation)
+	negatedMachine = regexp.MustCompile(negation + `\W*(?:(?:valid|for|on|the|für|auf|die) )*(?:` + machineInText.String() + `)`)
+	likeMachine    = regexp.MustCompile(`\b` + machineWord + `\b(?: \w\b)?|\b(?:m|mc|line|linie|station|stage|op|operation|anlage)[ #-]*\d+\b`)
+
+	unitWord = `(?:` + strings.Join(slices.Sorted(maps.Keys(units)), "|") + `)\b`
+	// unitInText finds a unit in brackets, after "in" or "unit", or as a word that can mean nothing else.
+	unitInText = regexp.MustCompile(`[(\[] ?(?:in )?([a-z:]+)\.? ?[)\]]|\b(?:in|units?:?|einheit:?)[ ,;|]+(ms|s|sec|secs|min|mins|h|hrs|hours|std|stunden)\b|\b(seconds|sekunden|minutes|minuten)\b`)
+	// likeUnit leaves out the units that a title more often uses for a date, such as "week 2".
+	likeUnit   = regexp.MustCompile(`\b(?:ms|secs?|seconds|sek|sekunden|mins?|minutes?|minuten|h|hrs?|hours?|std|stunden|days|shifts)\b|[(\[]s[)\]]`)
+	scaledUnit = regexp.MustCompile(`(?:\b1/\d+|(?:\bx|[×*]) ?\d+|\d+ ?[x×]|\b(?:tenths?|hundredths?|tens) of(?: an?)?|\bindustrial) ?` + unitWord +
+		`|\b` + unitWord + `[)\]]? ?[x×*/] ?10+\b`)
+	countedUnit = regexp.MustCompile(`\b\d[\d.,]* ?` + unitWord)
+	likeFactor  = regexp.MustCompile(countedUnit.String() + `|(?:\bx|×) ?\d+\b|\b1/10+(?:$|[^/\d])|(?:\bper|\bpro|\bje|/) ?10+ ?(?:pcs|pieces|parts|stk|stück)|\b(?:per|pro|je) 10+\b|%` +
+		`|\b(?:factor|faktor|multipl\w+|divided?|tenths?|hundredths?|thousands?|zehntel\w*|hundertstel\w*|industrie(?:minuten|stunden))\b`)
+
+	wordInText = regexp.MustCompile(`[\pL\pN]+|%`)
+	// cornerWords are the words in a corner that change nothing.
+	cornerWords = strings.Fields("changeover changeovers change over setup setups set up time times duration durations matrix table " +
+		"product products family families group part item article material type tool colour color name id sku unit units in for on of the is are and only hh mm ss " +
+		"rüstzeit rüstzeiten rüstmatrix rüsten zeit zeiten dauer produkt familie gruppe artikel einheit für")
+)
+
+func isCornerWord(word string) bool { return slices.Contains(cornerWords, word) }
+
+// unitNamedIn is the unit that a title names. It is zero if it names none, or several.
+func unitNamedIn(title string) (unit engine.Time) {
+	for _, m := range unitInText.FindAllStringSubmatch(spaced(title), -1) {
+		named := column{remark: m[1] + m[2] + m[3]}.unit()
+		if unit = cmp.Or(unit, named); named != 0 && named != unit {
+			return 0
+		}
+	}
+	return unit
+}
+
+// otherUnitIn is the first word of a caption that names another unit than the one in use.
+func otherUnitIn(caption string, unit engine.Time) string {
+	for _, word := range likeUnit.FindAllString(spaced(caption), -1) {
+		if units[normalise(word)] != unit {
+			return word
+		}
+	}
+	return ""
+}
+
+func withoutMachines(caption string) string {
+	return machineInText.ReplaceAllString(bothMachines.ReplaceAllString(spaced(caption), ";"), ";")
+}
+
+// notePassedOver names words of a caption that may change the table's meaning. It does nothing if there are none.
+func (r *reader) notePassedOver(place, words, remedy string) {
+	if words != "" && len(r.guessed) < 100 {
+		r.guessed = append(r.guessed, fmt.Sprintf("%q in %s is not taken into account; if it matters, %s", clip(strings.TrimSpace(words)), place, remedy))
+	}
+}
+
+// machineOf is the machine that a table is for, by its entry and its caption. Zero is both.
+func (t *tableReader) machineOf(caption string, line int) int {
+	const remedy = `write "Machine 1" or "Machine 2" alone in the title, or no machine for both`
+	t.owner = owner{line: line}
+	text := bothMachines.ReplaceAllString(spaced(caption), ";")
+	if words := negatedMachine.FindString(text); words != "" {
+		t.fail(field{}, "%q does not say which machine the table is for; %s", words, remedy)
+	}
+	named, doubtful := 0, negated.FindString(text)
+	if bothMachines.MatchString(spaced(caption)) {
+		named = bothNamed
+	}
+	for _, m := range machineInText.FindAllStringSubmatch(text, -1) {
+		number := machineNumbers[m[1]+m[2]+m[3]]
+		if number == 0 {
+			t.fail(field{}, "%q is not a machine of the cell; %s", clip(m[0]), remedy)
+		}
+		if named = cmp.Or(named, number); named != number {
+			named, doubtful = bothNamed, m[0]
+		}
+	}
+	if named == 0 {
+		doubtful = ""
+	}
+	if named %= bothNamed; named == 0 && t.machine == 0 {
+		doubtful = cmp.Or(doubtful, likeMachine.FindString(withoutMachines(caption)))
+	}
+	t.notePassedOver("the title or corner", doubtful, remedy)
+	return t.forMachine(engine.Changeover{Machine: named}, t.machine).Machine
+}
+
+// bothNamed stands for a caption that names both machines.
+const bothNamed = 3
+
+const plainUnitAdvice = "give the times in plain s, min or h"
+
+// checkFactor refuses a caption with a unit such as 1/100 h, and notes what else looks like a factor.
+func (t *tableReader) checkFactor(place, caption string) {
+	text := withoutMachines(caption)
+	t.refuseUnit(place, scaledUnit.FindString(text))
+	t.notePassedOver(place, likeFactor.FindString(text), plainUnitAdvice)
+}
+
+func (t *tableReader) refuseUnit(place, words string) {
+	if words != "" {
+		t.fail(field{}, "%q in %s is not a unit; %s", clip(words), place, plainUnitAdvice)
+	}
+}
+
+// checkCorner is stricter than the check of a title, since a corner has few words and each may count.
+func (t *tableReader) checkCorner(corner string) {
+	text := withoutMachines(corner)
+	t.refuseUnit("the corner", cmp.Or(scaledUnit.FindString(text), countedUnit.FindString(text)))
+	unknown := slices.DeleteFunc(wordInText.FindAllString(likeMachine.ReplaceAllString(text, ";"), -1), func(word string) bool {
+		return units[word] != 0 || directionSigns[word] != 0 || isCornerWord(word)
+	})
+	t.notePassedOver("the corner", strings.Join(unknown, " "), `write the corner as in "Machine 1 from \ to (min)"`)
+}
+
+// meaningfulIn is the first words of a text that look like a machine, a factor, a direction, or another unit than the one in use.
+func meaningfulIn(text string, unit engine.Time) string {
+	text = spaced(clip(text))
+	found := cmp.Or(machineInText.FindString(text), likeMachine.FindString(text), scaledUnit.FindString(text), likeFactor.FindString(text), otherUnitIn(text, unit))
+	if signs := signsIn(text); found == "" && strings.ContainsAny(signs, "FT") && strings.ContainsAny(signs, "RC") {
+		return text
+	}
+	return found
+}
+
+// isShortClock reports whether a cell is like 1:30, which under the unit min may be 90 minutes or 90 seconds.
+func isShortClock(text string) bool {
+	if !strings.Contains(text, ":") {
+		return false
+	}
+	m := clockDuration.FindStringSubmatch(text)
+	return m != nil && m[1] == "" && m[4] == "" && decimal(m[2])+decimal(m[3]) > 0
+}
+
+// checkTableTime refuses a time that has two meanings. The caption is all the text that may give its unit.
+func checkTableTime(text string, unit engine.Time, caption ...string) error {
+	saysClock := func(text string) bool { return strings.Contains(fold(text), "m:ss") }
+	if isShortClock(text) && unit != engine.Hour && (unit != engine.Minute || !slices.ContainsFunc(caption, saysClock)) {
+		return fmt.Errorf("%q is ambiguous: it may be hours and minutes, or minutes and seconds; give the unit as (h:mm) or (mm:ss)", clip(text))
+	}
+	return nil
+}
+
+// checkRuleTime also refuses the words that may forbid a changeover, which no rule can do.
+func checkRuleTime(text string, unit engine.Time, caption ...string) error {
+	if isNotApplicable(text) {
+		return fmt.Errorf("%q is ambiguous: write 0 if no time is needed, - for no rule, or a long time for a change that is to be avoided", text)
+	}
+	return checkTableTime(text, unit, caption...)
+}
+
+func isNotApplicable(text string) bool {
+	return slices.Contains([]string{"na", "n/a", "none"}, fold(text))
+}
