@@ -119,6 +119,13 @@ func changeoverExample(s *cell.Settings, from, to string) string {
 	return fmt.Sprintf("from %s to %s takes %s on machine 1 and %s on machine 2", cmp.Or(from, "an unknown product"), to, lengths[0], lengths[1])
 }
 
+// mostNamed is how many items a warning lists.
+const mostNamed = 5
+
+func firstFew(items []string) string {
+	return strings.Join(items[:min(len(items), mostNamed)], ", ") + pick(len(items) > mostNamed, ", ...", "")
+}
+
 // lineWarnings lists what was guessed or left out in the tables, and what looks wrong in the products and rules.
 func lineWarnings(c *config.Config) (found []string) {
 	s := &c.Settings
@@ -132,7 +139,6 @@ func lineWarnings(c *config.Config) (found []string) {
 	}
 	found = append(found, (&codec.Catalogue{Products: s.Products, Changeovers: s.Changeovers}).DoubtfulNames()...)
 	warn := func(text string, applies func(cell.Product) bool) {
-		const mostNamed = 5
 		var ids []string
 		for _, product := range s.Products {
 			if applies(product) {
@@ -140,7 +146,7 @@ func lineWarnings(c *config.Config) (found []string) {
 			}
 		}
 		if len(ids) > 0 {
-			found = append(found, fmt.Sprintf("%s %s: %s%s", term.Count(len(ids), "product"), text, strings.Join(ids[:min(len(ids), mostNamed)], ", "), pick(len(ids) > mostNamed, ", ...", "")))
+			found = append(found, fmt.Sprintf("%s %s: %s", term.Count(len(ids), "product"), text, firstFew(ids)))
 		}
 	}
 	warn("without cycle1 or cycle2, whose jobs must give their own times (0 means no work there)", func(p cell.Product) bool { return p.Cycle1 == nil || p.Cycle2 == nil })
@@ -158,6 +164,7 @@ func lineWarnings(c *config.Config) (found []string) {
 	warn("that no changeover rule names, by id or by family", func(p cell.Product) bool {
 		return byFamily && !named[p.ID] && (p.Family == "" || !named[p.Family]) && cmp.Or(p.Setup1, p.Setup2) == nil
 	})
+	found = append(found, missingChangeovers(s)...)
 	if s.Transfer == engine.NoWait && (s.MaxWait != nil || slices.ContainsFunc(s.Products, func(p cell.Product) bool { return p.MaxWait != nil })) {
 		found = append(found, "max_wait has no effect under no-wait, where a job waits exactly its min_wait")
 	}
