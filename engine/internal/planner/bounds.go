@@ -54,6 +54,7 @@ var namedBounds = []struct {
 	{"network", flowtime.BoundScope, allFlowCounts, raisedBound(flowtime.Solve)},
 	{"mean-busy-time", bound.MeanBusyScope, always, func(b bounding) shop.Cost { return bound.MeanBusy(b.in, bound.MostRounds) }},
 	{"time-prices", lagrange.TimeIndexedScope, jobCostsCount, fromFirstSequence(raiseTimeIndexed)},
+	{"campaigns", lagrange.CampaignScope, lagrange.CampaignsApply, fromFirstSequence(raiseCampaigns)},
 	{"job-chains", lagrange.ChainScope, jobCostsCount, fromFirstSequence(lagrange.RaiseChains)},
 	{"label-search", labels.Scope, always, fromFirstSequence(labelSearch)},
 	{classic.Johnson.Name, classic.Johnson.Scope, makespanCounts, ruleBound(classic.Johnson)},
@@ -85,6 +86,8 @@ func fromFirstSequence(raise func(*shop.Instance, *anytime.Run)) func(bounding) 
 }
 
 func raiseTimeIndexed(in *shop.Instance, run *anytime.Run) { lagrange.RaiseTimeIndexed(in, run) }
+
+func raiseCampaigns(in *shop.Instance, run *anytime.Run) { lagrange.RaiseCampaigns(in, run) }
 
 func labelSearch(in *shop.Instance, run *anytime.Run) {
 	if nowait.Scope.Takes(in) {

@@ -14,11 +14,12 @@ import (
 
 // Shares of a thread's work.
 const (
-	searchShare = 8
-	strongShare = 24 // for a prover that also finds better sequences than the search
-	likelyShare = 8  // for one that is likely to end in a proof
-	chainShare  = 3  // for the chain relaxation, which gives no bound until its multipliers are good
-	boundShare  = 2  // for one that will only narrow the gap
+	searchShare   = 8
+	strongShare   = 24 // for a prover that also finds better sequences than the search
+	likelyShare   = 8  // for one that is likely to end in a proof
+	campaignShare = 4  // for the campaign relaxation, whose rounds are slow
+	chainShare    = 3  // for the chain relaxation, which gives no bound until its multipliers are good
+	boundShare    = 2  // for one that will only narrow the gap
 )
 
 // The most jobs at which each prover is likely to end in a proof. labelBoundJobs is the most at which the label
@@ -39,6 +40,8 @@ func provers(in *shop.Instance, run *anytime.Run) (tasks []anytime.Task) {
 	switch n, noWait := len(in.Jobs), nowait.Scope.Takes(in); {
 	case in.Line != nil && n <= labelJobs:
 		add(likelyShare, labels.Solve)
+	case lagrange.CampaignsApply(in):
+		add(campaignShare, raiseWithCampaigns)
 	case in.Line != nil:
 		add(boundShare, raiseWithoutLine)
 	case noWait && n <= noWaitJobs:
@@ -71,6 +74,14 @@ func provers(in *shop.Instance, run *anytime.Run) (tasks []anytime.Task) {
 		tasks[i].Memory = max(1, run.Memory/int64(len(tasks)))
 	}
 	return tasks
+}
+
+// raiseWithCampaigns raises the bound by the campaign relaxation. It goes on without the line if that does not fit
+// the memory, or if chains apply, which see idle time that campaigns miss.
+func raiseWithCampaigns(in *shop.Instance, run *anytime.Run) {
+	if lagrange.RaiseCampaigns(in, run) == nil || lagrange.ChainsApply(in.WithoutLine()) {
+		raiseWithoutLine(in, run)
+	}
 }
 
 // raiseWithoutLine raises the bound by a Lagrangian relaxation of the instance without its line. Neither

@@ -21,8 +21,8 @@ import (
 // eachMarked calls check with random problems, compiled as they are and with a feature that nothing declares.
 func eachMarked(check func(plain, marked *compiled)) {
 	random := rand.New(rand.NewPCG(9, 9))
-	for range 200 {
-		p := mixedProblem(random, 1+random.IntN(4))
+	for range 400 {
+		p := anyProblem(random, 1+random.IntN(4))
 		plain, marked := compile(&p), compile(&p)
 		marked.Instance = *shoptest.WithUndeclared(&plain.Instance)
 		check(plain, marked)
@@ -71,6 +71,7 @@ func TestNoBoundRisesUnderAnUndeclaredFeature(t *testing.T) {
 		"Johnson":        classic.Johnson.Run,
 		"Gilmore-Gomory": classic.GilmoreGomory.Run,
 		"time-indexed":   raiseTimeIndexed,
+		"campaigns":      raiseCampaigns,
 		"chains":         lagrange.RaiseChains,
 		"assignment":     flowtime.RaiseAssignmentBound,
 		"network":        flowtime.Solve,

@@ -5,6 +5,7 @@ package shoptest
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 
 	"example.com/tandem/engine/internal/shop"
 )
@@ -58,11 +59,18 @@ func Random(random *rand.Rand, n int) *shop.Instance {
 }
 
 // Optimum tries every sequence. It is quick up to eight jobs.
-func Optimum(in *shop.Instance) shop.Cost {
-	sequence, best := in.Identity(), shop.Infinite
+func Optimum(in *shop.Instance) shop.Cost { return OptimumAfter(in, nil) }
+
+// OptimumAfter tries every sequence that begins with a prefix.
+func OptimumAfter(in *shop.Instance, prefix []int) shop.Cost {
+	others := slices.DeleteFunc(in.Identity(), func(j int) bool { return slices.Contains(prefix, j) })
+	sequence, best := slices.Concat(prefix, others), shop.Infinite
 	walks := make([]shop.Walk, len(sequence)+1)
 	for i := range walks {
 		walks[i] = in.Walk()
+	}
+	for _, j := range prefix {
+		walks[len(prefix)].Advance(j)
 	}
 	var permute func(done int)
 	permute = func(done int) {
@@ -77,7 +85,7 @@ func Optimum(in *shop.Instance) shop.Cost {
 			sequence[done], sequence[i] = sequence[i], sequence[done]
 		}
 	}
-	permute(0)
+	permute(len(prefix))
 	return best
 }
 

@@ -52,7 +52,7 @@ func TestNoSequenceIsCheaperThanTheLeastChain(t *testing.T) {
 		run := startFrom(t, in, anytime.Limits{})
 		s := newSubgradient(in, run)
 		start, end := spanOf(in, in.Identity())
-		relaxation := newTimeIndexed(in, start, end, coarsest)
+		relaxation := newTimeIndexed(in, nil, start, end, coarsest)
 		relaxation.listBreakpoints(anytime.Start(t.Context(), anytime.Limits{}))
 		s.initialise(relaxation, run.Cost())
 		l := s.gridOf(random.IntN(8))

@@ -63,13 +63,13 @@ func (t *periodMultipliers) edges() (edges []shop.Time) {
 	return edges
 }
 
-// use adds to shares the part of each period that lies between from and to.
-func (t *periodMultipliers) use(shares []float64, from, to position) {
+// use adds to shares the part of each period that lies between from and to, times weight.
+func (t *periodMultipliers) use(shares []float64, from, to position, weight float64) {
 	for k := from.period; k < to.period; k++ {
-		shares[k]++
+		shares[k] += weight
 	}
-	shares[from.period] -= float64(from.offset) / float64(t.period())
-	shares[to.period] += float64(to.offset) / float64(t.period())
+	shares[from.period] -= weight * float64(from.offset) / float64(t.period())
+	shares[to.period] += weight * float64(to.offset) / float64(t.period())
 }
 
 // sample fills into, period by period, with the rates of multipliers that have the same origin and longer periods.

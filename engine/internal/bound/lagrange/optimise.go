@@ -21,20 +21,32 @@ func (m *TimeIndexed) perPeriod() perPeriod {
 }
 
 const (
-	firstStepFactor = 0.3
-	mostRounds      = 1000
-	recency         = 0.1  // the least weight of a round in the running mean
-	carryOver       = 0.98 // the share of a period's excess demand that spread passes to the next period
-	emphasis        = 15   // the extra weight that spread gives to a period's own excess demand
+	mostRounds = 1000
+	carryOver  = 0.98 // the share of a period's excess demand that spread passes to the next period
 )
 
-// effort says how long the volume algorithm goes on.
+// effort says how the volume algorithm steps, and how long it goes on.
 type effort struct {
+	firstStepFactor float64
+	recency         float64 // the least weight of a round in the running mean
+	emphasis        float64 // the extra weight that spread gives to a period's own excess demand
 	patience        int     // rounds without gain before the steps shrink
 	leastStepFactor float64 // it ends at this step factor
 }
 
-var rough, thorough = effort{5, 0.03}, effort{15, 0.003}
+// effortFor is the effort for a relaxation, which is greater for the last. Campaigns move many jobs at once, so
+// they need shorter steps and a longer memory.
+func (m *TimeIndexed) effortFor(last bool) effort {
+	switch {
+	case m.hasLevels() && last:
+		return effort{0.05, 0.05, 4, 8, 0.001}
+	case m.hasLevels():
+		return effort{0.05, 0.05, 4, 3, 0.004}
+	case last:
+		return effort{0.3, 0.1, 15, 15, 0.003}
+	}
+	return effort{0.3, 0.1, 15, 5, 0.03}
+}
 
 // optimise raises the run's bound by the volume algorithm, and leaves the best multipliers in place. It starts
 // from those of a coarser relaxation, if there is one. The steps aim at upper, or at the run's cost if that is less.
@@ -45,7 +57,7 @@ func (m *TimeIndexed) optimise(run *anytime.Run, coarser *TimeIndexed, upper sho
 			t.sample(tried.machines[i], coarser.machines[i])
 		}
 	}
-	o := volume.Optimiser{Best: best.all, Mean: mean.all, Value: math.Inf(-1), StepFactor: firstStepFactor, Patience: effort.patience}
+	o := volume.Optimiser{Best: best.all, Mean: mean.all, Value: math.Inf(-1), StepFactor: effort.firstStepFactor, Patience: effort.patience}
 	defer m.setMultipliers(best)
 	for round := 0; o.StepFactor > effort.leastStepFactor && round < mostRounds; round++ {
 		m.setMultipliers(tried)
@@ -56,10 +68,13 @@ func (m *TimeIndexed) optimise(run *anytime.Run, coarser *TimeIndexed, upper sho
 		if o.Record(tried.all, value.Value, true) {
 			run.Raise(value.Bound() + m.makespan)
 		}
-		o.Blend(excess.all, max(recency, 1/float64(round+1)))
+		if m.hasLevels() {
+			m.campaigns.adjust(m)
+		}
+		o.Blend(excess.all, max(effort.recency, 1/float64(round+1)))
 		var slope float64
 		for i, t := range m.machines {
-			slope += spread(direction.machines[i][:t.periods()], mean.machines[i], best.machines[i]) * float64(t.period())
+			slope += spread(direction.machines[i][:t.periods()], mean.machines[i], best.machines[i], effort.emphasis) * float64(t.period())
 		}
 		gap := float64(min(upper, run.Cost())-m.makespan) - o.Value
 		if slope <= 0 || gap <= 0 {
@@ -79,7 +94,7 @@ func (m *TimeIndexed) setMultipliers(to perPeriod) {
 // spread makes a direction by smoothing each period's excess demand over its neighbours, since jobs that one
 // multiplier drives away only move to the next period. It leaves out periods with a rate of zero and no excess
 // demand. It returns the dual function's slope along the direction.
-func spread(direction, excess, rates []float64) (slope float64) {
+func spread(direction, excess, rates []float64, emphasis float64) (slope float64) {
 	wanted := func(k int) bool { return rates[k] > 0 || excess[k] > 0 }
 	var carried float64
 	for k := range direction {

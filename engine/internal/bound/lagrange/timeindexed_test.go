@@ -28,6 +28,15 @@ func TestTheTimeIndexedBoundAgreesWithBruteForce(t *testing.T) {
 	}
 }
 
+func drawRates(random *rand.Rand, m *TimeIndexed) {
+	for _, machine := range m.machines {
+		for k := range machine.periods() {
+			machine.rates[k] = 100 * random.Float64() * float64(machine.periods()-k)
+		}
+		machine.sumUp()
+	}
+}
+
 // The breakpoints are right if no slot that the kernel can give a job has a lower reduced cost than its
 // subproblem's solution.
 func TestNoSlotIsCheaperThanTheSubproblemsSolution(t *testing.T) {
@@ -35,14 +44,9 @@ func TestNoSlotIsCheaperThanTheSubproblemsSolution(t *testing.T) {
 	for round := range 1000 {
 		in := shoptest.Stretch(random, shoptest.Random(random, 1+random.IntN(4)))
 		start, end := spanOf(in, in.Identity())
-		m := newTimeIndexed(in, start, end, 1+random.IntN(40))
+		m := newTimeIndexed(in, nil, start, end, 1+random.IntN(40))
 		m.listBreakpoints(anytime.Start(t.Context(), anytime.Limits{}))
-		for _, machine := range m.machines {
-			for k := range machine.periods() {
-				machine.rates[k] = 100 * random.Float64() * float64(machine.periods()-k)
-			}
-			machine.sumUp()
-		}
+		drawRates(random, m)
 		charge := func(t *periodMultipliers, from, to shop.Time) float64 {
 			return t.upTo(t.locate(t.Worked(to))) - t.upTo(t.locate(t.Worked(from)))
 		}

@@ -120,13 +120,22 @@ func (b *beam) try(parent int, m Move, rate costRate, last bool) bool {
 		if last {
 			child.bound = b.in.Makespan * shop.Cost(m.State.Free2)
 		} else {
-			child.bound, work = b.After(m, b.run.Cost()-child.cost)
+			child.bound, work = b.After(m, b.enough()-child.cost)
 		}
 		child.bound += child.cost
 		b.admit(&child, rate)
 	}
 	b.left.Flip(m.Job)
 	return b.run.Spend(work + 4)
+}
+
+// enough is the bound at which a label's estimate may stop. On a line that includes the bound of a label that
+// will be cut anyway, since estimates are dearer there.
+func (b *beam) enough() shop.Cost {
+	if b.in.Line != nil {
+		return min(b.run.Cost(), b.firstCut.bound+1)
+	}
+	return b.run.Cost()
 }
 
 func (b *beam) admit(child *label, rate costRate) {

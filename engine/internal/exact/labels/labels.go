@@ -12,7 +12,7 @@ import (
 const Name = "exact"
 
 // Scope is what the search and its general estimator hold for. Its pruning rules each ask shop for the
-// property that they rest on, and on a line its estimates come from the relaxation shop.DropLine.
+// property that they rest on, and on a line its estimates come from shop.DropLine and the campaign relaxation.
 var Scope = shop.Scope{Holds: shop.Basic | shop.LineFeatures}
 
 // Solve searches an instance on one thread, if Scope takes it. It returns with a proof, at the end of the run, or
@@ -31,16 +31,17 @@ func Solve(in *shop.Instance, run *anytime.Run) {
 const lagrangeWork = 20_000
 
 func generalStages(in *shop.Instance, memory, tableBytes int64) Stages {
-	plain := in.WithoutLine()
-	rest, n := newGeneral(plain), int64(len(in.Jobs))
-	pass := BeamStages(in, memory, Name, rest)
+	rest, n := &withCampaigns{general: newGeneral(in.WithoutLine()), line: in.Line}, int64(len(in.Jobs))
+	var campaignBytes int64
+	if lagrange.CampaignsApply(in) {
+		campaignBytes = memory / 4
+	}
+	pass := BeamStages(in, memory-campaignBytes, Name, rest)
 	relaxed, nextWork := false, n*n*int64(len(NewBrancher(in).Next(in.Ready, FullSet(len(in.Jobs)))))
 	return func(run *anytime.Run) bool {
 		if !relaxed && nextWork >= lagrangeWork*n {
 			relaxed = true
-			if relaxation := lagrange.RaiseTimeIndexed(plain, run); relaxation != nil && !run.Over() {
-				rest.reducedCosts = relaxation.ReducedCosts(tableBytes)
-			}
+			rest.relax(in, run, tableBytes, campaignBytes)
 			return true
 		}
 		passed := pass(run)

@@ -19,6 +19,34 @@ func TestSolveAgreesWithBruteForceOnALine(t *testing.T) {
 	shoptest.CheckSolver(t, Solve, shoptest.OnLine)
 }
 
+// Each prefix of a random sequence is a label, and its estimate must not be above its best completion.
+func TestCampaignEstimatesAreLowerBounds(t *testing.T) {
+	random, stronger := rand.New(rand.NewPCG(5, 6)), 0
+	for round := range shoptest.Rounds(600) {
+		in := shoptest.WithFamilies(random)
+		n, rest := len(in.Jobs), &withCampaigns{general: newGeneral(in.WithoutLine()), line: in.Line}
+		rest.relax(in, anytime.Start(t.Context(), anytime.Limits{Work: 300_000, Memory: 1 << (16 + random.IntN(4))}), 1000, 1<<random.IntN(20))
+		sequence, walk, record := random.Perm(n), in.Walk(), firstRecord(in)
+		for k, j := range sequence[:n-1] {
+			record[1], record[2] = uint32(walk.Mounted[0]), uint32(walk.Mounted[1])
+			rest.Focus(record)
+			walk.Step(j)
+			record.Flip(j)
+			estimate, _ := rest.After(Move{j, walk.State}, shop.Infinite)
+			prefixCost := walk.Cost() - in.Makespan*shop.Cost(walk.Free2)
+			if least := shoptest.OptimumAfter(in, sequence[:k+1]) - prefixCost; estimate > least {
+				t.Fatalf("round %d, after %v: %d is above %d: %s", round, sequence[:k+1], estimate, least, shoptest.Describe(in))
+			}
+			if plain, _ := rest.general.After(Move{j, walk.State}, shop.Infinite); estimate > plain {
+				stronger++
+			}
+		}
+	}
+	if stronger < shoptest.Rounds(600)/4 {
+		t.Errorf("campaigns raised only %d estimates", stronger)
+	}
+}
+
 func withReducedCosts(t *testing.T, in *shop.Instance) *general {
 	g := newGeneral(in)
 	if relaxation := lagrange.RaiseTimeIndexed(in, anytime.Start(t.Context(), anytime.Limits{Work: 40_000})); relaxation != nil {
