@@ -9,7 +9,8 @@ import (
 
 // campaignPlanner finds the cheapest campaigns of one group, by a dynamic programme backwards over the periods.
 // Campaigns pay for their entries and their rent, and each job pays its level's share of its regret in the nearest
-// campaign before or after its ideal period.
+// campaign before or after its ideal period. Two campaigns never need to share a period, since the first could end
+// sooner at no more cost.
 type campaignPlanner struct {
 	level   *level
 	rates   *periodMultipliers
@@ -53,9 +54,7 @@ func (p *campaignPlanner) plan(c *campaigns, l *level, t *periodMultipliers, g *
 				s.ends, s.next = cost, next
 			}
 		}
-		if furthest = s.next; s.entry+goOn < s.ends {
-			s.ends, s.next = s.entry+goOn, k
-		}
+		furthest = s.next
 		s.begins, s.goesOn = lesser(s.ends, goOn), lesser(s.ends, l.rent*(t.sums[min(k+1, never-1)]-t.sums[k])+goOn)
 	}
 	return work/4 + never*(1+2*len(g.entries))
@@ -149,7 +148,7 @@ func (p *campaignPlanner) trace(open bool, demand []float64, take func(job int, 
 			previous, k = k, k+1
 		default:
 			p.rates.use(demand, p.steps[s.next].from, p.steps[s.next].to, 1)
-			previous, k, begins = k, max(s.next, k+1), s.next > k
+			previous, k, begins = k, s.next, true
 		}
 	}
 }
