@@ -37,7 +37,7 @@ func (j *judge) hear(meant cell.Report) {
 	case meant.State == cell.Finished || meant.State == cell.Failed:
 		open.endHeard = now
 		quick := meant.State == cell.Failed && now.Sub(open.sent) <= open.Duration/10 && open.resolved == "" && !j.clockWrong
-		if quick {
+		if quick && !open.Changeover {
 			h.quickFailures++
 		} else if !open.Changeover || open.resolved != "" || j.clockWrong {
 			h.quickFailures = 0
@@ -45,6 +45,9 @@ func (j *judge) hear(meant cell.Report) {
 		if book := j.job(open.Job); meant.Machine == 2 && !open.Changeover && meant.State == cell.Failed {
 			book.left = (quick || open.acceptHeard) && open.sent > j.interrupted && !j.s.crashes && !j.s.faults.disk
 		}
+	}
+	if ended := j.orders[meant.Order]; ended != nil && ended.Changeover && ended.resolved != "" && meant.State == cell.Failed {
+		j.s.plant.tools[ended.Machine-1].disputed = true
 	}
 	if ended := j.orders[meant.Order]; ended != nil && ended.misjudged && meant.State == cell.Finished && meant.Source != cell.SourceOperator {
 		ended.misjudged, j.job(ended.Job).doneAfterAll[ended.Machine-1] = false, j.s.machines[ended.Machine-1].order == ended

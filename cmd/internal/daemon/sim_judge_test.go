@@ -437,7 +437,8 @@ func (j *judge) checkContent(order cell.Order, book *jobBook) {
 func (j *judge) checkTurn(order cell.Order, book *jobBook) {
 	if earlier := book.orders[order.Machine-1]; earlier != nil {
 		// A copy that is still valid does no harm to a controller that has seen that number, or a higher one.
-		j.require(earlier.validTo < j.s.now || j.s.machines[order.Machine-1].saved >= earlier.Number || earlier.forgotten || j.clockWrong || book.reopened,
+		// Tandem may rely on that once the controller has reported the order's end.
+		j.require(earlier.validTo < j.s.now || earlier.endHeard != 0 && earlier.resolved == "" || j.s.machines[order.Machine-1].saved >= earlier.Number || earlier.forgotten || j.clockWrong || book.reopened,
 			promiseOnce, "order %d goes out while order %d for the same work can still be started", order.Number, earlier.Number)
 		j.require((earlier.failed || earlier.resolved != "") && j.s.settings.Redo || earlier.resolved == cell.OutcomeRedo,
 			promiseOnce, "orders %d and %d are both for job %s on machine %d", earlier.Number, order.Number, order.Job, order.Machine)

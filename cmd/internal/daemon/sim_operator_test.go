@@ -54,7 +54,7 @@ func (s *simulation) lookAt(m *fakeMachine, shown cell.MachineState) {
 		s.unlock(m)
 	case m.serial && (shown.Status == "down") != m.down():
 		m.tellHealth() // its next status frame
-	case m.serial && m.down() && shown.LinkUp && !s.crashes && !s.faults.disk && !s.network && s.people.busy:
+	case m.serial && m.down() && shown.LinkUp && !s.crashes && len(s.line.earlier) == 0 && !s.faults.disk && !s.network && s.people.busy:
 		// The one mistake that the operator makes. The judge is not told, since the controller's status must count.
 		s.deliver(arrival{event: cell.Report{Machine: m.number, State: cell.Up, Source: cell.SourceOperator}})
 	case shown.Status == "down" && !m.down():

@@ -15,6 +15,7 @@ type tooling struct {
 	product  string
 	job      string // the last that it was changed over for, or that it worked on
 	apart    bool   // a changeover has been begun and not completed, so it is fit for no job
+	disputed bool   // the machine has failed a changeover that a person had ended, so Tandem may take it for one that was not completed
 	order    uint64 // the last for a job
 	underWay *changeoverBook
 }
@@ -51,7 +52,7 @@ func (t *tooling) mount(product string) {
 	case c != nil && c.To == product && product != "":
 		t.complete()
 	default:
-		*t = tooling{product: product, order: t.order}
+		*t = tooling{product: product, order: t.order, disputed: t.disputed}
 	}
 }
 
@@ -64,6 +65,12 @@ func (j *judge) followTools(state cell.State, plan cell.Plan) {
 				t.complete()
 			}
 			t.underWay = nil
+		}
+		if isNew := shown.Current != nil && shown.Current.Order != t.order; t.disputed && t.underWay == nil && t.product != "" && shown.Mounted == "" && !isNew {
+			if t.takeApart(); shown.Current != nil {
+				j.orders[shown.Current.Order].remounted = true
+			}
+			t.disputed = false
 		}
 		if op := shown.Current; op != nil && op.Order != t.order {
 			least, _ := j.changeoverSpan(i+1, t.product, op.Job, op.Product)

@@ -45,7 +45,8 @@ func (f *Forecast) NextChangeover(s *plant.State, number int) (next Changeover, 
 	lead := s.Settings.StartWithin()
 	stopsMachine := func(stop plant.Stop) bool { return stop.Stops(number) }
 	stopsChangeover := func(stop plant.Stop) bool { return stop.Stops(number) && stop.Kind == model.Maintenance }
-	early := clock.Span{Start: max(f.Now, next.Start.Add(-lead)), End: next.Start}
+	free := f.Now.Add(FreeAt(f.StateBefore(next.Job), number))
+	early := clock.Span{Start: min(max(f.Now, free, next.Start.Add(-lead)), next.Start), End: next.Start}
 	if slices.ContainsFunc(f.Stops(clock.Span{Start: next.End, End: next.End.Add(lead)}), stopsChangeover) && !slices.ContainsFunc(f.Stops(early), stopsMachine) {
 		return next, early.Start, true
 	}
