@@ -39,14 +39,14 @@ func (c *Changeovers) Length(machine int, from Product, kind int32) Time {
 	return length
 }
 
-// Both is the sum of both machines' lengths.
-func (c *Changeovers) Both(from [2]Product, kind int32) Time {
+// Lengths is Length for both machines.
+func (c *Changeovers) Lengths(from [2]Product, kind int32) (first, second Time) {
 	first, known1 := c.cached(0, from[0], kind)
 	second, known2 := c.cached(1, from[1], kind)
 	if known1 && known2 {
-		return first + second
+		return first, second
 	}
-	return c.Length(0, from[0], kind) + c.Length(1, from[1], kind)
+	return c.Length(0, from[0], kind), c.Length(1, from[1], kind)
 }
 
 // key is never zero, which marks an empty entry.

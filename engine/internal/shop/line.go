@@ -120,16 +120,10 @@ func (in *Instance) StepLine(s *LineState, j int, gate Time) (start2 Time) {
 		leaves1 = start2
 	}
 	if leaves1+own.Margin[0] > s.clear[0] || end2+own.Margin[1] > s.clear[1] {
-		slot := in.PlaceOnLine(s.State, j, [2]Time{change1, change2}, gate)
-		leaves1, start2, end2 = slot.Leaves1, slot.Start2, slot.End2
-		s.clear[0], s.clear[1] = line.Pausing[0].nextStop(leaves1), line.Pausing[1].nextStop(end2)
+		start2 = in.stepNearStop(s, Link{int32(j), uint32(change1), uint32(change2)}, gate)
+	} else {
+		s.Free1, s.Free2 = leaves1, end2
 	}
-	s.Free1, s.Free2 = leaves1, end2
-	if job.P1 > 0 {
-		s.Mounted[0] = own.Product
-	}
-	if job.P2 > 0 {
-		s.Mounted[1] = own.Product
-	}
+	s.Mounted = in.MountedAfter(s.Mounted, j)
 	return start2
 }

@@ -1,15 +1,13 @@
 package shop
 
-import (
-	"slices"
-	"sort"
-)
+import "slices"
 
 // WorkClock converts between real time and one machine's working time, which stands still during stops.
 //
 // A loop that moves forward in time can avoid searching: it keeps a cursor, which is the index of the first
 // stop that ends after the present moment. Zero is the cursor to start from.
 type WorkClock struct {
+	calendar    *Calendar
 	stops       []clockStop // then a sentinel at Never
 	at          []Time      // by stop: the working time at which it lies
 	maintenance []Time      // the same, for the stops that no operation may span
@@ -22,7 +20,7 @@ type clockStop struct {
 
 // NewWorkClock makes the clock of a calendar, which may be nil.
 func NewWorkClock(calendar *Calendar) *WorkClock {
-	c := &WorkClock{}
+	c := &WorkClock{calendar: calendar}
 	var stopped Time
 	for _, stop := range calendar.Stops() {
 		c.stops, c.at = append(c.stops, clockStop{stop.Start, stop.End, stopped}), append(c.at, stop.Start-stopped)
@@ -37,7 +35,10 @@ func NewWorkClock(calendar *Calendar) *WorkClock {
 
 // Worked is the working time from time zero to t.
 func (c *WorkClock) Worked(t Time) Time {
-	return c.WorkedAt(int32(sort.Search(len(c.at), func(i int) bool { return c.stops[i].end > t })), t)
+	if c.calendar == nil {
+		return min(t, Never)
+	}
+	return c.WorkedAt(c.calendar.next(min(max(t, 0), Never-1)), t)
 }
 
 // First is the earliest real time at which the working time is worked.

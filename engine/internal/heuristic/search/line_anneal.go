@@ -9,13 +9,31 @@ import (
 
 // The parameters of the annealer on a line. Heat, reach and tail factor are as in tuning.
 const (
-	lineStartHeat, lineEndHeat = 2, 0.06
+	lineStartHeat, lineEndHeat = 2.5, 0.045
 	lineTailFactor             = 0.02
-	lineReach                  = 50
+	lineReach                  = 40
 	lineFullHeatWork           = 30_000
-	// A move is judged after timing lookAhead more jobs. At the end of a round, it is judged after lineHorizon.
-	lookAhead, lineHorizon = 35, 300
+	lineHorizon                = 300 // the most jobs that are timed after a move
 )
+
+// linePhase says how closely moves are judged in a part of a round.
+type linePhase struct {
+	from          float64 // the share of the round at which it begins
+	ahead         int     // how many jobs are timed after a move
+	unscreened    int     // a move of up to so many positions is timed without an estimate
+	estimateError float64 // the error allowed in an estimate, as a share of what a delay by one operation costs
+}
+
+// linePhases look ever closer, since how later jobs fit around stops matters only once those jobs have settled.
+// A short sequence is cheap to time, so it is judged closely throughout. The last phase starts from the round's best.
+func linePhases(jobs int) []linePhase {
+	const short = 48
+	last := linePhase{0.9, lineHorizon, 8, 0.25}
+	if jobs <= short {
+		return []linePhase{{0, last.ahead, last.unscreened, last.estimateError}, last}
+	}
+	return []linePhase{{0, 8, 2, 0.08}, {0.7, 35, 2, 0.08}, last}
+}
 
 // lineAnnealer is annealer for an instance with a shop.Line.
 type lineAnnealer struct {
@@ -24,7 +42,7 @@ type lineAnnealer struct {
 	random  xorshift
 	reaches [256]int
 	weight  float64 // the mean weight of a job
-	ahead   int     // lookAhead or lineHorizon
+	phase   linePhase
 
 	best  []int // the best sequence of this round; least is its cost
 	least shop.Cost
@@ -62,17 +80,19 @@ func improveOnLine(in *shop.Instance, run *anytime.Run) {
 
 // anneal sweeps over the incumbent at a falling temperature, and offers the best sequence that it meets.
 func (a *lineAnnealer) anneal(work int64, startHeat float64) {
-	const exactFrom = 0.9 // of the round
 	sequence, _ := a.run.Best()
 	a.load(sequence)
 	a.evaluateAll()
-	a.least, a.ahead = shop.Infinite, lookAhead
+	phases := linePhases(a.size())
+	a.least, a.phase = shop.Infinite, phases[0]
+	later := phases[1:]
 	c := newCooling(a.run, work, startHeat, lineEndHeat)
 	for done, going := 0.0, true; done < 1 && going; done = c.done() {
-		if done >= exactFrom && a.ahead < lineHorizon && a.least < shop.Infinite {
-			a.ahead = lineHorizon
-			a.load(a.best)
-			a.evaluateAll()
+		for len(later) > 0 && done >= later[0].from && a.least < shop.Infinite {
+			if a.phase, later = later[0], later[1:]; len(later) == 0 {
+				a.load(a.best)
+				a.evaluateAll()
+			}
 		}
 		going = a.sweep(c.heat(done))
 		a.evaluateAll()
@@ -84,16 +104,17 @@ func (a *lineAnnealer) anneal(work int64, startHeat float64) {
 func (a *lineAnnealer) keepIfBest() {
 	if a.timeUntil(a.size()); a.cost() < a.least {
 		a.least = a.cost()
-		copy(a.best, a.sequence)
+		a.store(a.best)
 		a.steps += a.size() / 16
 	}
 }
 
-// sweep goes over the whole sequence, and reports whether the run goes on.
+// sweep goes over the whole sequence, and reports whether the run goes on. It stays longer where a delay costs more.
 func (a *lineAnnealer) sweep(heat float64) bool {
-	const zone, passes = 8, 8
+	const zone, meanPasses, mostPasses = 8, 3.5, 8
 	n := a.size()
 	for from := 0; from < n; from += zone {
+		passes := 1 + int(min(mostPasses, meanPasses*(a.slopes[from].both()+1)/(a.meanSlope+1)))
 		for range passes {
 			for at := from; at < min(from+zone, n); at++ {
 				for tries := a.triesAt(at); tries > 0; tries-- {
@@ -113,8 +134,8 @@ func (a *lineAnnealer) sweep(heat float64) bool {
 func (a *lineAnnealer) triesAt(at int) int {
 	const share, most = 0.4, 8
 	a.timeUntil(at + 1)
-	job := &a.in.Jobs[a.sequence[at]]
-	weight := float64(a.entries[at+1].weight - a.entries[at].weight + job.Flow + job.Late)
+	job := &a.in.Jobs[a.links[at].Job]
+	weight := float64(a.entries[at+1].Weight - a.entries[at].Weight + job.Flow + job.Late)
 	return 1 + int(min(most, share*weight/a.weight)+float64(uint8(a.random.next()))/256)
 }
 
@@ -122,9 +143,8 @@ func (a *lineAnnealer) triesAt(at int) int {
 // stages, and gives up once an estimate is too far above that limit.
 func (a *lineAnnealer) try(at int, heat float64) {
 	const (
-		drawSteps, estimateSteps = 6, 6
-		short, near, middle      = 8, 3, 12
-		allowedError             = 0.25 // of what a delay by one operation costs
+		near, middle, nearEnd = 3, 12, 8
+		allowedError          = 0.25 // as estimateError, for a move that is timed
 	)
 	bits := a.random.next()
 	m, ok := a.draw(at, a.reaches[uint8(bits>>32)], bits)
@@ -132,22 +152,20 @@ func (a *lineAnnealer) try(at int, heat float64) {
 		return
 	}
 	a.timeUntil(m.to)
-	slope := a.slopes[m.from][0] + a.slopes[m.from][1]
+	slope := a.slopes[m.from].both()
 	limit := heat * a.operation * (a.weight + lineTailFactor*slope) * float64(tolerances[uint8(bits>>40)]) / 64
-	hopeless := limit + allowedError*a.operation*(slope+10*a.weight)
-	if m.to-m.from > short {
-		if a.steps += estimateSteps; a.estimate(m) > hopeless {
-			return
-		}
+	delay := a.operation * (slope + 10*a.weight)
+	if m.to-m.from > a.phase.unscreened && a.estimate(m) > limit+a.phase.estimateError*delay {
+		return
 	}
 	var tr lineTrial
 	a.begin(&tr, m)
-	for _, ahead := range [...]int{near, middle, a.ahead} {
-		if m.to+max(ahead, short) >= a.size() {
+	for _, ahead := range [...]int{near, min(middle, a.phase.ahead), a.phase.ahead} {
+		if m.to+max(ahead, nearEnd) >= a.size() {
 			ahead = a.size()
 		}
 		delta, exact := a.delta(&tr, m.to+ahead)
-		if !exact && ahead < a.ahead && delta <= hopeless {
+		if !exact && ahead < a.phase.ahead && delta <= limit+allowedError*delay {
 			continue
 		}
 		if delta <= limit {

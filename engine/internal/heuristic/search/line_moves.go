@@ -1,22 +1,20 @@
 package search
 
-import "example.com/tandem/engine/internal/shop"
-
 // groups says, by position, which product or family a job belongs to. A run is a stretch of one group. A move that
 // cuts runs at random nearly always adds a changeover, so most moves on a line are drawn from the runs.
 type groups []int32
 
 // groupsOf is a job's product and its family. A job without a product is a group of its own, and so is a product
 // without a family. So is every job if there are no changeovers.
-func groupsOf(line *shop.Line, j int) (product, family int32) {
-	own := &line.Jobs[j]
+func (t *lineTimeline) groupsOf(j int) (product, family int32) {
+	own := &t.in.Line.Jobs[j]
 	if product = int32(own.Product); product == 0 {
 		product = int32(-1 - j)
 	}
-	if own.Family == 0 {
+	if t.families[own.Product] == 0 {
 		return product, product
 	}
-	return product, int32(line.Changeovers.Products) + own.Family
+	return product, int32(len(t.families)) + t.families[own.Product]
 }
 
 // longestScan limits how far a move looks for the end of a run or for a group.

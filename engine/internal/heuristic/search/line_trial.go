@@ -11,39 +11,44 @@ type lineTrial struct {
 
 // begin times the positions that a move rearranges.
 func (t *lineTimeline) begin(tr *lineTrial, m move) {
-	tr.LineState, tr.at, tr.cost = t.entries[m.from].LineState, m.from, t.entries[m.from].cost
+	tr.LineState, tr.at, tr.cost = t.entries[m.from].LineState, m.from, t.entries[m.from].Cost
 	for i := m.from; i < min(m.from+t.lag, t.size()); i++ {
 		t.trialGates[i] = t.gates[i]
 	}
 	t.steps += t.lag / 8
-	t.walk(tr, t.sequence[m.right:m.to])
-	t.walk(tr, t.sequence[m.left:m.right])
-	t.walk(tr, t.sequence[m.from:m.left])
+	t.walk(tr, m.right, m.to)
+	t.walk(tr, m.left, m.right)
+	t.walk(tr, m.from, m.left)
 }
 
-func (t *lineTimeline) walk(tr *lineTrial, jobs []int) {
-	for _, j := range jobs {
-		if start2 := t.in.StepLine(&tr.LineState, j, t.trialGates[tr.at]); t.lag > 0 {
-			t.trialGates[tr.at+t.lag] = start2
-		}
-		tr.cost += t.in.Jobs[j].Cost(tr.Free2)
-		tr.at++
+// walk times the jobs at the positions in [from, to) next. They keep their links once the trial has mounted what
+// the sequence has.
+func (t *lineTimeline) walk(tr *lineTrial, from, to int) {
+	for ; from < to && tr.Mounted != t.entries[from].Mounted; from++ {
+		j := int(t.links[from].Job)
+		t.trialStarts[tr.at] = t.in.StepLine(&tr.LineState, j, t.trialGates[tr.at])
+		tr.at, tr.cost = tr.at+1, tr.cost+t.in.Jobs[j].Cost(tr.Free2)
+		t.steps += lineStep
 	}
-	t.steps += lineStep * len(jobs)
+	if from < to {
+		tr.cost += t.in.StepLinks(&tr.LineState, t.links[from:to], t.trialGates[tr.at:], t.trialStarts[tr.at:], nil)
+		tr.at, tr.Mounted = tr.at+to-from, t.entries[to].Mounted
+		t.steps += walkSteps + to - from
+	}
 }
 
 // delta times a trial on to a position, and gives the change in cost. The later jobs are estimated from their slopes,
 // unless there are none or the trial has rejoined the old timing. Then the result is exact.
 func (t *lineTimeline) delta(tr *lineTrial, until int) (delta float64, exact bool) {
-	const stride = 4
+	const stride = 12
 	until = min(until, t.size())
 	for t.timeUntil(until); !t.rejoined(tr); {
 		if tr.at >= until {
-			return float64(tr.cost-t.entries[tr.at].cost) + t.beyond(tr), tr.at == t.size()
+			return float64(tr.cost-t.entries[tr.at].Cost) + t.beyond(tr), tr.at == t.size()
 		}
-		t.walk(tr, t.sequence[tr.at:min(until, tr.at+stride)])
+		t.walk(tr, tr.at, min(until, tr.at+stride))
 	}
-	return float64(tr.cost - t.entries[tr.at].cost), true
+	return float64(tr.cost - t.entries[tr.at].Cost), true
 }
 
 func (t *lineTimeline) rejoined(tr *lineTrial) bool {
@@ -67,48 +72,13 @@ func (t *lineTimeline) beyond(tr *lineTrial) float64 {
 	if !tr.BeforeTheSameStops(&old.LineState) {
 		later = [2]shop.Time{t.clocks[0].Worked(tr.Free1) - t.clocks[0].Worked(old.Free1), t.clocks[1].Worked(tr.Free2) - t.clocks[1].Worked(old.Free2)}
 	}
-	return slope[0]*float64(later[0]) + slope[1]*float64(later[1])
-}
-
-// estimate approximates the change in cost of a move in constant time. It treats the line as one machine on which
-// each block shifts as a whole, and each job costs its present weight.
-func (t *lineTimeline) estimate(m move) float64 {
-	first, left, right, last := &t.entries[m.from], &t.entries[m.left], &t.entries[m.right], &t.entries[m.to]
-	// Times count both machines together, from the start of the move.
-	old := t.oldChangeover(m.from)
-	frontStart, old := old, old+left.work-first.work
-	at := max(t.changeover(first.Mounted, m.right), shop.Time(2*float64(t.in.Jobs[t.sequence[m.right]].Release-first.Free1)/t.stretch))
-	backStart, at, mounted := at, at+last.work-right.work, last.Mounted
-	var delta float64
-	if m.left < m.right {
-		old, at = old+t.oldChangeover(m.left), at+t.changeover(mounted, m.left)
-		delta = float64(at-old) * float64(right.weight-left.weight)
-		old, at, mounted = old+right.work-left.work, at+right.work-left.work, right.Mounted
-	}
-	old, at = old+t.oldChangeover(m.right), at+t.changeover(mounted, m.from)
-	delta += float64(backStart-old)*float64(last.weight-right.weight) + float64(at-frontStart)*float64(left.weight-first.weight)
-	added := at + left.work - first.work - (old + last.work - right.work)
-	if m.to < t.size() {
-		added += t.changeover(left.Mounted, m.to) - t.oldChangeover(m.to)
-	}
-	return (t.stretch*delta + float64(added)*(t.slopes[m.to][0]+t.slopes[m.to][1])) / 2
-}
-
-func (t *lineTimeline) oldChangeover(at int) shop.Time {
-	return t.changeover(t.entries[at].Mounted, at)
-}
-
-// changeover is the time that both machines together take to change over to the job at a position.
-func (t *lineTimeline) changeover(mounted [2]shop.Product, at int) shop.Time {
-	line := t.in.Line
-	return line.Changeovers.Both(mounted, line.Jobs[t.sequence[at]].Kind)
+	return slope.cost(later[0], later[1])
 }
 
 func (t *lineTimeline) apply(m move) {
-	old := t.spare[:m.to]
-	copy(old[m.from:], t.sequence[m.from:])
-	at := m.from + copy(t.sequence[m.from:], old[m.right:])
-	at += copy(t.sequence[at:], old[m.left:m.right])
-	copy(t.sequence[at:], old[m.from:m.left])
+	t.spare = append(t.spare[:0], t.links[m.from:m.right]...)
+	at := m.from + copy(t.links[m.from:], t.links[m.right:m.to])
+	at += copy(t.links[at:], t.spare[m.left-m.from:])
+	copy(t.links[at:], t.spare[:m.left-m.from])
 	t.changed(m.from, m.to)
 }
