@@ -199,10 +199,11 @@ func (s *simulation) windDown() {
 }
 
 // watchForStandstill looks now and then for a job that the cell has on a machine which has done nothing since the look before.
+// The cell cannot miss a report that the network has lost until the operation is past its time.
 func (s *simulation) watchForStandstill(before [2]string) {
 	var standing [2]string
 	for i, shown := range s.judge.state.Machines {
-		if m := s.machines[i]; shown.Current != nil && !m.working() && !m.timed() && (shown.Idle == nil || shown.Idle.Code == "operator") {
+		if m := s.machines[i]; shown.Current != nil && shown.Status != "running" && !m.working() && !m.timed() && (shown.Idle == nil || shown.Idle.Code == "operator") {
 			standing[i] = fmt.Sprintf("job %s, after %d starts and ends", shown.Current.Job, m.runs)
 			s.judge.require(standing[i] != before[i], promiseEnds, "machine %d stands with %s", m.number, standing[i])
 		}
