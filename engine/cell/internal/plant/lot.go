@@ -33,13 +33,11 @@ type Defaults struct {
 	Data Data
 }
 
-// takeDefaults copies a job's defaults from the catalogue, and reports whether that has its product.
-func (s *Settings) takeDefaults(j *JobSpec) bool {
-	product := s.Catalogue.Product(j.Product())
-	if product != nil {
+// takeDefaults copies a job's defaults from the catalogue. It keeps those it has if its product is not there.
+func (s *Settings) takeDefaults(j *JobSpec) {
+	if product := s.Catalogue.Product(j.Product()); product != nil {
 		j.Defaults = &Defaults{OwnTimes{product.Cycle1, product.Cycle2, product.Setup1, product.Setup2, product.MinWait, product.MaxWait}, s.ProductData[product.ID]}
 	}
-	return product != nil
 }
 
 // times are the job's own, and its defaults where it has none.
