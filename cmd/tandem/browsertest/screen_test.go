@@ -123,6 +123,7 @@ func (s *screen) click(selector string) {
 		}
 		s.t.Logf("a click on %s hit %s", selector, missed)
 		time.Sleep(250 * time.Millisecond)
+		s.do(chromedp.MouseClickXY(1, 1)) // or the page takes the next press for the second tap of a double one
 	}
 	s.t.Fatalf("%s cannot be clicked", selector)
 }
