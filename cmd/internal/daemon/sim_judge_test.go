@@ -194,6 +194,9 @@ func (j *judge) sawEvent(event cell.Event) {
 }
 
 func (j *judge) sawSettlement(order *orderBook, outcome cell.Outcome) {
+	if order == nil { // it was stored, and never went out
+		return
+	}
 	// Either of two different outcomes may be the one that counts.
 	if order.resolved != cell.OutcomeRedo {
 		order.resolved = outcome
@@ -213,15 +216,20 @@ func (j *judge) noteReopened() {
 		back := slices.ContainsFunc(j.plan.Jobs, func(row cell.PlannedJob) bool { return row.ID == book.id }) || j.unplanned(book.id)
 		if back {
 			book.ended, book.held, book.cancelled = false, false, false
-			j.s.plant.takeOut(book)
-			book.startAnew()
+			j.startAnew(book)
 			j.open = append(j.open, book.id)
 		}
 		return back
 	})
 }
 
-func (b *jobBook) startAnew() {
+func (j *judge) startAnew(b *jobBook) {
+	j.s.plant.takeOut(b)
+	for _, order := range j.orders {
+		if order.Job == b.id && order.Machine > b.reopenAt {
+			order.misjudged = false // a late word of it is about the old part
+		}
+	}
 	b.reopened, b.mayEnd = true, b.reopenAt == 2 && !b.needs(2)
 	for i := b.reopenAt - 1; i < 2; i++ {
 		b.orders[i], b.worked[i] = nil, false
@@ -273,8 +281,7 @@ func (j *judge) sawReply(event cell.Event, reply cell.Reply) {
 		j.job(e.ID).cancelled = true
 	case cell.ReopenJob:
 		if book := j.job(e.ID); !book.ended && !reply.Duplicate {
-			j.s.plant.takeOut(book)
-			book.startAnew()
+			j.startAnew(book)
 		}
 	case cell.Pause:
 		j.paused = [2]bool{true, !e.Finish}
