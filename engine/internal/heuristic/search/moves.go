@@ -20,12 +20,13 @@ func exactly(total shop.Cost) limits { return limits{total, shop.Infinite, shop.
 
 // evaluate is what a move adds to the cost, or some value above limit.total if it gives up.
 func (t *timeline) evaluate(m move, limit limits) shop.Cost {
-	tr := trial{clockedState: t.entries[m.from].before}
-	t.walk(&tr, m.right, m.to, shop.Infinite)
-	if m.left < m.right && !t.walk(&tr, m.left, m.right, limit.middle) || !t.walk(&tr, m.from, m.left, limit.last) {
+	tr := &t.trial
+	*tr = trial{clockedState: t.entries[m.from].before}
+	t.walk(tr, m.right, m.to, shop.Infinite)
+	if m.left < m.right && !t.walk(tr, m.left, m.right, limit.middle) || !t.walk(tr, m.from, m.left, limit.last) {
 		return shop.Infinite
 	}
-	if !t.walk(&tr, m.to, t.horizon, limit.total) {
+	if !t.walk(tr, m.to, t.horizon, limit.total) {
 		return tr.delta
 	}
 	return tr.delta + t.beyond(tr.clockedState, t.horizon)

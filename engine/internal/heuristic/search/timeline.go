@@ -6,6 +6,7 @@ import "example.com/tandem/engine/internal/shop"
 // not on the number of jobs. The cost of the jobs after the horizon is estimated from their slopes. With the
 // horizon at the end, every evaluation is exact. Nothing allocates after newTimeline.
 type timeline struct {
+	trial   trial // evaluate's own; on the stack, its speed depends on the callers' frame sizes
 	in      *shop.Instance
 	clocks  [2]shop.WorkClock
 	entries []entry     // one for each position, and one after the last
