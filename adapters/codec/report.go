@@ -3,6 +3,7 @@ package codec
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -13,7 +14,7 @@ import (
 
 // reportFields are the keys of a report. They include those of an order, since a machine may send its order back with the state added.
 var reportFields = []string{"order", "state", "status", "lock", "until", "expected", "reason", "machine", "job", "duration", "start_by", "data", "ref",
-	"product", "quantity", "kind", "from", "to"}
+	"product", "quantity", "kind", "from", "to", "progress", "pieces"}
 
 var reportStates = []cell.ReportState{cell.Accepted, cell.Started, cell.Finished, cell.Failed, cell.Down, cell.Up}
 
@@ -78,6 +79,9 @@ func (r *reportReader) fields(machine int, root value) cell.Report {
 	if state.absent() && !rec.get("status").absent() {
 		state.value = rec.get("status").value
 	}
+	if state.absent() && (!rec.get("progress").absent() || !rec.get("pieces").absent()) {
+		state.value = value{raw: []byte(`"started"`)}
+	}
 	report := cell.Report{Machine: machine, State: r.state(state)}
 	if report.State == cell.Down || report.State == cell.Failed {
 		report.Reason = optional(r, rec.get("reason"), r.reason)
@@ -98,6 +102,8 @@ func (r *reportReader) fields(machine int, root value) cell.Report {
 		return report
 	}
 	report.Job = optional(r, rec.get("job"), r.id)
+	report.Progress = optional(r, rec.get("progress"), r.share)
+	report.Pieces = int(optional(r, rec.get("pieces"), func(f field) uint64 { return r.count(f, math.MaxInt32) }))
 	order := func(f field) uint64 { return r.count(f, maxOrders) }
 	// The job stands in only where no order is named. A number that cannot be read is still another order's.
 	if report.State == cell.Finished && report.Job != "" && !strings.ContainsAny(rec.get("order").text(), "123456789") {
@@ -129,7 +135,7 @@ func (r *reportReader) knownFields(root value) (rec record, contradictory string
 }
 
 // optional reads a field that a report can do without.
-func optional[T cell.Instant | string | int | uint64 | bool](r *reportReader, f field, read func(field) T) (value T) {
+func optional[T cell.Instant | string | int | uint64 | float64 | bool](r *reportReader, f field, read func(field) T) (value T) {
 	before := r.err
 	r.err = nil
 	if read := read(f); r.err == nil {
@@ -139,6 +145,18 @@ func optional[T cell.Instant | string | int | uint64 | bool](r *reportReader, f 
 	}
 	r.err = before
 	return value
+}
+
+// share reads a number from 0 to 1.
+func (r *reportReader) share(f field) float64 {
+	number := r.number(f)
+	if number == nil {
+		return 0
+	}
+	if !(*number >= 0 && *number <= 1) {
+		r.fail(f, "is not from 0 to 1")
+	}
+	return *number
 }
 
 // wrappedDown finds the word in a list or a byte string, in JSON or CBOR.

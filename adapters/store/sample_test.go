@@ -120,8 +120,8 @@ outages: Machine Start End
 window: ID Machine Kind Duration Start Cron Earliest Latest EveryRunning EveryJobs Digest Configured Skip Fixed Over Cancelled Running Jobs Round Announced`
 
 // format2Fields are those that format 2 adds. Each is left out while it is zero, so records of format 1 read as they are.
-const format2Fields = `cell: Finishing Ahead Disputed Answered DownExpected DownReason DownByWord QuickFailures ReportsItself Expiring DownLocked DownReported LeftPart Mounted SetUpFor FailedChangeovers By From To Began
-job: NoWaitBroken ByHand Reason DataLost ProductData Changeovers Lot Defaults Product Quantity Times Cycle1 Cycle2 Setup1 Setup2 MinWait MaxWait
+const format2Fields = `cell: Finishing Ahead Disputed Answered DownExpected DownReason DownByWord QuickFailures ReportsItself Expiring DownLocked DownReported LeftPart Mounted SetUpFor FailedChangeovers By From To Began Expected Reported
+job: Pieces NoWaitBroken ByHand Reason DataLost ProductData Changeovers Lot Defaults Product Quantity Times Cycle1 Cycle2 Setup1 Setup2 MinWait MaxWait
 settled: Order Machine Job Outcome Unanswered Running Changeover`
 
 // checkFields requires all of sampleFields, and allows the optional ones.

@@ -169,8 +169,12 @@ func (e Report) apply(c *Cell) Reply {
 	case Up:
 		return replyOf(c.handshake.Up(e.Machine, byStatus, byHand))
 	case Accepted, Started, Finished, Failed:
+		share := e.Progress
+		if !(share > 0 && share <= 1) { // the state counts all the same
+			share = 0
+		}
 		return replyOf(c.handshake.Progress(handshake.Report{
-			Machine: e.Machine, State: string(e.State), Order: e.Order, Job: e.Job, Reason: e.Reason, ByHand: byHand}))
+			Machine: e.Machine, State: string(e.State), Order: e.Order, Job: e.Job, Reason: e.Reason, ByHand: byHand, Share: share, Pieces: max(0, e.Pieces)}))
 	}
 	return replyOf(false, refusal.New(refusal.CodeInvalid, "state", "state: %q is not accepted, started, finished, failed, down or up", e.State))
 }

@@ -73,6 +73,7 @@ func (c *Cell) Step(reading Clock, events ...Event) Effects {
 		c.plant.Tidy()
 	}
 	effects.Changes = convertAll(c.saved.Changes(c.plant, &c.clock), func(r record.Record) Record { return Record(r) })
+	c.plant.Entries = nil
 	effects.Wake, c.ledger = c.nextWake(f), ledgerOf(c.plant)
 	effects.Notices, c.plant.Notices = convertAll(c.plant.Notices, publicNotice), nil
 	effects.Orders, c.handshake.Orders = convertAll(c.handshake.Orders, publicOrder), nil

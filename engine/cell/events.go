@@ -175,6 +175,11 @@ type Report struct {
 	Job      string  // if set, it must be the order's job. With Finished it may stand in for Order.
 	Source   Source
 	Lock     bool // with a Down from SourceOperator: no report of the machine ends the breakdown, or sets its end
+
+	// Progress and Pieces, with Started, say how far the work has come, which moves the forecast. Such a report may be sent
+	// again and again. Zero says nothing. Pieces with Finished is the count of good pieces, for the history.
+	Progress float64 // from 0 to 1
+	Pieces   int
 }
 
 // Source is where a report comes from.

@@ -72,7 +72,8 @@ func (c *Cell) machineState(number int, f, shown *forecast.Forecast) MachineStat
 	}
 	j := p.Job(m.Op.Job)
 	state.Current = &Operation{Order: m.Op.Number, Job: j.ID, Start: Instant(max(j.Start1, j.Start2)), End: Instant(shown.OpEnd[number-1]),
-		Remaining: max(0, m.Op.Duration-p.Worked(number, p.Now)).Seconds(), Product: j.Product(), Quantity: j.Quantity()}
+		Remaining: max(0, m.Op.Length()-p.Worked(number, p.Now)).Seconds(), Product: j.Product(), Quantity: j.Quantity(),
+		Progress: p.Progress(number).Share, Pieces: p.Progress(number).Pieces}
 	return state
 }
 

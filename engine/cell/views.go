@@ -130,6 +130,9 @@ type Operation struct {
 	Remaining float64 `json:"remaining,omitempty"`
 	Product   string  `json:"product,omitempty"`
 	Quantity  int     `json:"quantity,omitempty"`
+	// Progress and Pieces are what the machine last reported of the current operation.
+	Progress float64 `json:"progress,omitempty"`
+	Pieces   int     `json:"pieces,omitempty"`
 }
 
 // Idle is why a machine is not working.

@@ -19,7 +19,8 @@ type Host struct {
 	// or the order number that a controller has saved (cell.Holding).
 	Notify func(cell.Event)
 	// Report passes on a machine's report, or else announces why it is refused. Once the outcome
-	// is on disk it calls committed, which may be nil and must not block.
+	// is on disk it calls committed, which may be nil and must not block. A link that can read the machine's progress
+	// or its count of pieces sends a further report of cell.Started whenever that changes, at most about once a second.
 	Report func(report cell.Report, refused *cell.Error, committed func())
 	// AfterCommit calls a function, which must not block, once all that was passed on before is on disk.
 	AfterCommit func(func())

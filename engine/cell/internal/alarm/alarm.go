@@ -17,7 +17,7 @@ func Overrun(p *plant.Plant, f *forecast.Forecast, number int) {
 		return
 	}
 	op.Overrun = true
-	message := fmt.Sprintf("machine %d is past the %s planned for %s", number, clock.Spoken(op.Duration), op.Subject())
+	message := fmt.Sprintf("machine %d is past the %s planned for %s", number, clock.Spoken(op.Length()), op.Subject())
 	if !op.Acknowledged {
 		message += ", and has not answered its order"
 	}

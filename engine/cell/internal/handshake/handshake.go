@@ -63,7 +63,7 @@ func New(interlocks *interlock.Interlocks) *Handshake {
 // Restarted allows for a copy of each open order that left just before the daemon stopped. Call it once the time is known.
 func (h *Handshake) Restarted() {
 	for i := range h.sending {
-		h.sending[i].startBy = h.plant.Now.Add(h.plant.Settings.StartWithin())
+		h.sending[i].startBy, h.plant.HeardSince[i] = h.plant.Now.Add(h.plant.Settings.StartWithin()), h.plant.Now
 	}
 }
 
@@ -78,7 +78,7 @@ func (h *Handshake) SetLink(number int, up bool, reason string, noChangeovers bo
 			h.plant.Notify(notice.Notice{Kind: notice.LinkRestored, Machine: number, Message: fmt.Sprintf("the link to machine %d is back", number)})
 		}
 		h.sending[i].next, h.sending[i].reconnected = h.plant.Now, true
-		links.LinkUp[i], h.linkLost[i] = true, false
+		links.LinkUp[i], h.linkLost[i], h.plant.HeardSince[i] = true, false, h.plant.Now
 	case !up:
 		if links.LinkUp[i], links.LinkReason[i] = false, reason; !h.linkLost[i] {
 			h.plant.Notify(notice.Notice{Kind: notice.LinkLost, Machine: number, Message: links.NoLinkReason(number)})
@@ -95,7 +95,7 @@ func (h *Handshake) PassTime() {
 		if m.DownUntil != 0 && m.DownUntil <= p.Now && h.interlocks.ClockFault == "" {
 			h.endAnnouncedBreakdown(i + 1)
 		}
-		if timed := m.Op.By == plant.ByTimer || p.Settings.Timer[i] && m.Op.Number != 0; timed && m.Op.Started && !m.Down() {
+		if p.Timed(i+1) && m.Op.Started && !m.Down() {
 			if end := p.DueEnd(i+1, p.Now); end <= p.Now {
 				p.Finish(i+1, end, false)
 			}

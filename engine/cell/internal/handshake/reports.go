@@ -23,7 +23,9 @@ type Report struct {
 	State       string
 	Order       uint64
 	Job, Reason string
-	ByHand      bool // it comes from a person
+	ByHand      bool    // it comes from a person
+	Share       float64 // of the work that is done; zero if it does not say
+	Pieces      int
 }
 
 func (r *Report) ends() bool { return r.State == plant.Finished || r.State == plant.Failed }
@@ -83,9 +85,16 @@ func (h *Handshake) advance(r Report) {
 	}
 	switch {
 	case r.ends():
+		p.NoteProgress(r.Machine, 0, r.Pieces, true)
 		h.end(r)
 	case r.State == Started || timed:
+		// Work that has made progress began before this report, so its time counts from the order.
+		if !m.Op.Started && !timed && (r.Share > 0 || r.Pieces > 0) {
+			m.Op.Started = true
+			p.Invalidate()
+		}
 		p.Begin(r.Machine)
+		p.NoteProgress(r.Machine, r.Share, r.Pieces, false)
 	default:
 		if sent := h.sending[r.Machine-1].sent; !m.Op.Acknowledged && m.Op.Done == 0 && sent > m.Op.Since {
 			m.Op.Since = sent // it may have been the last repeat that got through

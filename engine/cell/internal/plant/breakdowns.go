@@ -81,6 +81,7 @@ func (s *State) DownReason(number int, now clock.Instant) string {
 // BringUp ends a machine's breakdown at the given time.
 func (p *Plant) BringUp(number int, at clock.Instant) {
 	m := p.Machine(number)
+	p.recordBreakdown(number, at)
 	p.logOutage(Outage{number, clock.Span{Start: m.DownFrom, End: at}})
 	p.Notify(notice.Notice{Kind: notice.MachineUp, Machine: number, Message: fmt.Sprintf("machine %d is back after %s", number, clock.Spoken(at.Sub(m.DownFrom)))})
 	m.DownFrom, m.DownUntil, m.DownExpected, m.DownReason = 0, 0, 0, ""

@@ -122,10 +122,10 @@ func (s *State) Worked(number int, now clock.Instant) model.Time {
 	return m.Op.Done + elapsed
 }
 
-// DueEnd is when a machine's operation ends if it takes the time that was ordered. That may be past.
+// DueEnd is when a machine's operation ends if it takes its forecast length. That may be past.
 func (s *State) DueEnd(number int, now clock.Instant) clock.Instant {
 	m := s.Machine(number)
-	from, left := m.Op.Since, max(0, m.Op.Duration-m.Op.Done)
+	from, left := m.Op.Since, max(0, m.Op.Length()-m.Op.Done)
 	if m.Down() {
 		from = s.BackAt(number, now)
 	}

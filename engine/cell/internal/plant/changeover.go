@@ -142,9 +142,10 @@ func (p *Plant) Mount(number int, product string) (duplicate bool, refused *refu
 	case m.Op.IsChangeover() && m.Op.From == product: // also a repeat of the correction that the changeover follows from
 		return true, nil
 	case m.Op.IsChangeover() && m.Op.To == product && product != "":
-		p.finishChangeover(number, p.Now)
+		p.Finish(number, p.Now, true)
 		return false, nil
 	case m.Op.IsChangeover():
+		p.recordOperation(number, p.Now, Cancelled, "another product was said to be mounted", true)
 		p.closeOrder(number)
 	case m.Mounted == product && m.FailedChangeovers == 0:
 		return true, nil

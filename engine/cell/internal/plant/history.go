@@ -100,6 +100,7 @@ func (p *Plant) endJob(j *Job, stage Stage, at clock.Instant, reason string) {
 		ended.Data, ended.Defaults = Data{}, nil
 	}
 	p.remember(&ended)
+	p.recordEnd(&ended, false)
 	p.Unsaved.Jobs[j.ID] = &ended
 	p.Invalidate()
 }

@@ -55,6 +55,7 @@ type Job struct {
 	Rush     uint64        // zero unless it is a rush job; the lowest goes first
 	Aged     bool          // it goes ahead, so that it does not pass the longest wait
 	Failures int
+	Pieces   int    // the good ones, as a machine counted them at an operation's end; zero if none has
 	Turn     uint64 // rises with each start on machine 1
 
 	Start1, End1, Start2 clock.Instant

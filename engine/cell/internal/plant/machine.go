@@ -1,6 +1,7 @@
 package plant
 
 import (
+	"cmp"
 	"fmt"
 
 	"example.com/tandem/engine/cell/internal/clock"
@@ -9,9 +10,11 @@ import (
 
 // Operation is what a machine has been told to do: work on a job, or change over for one.
 type Operation struct {
-	Number   uint64 // of its order; zero for a changeover that needs none
-	Job      string // empty if there is no operation
-	Duration model.Time
+	Number   uint64     // of its order; zero for a changeover that needs none
+	Job      string     // empty if there is no operation
+	Duration model.Time // as planned and ordered
+	// Expected is its length by the learned times, and Reported by the machine's progress. Each is zero if there is none.
+	Expected, Reported model.Time
 	// The work done so far is Done, and the working time after Since.
 	Done  model.Time
 	Since clock.Instant
@@ -31,6 +34,9 @@ type Operation struct {
 	From, To string
 	Began    clock.Instant
 }
+
+// Length is how long the operation is forecast to take.
+func (op *Operation) Length() model.Time { return cmp.Or(op.Reported, op.Expected, op.Duration) }
 
 // IsChangeover reports whether the operation is a changeover.
 func (op *Operation) IsChangeover() bool { return op.By != "" }

@@ -86,6 +86,7 @@ func (p *Plant) closeWorked(number int, at clock.Instant) *Job {
 
 // Finish ends a machine's operation as done at the given time.
 func (p *Plant) Finish(number int, at clock.Instant, byHand bool) {
+	p.recordOperation(number, at, Finished, "", byHand)
 	if p.Machine(number).Op.IsChangeover() {
 		p.finishChangeover(number, at)
 		return
@@ -116,6 +117,7 @@ func (p *Plant) complete(j *Job, at clock.Instant) {
 
 // Fail ends a machine's operation as failed. The job is scrapped or redone, as the settings say.
 func (p *Plant) Fail(number int, reason string) {
+	p.recordOperation(number, p.Now, Failed, reason, false)
 	if p.Machine(number).Op.IsChangeover() {
 		p.failChangeover(number, reason)
 		return
@@ -139,6 +141,7 @@ func (p *Plant) Fail(number int, reason string) {
 
 // Redo closes a machine's order as if it had never been given. A changeover that the machine has started cannot be taken back.
 func (p *Plant) Redo(number int) {
+	p.recordOperation(number, p.Now, Redo, "", true)
 	if op := p.Machine(number).Op; op.IsChangeover() && op.Started {
 		p.failChangeover(number, "it was started and not completed")
 	} else if j := p.closeOrder(number); j != nil {
@@ -158,7 +161,7 @@ func (p *Plant) putBack(j *Job, number int) {
 		return
 	}
 	j = p.EditJob(j, func(j *Job) {
-		j.Stage, j.Start1, j.End1, j.Turn, j.ByHand, j.NoWaitBroken = Waiting, 0, 0, 0, 0, false
+		j.Stage, j.Start1, j.End1, j.Turn, j.ByHand, j.Pieces, j.NoWaitBroken = Waiting, 0, 0, 0, 0, 0, false
 		_ = p.Settings.refresh(j)
 		p.Settings.checkData(j)
 	})

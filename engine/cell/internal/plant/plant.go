@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"example.com/tandem/engine/cell/internal/clock"
+	"example.com/tandem/engine/cell/internal/history"
 	"example.com/tandem/engine/cell/internal/notice"
 )
 
@@ -24,7 +25,12 @@ type Plant struct {
 	Changed uint64
 
 	Notices []notice.Notice // raised since the caller last took them
+	Entries []history.Entry // recorded since the caller last took them
 	Unsaved Unsaved
+
+	// HeardSince is when each machine's reports could last begin to arrive: at a restart, or when its link came up.
+	HeardSince [2]clock.Instant
+	progress   [2]Progress
 
 	open map[string]*Job
 	// firstUnconfirmed is the serial number of the first job that arrived since the daemon started or the clock was last stepped.

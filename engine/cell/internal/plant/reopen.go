@@ -46,6 +46,7 @@ func (p *Plant) ReopenJob(id string, machine int, data *Data) (duplicate bool, r
 		return false, refused
 	}
 	p.MarkChanged()
+	p.recordEnd(old, true)
 	p.forget(id)
 	p.file(j)
 	if j.Stage == Between {

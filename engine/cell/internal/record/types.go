@@ -46,6 +46,8 @@ type operation struct {
 	Number       uint64
 	Job          string
 	Duration     model.Time
+	Expected     model.Time `cbor:",omitempty"`
+	Reported     model.Time `cbor:",omitempty"`
 	Done         model.Time
 	Since        clock.Instant
 	Acknowledged bool `cbor:"Named"`
@@ -78,6 +80,7 @@ type job struct {
 	AtRisk       bool          `cbor:",omitempty"`
 	Unfit        bool          `cbor:",omitempty"`
 	Failures     int           `cbor:",omitempty"`
+	Pieces       int           `cbor:",omitempty"`
 	Turn         uint64        `cbor:",omitempty"`
 	Start1       clock.Instant `cbor:",omitempty"`
 	End1         clock.Instant `cbor:",omitempty"`
