@@ -145,12 +145,9 @@ func (c *ParsedCalendar) add(w Window) *InputError {
 	case w.Cron == "":
 		c.Once = append(c.Once, w.FixedAt(w.Start))
 	default:
-		cron, err := timetable.ParseCron(w.Cron)
+		cron, err := w.checkCron()
 		if err != nil {
-			return &InputError{Field: "cron", Cause: fmt.Sprintf("%q: %v", w.Cron, err)}
-		}
-		if cron.LeavesNoTime(time.Duration(w.Duration) * time.Millisecond) {
-			return Refuse("duration", "each occurrence of %q would last until the next, so no work could ever be done", w.Cron)
+			return err
 		}
 		c.crons = append(c.crons, parsedCron{w, cron})
 	}
