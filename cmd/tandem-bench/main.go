@@ -10,7 +10,7 @@ import (
 )
 
 type commands struct {
-	Weeks   weeksCommand   `cmd:"" help:"Simulate weeks of a cell under Tandem and under three simple rules."`
+	Weeks   weeksCommand   `cmd:"" help:"Simulate weeks of a cell under Tandem and under dispatch rules."`
 	Solve   solveCommand   `cmd:"" help:"Run one method on a problem set, a line for each case."`
 	Quality qualityCommand `cmd:"" help:"Measure plans, proofs and gaps beside their targets."`
 	Latency latencyCommand `cmd:"" help:"Time the real daemon through Mosquitto, and watch it idle."`

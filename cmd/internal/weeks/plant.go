@@ -4,69 +4,94 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"example.com/tandem/engine"
 	"example.com/tandem/engine/cell"
 )
 
-// Policy decides what the machines do. It knows planned run times only, and no breakdown ahead.
-type Policy interface {
-	// React takes what has just happened, and says what to start and when to ask again (zero: no need).
-	React(now cell.Instant, events []cell.Event) (orders []cell.Order, wake cell.Instant, err error)
-	// Moves is how many times so far a waiting job has changed places with others.
-	Moves() int
+// controller decides what the machines do. It knows no real run time and no breakdown ahead.
+type controller interface {
+	// react takes the machines' reports and the new jobs, and says what to start and when to ask again (zero: no need).
+	react(p *plant, reports []cell.Report, arrived []*job) (orders []cell.Order, wake cell.Instant, err error)
 }
 
-// Result sums up the jobs of one or more weeks. Times are in seconds.
-type Result struct {
-	Jobs, Late, Events, Moves int
-	FlowTime, Tardiness       float64
-	Cost                      float64 // by the default objective, with the jobs' weights
+// job is an arrival and what becomes of it.
+type job struct {
+	*arrival
+	promise cell.JobStatus // the reply to its arrival
+	end     cell.Instant
 }
 
 type machine struct {
-	order cell.Order // Number is zero while idle
-	ends  cell.Instant
-	down  bool
-	ahead []outage
+	order   cell.Order // Number is zero while idle
+	job     *job       // nil while idle or changing over
+	began   cell.Instant
+	ends    cell.Instant
+	mounted string
+	down    bool
+	ahead   []outage
 }
 
-// plant is the physical cell, with a buffer between its machines.
+func (m *machine) free() bool { return m.order.Number == 0 && !m.down }
+
+// plant is the physical cell, with an unlimited buffer between its machines.
 type plant struct {
-	now      cell.Instant
-	arrivals []arrival
-	open     map[string]arrival
-	machines [2]machine
-	result   *Result
+	*Week
+	overtaking bool
+	now        cell.Instant
+	coming     []job
+	queues     [2][]*job // before each machine, the oldest first
+	machines   [2]machine
+	result     Result
 }
 
 const never = cell.Instant(math.MaxInt64)
 
-// Run plays a week under a policy until its last job is done, and adds it to result.
-func (w Week) Run(policy Policy, result *Result) error {
-	p := plant{arrivals: w.arrivals, open: map[string]arrival{}, result: result}
+// Run plays a week under a policy until its last job is done.
+func (w *Week) Run(policy Policy) (Result, error) {
+	control, err := policy.begin(w)
+	if err != nil {
+		return Result{}, err
+	}
+	jobs := make([]job, len(w.arrivals))
+	for i := range jobs {
+		jobs[i].arrival = &w.arrivals[i]
+	}
+	p := &plant{Week: w, overtaking: policy.Overtaking, coming: jobs}
 	for m := range p.machines {
 		p.machines[m].ahead = w.breakdowns[m]
 	}
-	for wake := monday; len(p.arrivals)+len(p.open) > 0; {
-		if p.now = p.next(wake); p.now.Sub(monday) > 4*week {
-			return errors.New("the policy left jobs undone")
+	for wake := monday; p.hasWork(); {
+		if p.now = p.next(wake); p.now.Sub(w.measured) > 4*week {
+			return Result{}, errors.New("the policy left jobs undone")
 		}
-		events := p.happen()
-		result.Events += len(events)
-		for asked := false; !asked || len(events) > 0; asked = true {
-			orders, at, err := policy.React(p.now, events)
-			if err == nil {
-				events, err = p.start(orders)
+		reports, arrived := p.report(), p.arrive()
+		if p.measuring() {
+			p.result.Events += len(reports) + len(arrived)
+		}
+		for asked := false; !asked || len(reports) > 0; asked, arrived = true, nil {
+			var orders []cell.Order
+			if orders, wake, err = control.react(p, reports, arrived); err != nil {
+				return Result{}, err
 			}
-			if err != nil {
-				return err
+			if reports, err = p.start(orders); err != nil {
+				return Result{}, err
 			}
-			wake = at
 		}
 	}
-	result.Moves += policy.Moves()
-	return nil
+	for _, j := range jobs {
+		if j.at >= w.measured {
+			p.result.count(j)
+		}
+	}
+	return p.result, nil
+}
+
+func (p *plant) measuring() bool { return p.now >= p.measured }
+
+func (p *plant) hasWork() bool {
+	return len(p.coming)+len(p.queues[0])+len(p.queues[1]) > 0 || p.machines[0].job != nil || p.machines[1].job != nil
 }
 
 func (p *plant) next(wake cell.Instant) cell.Instant {
@@ -74,10 +99,11 @@ func (p *plant) next(wake cell.Instant) cell.Instant {
 	if wake != 0 {
 		next = wake
 	}
-	if len(p.arrivals) > 0 {
-		next = min(next, p.arrivals[0].at)
+	if len(p.coming) > 0 {
+		next = min(next, p.coming[0].at)
 	}
-	for _, m := range p.machines {
+	for i := range p.machines {
+		m := &p.machines[i]
 		switch {
 		case m.down:
 			next = min(next, m.ahead[0].until)
@@ -92,57 +118,69 @@ func (p *plant) next(wake cell.Instant) cell.Instant {
 	return next
 }
 
-func (p *plant) happen() (events []cell.Event) {
+// report ends the operations, and begins and ends the breakdowns, that are due.
+func (p *plant) report() (reports []cell.Report) {
 	for i := range p.machines {
 		m := &p.machines[i]
 		if !m.down && m.order.Number != 0 && m.ends <= p.now {
-			events = append(events, cell.Report{Machine: i + 1, State: cell.Finished, Order: m.order.Number})
-			if i == 1 {
-				p.complete(m.order.Job)
+			reports = append(reports, cell.Report{Machine: i + 1, State: cell.Finished, Order: m.order.Number})
+			if m.job != nil && i == 0 {
+				p.queues[1] = append(p.queues[1], m.job)
+			} else if m.job != nil {
+				m.job.end = p.now
 			}
-			m.order = cell.Order{}
+			m.order, m.job = cell.Order{}, nil
 		}
 		switch {
 		case m.down && m.ahead[0].until <= p.now:
 			m.down, m.ahead = false, m.ahead[1:]
-			events = append(events, cell.Report{Machine: i + 1, State: cell.Up})
+			reports = append(reports, cell.Report{Machine: i + 1, State: cell.Up})
 		case !m.down && len(m.ahead) > 0 && m.ahead[0].from <= p.now:
 			m.down, m.ends = true, m.ends.Add(m.ahead[0].until.Sub(p.now))
-			events = append(events, cell.Report{Machine: i + 1, State: cell.Down})
+			reports = append(reports, cell.Report{Machine: i + 1, State: cell.Down})
 		}
 	}
-	for len(p.arrivals) > 0 && p.arrivals[0].at <= p.now {
-		p.open[p.arrivals[0].ID] = p.arrivals[0]
-		events, p.arrivals = append(events, cell.AddJobs{Jobs: []cell.Job{p.arrivals[0].Job}}), p.arrivals[1:]
-	}
-	return events
+	return reports
 }
 
-func (p *plant) complete(id string) {
-	job := p.open[id]
-	delete(p.open, id)
-	flow, late := p.now.Sub(job.at).Seconds(), max(0, p.now.Sub(job.Due).Seconds())
-	objective := cell.DefaultSettings().Objective
-	p.result.Jobs++
-	p.result.FlowTime += flow
-	p.result.Tardiness += late
-	p.result.Cost += *job.Weight * (objective.FlowTime*flow + objective.Tardiness*late)
-	if late > 0 {
-		p.result.Late++
+func (p *plant) arrive() (arrived []*job) {
+	for ; len(p.coming) > 0 && p.coming[0].at <= p.now; p.coming = p.coming[1:] {
+		arrived = append(arrived, &p.coming[0])
 	}
+	p.queues[0] = append(p.queues[0], arrived...)
+	return arrived
 }
 
 // start begins the operations that a policy has ordered, and returns an error for an order that breaks the cell's rules.
-func (p *plant) start(orders []cell.Order) (events []cell.Event, err error) {
+func (p *plant) start(orders []cell.Order) (reports []cell.Report, err error) {
 	for _, order := range orders {
-		m := &p.machines[order.Machine-1]
-		if m.order.Number != 0 || m.down || !fits(order.Machine, p.now, order.Duration) {
+		i := order.Machine - 1
+		m := &p.machines[i]
+		if !m.free() || !fits(order.Machine, p.now, order.Duration) {
 			return nil, fmt.Errorf("order %d for %s finds machine %d busy, down or due for maintenance", order.Number, order.Job, order.Machine)
 		}
-		m.order, m.ends = order, p.now.Add(p.open[order.Job].actual[order.Machine-1])
-		events = append(events, cell.Report{Machine: order.Machine, State: cell.Started, Order: order.Number})
+		takes := p.changeover
+		if !order.Changeover {
+			place := slices.IndexFunc(p.queues[i], func(j *job) bool { return j.id == order.Job })
+			if place < 0 || place > 0 && i == 1 && !p.overtaking {
+				return nil, fmt.Errorf("order %d is for %s, which machine %d cannot take", order.Number, order.Job, order.Machine)
+			}
+			m.job = p.queues[i][place]
+			p.queues[i] = slices.Delete(p.queues[i], place, place+1)
+			takes = p.setup(m.mounted, m.job) + m.job.actual[i]
+		}
+		m.order, m.mounted, m.began, m.ends = order, order.Product, p.now, p.now.Add(takes)
+		reports = append(reports, cell.Report{Machine: order.Machine, State: cell.Started, Order: order.Number})
 	}
-	return events, nil
+	return reports, nil
+}
+
+// setup is the changeover that a job needs on a machine that has a product mounted.
+func (w *Week) setup(mounted string, j *job) engine.Time {
+	if mounted == j.product.id {
+		return 0
+	}
+	return w.changeover
 }
 
 func fits(machine int, now cell.Instant, planned engine.Time) bool {

@@ -1,86 +1,72 @@
 package weeks
 
 import (
-	"slices"
-
 	"example.com/tandem/engine/cell"
 )
 
-// rule gives a free machine 1 the first job, by its key, that fits before the next maintenance.
-// It never reorders waiting jobs: an arrival only takes its place among them.
-type rule struct {
-	key        func(job cell.Job, arrived cell.Instant) int64
-	waiting    []keyed
-	started    []cell.Job // past machine 1 or on it
-	busy, down [2]bool
-	orders     uint64
+// Policy is a way of running the cell.
+type Policy struct {
+	Name string
+	// Overtaking lets machine 2 take any job in the buffer. Otherwise it must take the oldest.
+	Overtaking bool
+
+	begin func(*Week) (controller, error)
 }
 
-type keyed struct {
-	cell.Job
-	key int64
+// priority ranks a job that waits before a machine, counted from zero. The highest goes first.
+type priority func(p *plant, machine int, j *job) float64
+
+// rule gives a free machine the job with the highest priority, among those that fit before its next maintenance.
+// The order includes the changeover.
+type rule struct {
+	priority priority
+	orders   uint64
+}
+
+func dispatching(name string, overtaking bool, by priority) Policy {
+	return Policy{name, overtaking, func(*Week) (controller, error) { return &rule{priority: by}, nil }}
 }
 
 // FirstCome runs jobs in their order of arrival.
-func FirstCome() Policy {
-	return &rule{key: func(_ cell.Job, arrived cell.Instant) int64 { return int64(arrived) }}
-}
-
-// ShortestFirst runs the job with the least work.
-func ShortestFirst() Policy {
-	return &rule{key: func(job cell.Job, _ cell.Instant) int64 { return int64(job.P1 + job.P2) }}
+func FirstCome(overtaking bool) Policy {
+	return dispatching("first come", overtaking, func(_ *plant, _ int, j *job) float64 { return -float64(j.at) })
 }
 
 // EarliestDue runs the job that is due first.
-func EarliestDue() Policy {
-	return &rule{key: func(job cell.Job, _ cell.Instant) int64 { return int64(job.Due) }}
+func EarliestDue(overtaking bool) Policy {
+	return dispatching("earliest due date", overtaking, func(_ *plant, _ int, j *job) float64 { return -float64(j.due) })
 }
 
-func (r *rule) Moves() int { return 0 }
-
-func (r *rule) React(now cell.Instant, events []cell.Event) (orders []cell.Order, wake cell.Instant, err error) {
-	for _, event := range events {
-		r.note(now, event)
-	}
-	onFirst := 0
-	if r.busy[0] {
-		onFirst = 1
-	}
-	if r.free(2) && len(r.started) > onFirst && fits(2, now, r.started[0].P2) {
-		orders = append(orders, r.order(cell.Order{Machine: 2, Job: r.started[0].ID, Duration: r.started[0].P2}))
-		r.started = r.started[1:]
-	}
-	if i := slices.IndexFunc(r.waiting, func(job keyed) bool { return fits(1, now, job.P1) }); i >= 0 && r.free(1) {
-		job := r.waiting[i].Job
-		orders = append(orders, r.order(cell.Order{Machine: 1, Job: job.ID, Duration: job.P1}))
-		r.started, r.waiting = append(r.started, job), slices.Delete(r.waiting, i, i+1)
-	}
-	return orders, min(service(1, now).until, service(2, now).until), nil
-}
-
-func (r *rule) note(now cell.Instant, event cell.Event) {
-	switch e := event.(type) {
-	case cell.AddJobs:
-		job := keyed{e.Jobs[0], r.key(e.Jobs[0], now)}
-		place := slices.IndexFunc(r.waiting, func(other keyed) bool { return other.key > job.key })
-		if place < 0 {
-			place = len(r.waiting)
+// WeightedShortest runs the job with the most weight for the work that it still needs.
+func WeightedShortest(overtaking bool) Policy {
+	return dispatching("weighted shortest first", overtaking, func(_ *plant, machine int, j *job) float64 {
+		work := j.product.planned[1]
+		if machine == 0 {
+			work += j.product.planned[0]
 		}
-		r.waiting = slices.Insert(r.waiting, place, job)
-	case cell.Report:
-		switch e.State {
-		case cell.Finished:
-			r.busy[e.Machine-1] = false
-		case cell.Down, cell.Up:
-			r.down[e.Machine-1] = e.State == cell.Down
+		return j.weight / float64(work)
+	})
+}
+
+func (r *rule) react(p *plant, _ []cell.Report, _ []*job) (orders []cell.Order, wake cell.Instant, err error) {
+	for i, queue := range p.queues {
+		if !p.machines[i].free() {
+			continue
+		}
+		if i == 1 && !p.overtaking {
+			queue = queue[:min(1, len(queue))]
+		}
+		var best cell.Order
+		var highest float64
+		for _, j := range queue {
+			takes := p.setup(p.machines[i].mounted, j) + j.product.planned[i]
+			if rank := r.priority(p, i, j); fits(i+1, p.now, takes) && (best.Job == "" || rank > highest) {
+				best, highest = cell.Order{Number: r.orders + 1, Machine: i + 1, Job: j.id, Product: j.product.id, Duration: takes}, rank
+			}
+		}
+		if best.Job != "" {
+			orders, r.orders = append(orders, best), best.Number
 		}
 	}
-}
-
-func (r *rule) free(machine int) bool { return !r.busy[machine-1] && !r.down[machine-1] }
-
-func (r *rule) order(order cell.Order) cell.Order {
-	r.orders++
-	order.Number, r.busy[order.Machine-1] = r.orders, true
-	return order
+	return orders, min(service(1, p.now).until, service(2, p.now).until), nil
 }
