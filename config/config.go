@@ -26,6 +26,8 @@ type Config struct {
 	Store    Store
 	Log      Log
 
+	Sparkplug Sparkplug
+
 	linkSettings [2]any // what each machine's link has read of its own keys
 }
 

@@ -57,7 +57,7 @@ func Load(path string) (*Config, error) {
 // LoadPlanning is Load for planning alone. It needs no access to the passwords and certificates that the file names,
 // and leaves MQTT and HTTP at their defaults.
 func LoadPlanning(path string) (*Config, error) {
-	return (&source{path: path, skipped: []string{"mqtt", "http"}}).load()
+	return (&source{path: path, skipped: []string{"mqtt", "http", "sparkplug"}}).load()
 }
 
 // LoadRules is LoadPlanning for the cell's rules alone.
@@ -74,7 +74,7 @@ func LoadHTTP(path string) (*HTTP, error) {
 	if path == "" {
 		return &Default().HTTP, nil
 	}
-	c, err := (&source{path: path, skipped: []string{"mqtt"}, skipsCatalogue: true}).load()
+	c, err := (&source{path: path, skipped: []string{"mqtt", "sparkplug"}, skipsCatalogue: true}).load()
 	if err != nil {
 		return nil, err
 	}

@@ -47,6 +47,7 @@ type Daemon struct {
 	counts     counts
 
 	firstAttempts firstAttempts
+	observeStep   func(cell.Effects) // nil unless Sparkplug is on
 
 	workers sync.WaitGroup
 	closers []func() // run in reverse, once the workers have ended
@@ -125,6 +126,7 @@ func (d *Daemon) start(ctx context.Context) error {
 	d.Broker = mqtt.Broker
 	connect := d.prepareBus(mqtt)
 	connect = append(connect, d.openLinks()...)
+	connect = append(connect, d.prepareSparkplug()...)
 	clockWatch := clockWatch{unsynchronised: d.clock.unsynchronised, log: d.log}
 	wake := d.step(clockWatch.poll())
 

@@ -87,6 +87,9 @@ func (d *Daemon) step(batch []input) engine.Time {
 
 	d.sendEffects(effects)
 	d.shared.update(effects.Snapshot, effects.Notices, d.core.fault)
+	if d.observeStep != nil {
+		d.observeStep(effects)
+	}
 	replies := effects.Replies
 	for _, in := range batch {
 		var reply cell.Reply

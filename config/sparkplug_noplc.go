@@ -1,0 +1,5 @@
+//go:build noplc
+
+package config
+
+const hasSparkplug = false
