@@ -24,17 +24,23 @@ func (b *budget) over() bool {
 	return b.ctx.Err() != nil || b.limits.Work > 0 && b.spent >= b.limits.Work || !b.limits.Deadline.IsZero() && !time.Now().Before(b.limits.Deadline)
 }
 
-// search solves c from the given sequence. It may use 1/parts of the time and work that are left.
-func (b *budget) search(c *compiled, sequence []string, parts int) (*model.Plan, error) {
-	limits, options := b.limits, b.options
+// part is the limits of a search that may use 1/parts of the time and work that are left.
+func (b *budget) part(parts int) anytime.Limits {
+	limits := b.limits
 	if limits.Work > 0 {
 		limits.Work = max(1, (limits.Work-b.spent)/int64(parts))
 	}
 	if !limits.Deadline.IsZero() {
 		limits.Deadline = time.Now().Add(time.Until(limits.Deadline) / time.Duration(parts))
 	}
+	return limits
+}
+
+// search solves c from the given sequence, within a part of the budget.
+func (b *budget) search(c *compiled, sequence []string, parts int) (*model.Plan, error) {
+	options := b.options
 	options.Order = sequence
-	run := anytime.Start(b.ctx, limits)
+	run := anytime.Start(b.ctx, b.part(parts))
 	plan, err := c.solve(run, &options)
 	b.spent += run.Spent() + int64(len(c.Jobs)) + 1
 	return plan, err

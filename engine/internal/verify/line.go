@@ -34,10 +34,7 @@ func (l *line) begin(p *model.Problem, plan *model.Plan) {
 func (l *line) run(job *model.Job, position int) error {
 	var needs needs
 	needs.read(l.Problem, job)
-	s, downtimes := &l.slots[position], &l.pausing
-	if needs.maxWait != noLimit {
-		downtimes = &l.strict
-	}
+	s := &l.slots[position]
 	switch wait, leaves := s.Start2-s.End1, l.leaves1(position); {
 	case s.Start1 < job.Release:
 		return errors.New("starts before its release")
@@ -54,26 +51,38 @@ func (l *line) run(job *model.Job, position int) error {
 	case leaves > s.End1 && l.pausing[0].maintenance.within(s.End1, leaves) > 0:
 		return errors.New("sits on machine 1 during its maintenance")
 	}
-	for m := range 2 {
-		start, end, length, down := s.Start1, s.End1, needs.times[m], &downtimes[m]
-		if m == 1 {
-			start, end = s.Start2, s.End2
-		}
-		err := down.verifyOperation(start, end, length)
-		if err == nil && l.Margin > 0 && length > 0 {
-			err = down.verifyMargin(end, model.Time(math.Round(l.Margin*float64(length))))
-		}
-		if err == nil && length > 0 && (l.Catalogue != nil || needs.setups[m] != nil) {
-			err = l.changeOver(m, job, needs.setups[m], start)
-		}
-		if err != nil {
-			return err
-		}
-		if length > 0 {
-			l.last[m] = job
-		}
+	if err := l.work(0, job, &needs, s.Start1, s.End1); err != nil {
+		return err
 	}
+	err := l.work(1, job, &needs, s.Start2, s.End2)
 	l.free = [2]model.Time{s.Leaves1, s.End2}
+	return err
+}
+
+// work checks a job's operation on machine 0 or 1, and the changeover before it.
+func (l *line) work(m int, job *model.Job, needs *needs, start, end model.Time) error {
+	length, down := needs.times[m], &l.pausing[m]
+	if needs.maxWait != noLimit {
+		down = &l.strict[m]
+	}
+	err := down.verifyOperation(start, end, length)
+	if err == nil && l.Margin > 0 && length > 0 {
+		err = down.verifyMargin(end, model.Time(math.Round(l.Margin*float64(length))))
+	}
+	if err == nil && length > 0 && (l.Catalogue != nil || needs.setups[m] != nil) {
+		err = l.changeOver(m, job, needs.setups[m], start)
+	}
+	if length > 0 {
+		l.last[m] = job
+	}
+	return err
+}
+
+// unneededChangeover is for the end of a plan, when every changeover should have been met.
+func (l *line) unneededChangeover() error {
+	if len(l.changeovers) > 0 {
+		return fmt.Errorf("job %q has a changeover that it does not need", l.changeovers[0].Job)
+	}
 	return nil
 }
 

@@ -22,33 +22,35 @@ func Plan(p *model.Problem, plan *model.Plan, sequence []int) error {
 	planned := make([]bool, len(p.Jobs))
 	var line line
 	line.begin(p, plan)
-	objective, cost, roundoff := p.Objective.Effective(), 0.0, 0.0
 	for position := range plan.Jobs {
 		slot := &plan.Jobs[position]
 		i := sequence[position]
 		if p.Jobs[i].ID != slot.ID || planned[i] {
 			return fmt.Errorf("job %q is unknown or planned twice", slot.ID)
 		}
-		job := &p.Jobs[i]
 		planned[i] = true
-		if err := line.run(job, position); err != nil {
+		if err := line.run(&p.Jobs[i], position); err != nil {
 			return fmt.Errorf("job %q: %w", slot.ID, err)
 		}
+	}
+	return cmp.Or(line.unneededChangeover(), verifyCost(p, plan, sequence))
+}
+
+func verifyCost(p *model.Problem, plan *model.Plan, sequence []int) error {
+	objective, cost, roundoff, end := p.Objective.Effective(), 0.0, 0.0, model.Time(0)
+	for position := range plan.Jobs {
+		slot, job := &plan.Jobs[position], &p.Jobs[sequence[position]]
 		flow, late := (slot.End2 - job.Release).Seconds(), 0.0
 		if job.Due != nil && slot.End2 > *job.Due {
 			late = (slot.End2 - *job.Due).Seconds()
 		}
 		cost += job.EffectiveWeight() * (objective.FlowTime*flow + objective.Tardiness*late)
 		roundoff += (job.EffectiveWeight()+objective.FlowTime+1)*flow + (job.EffectiveWeight()+objective.Tardiness+1)*late
+		end = max(end, slot.End2)
 	}
-	if len(line.changeovers) > 0 {
-		return fmt.Errorf("job %q has a changeover that it does not need", line.changeovers[0].Job)
-	}
-	if len(plan.Jobs) > 0 {
-		cost += objective.Makespan * line.free[1].Seconds()
-	}
+	cost += objective.Makespan * end.Seconds()
 	// Weights count to six decimals, so each may be off by half a millionth.
-	if math.Abs(cost-plan.Cost) > 1e-6*(roundoff+line.free[1].Seconds())+1e-9*cost {
+	if math.Abs(cost-plan.Cost) > 1e-6*(roundoff+end.Seconds())+1e-9*cost {
 		return fmt.Errorf("it costs %g, not %g", cost, plan.Cost)
 	}
 	return nil

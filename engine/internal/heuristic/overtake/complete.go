@@ -1,0 +1,57 @@
+package overtake
+
+import (
+	"slices"
+
+	"example.com/tandem/engine/internal/shop"
+)
+
+// Complete gives machine 2's sequence the jobs that it lacks, each at the best place that bounded work can find.
+// The given jobs keep their sequence.
+func Complete(in *shop.Overtaking, given shop.Sequences) shop.Sequences {
+	n := len(in.Jobs)
+	if len(given.Second) == n {
+		return given
+	}
+	second, missing := inTurn(in, given)
+	best, schedule := shop.Sequences{First: given.First, Second: second}, in.NewSchedule()
+	trials := (20_000 + 4*n) / (n * len(missing)) // for each job
+	if trials < 2 {
+		return best
+	}
+	score, trial := schedule.Time(best), best.Clone()
+	for _, j := range missing {
+		from := slices.Index(best.Second, j)
+		others, to := slices.Delete(slices.Clone(best.Second), from, from+1), from
+		// Of equally good places the last is taken, so that earlier arrivals stay ahead.
+		for at := n - 1; at >= 0; at -= 1 + (n-1)/trials {
+			trial.Second = slices.Insert(append(trial.Second[:0], others...), at, j)
+			if tried := schedule.Time(trial); tried.Less(score) {
+				score, to = tried, at
+			}
+		}
+		best.Second = slices.Insert(others, to, j)
+	}
+	return best
+}
+
+// inTurn puts each job that machine 2's sequence lacks just before the job that follows it on machine 1. It also lists those jobs.
+func inTurn(in *shop.Overtaking, given shop.Sequences) (second, missing []int) {
+	listed := make([]bool, len(in.Jobs))
+	for _, j := range given.Second {
+		listed[j] = true
+	}
+	before, placed := map[int][]int{}, 0
+	for _, j := range given.First {
+		if !listed[j] {
+			missing = append(missing, j)
+		} else if placed < len(missing) {
+			before[j], placed = missing[placed:], len(missing)
+		}
+	}
+	second = make([]int, 0, len(in.Jobs))
+	for _, j := range given.Second {
+		second = append(append(second, before[j]...), j)
+	}
+	return append(second, missing[placed:]...), missing
+}
