@@ -62,12 +62,14 @@ func (c *Changeover) internal() model.Changeover {
 }
 
 func (c *Calendar) internal() model.Calendar {
-	return model.Calendar{Start: c.Start, Windows: convertAll(c.Windows, (*Window).internal), Hours: c.Hours, Holidays: c.Holidays}
+	return model.Calendar{Start: c.Start, Windows: convertAll(c.Windows, (*Window).internal), Hours: c.Hours, Holidays: c.Holidays,
+		HolidayShifts: c.HolidayShifts, Overtime: convertAll(c.Overtime, (*Span).internal)}
 }
 
 func (w *Window) internal() model.Window {
 	converted := model.Window{
 		ID: w.ID, Machine: w.Machine, Kind: model.WindowKind(w.Kind), Start: model.Time(w.Start), Duration: model.Time(w.Duration),
+		From: w.From, EveryWeeks: w.EveryWeeks, Hours: w.Hours, Crew: w.Crew,
 		Cron: w.Cron, Skip: convertAll(w.Skip, func(t *Time) model.Time { return model.Time(*t) }),
 	}
 	if w.Within != nil {
@@ -105,11 +107,11 @@ func publicChangeover(c *model.PlannedChangeover) PlannedChangeover {
 
 // publicWindow converts a fixed window, which is the only form that the planner returns.
 func publicWindow(w *model.Window) Window {
-	return Window{ID: w.ID, Machine: w.Machine, Kind: WindowKind(w.Kind), Start: Time(w.Start), Duration: Time(w.Duration)}
+	return Window{ID: w.ID, Machine: w.Machine, Kind: WindowKind(w.Kind), Start: Time(w.Start), Duration: Time(w.Duration), Crew: w.Crew}
 }
 
 func publicChoice(c *planner.Choice) Choice {
-	return Choice{Span{Time(c.Start), Time(c.End)}, c.AddedCost, Time(c.FinishDelay), c.MadeLate}
+	return Choice{Span{Time(c.Start), Time(c.End)}, c.AddedCost, Time(c.FinishDelay), c.MadeLate, Time(c.Delay), c.OffHours, c.Cause}
 }
 
 func publicError(err error) error {

@@ -129,6 +129,12 @@ type Window struct {
 	Skip []Time // starts of the occurrences of Cron that do not happen
 
 	Within *Span // Solve places the window wholly inside it
+
+	From       string // a date such as "2027-01-11", before which Cron has no occurrence
+	EveryWeeks int    // Cron counts only in the seven days from From, and again after every so many weeks
+
+	Hours string // as in Calendar; a movable window lies wholly inside them, and on no holiday
+	Crew  string // windows with the same crew never overlap
 }
 
 // End is when a fixed window is over.
@@ -148,6 +154,10 @@ type Calendar struct {
 	Hours string
 	// Holidays are days that are shut: "2027-05-01", or "2027-12-24..2027-12-31".
 	Holidays []string
+	// HolidayShifts makes a holiday take the shifts that begin on it, and not the time from midnight to midnight.
+	HolidayShifts bool
+	// Overtime is worked though it lies outside Hours or on a holiday.
+	Overtime []Span
 }
 
 // Occurrences lists every stop that overlaps span, as fixed windows sorted by start. A recurring window keeps its

@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 
+	"example.com/tandem/engine/internal/model"
 	"example.com/tandem/engine/internal/planner"
 )
 
@@ -14,7 +15,7 @@ func Solve(ctx context.Context, p Problem, options Options) (*Plan, error) {
 		return nil, err
 	}
 	plan, err := planner.Solve(ctx, problem, planner.Options(options))
-	return publicPlan(plan), publicError(err)
+	return checkedPlan(&problem, plan, err)
 }
 
 // Repair returns a plan at once: its work is bounded, and it reads no clock. The jobs named in order keep
@@ -26,7 +27,17 @@ func Repair(p Problem, order []string) (*Plan, error) {
 		return nil, err
 	}
 	plan, err := planner.Repair(problem, order)
-	return publicPlan(plan), publicError(err)
+	return checkedPlan(&problem, plan, err)
+}
+
+func checkedPlan(problem *model.Problem, plan *model.Plan, err error) (*Plan, error) {
+	if err == nil {
+		err = planner.CheckCrews(problem, plan)
+	}
+	if err != nil {
+		return nil, publicError(err)
+	}
+	return publicPlan(plan), nil
 }
 
 // Methods lists the names that Options.Method takes.

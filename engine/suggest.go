@@ -18,6 +18,9 @@ type Choice struct {
 	AddedCost   float64
 	FinishDelay Time     // how much later the last job ends
 	MadeLate    []string // the ids of the jobs that are late only because of the window
+	Delay       Time     // how much later the jobs end, added up over all of them
+	OffHours    bool     // some of it lies outside the working hours, or on a holiday
+	Cause       string   // why it costs what it does, for people
 }
 
 // Suggest finds what it would cost to add a movable window to p, at each of its possible starts.

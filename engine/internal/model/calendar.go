@@ -40,7 +40,7 @@ func SortByStart(windows []Window) {
 
 // FixedAt is one occurrence of the window: a fixed window with the given start.
 func (w *Window) FixedAt(start Time) Window {
-	return Window{ID: w.ID, Machine: w.Machine, Kind: cmp.Or(w.Kind, Maintenance), Start: start, Duration: w.Duration}
+	return Window{ID: w.ID, Machine: w.Machine, Kind: cmp.Or(w.Kind, Maintenance), Start: start, Duration: w.Duration, Crew: w.Crew, Alone: w.Alone}
 }
 
 // ParsedCalendar is a Calendar that has been checked.
@@ -48,13 +48,17 @@ type ParsedCalendar struct {
 	Zero     time.Time
 	crons    []parsedCron
 	hours    *timetable.Hours
-	Holidays []Window
+	Holidays []Window // less the overtime
 	Once     []Window // the fixed and the movable windows, in the order given
+
+	wholeHolidays []Span
+	overtime      []Span
 }
 
 type parsedCron struct {
 	Window
 	timetable.Cron
+	begins Time // no occurrence starts before it; zero if the window has no From
 }
 
 // Recurs reports whether the calendar has cron windows or working hours.
@@ -67,8 +71,22 @@ func (c *ParsedCalendar) period(span Span) timetable.Period {
 
 func (c *ParsedCalendar) since(t time.Time) Time { return Time(t.UnixMilli() - c.Zero.UnixMilli()) }
 
-func (c *ParsedCalendar) breakIn(id string, shut timetable.Period) Window {
-	return Window{ID: id, Kind: Break, Start: c.since(shut.From), Duration: c.since(shut.Until) - c.since(shut.From)}
+func (c *ParsedCalendar) span(p timetable.Period) Span {
+	return Span{c.since(p.From), c.since(p.Until)}
+}
+
+// appendShut adds the breaks of a time that is shut, less the overtime in it, as far as they overlap a span.
+func (c *ParsedCalendar) appendShut(found []Window, id string, shut, within Span) []Window {
+	parts := Spans{shut}
+	for _, worked := range c.overtime {
+		parts = parts.Without(worked)
+	}
+	for _, part := range parts {
+		if max(part.Start, within.Start) < part.End && part.Start < within.End {
+			found = append(found, Window{ID: id, Kind: Break, Start: part.Start, Duration: part.End - part.Start})
+		}
+	}
+	return found
 }
 
 // Recurring lists the occurrences of the cron windows, and the closed times, that overlap a span.
@@ -88,7 +106,7 @@ func (c *ParsedCalendar) Recurring(span Span) (found []Window, err error) {
 	}
 	if c.hours != nil {
 		for shut := range c.hours.Shut(c.period(span)) {
-			if found = append(found, c.breakIn("closed", shut)); len(found) > maxOccurrences {
+			if found = c.appendShut(found, "closed", c.span(shut), span); len(found) > maxOccurrences {
 				return nil, tooMany()
 			}
 		}
@@ -97,12 +115,23 @@ func (c *ParsedCalendar) Recurring(span Span) (found []Window, err error) {
 }
 
 func (c *Calendar) parse() (*ParsedCalendar, *InputError) {
-	parsed := &ParsedCalendar{Zero: c.Start, Once: make([]Window, 0, min(len(c.Windows), MaxWindows))}
+	parsed := &ParsedCalendar{Zero: c.Start, overtime: c.Overtime, Once: make([]Window, 0, min(len(c.Windows), MaxWindows))}
 	if len(c.Windows) > MaxWindows {
 		return nil, Refuse("windows", "more than the limit of %d", MaxWindows)
 	}
 	if len(c.Holidays) > MaxWindows {
 		return nil, Refuse("holidays", "more than the limit of %d", MaxWindows)
+	}
+	if len(c.Overtime) > MaxWindows {
+		return nil, Refuse("overtime", "more than the limit of %d", MaxWindows)
+	}
+	for _, worked := range c.Overtime {
+		if worked.End <= worked.Start {
+			return nil, &InputError{Field: "overtime", Cause: "it must end after it starts"}
+		}
+		if err := cmp.Or(checkInstant("overtime", worked.Start), checkInstant("overtime", worked.End)); err != nil {
+			return nil, err
+		}
 	}
 	seen := make(map[string]bool, len(c.Windows))
 	for i, w := range c.Windows {
@@ -127,9 +156,13 @@ func (c *Calendar) parse() (*ParsedCalendar, *InputError) {
 		if err != nil {
 			return nil, &InputError{Field: "holidays", Cause: err.Error()}
 		}
-		parsed.Holidays = append(parsed.Holidays, parsed.breakIn("holiday", shut))
+		if c.HolidayShifts && parsed.hours != nil {
+			shut = parsed.hours.ShiftsOn(shut)
+		}
+		whole := parsed.span(shut)
+		parsed.wholeHolidays, parsed.Holidays = append(parsed.wholeHolidays, whole), parsed.appendShut(parsed.Holidays, "holiday", whole, whole)
 	}
-	if c.Start.IsZero() && (parsed.Recurs() || len(c.Holidays) > 0) {
+	if c.Start.IsZero() && (parsed.Recurs() || len(c.Holidays) > 0 || slices.ContainsFunc(parsed.Once, func(w Window) bool { return w.Hours != "" })) {
 		return nil, &InputError{Field: "start", Cause: "cron, hours and holidays need the date of time zero"}
 	}
 	return parsed, nil
@@ -149,7 +182,18 @@ func (c *ParsedCalendar) add(w Window) *InputError {
 		if err != nil {
 			return err
 		}
-		c.crons = append(c.crons, parsedCron{w, cron})
+		rule := parsedCron{Window: w, Cron: cron}
+		if w.From != "" {
+			from, err := timetable.ParseDate(w.From)
+			if err != nil {
+				return &InputError{Field: "from", Cause: err.Error()}
+			}
+			if rule.Cron, err = cron.Every(w.EveryWeeks, from); err != nil {
+				return &InputError{Field: "every_weeks", Cause: err.Error()}
+			}
+			rule.begins = c.since(timetable.InZone(from, c.Zero.Location()))
+		}
+		c.crons = append(c.crons, rule)
 	}
 	return nil
 }
@@ -163,6 +207,12 @@ func (w *Window) Check() *InputError {
 		return Refuse("kind", "%q is not maintenance or break", w.Kind)
 	case w.Duration <= 0:
 		return &InputError{Field: "duration", Cause: "the window must end after it starts"}
+	case w.EveryWeeks < 0 || w.EveryWeeks > timetable.MostWeeks:
+		return Refuse("every_weeks", "is not between 1 and %d", timetable.MostWeeks)
+	case w.Cron == "" && (w.EveryWeeks != 0 || w.From != ""):
+		return &InputError{Field: "cron", Cause: "is missing, and from and every_weeks need it"}
+	case w.EveryWeeks > 1 && w.From == "":
+		return &InputError{Field: "from", Cause: "is missing; every_weeks counts from that date"}
 	case w.Within == nil:
 	case w.Cron != "":
 		return &InputError{Field: "cron", Cause: "a window recurs or is movable, not both"}
@@ -174,18 +224,25 @@ func (w *Window) Check() *InputError {
 			return Refuse("latest", "from earliest to latest there is no room for its %.15g s", w.Duration.Seconds())
 		}
 	}
-	return cmp.Or(checkID(w.ID), checkInstant("start", w.Start), checkInstant("duration", w.Duration))
+	return cmp.Or(checkID(w.ID), checkInstant("start", w.Start), checkInstant("duration", w.Duration), w.checkCrew())
 }
 
-// LastSkip is a time well after every gap that a skipped occurrence leaves within LongestPattern. It is zero if
-// there is no such gap.
-func (c *ParsedCalendar) LastSkip() (end Time) {
-	for _, rule := range c.crons {
-		for _, start := range rule.Skip {
-			if start+rule.Duration > 0 && start < LongestPattern {
-				end = max(end, start+rule.Duration+MaxOperation)
-			}
+// LastGap is a time well after every gap within LongestPattern that comes once: a skipped occurrence, the time before
+// a recurring window's first date, or overtime. It is zero if there is no such gap.
+func (c *ParsedCalendar) LastGap() (end Time) {
+	add := func(gap Span) {
+		if gap.End > 0 && gap.Start < LongestPattern {
+			end = max(end, gap.End+MaxOperation)
 		}
+	}
+	for _, rule := range c.crons {
+		add(Span{End: min(rule.begins, LongestPattern)})
+		for _, start := range rule.Skip {
+			add(Span{start, start + rule.Duration})
+		}
+	}
+	for _, worked := range c.overtime {
+		add(Span{worked.Start, min(worked.End, LongestPattern)})
 	}
 	return end
 }
@@ -193,12 +250,12 @@ func (c *ParsedCalendar) LastSkip() (end Time) {
 // LongestPattern is long enough to show every way in which windows can recur, except on leap days.
 const LongestPattern = 400 * Day
 
-// RegularPattern is the recurring windows alone, without skipped occurrences and without clock changes.
+// RegularPattern is the recurring windows alone, without the gaps that come once and without clock changes.
 // It also reports whether they are the same in every week.
 func (c *ParsedCalendar) RegularPattern() (pattern *ParsedCalendar, weekly bool) {
 	pattern, weekly = &ParsedCalendar{Zero: c.Zero.UTC(), hours: c.hours}, true
 	for _, rule := range c.crons {
-		rule.Skip = nil
+		rule.Skip, rule.Cron = nil, rule.Unbounded()
 		pattern.crons, weekly = append(pattern.crons, rule), weekly && rule.Weekly()
 	}
 	return pattern, weekly

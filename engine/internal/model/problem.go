@@ -124,10 +124,12 @@ func (p *Problem) Rules() shop.Rules {
 
 // Calendar says when the machines stop.
 type Calendar struct {
-	Start    time.Time
-	Windows  []Window
-	Hours    string
-	Holidays []string
+	Start         time.Time
+	Windows       []Window
+	Hours         string
+	Holidays      []string
+	HolidayShifts bool
+	Overtime      []Span
 }
 
 // WindowKind is what a window does to an operation. The empty value is Maintenance.
@@ -149,6 +151,12 @@ type Window struct {
 	Cron     string
 	Skip     []Time
 	Within   *Span
+
+	From        string
+	EveryWeeks  int
+	Hours, Crew string
+	// Alone keeps movable maintenance of the same machine from overlapping the window.
+	Alone bool `json:"-"`
 }
 
 // End is when a fixed window is over.

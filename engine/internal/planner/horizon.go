@@ -12,6 +12,7 @@ import (
 type task struct {
 	model.Problem                // with fixed windows only, and without the unplanned jobs
 	movable       []model.Window // with their ranges narrowed
+	free          []model.Spans  // the starts that each of them may have, leaving the others aside
 	unplanned     []model.Unplanned
 	calendar      *model.ParsedCalendar
 	horizon       model.Time
@@ -19,6 +20,8 @@ type task struct {
 	unfitReasons  map[string]string // by job id, the results of unfit so far; empty for a job that fits
 	// provisional says that a search is still to come, which may avoid a changeover that fits nowhere.
 	provisional bool
+	// kept are the jobs whose sequence the caller has given, and which may not be moved into a gap.
+	kept []string
 }
 
 // endless is the horizon of a task whose windows do not recur.
@@ -37,11 +40,7 @@ func newTask(p model.Problem) (*task, error) {
 // taskOf is newTask for a problem that has been checked.
 func taskOf(p model.Problem, calendar *model.ParsedCalendar) (*task, error) {
 	t := &task{Problem: p, calendar: calendar}
-	for _, w := range calendar.Once {
-		if w.Within != nil {
-			t.movable = append(t.movable, narrowed(&p, w))
-		}
-	}
+	t.setMovable(calendar.Once)
 	if !calendar.Recurs() {
 		return t, t.expandTo(endless)
 	}
@@ -108,14 +107,18 @@ func (t *task) fitHorizon(sequence []string, starts []model.Time) (*model.Plan, 
 				return plan, nil
 			}
 		}
-		if lastSkip := t.calendar.LastSkip(); len(unfit) == 0 || t.horizon < lastSkip {
-			if err := t.expandTo(max(2*t.horizon, lastSkip)); err != nil {
+		lastGap := t.calendar.LastGap()
+		if len(unfit) == 0 || t.horizon < lastGap {
+			if err := t.expandTo(max(2*t.horizon, lastGap)); err != nil {
 				return nil, err
 			}
-			// A skipped occurrence may leave a gap that the unfit jobs need, so they are inserted anew. Jobs of
-			// the given sequence keep their places.
+			// The unfit jobs may fit in a gap that comes once, so they are inserted anew. Jobs of the given
+			// sequence keep their places for now.
 			sequence = slices.DeleteFunc(sequence, func(id string) bool { return unfit[id] != "" && !slices.Contains(given, id) })
 			continue
+		}
+		if lastGap > 0 {
+			sequence = t.useGaps(sequence, starts, unfit)
 		}
 		t.index = nil
 		t.Jobs = slices.DeleteFunc(slices.Clone(t.Jobs), func(job model.Job) bool {

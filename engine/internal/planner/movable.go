@@ -43,6 +43,9 @@ func (t *task) solveMovable(b *budget) (*model.Plan, []model.Time, error) {
 			err = s.offer(warm, t.starts())
 		}
 	}
+	if err == nil && countUnplaced(s.at) > 0 {
+		return t.solveWithout(b, s.at)
+	}
 	if method := cmp.Or(b.options.Method, autoName); err == nil && len(t.Jobs) <= provableJobs && (method == autoName || method == labels.Name) {
 		err = s.prove()
 	} else if err == nil {
@@ -58,13 +61,24 @@ func (t *task) solveMovable(b *budget) (*model.Plan, []model.Time, error) {
 	return t.finishPlan(s.best, s.at), s.at, nil
 }
 
+// solveWithout searches with the windows fixed at starts, of which some are unplaced. It claims no bound, since
+// the plan is not one of the problem as it was given.
+func (t *task) solveWithout(b *budget, starts []model.Time) (*model.Plan, []model.Time, error) {
+	plan, err := b.search(t.compileWith(starts), b.options.Order, 1)
+	if err != nil {
+		return nil, nil, err
+	}
+	plan.LowerBound, plan.Optimal = 0, false
+	return t.finishPlan(plan, starts), starts, nil
+}
+
 // offer moves each window in turn to its best start for a plan's sequence, and keeps the result if it is the best
 // so far.
 func (s *windowSearch) offer(from *model.Plan, starts []model.Time) error {
-	sequence, starts := s.compileWith(nil).indices(from.Sequence()), slices.Clone(starts)
+	sequence, starts := s.compileWith(nil).indices(from.Sequence()), s.permitted(starts)
 	for pass := range min(len(starts), 3) {
 		for i := range starts {
-			if pass+i > 0 && starts[i] != unplaced && s.over() {
+			if pass+i > 0 && starts[i] != unplaced && s.over() || len(s.allowed(starts, i)) == 0 && !s.makeRoom(starts, i) {
 				continue
 			}
 			best := cheapest(s.startCosts(sequence, starts, i, nil))
@@ -79,13 +93,23 @@ func (s *windowSearch) offer(from *model.Plan, starts []model.Time) error {
 	if err != nil {
 		return err
 	}
-	if s.improves(plan.Cost, starts) {
+	// A plan that leaves more windows out is cheaper, but no better.
+	if missing := countUnplaced(starts) - countUnplaced(s.at); missing < 0 || s.best == nil || missing == 0 && s.improves(plan.Cost, starts) {
 		plan.Method, s.best, s.at = from.Method, plan, starts
 		if s.progress != nil {
 			s.progress(plan.Cost, min(s.bound, plan.Cost))
 		}
 	}
 	return nil
+}
+
+func countUnplaced(starts []model.Time) (count int) {
+	for _, start := range starts {
+		if start == unplaced {
+			count++
+		}
+	}
+	return count
 }
 
 // improves reports whether a result is better than the best so far. At equal cost, earlier starts are better.
@@ -101,7 +125,7 @@ func (s *windowSearch) alternate(relaxed *model.Plan) error {
 		starts, from := slices.Clone(s.at), s.best
 		if round > 0 && round < placeRounds/2+1 {
 			i := round % len(starts)
-			others := bestApart(s.startCosts(s.compileWith(nil).indices(relaxed.Sequence()), starts, i, nil), &s.movable[i])
+			others := s.bestApart(s.startCosts(s.compileWith(nil).indices(relaxed.Sequence()), starts, i, nil), i)
 			starts[i], from = others[min(round, len(others)-1)].start, relaxed
 		}
 		plan, err := s.search(s.compileWith(starts), from.Sequence(), placeRounds-round)
@@ -148,7 +172,7 @@ func (s *windowSearch) prove() error {
 	open, unsettled := []region{whole}, math.Inf(1)
 	for len(open) > 0 && !s.over() {
 		r := open[len(open)-1]
-		if open = open[:len(open)-1]; !s.improves(r.bound, r.first) {
+		if open = open[:len(open)-1]; !s.tighten(&r) || !s.improves(r.bound, r.first) {
 			continue
 		}
 		plan, err := s.search(s.relaxed(r), s.best.Sequence(), 4)

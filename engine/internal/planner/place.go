@@ -10,15 +10,13 @@ import (
 // unplaced stands for the start of a movable window that has none yet.
 const unplaced = -endless
 
-// starts lists the given start of each movable window, or unplaced if that is out of range.
+// starts lists the given start of each movable window, or unplaced if it may not start there.
 func (t *task) starts() []model.Time {
 	starts := make([]model.Time, len(t.movable))
 	for i, w := range t.movable {
-		if starts[i] = w.Start; w.Start < w.Within.Start || w.Start > w.LastStart() {
-			starts[i] = unplaced
-		}
+		starts[i] = w.Start
 	}
-	return starts
+	return t.permitted(starts)
 }
 
 // compileWith compiles the task with its movable windows fixed at starts, and with any other windows added.
@@ -45,11 +43,7 @@ func (t *task) repair(ids []string, starts []model.Time) (*model.Plan, error) {
 	sequence := c.complete(ids)
 	if slices.Contains(starts, unplaced) {
 		starts = slices.Clone(starts)
-		for i := range starts {
-			if starts[i] == unplaced {
-				starts[i] = cheapest(t.startCosts(sequence, starts, i, nil)).start
-			}
-		}
+		t.placeRest(sequence, starts)
 		c = t.compileWith(starts)
 	}
 	plan, err := c.plan(sequence, 0)
@@ -95,13 +89,13 @@ func cheaper(a, b float64) bool { return a < b*(1-1e-12) }
 const evaluationWork = 400_000
 
 // startCosts evaluates a sequence with movable window i at each of the tried starts. If tried is nil, it takes the
-// candidate starts, as many as evaluationWork allows.
+// candidate starts, as many as evaluationWork allows. The window must have a start that is allowed.
 func (t *task) startCosts(sequence []int, starts []model.Time, i int, tried []model.Time) []startCost {
 	w, others := t.movable[i], slices.Clone(starts)
 	others[i] = unplaced
 	if tried == nil {
 		c := t.compileWith(others)
-		tried = sampleEvenly(c.candidateStarts(sequence, &w), max(16, evaluationWork/(1+len(sequence)+8*len(c.problem.Windows))))
+		tried = sampleEvenly(c.candidateStarts(sequence, &w, t.allowed(others, i)), max(16, evaluationWork/(1+len(sequence)+8*len(c.problem.Windows))))
 	}
 	// An extra window of length zero stops nothing, but it makes the instance's tick divide every start.
 	var unit model.Time
@@ -124,10 +118,13 @@ func (t *task) startCosts(sequence []int, starts []model.Time, i int, tried []mo
 }
 
 // candidateStarts lists the starts worth trying for a window. For maintenance one of them is best: moving it
-// earlier costs nothing until it reaches the start of its range or the end of an operation, its margin or a
+// earlier costs nothing until it reaches the start of an allowed stretch or the end of an operation, its margin or a
 // changeover. A break may also be cheapest inside another stop.
-func (c *compiled) candidateStarts(sequence []int, w *model.Window) []model.Time {
-	starts := []model.Time{w.Within.Start, w.LastStart()}
+func (c *compiled) candidateStarts(sequence []int, w *model.Window, allowed model.Spans) []model.Time {
+	var starts []model.Time
+	for _, stretch := range allowed {
+		starts = append(starts, stretch.Start, stretch.End-1)
+	}
 	walk := c.Walk()
 	for _, j := range sequence {
 		slot := walk.Advance(j)
@@ -148,7 +145,7 @@ func (c *compiled) candidateStarts(sequence []int, w *model.Window) []model.Time
 			starts = append(starts, other.Start, other.End()-w.Duration)
 		}
 	}
-	starts = slices.DeleteFunc(starts, func(start model.Time) bool { return start < w.Within.Start || start > w.LastStart() })
+	starts = slices.DeleteFunc(starts, func(start model.Time) bool { return !allowed.Has(start) })
 	slices.Sort(starts)
 	return slices.Compact(starts)
 }

@@ -56,5 +56,6 @@ func Repair(p model.Problem, sequence []string) (*model.Plan, error) {
 	if err != nil {
 		return nil, err
 	}
+	t.kept = sequence
 	return t.fitHorizon(sequence, t.starts())
 }

@@ -3,6 +3,7 @@ package planner
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -22,6 +23,9 @@ type Choice struct {
 	AddedCost   float64
 	FinishDelay model.Time // added to the end of the last job
 	MadeLate    []string
+	Delay       model.Time // added to the ends of all jobs together
+	OffHours    bool
+	Cause       string
 }
 
 const (
@@ -39,6 +43,9 @@ func Suggest(ctx context.Context, p model.Problem, window model.Window, options 
 	if err := window.Check(); err != nil {
 		return nil, err
 	}
+	if window.Hours != "" && p.Start.IsZero() {
+		return nil, &model.InputError{Field: "start", Cause: "hours need the date of time zero"}
+	}
 	t, err := prepare(p, options.Order)
 	if err == nil && t.calendar.Recurs() {
 		err = t.expandTo(t.horizon + 2*window.Duration + 7*model.Day)
@@ -51,14 +58,17 @@ func Suggest(ctx context.Context, p model.Problem, window model.Window, options 
 	if err != nil {
 		return nil, err
 	}
+	fixed := *t.calendar
+	fixed.Once = slices.Clip(fixed.Once)
 	for _, w := range t.movable {
-		i := slices.IndexFunc(baseline.Windows, func(placed model.Window) bool {
-			return placed.ID == w.ID && placed.Machine == w.Machine && placed.Duration == w.Duration &&
-				w.Within.Start <= placed.Start && placed.Start <= w.LastStart()
-		})
-		t.Windows = append(t.Windows, baseline.Windows[i])
+		if i := placeOf(&w, baseline.Windows); i >= 0 {
+			t.Windows, fixed.Once = append(t.Windows, baseline.Windows[i]), append(fixed.Once, baseline.Windows[i])
+		}
 	}
-	t.movable = []model.Window{narrowed(&p, window)}
+	t.calendar = &fixed
+	if t.setMovable([]model.Window{window}); len(t.free[0]) == 0 {
+		return nil, noStart()
+	}
 	if baseline, err = b.search(t.compileWith(nil), baseline.Sequence(), 3); err != nil {
 		return nil, err
 	}
@@ -78,7 +88,7 @@ func (s *suggester) suggest(b *budget, baseline *model.Plan) (*Suggestion, error
 	w := &s.movable[0]
 	s.sequences = [][]int{s.plain.indices(baseline.Sequence())}
 	s.evaluateCurve()
-	places := bestApart(s.curve, w)
+	places := s.bestApart(s.curve, 0)
 	for k, place := range places {
 		plan, err := b.search(s.compileWith([]model.Time{place.start}), baseline.Sequence(), len(places)-k+1)
 		if err != nil {
@@ -98,13 +108,14 @@ func (s *suggester) suggest(b *budget, baseline *model.Plan) (*Suggestion, error
 	for _, p := range s.curve {
 		suggestion.Curve = append(suggestion.Curve, at(p))
 	}
-	for _, p := range bestApart(s.curve, w) {
+	for _, p := range s.bestApart(s.curve, 0) {
 		plan, err := s.cheapestPlan(s.compileWith([]model.Time{p.start}))
 		if err != nil {
 			return nil, err
 		}
 		choice := at(p)
 		choice.FinishDelay, choice.MadeLate = s.compare(baseline, plan)
+		s.explain(&choice, baseline, plan)
 		suggestion.Choices = append(suggestion.Choices, choice)
 	}
 	return suggestion, nil
@@ -121,12 +132,12 @@ func (s *suggester) evaluateCurve() {
 	}
 	for k := range model.Time(curvePoints) {
 		start := w.Within.Start + room*k/curvePoints
-		if start -= (start + model.Time(s.calendar.Zero.UnixMilli())) % grain; w.Within.Start <= start && start <= w.LastStart() {
+		if start -= (start + model.Time(s.calendar.Zero.UnixMilli())) % grain; s.free[0].Has(start) {
 			starts = append(starts, start)
 		}
 	}
 	for _, sequence := range s.sequences {
-		starts = append(starts, sampleEvenly(s.plain.candidateStarts(sequence, w), max(8, min(curvePoints, evaluationWork/4/(1+len(sequence)))))...)
+		starts = append(starts, sampleEvenly(s.plain.candidateStarts(sequence, w, s.free[0]), max(8, min(curvePoints, evaluationWork/4/(1+len(sequence)))))...)
 		starts = append(starts, cheapest(s.startCosts(sequence, []model.Time{unplaced}, 0, nil)).start)
 	}
 	slices.Sort(starts)
@@ -164,9 +175,43 @@ func (s *suggester) compare(before, after *model.Plan) (finishDelay model.Time, 
 	return finishDelay, madeLate
 }
 
-// bestApart picks the cheapest few starts that lie well apart. It takes costs sorted by start.
-func bestApart(costs []startCost, w *model.Window) (picked []startCost) {
-	room := w.LastStart() - w.Within.Start
+// explain says what a choice does to the jobs in all, whether it lies outside working hours, and why it costs what it does.
+func (s *suggester) explain(choice *Choice, before, after *model.Plan) {
+	for k := range before.Jobs {
+		choice.Delay += after.Jobs[k].End2 - before.Jobs[k].End2
+	}
+	w := &s.movable[0]
+	stops, _ := s.calendar.Occurrences(choice.Span) // one window's time holds few stops
+	working := model.Spans{choice.Span}
+	for _, stop := range stops {
+		if stop.Kind == model.Break && (stop.ID == "closed" || stop.ID == "holiday") {
+			working, choice.OffHours = working.Without(stop.Span()), true
+		}
+	}
+	if choice.AddedCost == 0 && choice.Delay <= 0 {
+		choice.Cause = "no job has to wait for it"
+		return
+	}
+	choice.Cause = "it takes time that a changeover, a margin or a waiting part needs"
+	for _, slot := range before.Jobs {
+		for i, run := range [...]model.Span{{Start: slot.Start1, End: slot.End1}, {Start: slot.Start2, End: slot.End2}} {
+			if !w.Stops(i+1) || max(run.Start, choice.Start) >= min(run.End, choice.End) {
+				continue
+			}
+			if choice.Cause = fmt.Sprintf("job %q would be on machine %d then", slot.ID, i+1); len(working) == 0 {
+				choice.Cause = fmt.Sprintf("job %q would stay on machine %d through the off hours, and maintenance needs the machine empty", slot.ID, i+1)
+			}
+			return
+		}
+	}
+}
+
+// bestApart picks the cheapest few starts of movable window i that lie well apart. It takes costs sorted by start.
+func (t *task) bestApart(costs []startCost, i int) (picked []startCost) {
+	w, room := &t.movable[i], model.Time(-1)
+	for _, stretch := range t.free[i] {
+		room += stretch.End - stretch.Start
+	}
 	apart := max(min(w.Duration, room/3), room/12, 1)
 	for costs = slices.Clone(costs); len(costs) > 0 && len(picked) < mostChoices; {
 		best := cheapest(costs)

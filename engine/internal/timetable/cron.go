@@ -16,7 +16,10 @@ import (
 )
 
 // Cron is a checked cron expression.
-type Cron struct{ schedule *cron.SpecSchedule }
+type Cron struct {
+	schedule *cron.SpecSchedule
+	days     dayFilter
+}
 
 var (
 	shorthands = map[string]string{
@@ -45,20 +48,45 @@ func ParseCron(expression string) (Cron, error) {
 		return Cron{}, errors.New(`@every would drift at each restart; name the times, as in "0 */8 * * *"`)
 	case len(fields) != 5:
 		return Cron{}, fmt.Errorf(`it has %d fields, not 5: minute, hour, day of month, month and weekday, as in "0 6 * * MON"`, len(fields))
-	case strings.ContainsAny(fields[2]+fields[4], "Ll#"):
-		return Cron{}, errors.New("the signs L and # are not supported; add such windows by their dates")
 	}
 	if err := checkValues(fields); err != nil {
 		return Cron{}, err
 	}
+	var c Cron
+	plain, err := c.days.takeSigns(fields)
+	if err != nil {
+		return Cron{}, err
+	}
+	if c.schedule, err = parseFields(fields); err != nil {
+		return Cron{}, err
+	}
+	if err := misleading(fields, c.schedule); err != nil || len(plain) == 0 {
+		return c, err
+	}
+	if c.days.lastDay {
+		fields[2] = strings.Join(plain, ",")
+	} else {
+		fields[4] = strings.Join(plain, ",")
+	}
+	others, err := parseFields(fields)
+	if err != nil {
+		return Cron{}, err
+	}
+	if c.days.plain = others.Dow; c.days.lastDay {
+		c.days.plain = others.Dom
+	}
+	return c, nil
+}
+
+func parseFields(fields []string) (*cron.SpecSchedule, error) {
 	fields[4] = unwrapWeekdays(fields[4])
 	parsed, err := cron.ParseStandard(strings.Join(fields, " "))
 	schedule, plain := parsed.(*cron.SpecSchedule)
 	if err != nil || !plain {
-		return Cron{}, fmt.Errorf("it cannot be read: %w", err)
+		return nil, fmt.Errorf("it cannot be read: %w", err)
 	}
 	schedule.Location = time.UTC
-	return Cron{schedule}, misleading(fields, schedule)
+	return schedule, nil
 }
 
 // checkValues refuses what the library would take without a word: a field
@@ -114,7 +142,7 @@ func cronWeekday(text string) (int, bool) {
 
 func misleading(fields []string, schedule *cron.SpecSchedule) error {
 	switch {
-	case Cron{schedule}.next(leapYear).IsZero():
+	case Cron{schedule: schedule}.next(leapYear).IsZero():
 		return errors.New("that date never comes")
 	case schedule.Dom&anyValue == 0 && schedule.Dow&anyValue == 0:
 		return errors.New("with both a day of month and a weekday it occurs on either, not only on both; give one of them, or use two windows")
@@ -144,15 +172,13 @@ func misleading(fields []string, schedule *cron.SpecSchedule) error {
 // next is the first occurrence after a wall time, or zero. The library finds only the
 // day, since it would count through each second and minute, many times for every plan.
 func (c Cron) next(after time.Time) time.Time {
-	days := *c.schedule
-	days.Hour, days.Minute = 1, 1
 	firstFrom := func(field uint64, least int) int { return least + bits.TrailingZeros64(field&^anyValue>>least) }
 	at := func(midnight time.Time, hour, minute int) time.Time {
 		return midnight.Add(time.Duration(60*hour+minute) * time.Minute)
 	}
 	hours, minutes := c.schedule.Hour, c.schedule.Minute
 	today := after.Truncate(day)
-	midnight := days.Next(today.Add(-time.Second))
+	midnight := c.nextDay(today.Add(-time.Second))
 	if midnight.Equal(today) {
 		hour, minute, _ := after.Clock()
 		if later := firstFrom(minutes, minute+1); later < 60 && firstFrom(hours, hour) == hour {
@@ -161,7 +187,7 @@ func (c Cron) next(after time.Time) time.Time {
 		if later := firstFrom(hours, hour+1); later < 24 {
 			return at(today, later, firstFrom(minutes, 0))
 		}
-		midnight = days.Next(today.Add(day - time.Second))
+		midnight = c.nextDay(today.Add(day - time.Second))
 	}
 	if midnight.IsZero() {
 		return midnight
@@ -173,15 +199,15 @@ func (c Cron) next(after time.Time) time.Time {
 // Around a change of the clocks they may come out of order.
 func (c Cron) Starts(within Period) iter.Seq[time.Time] {
 	const widestChange = 3 * time.Hour
-	zone, last := within.From.Location(), wallTime(within.Until.In(within.From.Location())).Add(widestChange)
+	zone, last := within.From.Location(), WallTime(within.Until.In(within.From.Location())).Add(widestChange)
 	return func(yield func(time.Time) bool) {
 		var jumped []time.Time // moved forward, perhaps onto another occurrence
-		for wall := c.next(wallTime(within.From).Add(-widestChange)); !wall.IsZero() && wall.Before(last); wall = c.next(wall) {
+		for wall := c.next(WallTime(within.From).Add(-widestChange)); !wall.IsZero() && wall.Before(last); wall = c.next(wall) {
 			start := InZone(wall, zone)
 			if slices.ContainsFunc(jumped, start.Equal) {
 				continue
 			}
-			if !wallTime(start).Equal(wall) {
+			if !WallTime(start).Equal(wall) {
 				jumped = append(jumped, start)
 			}
 			if !start.Before(within.From) && start.Before(within.Until) && !yield(start) {
@@ -192,10 +218,13 @@ func (c Cron) Starts(within Period) iter.Seq[time.Time] {
 }
 
 // Weekly reports whether every week has the same occurrences.
-func (c Cron) Weekly() bool { return c.schedule.Dom&c.schedule.Month&anyValue != 0 }
+func (c Cron) Weekly() bool {
+	return c.schedule.Dom&c.schedule.Month&anyValue != 0 && !c.days.byOrdinal() && c.days.weeks <= 1
+}
 
 // LeavesNoTime reports whether windows of the given length would run into each other for ever.
 func (c Cron) LeavesNoTime(length time.Duration) bool {
+	c = c.Unbounded()
 	previous := c.next(leapYear)
 	span := 8 * day
 	if !c.Weekly() {

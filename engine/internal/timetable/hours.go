@@ -14,8 +14,11 @@ import (
 
 const week = 7 * day
 
-// Hours holds the times that are shut, from the start of a Sunday. The last may reach into the next week.
-type Hours struct{ shut []stretch }
+// Hours are the working hours of a week.
+type Hours struct {
+	shut         []stretch        // from the start of a Sunday; the last may reach into the next week
+	pastMidnight [7]time.Duration // how far the shifts that begin on each weekday run into the next
+}
 
 type stretch struct{ from, until time.Duration }
 
@@ -76,15 +79,39 @@ func ParseHours(text string) (Hours, error) {
 		rest = rest[len(match[0]):]
 	}
 	var open []stretch
+	var hours Hours
 	for d, list := range shifts {
 		for _, shift := range list {
+			hours.pastMidnight[d] = max(hours.pastMidnight[d], shift.until-day)
 			open = append(open, stretch{time.Duration(d)*day + shift.from, time.Duration(d)*day + shift.until})
 		}
 	}
 	if !timed || len(open) == 0 {
 		return Hours{}, errors.New(`days need times after them, as in "Mon-Fri 06:00-22:00"`)
 	}
-	return Hours{complement(open)}, nil
+	hours.shut = complement(open)
+	return hours, nil
+}
+
+// Longest is the longest time without a stop. It is not limited if the hours run around the clock.
+func (h Hours) Longest() (longest time.Duration, limited bool) {
+	for i, s := range h.shut {
+		next := h.shut[0].from + week
+		if i+1 < len(h.shut) {
+			next = h.shut[i+1].from
+		}
+		longest = max(longest, next-s.until)
+	}
+	return longest, len(h.shut) > 0
+}
+
+// ShiftsOn is the time of the shifts that begin on some whole days.
+func (h Hours) ShiftsOn(days Period) Period {
+	afterNightShift := func(midnight time.Time) time.Time {
+		wall := WallTime(midnight).Truncate(day)
+		return InZone(wall.Add(h.pastMidnight[wall.Add(-day).Weekday()]), midnight.Location())
+	}
+	return Period{afterNightShift(days.From), afterNightShift(days.Until)}
 }
 
 func readDays(match []string) (days []int, known bool) {
@@ -151,7 +178,7 @@ func complement(open []stretch) (shut []stretch) {
 
 // Shut yields the times outside working hours that meet a period, in the zone of its From.
 func (h Hours) Shut(within Period) iter.Seq[Period] {
-	zone, wall := within.From.Location(), wallTime(within.From)
+	zone, wall := within.From.Location(), WallTime(within.From)
 	return func(yield func(Period) bool) {
 		for sunday := wall.Truncate(day).AddDate(0, 0, -7-int(wall.Weekday())); len(h.shut) > 0; sunday = sunday.Add(week) {
 			for _, s := range h.shut {
@@ -185,4 +212,13 @@ func ParseHoliday(text string, zone *time.Location) (Period, error) {
 		return Period{}, fmt.Errorf("%q ends before it starts", text)
 	}
 	return Period{InZone(first, zone), InZone(last.Add(day), zone)}, nil
+}
+
+// ParseDate reads "2027-05-01" or "1.5.2027" as the wall time at which that day begins.
+func ParseDate(text string) (time.Time, error) {
+	days, err := ParseHoliday(text, time.UTC)
+	if err != nil || days.Until.Sub(days.From) != day {
+		return time.Time{}, fmt.Errorf("%q is not a date like 2027-05-01", text)
+	}
+	return days.From, nil
 }

@@ -67,7 +67,8 @@ func TestCronRefusals(t *testing.T) {
 		"0 0/7 * * *": "not every 7 hours", "0,0-59/45 * * * *": "not every 45 minutes", "0 6 31 * *": "not every month",
 		", 6 * * *": `minute "," has no value`, "0 ,, * * *": `hour ",," has no value`, "0 6 , * MON": "day of month", "0 6 * , *": "month", "0 6 * * ,": "weekday",
 		"0 *-5 * * *": "no first value", "0 6 * * ?-3": "no first value", "0 6 * * 1-7/0": "positive", "0 6 * * 0-7/2": "each week", "0 6 * * 0-6/2": "each week",
-		"0 6 L * *": "not supported", "0 6 * * MON#2": "not supported", "0 0 6 * * MON": "6 fields", "0 25 * * *": "above maximum", "": "0 fields",
+		"0 6 L-2 * *": "L alone", "0 6 * * MON#5": "not every month", "0 6 * * 5L": "FRI#L", "0 6 L * MON": "either", "0 6 * * #1": "MON#1",
+		"0 0 6 * * MON": "6 fields", "0 25 * * *": "above maximum", "": "0 fields",
 	} {
 		if _, err := ParseCron(expression); err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("%q: got %v, want %q", expression, err, cause)

@@ -14,8 +14,8 @@ const day = 24 * time.Hour
 // Period is the time [From, Until).
 type Period struct{ From, Until time.Time }
 
-// wallTime is what the clocks of t's zone show, as UTC.
-func wallTime(t time.Time) time.Time { return t.UTC().Add(offset(t)) }
+// WallTime is what the clocks of t's zone show, as UTC.
+func WallTime(t time.Time) time.Time { return t.UTC().Add(offset(t)) }
 
 func offset(t time.Time) time.Duration {
 	_, seconds := t.Zone()
