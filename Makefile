@@ -28,6 +28,7 @@ arm: ## Static binaries for ARMv6, ARMv7 and arm64, in bin/
 	GOOS=linux GOARCH=arm GOARM=6 $(RELEASE) -o bin/tandem-armv6 ./cmd/tandem
 	GOOS=linux GOARCH=arm GOARM=7 $(RELEASE) -o bin/tandem-armv7 ./cmd/tandem
 	GOOS=linux GOARCH=arm GOARM=7 $(RELEASE) -tags nobroker -o bin/tandem-armv7-nobroker ./cmd/tandem
+	GOOS=linux GOARCH=arm GOARM=7 $(RELEASE) -tags noplc -o bin/tandem-armv7-noplc ./cmd/tandem
 	GOOS=linux GOARCH=arm64 $(RELEASE) -o bin/tandem-arm64 ./cmd/tandem
 	@wc -c bin/tandem-arm*
 
@@ -56,6 +57,7 @@ bench-peers: ## CP-SAT and HiGHS beside Tandem, about 5 minutes; needs npm
 lint: $(GOLANGCI)
 	go vet -tags system ./...
 	go vet -tags nobroker ./cmd/tandem ./adapters/broker
+	go vet -tags noplc ./cmd/tandem ./cmd/firmware-sim ./adapters/links ./firmware-sim
 	$(GOLANGCI) run
 
 api: $(APIDIFF) ## Fails if the exported Go API would break a program written against a recorded release

@@ -1,10 +1,13 @@
 package config
 
 import (
+	"maps"
 	"slices"
+	"time"
 
 	"example.com/tandem/adapters/links"
 	"example.com/tandem/adapters/serial"
+	"example.com/tandem/engine"
 )
 
 // Links describes each machine's link to the daemon. An unknown Machine.Link gives the default kind.
@@ -55,6 +58,11 @@ func (t *table) readMachine(c *Config, i int) {
 		link.Kind.Read(linkKeys{t}, &link)
 		c.linkSettings[i] = link.Settings
 	}
+	if first := c.link(0); i == 1 && first.Kind.Name == link.Kind.Name && link.Kind.CheckPair != nil {
+		if key, cause := link.Kind.CheckPair(first, link); cause != "" {
+			t.refuse(key, "%s", cause)
+		}
+	}
 }
 
 // linkKeys lets a link read a machine's table.
@@ -65,4 +73,11 @@ func (k linkKeys) Number(key string, into *int, least, most int) { number(k.t, k
 func (k linkKeys) Choice(key string, into *string, choices ...string) {
 	choice(k.t, key, into, choices...)
 }
+func (k linkKeys) Duration(key string, into *time.Duration, least, most time.Duration) {
+	length := engine.Time(into.Milliseconds())
+	k.t.duration(key, &length, engine.Time(least.Milliseconds()), engine.Time(most.Milliseconds()))
+	*into = time.Duration(length) * time.Millisecond
+}
+func (k linkKeys) List(key string) []string { return k.t.list(key) }
+func (k linkKeys) SkipRest()                { k.t.known = slices.AppendSeq(k.t.known, maps.Keys(k.t.values)) }
 func (k linkKeys) Refuse(key, cause string) { k.t.refuse(key, "%s", cause) }

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"example.com/tandem/engine/cell"
+	"example.com/tandem/internal/plc"
 )
 
 // status is all that a machine has to tell. It survives a reset of the controller.
@@ -35,6 +36,10 @@ type machine struct {
 	left     time.Duration // of run, as of resumed
 	resumed  time.Time
 	timer    *time.Timer // the end of the work, or of the repair
+
+	// Only the goroutine that scans a PLC's program uses these.
+	program plc.Program
+	taken   *Run // the last order that the program took
 }
 
 func (m *machine) status() status {

@@ -65,9 +65,10 @@ type Shop struct {
 	waitingAt   map[uint64]int // by order of machine 1: the parts known to have waited for machine 2 when it started
 	wrongOrders []error
 	tally       Tally
+	modbusTally ModbusTally
 }
 
-// New makes two idle machines. ServeMQTT and ServeSerial connect them.
+// New makes two idle machines. ServeMQTT, ServeSerial and ServeModbus connect them.
 func New(options Options) *Shop {
 	options.Speed = cmp.Or(options.Speed, 1)
 	options.Repair = cmp.Or(options.Repair, 10*time.Minute)

@@ -10,10 +10,10 @@ import (
 
 // Kinds lists every kind of link. The first is the default.
 func Kinds() []link.Kind {
-	return []link.Kind{
+	return append([]link.Kind{
 		mqttlink.Kind(),
 		seriallink.Kind(),
-	}
+	}, plcKinds()...)
 }
 
 type (
@@ -23,4 +23,8 @@ type (
 	Host = link.Host
 	// Machine is one machine's kind of link, with its settings.
 	Machine = link.Machine
+	// TagRow is one line of a PLC's register or tag map.
+	TagRow = link.TagRow
+	// Findings is what a probe has learnt of one machine's PLC.
+	Findings = link.Findings
 )

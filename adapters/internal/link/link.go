@@ -31,16 +31,24 @@ type Kind struct {
 	MaxData int
 	// DataCarrier names what sets that limit, to complete "the 352 that fit ...".
 	DataCarrier string
+	// LimitsEveryField says that Link.Check may refuse the id or the product of a job that has no data. Its error is then a *cell.Error with the field.
+	LimitsEveryField bool
 	// StandingStatus says that reports are read from a status that the controller keeps showing. A machine is
 	// then down for as long as its status says so, and the end of a repair is only an estimate.
 	StandingStatus bool
 
 	// Read, if set, reads and checks the link's own keys in a machine's table of settings. It keeps them in Machine.Settings.
 	Read func(Keys, *Machine)
+	// CheckPair, if set, is called when both machines have this kind. It gives a key of the second that conflicts with the first, and the cause.
+	CheckPair func(first, second Machine) (key, cause string)
 	// Describe says in a few words how a machine is connected, for tandem check.
 	Describe func(Machine) string
 	// Warnings, if set, lists what is valid but not ready, for tandem check. It must not connect to anything.
 	Warnings func(Machine) []string
+	// Map, if set, lists the machine's registers or tags, for tandem check. It must not connect to anything.
+	Map func(Machine) []TagRow
+	// Probe, if set, connects to the machine's controller and reads it, for tandem probe. It must not write anything.
+	Probe func(context.Context, Machine) Findings
 	// Open makes the link for one or both machines. The link does nothing before Run.
 	Open func(Host, []Machine) Link
 }

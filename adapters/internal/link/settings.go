@@ -1,6 +1,13 @@
 package link
 
-import "example.com/tandem/adapters/serial"
+import (
+	"fmt"
+	"os"
+	"strings"
+	"time"
+
+	"example.com/tandem/adapters/serial"
+)
 
 // Machine is one machine's link, as the settings describe it.
 type Machine struct {
@@ -20,5 +27,23 @@ type Keys interface {
 	Text(key string, into *string)
 	Number(key string, into *int, least, most int)
 	Choice(key string, into *string, choices ...string)
+	Duration(key string, into *time.Duration, least, most time.Duration)
+	List(key string) []string
 	Refuse(key, cause string)
+	// SkipRest lets all other keys pass, for a table that is refused as a whole.
+	SkipRest()
+}
+
+// PortWarnings warns of a machine's serial port that is not there.
+func PortWarnings(m Machine) []string {
+	if _, err := os.Stat(m.Port.Path); err != nil {
+		return []string{fmt.Sprintf("machine %d's port %s is not there now; Tandem will keep trying it", m.Number, m.Port.Path)}
+	}
+	return nil
+}
+
+// DescribePort names a machine's serial port with its line settings.
+func DescribePort(m Machine) string {
+	p := m.Port
+	return fmt.Sprintf("on %s at %d baud, %d%s%d", p.Path, p.Baud, p.DataBits, strings.ToUpper(p.Parity[:1]), p.StopBits)
 }

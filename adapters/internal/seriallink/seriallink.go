@@ -4,8 +4,6 @@ package seriallink
 import (
 	"context"
 	"fmt"
-	"os"
-	"strings"
 	"sync"
 
 	"example.com/tandem/adapters/codec"
@@ -18,7 +16,7 @@ import (
 func Kind() link.Kind {
 	return link.Kind{
 		Name: "serial", UsesPort: true, MaxData: serial.MaxData, DataCarrier: "a serial frame", StandingStatus: true,
-		Read: read, Describe: describe, Warnings: warnings, Open: open,
+		Read: read, Describe: describe, Warnings: link.PortWarnings, Open: open,
 	}
 }
 
@@ -28,17 +26,7 @@ func read(keys link.Keys, m *link.Machine) {
 	}
 }
 
-func describe(m link.Machine) string {
-	p := m.Port
-	return fmt.Sprintf("serial on %s at %d baud, %d%s%d", p.Path, p.Baud, p.DataBits, strings.ToUpper(p.Parity[:1]), p.StopBits)
-}
-
-func warnings(m link.Machine) []string {
-	if _, err := os.Stat(m.Port.Path); err != nil {
-		return []string{fmt.Sprintf("machine %d's port %s is not there now; Tandem will keep trying it", m.Number, m.Port.Path)}
-	}
-	return nil
-}
+func describe(m link.Machine) string { return "serial " + link.DescribePort(m) }
 
 // maxWithProduct is the most bytes that the id, the product and the data of a job with a product or
 // a quantity may take together. They fill the largest frame beside the widest numbers.

@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"sync"
@@ -65,6 +66,8 @@ func (d *Daemon) checkOrderSizes(request codec.Request) *cell.Error {
 	case cell.UpdateJob:
 		if event.Data != nil {
 			jobs = []cell.Job{{ID: event.ID, Data: *event.Data, Product: *cmp.Or(event.Product, new("")), Quantity: *cmp.Or(event.Quantity, new(0))}}
+		} else if event.Product != nil {
+			return d.checkFields(cell.Job{ID: event.ID, Product: *event.Product}, nil)
 		}
 	}
 	var productData map[string][]byte
@@ -76,9 +79,31 @@ func (d *Daemon) checkOrderSizes(request codec.Request) *cell.Error {
 			}
 			data, whose = productData[job.Product], fmt.Sprintf("the data of product %q", job.Product)
 		}
+		if refused := d.checkFields(job, data); refused != nil {
+			return refused
+		}
 		if err := d.checkOrderSize(job, data); err != nil {
 			return &cell.Error{Code: cell.CodeLimit, Field: "data", Message: fmt.Sprintf("job %q: %s: %v", job.ID, whose, err)}
 		}
+	}
+	return nil
+}
+
+// checkFields refuses a job that has a value which does not fit a link's own field for it, such as a PLC's tag.
+func (d *Daemon) checkFields(job cell.Job, data []byte) *cell.Error {
+	for i, m := range d.machines {
+		if !m.Kind.LimitsEveryField {
+			continue
+		}
+		refused, is := errors.AsType[*cell.Error](d.links[i].Check(cell.Order{Machine: m.Number, Job: job.ID, Product: job.Product, Quantity: job.Quantity, Data: data}))
+		if !is {
+			continue
+		}
+		if refused.Field == "data" && len(job.Data.Raw) == 0 {
+			refused.Message = fmt.Sprintf("product %q: %s", job.Product, refused.Message)
+		}
+		refused.Message = fmt.Sprintf("job %q: %s (machine %d)", job.ID, refused.Message, m.Number)
+		return refused
 	}
 	return nil
 }

@@ -3,6 +3,8 @@
 package linktest
 
 import (
+	"maps"
+	"slices"
 	"sync"
 	"testing"
 	"time"
@@ -47,9 +49,15 @@ func TestEveryLinkConforms(t *testing.T) {
 // forEachLink runs a subtest for each kind of link and each case. They mostly wait, so all run at once, whatever -parallel says.
 func forEachLink[C any](t *testing.T, cases map[string]C, test func(t *testing.T, kind string, c C)) {
 	var running sync.WaitGroup
+	kinds := slices.Collect(maps.Keys(wirings))
 	for _, kind := range links.Kinds() {
+		if !slices.Contains(kinds, kind.Name) {
+			kinds = append(kinds, kind.Name) // so that it fails for want of a wiring
+		}
+	}
+	for _, kind := range kinds {
 		for name, c := range cases {
-			running.Go(func() { t.Run(kind.Name+"/"+name, func(t *testing.T) { test(t, kind.Name, c) }) })
+			running.Go(func() { t.Run(kind+"/"+name, func(t *testing.T) { test(t, kind, c) }) })
 		}
 	}
 	running.Wait()
@@ -139,6 +147,7 @@ func linkIsLost(f *fixture) {
 func staleOrder(f *fixture) {
 	f.start()
 	f.disconnect()
+	f.forbidden = "stale"
 	f.link.Send(cell.Order{Number: 1000, Machine: 1, Job: "stale", Duration: endless})
 	time.Sleep(pastOrderExpiry)
 	f.reconnect()
@@ -154,7 +163,7 @@ func controllerForgets(f *fixture) {
 	order := f.machine(1).Current.Order
 	f.stopController()
 	time.Sleep(pastOrderExpiry) // a copy that is still on its way would be new to the next controller
-	f.shop = firmwaresim.New(firmwaresim.Options{})
+	f.shop, f.forbidden = firmwaresim.New(firmwaresim.Options{}), "A"
 	if f.startController(); f.tellsSavedNumber {
 		f.awaitNotice(cell.NoticeOrderForgotten, "A")
 	}

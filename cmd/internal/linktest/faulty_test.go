@@ -53,8 +53,8 @@ func TestTheSuiteFailsAFaultyLink(t *testing.T) {
 	forEachLink(t, map[string]fault{
 		"renumbers repeats":            {renumber, repeats, `job "A" twice`},
 		"takes a changeover for a job": {sendAsJob, changeoverIsRepeated, "on the wrong setup"},
-		"keeps a stale order":          {sendPrevious, staleOrder, `job "A" while busy with order 1000`},
-		"resends a forgotten order":    {sendPrevious, controllerForgets, `job "B" while busy with order 1`},
+		"keeps a stale order":          {sendPrevious, staleOrder, `job "stale" has started`},
+		"resends a forgotten order":    {sendPrevious, controllerForgets, `job "A" has started`},
 	}, func(t *testing.T, kind string, fault fault) {
 		err := rig.Run(func(t rig.T) {
 			f := newFixture(t, kind)

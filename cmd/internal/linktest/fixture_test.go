@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 
@@ -34,6 +35,7 @@ type fixture struct {
 	shop   *firmwaresim.Shop
 
 	stopDaemon, stopController func()
+	forbidden                  string // a job that must not start
 
 	loseOrders    atomic.Bool  // orders are lost before they reach the link
 	loseJobOrders atomic.Bool  // likewise, but not changeover orders
@@ -48,8 +50,9 @@ func newFixture(t rig.T, kind string) *fixture {
 		t.Fatalf("the link %q has no entry in wirings", kind)
 	}
 	w, file := wire(t), filepath.Join(rig.Dir(t), "tandem.toml")
+	kind, _, _ = strings.Cut(kind, " ")
 	machine := fmt.Sprintf("link = %q\n%s\n", kind, w.machineKeys)
-	text := fmt.Sprintf("state_dir = 'state'\n[mqtt]\nlisten = %q\n%s\n[machine.1]\n%s[machine.2]\n%[3]s", rig.FreeAddress(), w.mqttKeys, machine)
+	text := fmt.Sprintf("state_dir = 'state'\n[mqtt]\nlisten = %q\n%s\n[machine.1]\n%s[machine.2]\n%[3]s%s", rig.FreeAddress(), w.mqttKeys, machine, w.secondKeys)
 	rig.Must(t, os.WriteFile(file, []byte(text), 0o600))
 	c, err := config.Load(file)
 	rig.Must(t, err)
@@ -160,7 +163,11 @@ func (f *fixture) machine(number int) cell.MachineState {
 func (f *fixture) await(what string, holds func() bool) {
 	f.t.Helper()
 	rig.Eventually(f.t, what, func() bool {
-		rig.Must(f.t, f.shop.Verdict())
+		verdict := f.shop.Verdict()
+		if f.forbidden != "" && slices.ContainsFunc(f.shop.Runs(), func(run firmwaresim.Run) bool { return run.Job == f.forbidden }) {
+			f.t.Fatalf("job %q has started", f.forbidden)
+		}
+		rig.Must(f.t, verdict)
 		return holds()
 	})
 }

@@ -17,6 +17,8 @@ import (
 type wiring struct {
 	// machineKeys and mqttKeys are lines of TOML, for both machines' tables and for [mqtt].
 	machineKeys, mqttKeys string
+	// secondKeys are more lines for machine 2's table.
+	secondKeys string
 	// serve runs the controller of both machines until ctx ends. It calls ready each time it can take orders.
 	serve func(ctx context.Context, shop *firmwaresim.Shop, ready func()) error
 	// cut and mend take the medium away and bring it back. They are nil if stopping the controller is all that takes.
@@ -27,10 +29,12 @@ type wiring struct {
 	tellsFeatures bool
 }
 
-// wirings has, for each kind of link, a function that sets up its wiring.
+// wirings has, for each kind of link, a function that sets up its wiring. A further wiring of a kind has more words after the kind's name.
 var wirings = map[string]func(rig.T) wiring{
-	"mqtt":   wireMQTT,
-	"serial": wireSerial,
+	"mqtt":       wireMQTT,
+	"serial":     wireSerial,
+	"modbus":     wireModbusTCP,
+	"modbus rtu": wireModbusRTU,
 }
 
 // wireMQTT runs the embedded broker apart from the daemon, so that each can be stopped alone.
