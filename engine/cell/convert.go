@@ -46,7 +46,7 @@ func (s Settings) internal() (*plant.Settings, *refusal.Error) {
 		ChangeoverBy: [2]string{string(cmp.Or(s.ChangeoverBy[0], ChangeoverByOperator)), string(cmp.Or(s.ChangeoverBy[1], ChangeoverByOperator))},
 		Transfer:     model.Transfer(cmp.Or(s.Transfer, defaults.Transfer)), Objective: model.Objective(cmp.Or(s.Objective, defaults.Objective)),
 		Zone: cmp.Or(s.Zone, time.UTC), Hours: s.Hours, Holidays: s.Holidays, Windows: convertAll(s.Windows, Window.internal),
-		Timer: s.Timer, Redo: s.Redo, FailureLimit: s.FailureLimit, CheckData: s.CheckData,
+		PlannedTimesOnly: s.PlannedTimesOnly, Timer: s.Timer, Redo: s.Redo, FailureLimit: s.FailureLimit, CheckData: s.CheckData,
 		SearchTime: model.Time(s.SearchTime), Settle: model.Time(s.Settle), Resend: model.Time(cmp.Or(s.Resend, defaults.Resend)),
 		ReorderGain: s.ReorderGain, LongestWait: model.Time(s.LongestWait), Notice: model.Time(s.Notice),
 		AssumedRepair: model.Time(cmp.Or(s.AssumedRepair, defaults.AssumedRepair)),

@@ -62,6 +62,7 @@ type Reply struct {
 	Quote       *Quote       `json:"quote,omitempty"`
 	Notes       []string     `json:"notes,omitempty"` // what was passed over or guessed, or needs attention
 	Plan        *Plan        `json:"plan,omitempty"`
+	Learned     *Learned     `json:"learned,omitempty"`
 	// Omitted is how many items were cut from the end of Jobs, to fit the broker's size limit.
 	Omitted int `json:"omitted,omitempty"`
 	*Suggestion

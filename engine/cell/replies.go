@@ -99,7 +99,7 @@ func (c *Cell) conflicts(w *plant.Window, stop plant.Stop, f *forecast.Forecast)
 	// A job that may not wait is bound to its time on machine 2 as soon as machine 1 has it.
 	if j := p.On(1); j != nil && p.Settings.Rules().IsNoWait() && stop.Stops(2) {
 		start := f.OpEnd[0].Add(j.MinWait())
-		if second := (clock.Span{Start: start, End: start.Add(j.P2)}); stop.Meets(second) {
+		if second := (clock.Span{Start: start, End: start.Add(j.Length(2))}); stop.Meets(second) {
 			conflicts = append(conflicts, Conflict{Machine: 2, Job: j.ID, End: Instant(second.End)})
 		}
 	}

@@ -27,6 +27,9 @@ type Settings struct {
 	Margin       float64
 	ChangeoverBy [2]ChangeoverBy // by machine
 
+	// PlannedTimesOnly keeps plans from using the real times that the cell learns of each product. It still learns them.
+	PlannedTimesOnly bool
+
 	// Timer marks a machine that cannot report: its operation starts when
 	// the order is Delivered, and counts as finished when its time is up.
 	Timer [2]bool

@@ -28,6 +28,10 @@ type Catalogue struct {
 	rules    map[ruleKey]ruleTimes
 	unit     Time // the greatest common divisor of the rules' durations
 	longest  Time // of the rules' durations
+
+	// A running cell has learned these. See WithFactors.
+	factors       map[string][2]float64
+	highestFactor float64
 }
 
 type catalogueName struct {
@@ -173,10 +177,10 @@ func (c *Catalogue) Changeover(machine int, mounted string, job *Work) Time {
 	if job.P[machine-1] == 0 {
 		return 0
 	}
-	return c.Between(machine, c.Key(mounted), c.Key(job.Product), mounted != "" && mounted == job.Product, job.Setup[machine-1])
+	return c.Scaled(machine, job.Product, c.Between(machine, c.Key(mounted), c.Key(job.Product), mounted != "" && mounted == job.Product, job.Setup[machine-1]))
 }
 
-// Between is Changeover for products that have been looked up. same says that they are one known product, and setup
+// Between is Changeover before it is Scaled, for products that have been looked up. same says that they are one known product, and setup
 // is the job's own changeover time or nil.
 func (c *Catalogue) Between(machine int, from, to ProductKey, same bool, setup *Time) Time {
 	both := func(from, to int32) Time {

@@ -150,7 +150,7 @@ func (c *compiled) compileChangeovers(works []model.Work) {
 	for i, name := range c.products {
 		keys[i] = p.Catalogue.Key(name)
 	}
-	line.Changeovers = shop.NewChangeovers(len(works), len(keys), len(kinds), c.ticks(longest), func(m int, from shop.Product, number int32) shop.Time {
+	line.Changeovers = shop.NewChangeovers(len(works), len(keys), len(kinds), c.ticks(p.Catalogue.MostScaled(longest)), func(m int, from shop.Product, number int32) shop.Time {
 		kind, mounted := &kinds[number], from
 		if from >= ordinary {
 			mounted = equals[m]
@@ -162,7 +162,8 @@ func (c *compiled) compileChangeovers(works []model.Work) {
 		if kind.setup[m] >= 0 {
 			setup = &kind.setup[m]
 		}
-		return c.ticks(p.Catalogue.Between(m+1, keys[from], keys[kind.product], mounted != 0 && mounted == kind.product, setup))
+		length := p.Catalogue.Between(m+1, keys[from], keys[kind.product], mounted != 0 && mounted == kind.product, setup)
+		return c.ticks(p.Catalogue.Scaled(m+1, c.products[kind.product], length))
 	})
 }
 

@@ -67,10 +67,10 @@ func changeoverLength(c *model.Catalogue, machine int, from, to string, setup *m
 		return 0
 	case between(fromFamily, to), between(from, toFamily), between(fromFamily, toFamily):
 	case setup != nil:
-		return *setup
+		length = *setup
 	case onlyTo(to), onlyTo(toFamily), onlyFrom(from), onlyFrom(fromFamily), rule("", ""):
 	default:
 		return 0
 	}
-	return length
+	return c.Scaled(machine, to, length)
 }

@@ -236,7 +236,7 @@ func (f *Forecast) Holds(s *plant.State, of Row) (holds [2]planner.Hold, err err
 	}
 	state, job := f.StateBefore(of.ID), of.At(f.Now)
 	if of.Stage != plant.Waiting {
-		_, holds[1], err = line.OperationsOf(&job).EarliestOperation(2, max(state.Free[1], of.First.End.Add(of.MinWait()).Sub(f.Now)), of.P2)
+		_, holds[1], err = line.OperationsOf(&job).EarliestOperation(2, max(state.Free[1], of.First.End.Add(of.MinWait()).Sub(f.Now)), of.Length(2))
 		return holds, err
 	}
 	placement, err := line.Earliest(state, job)

@@ -195,7 +195,7 @@ func (l *Interlocks) earliestStart(number int, f *forecast.Forecast) (model.Time
 	}
 	j := p.On(number)
 	if j == nil || number == 2 || !p.Settings.TiesMachines(j) {
-		span, _, err := p.Activity(line, number).EarliestOperation(number, 0, p.Machine(number).Op.Duration)
+		span, _, err := p.Activity(line, number).EarliestOperation(number, 0, p.Machine(number).Op.Length())
 		return span.Start, err
 	}
 	state := f.StateBefore(j.ID)

@@ -70,7 +70,7 @@ func (s *State) checkFit(jobs []*Job, now clock.Instant) *refusal.Error {
 func (s *State) fitsOnMachine1(j *Job, now clock.Instant) bool {
 	line, err := s.Line(now)
 	if err == nil {
-		_, _, err = line.OperationsOf(new(j.At(now))).EarliestOperation(1, 0, j.P1)
+		_, _, err = line.OperationsOf(new(j.At(now))).EarliestOperation(1, 0, j.Length(1))
 	}
 	return err == nil
 }

@@ -46,7 +46,7 @@ func (p *Plant) keepSetUp(number int, j *Job) {
 	}
 }
 
-// ChangeoverTime is how long a machine takes to change from what is mounted to a job.
+// ChangeoverTime is how long a machine is planned to take to change from what is mounted to a job.
 func (s *State) ChangeoverTime(number int, j *Job) model.Time {
 	mounted, job := s.SetUp(number)
 	if job == j.ID {
@@ -61,6 +61,7 @@ func (s *State) ChangeoverTime(number int, j *Job) model.Time {
 func (p *Plant) BeginChangeover(number int, j *Job, by string) {
 	m := p.Machine(number)
 	op := Operation{Job: j.ID, Duration: p.ChangeoverTime(number, j), Since: p.Now, Began: p.Now, By: by, From: m.Mounted, To: j.Product()}
+	op.Expected = expectedUnlessPlanned(p.Settings.learned.catalogue.Scaled(number, op.To, op.Duration), op.Duration)
 	if by == ByOrder {
 		p.LastOrder++
 		op.Number = p.LastOrder

@@ -12,6 +12,7 @@ import (
 // breakdown and job passes through here, also in a cell that stores no history, so this is where to learn from them.
 func (p *Plant) Record(e history.Entry) {
 	p.Entries = append(p.Entries, e)
+	p.learnFrom(e)
 }
 
 // recordOperation records a machine's operation or changeover, just before it is closed.

@@ -76,9 +76,10 @@ type Job struct {
 type Transient struct {
 	ChangedIn uint64 // the plant's version when it was added or updated
 	ChangedAt clock.Instant
-	Redated   bool     // it is AtRisk, but that notice was about another due date
-	Waits     *Waits   // nil if the line alone limits its time between the machines
-	DataFault [2]error // by machine: why the link cannot carry its data
+	Redated   bool       // it is AtRisk, but that notice was about another due date
+	Waits     *Waits     // nil if the line alone limits its time between the machines
+	Factors   [2]float64 // by machine: its product's learned time as a multiple of the planned one; zero stands for 1
+	DataFault [2]error   // by machine: why the link cannot carry its data
 }
 
 // digestOf is stored, so neither it nor the text that it is given may ever change.
@@ -103,8 +104,8 @@ func (j *Job) Released() clock.Instant {
 	return j.Release
 }
 
-// Length is the planned time on a machine.
-func (j *Job) Length(machine int) model.Time {
+// Planned is the time on a machine that its order gives.
+func (j *Job) Planned(machine int) model.Time {
 	if machine == 1 {
 		return j.P1
 	}
@@ -124,7 +125,7 @@ func (j *Job) Awaits(machine int) bool { return j.Stage == Waiting || machine ==
 
 // At is the job in a problem whose time zero is origin.
 func (j *Job) At(origin clock.Instant) model.Job {
-	converted := model.Job{ID: j.ID, P1: j.P1, P2: j.P2, Release: j.Released().Sub(origin), Weight: j.Weight}
+	converted := model.Job{ID: j.ID, P1: j.Length(1), P2: j.Length(2), Release: j.Released().Sub(origin), Weight: j.Weight}
 	if j.Due != 0 {
 		converted.Due = new(j.Due.Sub(origin))
 	}

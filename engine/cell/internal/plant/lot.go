@@ -109,7 +109,7 @@ func (j *Job) asSent(origin clock.Instant) model.Job {
 func (s *Settings) resolve(j *Job) {
 	line, sent := s.Problem(model.Calendar{}), j.asSent(0)
 	work := line.Resolve(&sent)
-	j.P1, j.P2 = work.P[0], work.P[1]
+	j.P1, j.P2, j.Factors = work.P[0], work.P[1], s.learned.runs[j.Product()]
 	s.resolveWaits(j)
 }
 

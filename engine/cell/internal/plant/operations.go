@@ -41,7 +41,7 @@ func (p *Plant) StartSecond(j *Job) {
 func (p *Plant) openOrder(number int, j *Job) {
 	p.LastOrder++
 	m := p.Machine(number)
-	m.Op = Operation{Number: p.LastOrder, Job: j.ID, Duration: j.Length(number), Since: p.Now}
+	m.Op = Operation{Number: p.LastOrder, Job: j.ID, Duration: j.Planned(number), Expected: expectedUnlessPlanned(j.Length(number), j.Planned(number)), Since: p.Now}
 	m.Mounted, m.SetUpFor = j.Product(), ""
 }
 

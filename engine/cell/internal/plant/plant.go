@@ -28,6 +28,8 @@ type Plant struct {
 	Entries []history.Entry // recorded since the caller last took them
 	Unsaved Unsaved
 
+	Observed map[string]*Observed // by product; nil until there are any
+
 	// HeardSince is when each machine's reports could last begin to arrive: at a restart, or when its link came up.
 	HeardSince [2]clock.Instant
 	progress   [2]Progress
@@ -37,15 +39,18 @@ type Plant struct {
 	firstUnconfirmed uint64
 }
 
-// Unsaved is what has changed since the last commit, beside the Ledger and the Sequence. A nil job or window has been deleted.
+// Unsaved is what has changed since the last commit, beside the Ledger and the Sequence. A nil item has been deleted.
 type Unsaved struct {
 	Jobs                 map[string]*Job
 	Windows              map[string]*Window
+	Observed             map[string]*Observed // nil until there are any
 	Outages, Settlements bool
 }
 
 // Any reports whether anything is unsaved.
-func (u *Unsaved) Any() bool { return len(u.Jobs)+len(u.Windows) > 0 || u.Outages || u.Settlements }
+func (u *Unsaved) Any() bool {
+	return len(u.Jobs)+len(u.Windows)+len(u.Observed) > 0 || u.Outages || u.Settlements
+}
 
 // Reset empties the record. It makes new maps, since those of a large batch would keep their memory.
 func (u *Unsaved) Reset() { *u = Unsaved{Jobs: map[string]*Job{}, Windows: map[string]*Window{}} }
@@ -77,7 +82,7 @@ func (p *Plant) Restore(ledger Ledger, jobs []*Job, sequence []uint64, windows [
 			p.remember(j)
 			continue
 		}
-		p.open[j.ID] = j
+		p.open[j.ID], j.Factors = j, p.Settings.learned.runs[j.Product()]
 		p.Settings.resolveWaits(j)
 		p.Settings.checkData(j)
 	}

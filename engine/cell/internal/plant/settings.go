@@ -1,6 +1,7 @@
 package plant
 
 import (
+	"cmp"
 	"fmt"
 	"time"
 
@@ -27,6 +28,9 @@ type Settings struct {
 	Margin       float64
 	ChangeoverBy [2]string
 
+	PlannedTimesOnly bool
+	learned          factors
+
 	Timer        [2]bool
 	Redo         bool
 	FailureLimit int
@@ -46,7 +50,7 @@ func (s *Settings) Rules() shop.Rules {
 // Problem is the line with a calendar and no jobs.
 func (s *Settings) Problem(calendar model.Calendar) model.Problem {
 	return model.Problem{Transfer: s.Transfer, Objective: s.Objective, Calendar: calendar,
-		Catalogue: s.Catalogue, BufferSize: s.BufferSize, MinWait: s.MinWait, MaxWait: s.MaxWait, Margin: s.Margin}
+		Catalogue: cmp.Or(s.learned.catalogue, s.Catalogue), BufferSize: s.BufferSize, MinWait: s.MinWait, MaxWait: s.MaxWait, Margin: s.Margin}
 }
 
 // SetCatalogue checks and indexes the products and the changeover rules.

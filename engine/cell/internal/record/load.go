@@ -43,7 +43,7 @@ func Load(records []Record, p *plant.Plant, keeper *clock.Keeper) (*Saved, error
 	if err != nil {
 		return nil, err
 	}
-	var content content
+	content := content{observed: map[string]*plant.Observed{}}
 	for _, record := range records {
 		if err := content.add(record); err != nil {
 			return nil, fmt.Errorf("record %q: %w", record.Key, err)
@@ -54,6 +54,7 @@ func Load(records []Record, p *plant.Plant, keeper *clock.Keeper) (*Saved, error
 	}
 	keeper.Now, keeper.Trusted, p.Now = stored.Now, stored.Trusted, stored.Now
 	p.Outages, p.Settlements = convertAll(content.outages, outage.restored), convertAll(content.settlements, settlement.restored)
+	p.RestoreLearned(content.observed)
 	p.Restore(stored.Ledger.restored(), content.jobs, content.sequence, content.windows)
 	return &Saved{p.Ledger, p.Sequence}, checkOperations(p)
 }
@@ -79,6 +80,7 @@ type content struct {
 	sequence    []uint64
 	outages     []outage
 	settlements []settlement
+	observed    map[string]*plant.Observed
 }
 
 func (c *content) add(record Record) (err error) {
@@ -93,6 +95,10 @@ func (c *content) add(record Record) (err error) {
 		var j job
 		err = decoder.Unmarshal(record.Value, &j)
 		c.jobs = append(c.jobs, j.restored())
+	case strings.HasPrefix(record.Key, learnedPrefix):
+		var o observed
+		err = decoder.Unmarshal(record.Value, &o)
+		c.observed[record.Key[len(learnedPrefix):]] = o.restored()
 	case strings.HasPrefix(record.Key, windowPrefix):
 		var w window
 		err = decoder.Unmarshal(record.Value, &w)

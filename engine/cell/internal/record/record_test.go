@@ -50,6 +50,7 @@ func TestEveryFieldIsStored(t *testing.T) {
 	survives(t, storedLedger, ledger.restored)
 	survives(t, storedJob, job.restored)
 	survives(t, storedWindow, window.restored)
+	survives(t, storedObserved, observed.restored)
 	survives(t, storedOutage, outage.restored)
 	survives(t, storedSettlement, settlement.restored)
 }

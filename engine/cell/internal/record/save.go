@@ -31,6 +31,7 @@ func (s *Saved) Changes(p *plant.Plant, keeper *clock.Keeper) (records []Record)
 	records = append(records, encode(headKey, head{Format, storedLedger(p.Ledger), p.Now, keeper.Trusted}))
 	records = appendChanged(records, jobPrefix, p.Unsaved.Jobs, storedJob)
 	records = appendChanged(records, windowPrefix, p.Unsaved.Windows, storedWindow)
+	records = appendChanged(records, learnedPrefix, p.Unsaved.Observed, storedObserved)
 	if p.Unsaved.Outages {
 		records = append(records, encode(outagesKey, convertAll(p.Outages, storedOutage)))
 	}
@@ -57,7 +58,7 @@ func (s *Saved) sequenceDiffers(p *plant.Plant) bool {
 	return lost < 0 || !slices.Equal(s.sequence[lost:], p.Sequence) || slices.ContainsFunc(s.sequence[:lost], waits)
 }
 
-func appendChanged[T plant.Job | plant.Window, Stored job | window](records []Record, prefix string, changed map[string]*T, stored func(*T) Stored) []Record {
+func appendChanged[T plant.Job | plant.Window | plant.Observed, Stored job | window | observed](records []Record, prefix string, changed map[string]*T, stored func(*T) Stored) []Record {
 	for id, item := range changed {
 		if item == nil {
 			records = append(records, Record{Key: prefix + id})
@@ -68,7 +69,7 @@ func appendChanged[T plant.Job | plant.Window, Stored job | window](records []Re
 	return records
 }
 
-func encode[T job | window | head | []uint64 | []outage | []settlement](key string, value T) Record {
+func encode[T job | window | observed | head | []uint64 | []outage | []settlement](key string, value T) Record {
 	encoded, err := cbor.Marshal(value)
 	if err != nil {
 		panic(err) // these types hold nothing that CBOR cannot
