@@ -122,6 +122,7 @@ func newSimulation(seed uint64) *simulation {
 
 func (s *simulation) drawSettings() cell.Settings {
 	settings := cell.DefaultSettings()
+	settings.PlannedTimesOnly = true // the judge works out every time from the settings
 	settings.Transfer = pick(s, engine.Buffer, engine.NoWait, engine.Blocking)
 	settings.Objective = pick(s, settings.Objective, engine.Objective{Makespan: 1}, engine.Objective{FlowTime: 0.5, Makespan: 2, Tardiness: 1})
 	settings.Zone = s.local.zone
