@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -13,7 +14,7 @@ import (
 	"example.com/tandem/engine/cell"
 )
 
-// Backup writes a checked copy of a directory's state to a new file. The daemon may be running.
+// Backup writes a checked copy of a directory's state and history to a new file. The daemon may be running.
 func Backup(dir, to string) error {
 	if _, err := os.Lstat(to); err == nil {
 		return fmt.Errorf("%s is there already; give a new name", to)
@@ -31,6 +32,8 @@ func Backup(dir, to string) error {
 		}
 		found, err := readFile(scratch)
 		if err == nil {
+			// The segments are listed after the state was read, so an entry that is moved meanwhile is not missed.
+			found.segmentsIn = filepath.Join(dir, historyName)
 			return writeFile(to, found)
 		}
 		if attempt == 30 || !errors.Is(err, errDamaged) {
@@ -55,6 +58,11 @@ func Restore(dir, from string) (kept string, err error) {
 		return "", fmt.Errorf("state directory %s: %w", dir, err)
 	}
 	defer held.Close()
+	segments := filepath.Join(dir, historyName+".new")
+	defer os.RemoveAll(segments)
+	if err := extractSegments(from, segments); err != nil {
+		return "", err
+	}
 	// The directory may be on a new box, whose order mark does not cover the orders sent since the backup.
 	mark, err := openOrderMark(filepath.Join(dir, ordersName), true)
 	if err == nil {
@@ -63,10 +71,13 @@ func Restore(dir, from string) (kept string, err error) {
 	if err != nil {
 		return "", err
 	}
-	if kept, err = keepAs(dir, "replaced"); errors.Is(err, fs.ErrNotExist) {
+	if kept, err = keepAs(dir, stateName, "replaced"); errors.Is(err, fs.ErrNotExist) {
 		kept = ""
 	} else if err != nil {
 		return "", err
+	}
+	if err := replaceHistory(dir, segments); err != nil {
+		return kept, err
 	}
 	found.recovered = fmt.Sprintf("the state was restored from %s; work done since that backup is unknown", from)
 	if err := writeFile(filepath.Join(dir, stateName), found); err != nil {
@@ -82,5 +93,9 @@ func restoreOwner(dir string) error {
 		return err
 	}
 	give := func(name string) error { return os.Lchown(filepath.Join(dir, name), int(owner.Uid), int(owner.Gid)) }
-	return errors.Join(give(stateName), give(ordersName), give(lockName))
+	segments, err := listSegments(filepath.Join(dir, historyName))
+	for _, s := range segments {
+		err = cmp.Or(err, give(filepath.Join(historyName, s.name())))
+	}
+	return errors.Join(err, give(historyName), give(stateName), give(ordersName), give(lockName))
 }

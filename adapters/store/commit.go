@@ -41,9 +41,11 @@ func (s *Store) commit(changes []cell.Record, lastOrder uint64) error {
 		return notStored{err}
 	}
 	err = guarded(func() error {
-		t, err := write(s.db, s.totals, changes, "")
+		all, deleted := s.history.withDeletions(changes)
+		t, err := write(s.db, s.totals, all, "")
 		if err == nil {
 			s.totals, s.recovered = t, ""
+			s.history.committed(changes, deleted)
 		}
 		return err
 	})
@@ -108,6 +110,7 @@ func (s *Store) reopen() error {
 	return guarded(func() error {
 		found, err := read(s.db)
 		s.totals, s.recovered = found.totals, found.recovered
+		s.history.reloaded(found.entries)
 		return err
 	})
 }

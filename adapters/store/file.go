@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime/debug"
+	"slices"
 	"syscall"
 	"time"
 
@@ -64,10 +65,13 @@ func unseal(key, stored []byte) (value []byte, sound bool) {
 // contents is all that a file holds.
 type contents struct {
 	records   []cell.Record
+	entries   []cell.Record // the records of the history
 	totals    totals
 	recovered string
 	// needsCopy says that a fresh copy would give back much space, or shed damage that lies outside the records.
 	needsCopy bool
+	// segmentsIn is the folder whose segments writeFile adds to a backup. It is empty for a state file.
+	segmentsIn string
 }
 
 // guarded runs work, and turns the panics and memory faults that bbolt raises on a damaged file into errors.
@@ -145,7 +149,11 @@ func read(db *bolt.DB) (c contents, err error) {
 				return fmt.Errorf("%w: record %.40q fails its checksum", errDamaged, key)
 			}
 			c.totals.add(key, stored, 1)
-			c.records = append(c.records, cell.Record{Key: string(key), Value: append([]byte{}, value...)})
+			if record := (cell.Record{Key: string(key), Value: append([]byte{}, value...)}); isEntries(record) {
+				c.entries = append(c.entries, record)
+			} else {
+				c.records = append(c.records, record)
+			}
 			return nil
 		})
 		if c.recovered = string(recovered); err == nil && string(want) != string(c.totals.encode()) {
@@ -197,7 +205,9 @@ func writeFile(path string, c contents) (err error) {
 	if err != nil {
 		return err
 	}
-	_, err = write(db, totals{}, c.records, c.recovered)
+	if _, err = write(db, totals{}, slices.Concat(c.records, c.entries), c.recovered); err == nil && c.segmentsIn != "" {
+		err = addSegments(db, c.segmentsIn)
+	}
 	if err = errors.Join(err, db.Close()); err != nil {
 		return err
 	}

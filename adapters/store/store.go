@@ -37,6 +37,7 @@ type Store struct {
 	headerBytes int
 	orders      *orderMark
 	totals      totals
+	history     *History
 	recovered   string
 	reserved    bool
 	// durable says that what can be read is known to be on the disk. That is
@@ -78,7 +79,7 @@ func (s *Store) open() (err error) {
 	if s.orders, err = openOrderMark(s.path(ordersName), len(found.records) > 0 || found.recovered != ""); err != nil {
 		return err
 	}
-	s.totals, s.recovered = found.totals, found.recovered
+	s.totals, s.recovered, s.history = found.totals, found.recovered, openHistory(s.dir, found.entries)
 	if s.file, err = os.OpenFile(s.path(stateName), os.O_RDWR, 0); err != nil {
 		return err
 	}
@@ -160,18 +161,18 @@ func CheckFree(dir string) error {
 	return nil
 }
 
-// keepAs gives the state file a second, unused name, under which it is kept.
-func keepAs(dir, label string) (string, error) {
+// keepAs gives a file or folder an unused name, under which it is kept.
+func keepAs(dir, old, label string) (string, error) {
 	for n := 1; ; n++ {
-		name := filepath.Join(dir, fmt.Sprintf("%s.%s-%d", stateName, label, n))
+		name := filepath.Join(dir, fmt.Sprintf("%s.%s-%d", old, label, n))
 		if _, err := os.Lstat(name); errors.Is(err, fs.ErrNotExist) {
-			return name, os.Rename(filepath.Join(dir, stateName), name)
+			return name, os.Rename(filepath.Join(dir, old), name)
 		}
 	}
 }
 
 func (s *Store) setAside(cause error) (contents, error) {
-	name, err := keepAs(s.dir, "damaged")
+	name, err := keepAs(s.dir, stateName, "damaged")
 	return contents{recovered: fmt.Sprintf("%s is %v. It is set aside as %s, and the cell starts without its jobs and windows", stateName, cause, name)}, err
 }
 
@@ -184,11 +185,12 @@ func (s *Store) Recovered() (what string, usedOrders uint64) {
 	return s.recovered, s.orders.ceiling
 }
 
-// Load reads all records. They are known to be on the disk only once a Commit has succeeded.
+// Load reads all records but those of the History. They are known to be on the disk only once a Commit has succeeded.
 func (s *Store) Load() (records []cell.Record, err error) {
 	err = guarded(func() error {
 		found, err := read(s.db)
 		records, s.totals = found.records, found.totals
+		s.history.reloaded(found.entries)
 		return err
 	})
 	return records, err
@@ -196,7 +198,7 @@ func (s *Store) Load() (records []cell.Record, err error) {
 
 // Room returns an error while new work must be refused for want of space.
 func (s *Store) Room() error {
-	if used := int64(s.totals.bytes) * fileOverhead; s.limit > 0 && used > s.limit {
+	if used := (int64(s.totals.bytes) - int64(s.history.heldBytes())) * fileOverhead; s.limit > 0 && used > s.limit {
 		return fmt.Errorf("the store has reached its size limit of %.3g MB", float64(s.limit)/1e6)
 	}
 	if info, err := os.Stat(s.path(reserveName)); s.reserved || err == nil && info.Size() == reserveBytes {

@@ -11,6 +11,7 @@ import (
 	"example.com/tandem/engine/cell/internal/notice"
 	"example.com/tandem/engine/cell/internal/plant"
 	"example.com/tandem/engine/cell/internal/record"
+	"example.com/tandem/engine/cell/internal/recorder"
 	"example.com/tandem/engine/cell/internal/replan"
 	"example.com/tandem/engine/cell/internal/search"
 	"example.com/tandem/engine/internal/model"
@@ -25,7 +26,8 @@ type Cell struct {
 	handshake  *handshake.Handshake
 	searches   search.Tracker
 	lateness   alarm.Lateness
-	warnings   []Warning // sorted by topic
+	recorder   *recorder.Recorder // nil unless the history is recorded
+	warnings   []Warning          // sorted by topic
 	publisher
 	ledger
 }
@@ -43,7 +45,11 @@ func Open(settings Settings, records []Record, usedOrders uint64) (c *Cell, err 
 	p := plant.New(rules)
 	c = &Cell{plant: p, interlocks: &interlock.Interlocks{Plant: p}}
 	c.handshake = handshake.New(c.interlocks)
-	if c.saved, err = record.Load(convertAll(records, func(r Record) record.Record { return record.Record(r) }), p, &c.clock); err != nil {
+	stored := convertAll(records, func(r Record) record.Record { return record.Record(r) })
+	if c.saved, err = record.Load(stored, p, &c.clock); err != nil {
+		return nil, err
+	}
+	if err = c.openHistory(settings.History, stored); err != nil {
 		return nil, err
 	}
 	p.LastOrder, c.revision = max(p.LastOrder, usedOrders), p.RevisionCeiling
@@ -56,6 +62,9 @@ func Open(settings Settings, records []Record, usedOrders uint64) (c *Cell, err 
 func (c *Cell) Step(reading Clock, events ...Event) Effects {
 	effects, version := Effects{Replies: make([]Reply, len(events))}, c.plant.Version
 	c.readClock(reading)
+	if c.recorder != nil {
+		c.recorder.PassTime()
+	}
 	if c.snapshot == nil {
 		c.handshake.Restarted()
 		c.plant.ApplyCatalogue()
@@ -72,8 +81,7 @@ func (c *Cell) Step(reading Clock, events ...Event) Effects {
 	if !c.clock.Behind {
 		c.plant.Tidy()
 	}
-	effects.Changes = convertAll(c.saved.Changes(c.plant, &c.clock), func(r record.Record) Record { return Record(r) })
-	c.plant.Entries = nil
+	effects.Changes = c.changes(f)
 	effects.Wake, c.ledger = c.nextWake(f), ledgerOf(c.plant)
 	effects.Notices, c.plant.Notices = convertAll(c.plant.Notices, publicNotice), nil
 	effects.Orders, c.handshake.Orders = convertAll(c.handshake.Orders, publicOrder), nil
@@ -91,6 +99,9 @@ func (c *Cell) readClock(reading Clock) {
 
 // correct brings every part of the cell to the clock's new time.
 func (c *Cell) correct(fix clock.Correction) {
+	if c.recorder != nil {
+		c.recorder.Correct(fix)
+	}
 	c.plant.Correct(fix)
 	c.plant.Now, c.interlocks.ClockFault = c.clock.Now, c.clock.Fault()
 	if fix.Step() != 0 {

@@ -53,16 +53,18 @@ type Query struct {
 // Reply answers an event. If Error is set, nothing has changed, except that
 // a refused report can show that its controller's order numbers are ahead.
 type Reply struct {
-	Error       *Error       `json:"error,omitempty"`
-	Duplicate   bool         `json:"duplicate,omitempty"` // it had all been done before
-	Jobs        []JobStatus  `json:"jobs,omitempty"`
-	Window      *Stop        `json:"window,omitempty"`    // the window, or its next occurrence
-	Conflicts   []Conflict   `json:"conflicts,omitempty"` // orders already out that it overlaps
-	Explanation *Explanation `json:"explanation,omitempty"`
-	Quote       *Quote       `json:"quote,omitempty"`
-	Notes       []string     `json:"notes,omitempty"` // what was passed over or guessed, or needs attention
-	Plan        *Plan        `json:"plan,omitempty"`
-	Learned     *Learned     `json:"learned,omitempty"`
+	Error       *Error            `json:"error,omitempty"`
+	Duplicate   bool              `json:"duplicate,omitempty"` // it had all been done before
+	Jobs        []JobStatus       `json:"jobs,omitempty"`
+	Window      *Stop             `json:"window,omitempty"`    // the window, or its next occurrence
+	Conflicts   []Conflict        `json:"conflicts,omitempty"` // orders already out that it overlaps
+	Explanation *Explanation      `json:"explanation,omitempty"`
+	Quote       *Quote            `json:"quote,omitempty"`
+	Notes       []string          `json:"notes,omitempty"` // what was passed over or guessed, or needs attention
+	Plan        *Plan             `json:"plan,omitempty"`
+	Learned     *Learned          `json:"learned,omitempty"`
+	History     *HistoryPage      `json:"history,omitempty"`
+	Report      *ProductionReport `json:"report,omitempty"`
 	// Omitted is how many items were cut from the end of Jobs, to fit the broker's size limit.
 	Omitted int `json:"omitted,omitempty"`
 	*Suggestion

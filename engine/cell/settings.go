@@ -30,6 +30,8 @@ type Settings struct {
 	// PlannedTimesOnly keeps plans from using the real times that the cell learns of each product. It still learns them.
 	PlannedTimesOnly bool
 
+	History HistorySettings
+
 	// Timer marks a machine that cannot report: its operation starts when
 	// the order is Delivered, and counts as finished when its time is up.
 	Timer [2]bool

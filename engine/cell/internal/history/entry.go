@@ -41,6 +41,6 @@ type Entry struct {
 	ByHand          bool
 	Withdrawn       bool
 
-	State, Event, Message string
-	Jobs, PlannedJobs     int
+	State, Event, Message            string
+	Jobs, PlannedJobs, PlannedPieces int
 }

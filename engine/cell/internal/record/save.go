@@ -28,7 +28,7 @@ func (s *Saved) Changes(p *plant.Plant, keeper *clock.Keeper) (records []Record)
 	if len(records) == 0 && !p.Unsaved.Any() && p.Ledger == s.ledger {
 		return nil
 	}
-	records = append(records, encode(headKey, head{Format, storedLedger(p.Ledger), p.Now, keeper.Trusted}))
+	records = append(records, Head(p, keeper))
 	records = appendChanged(records, jobPrefix, p.Unsaved.Jobs, storedJob)
 	records = appendChanged(records, windowPrefix, p.Unsaved.Windows, storedWindow)
 	records = appendChanged(records, learnedPrefix, p.Unsaved.Observed, storedObserved)
@@ -42,6 +42,11 @@ func (s *Saved) Changes(p *plant.Plant, keeper *clock.Keeper) (records []Record)
 	s.ledger = p.Ledger
 	p.Unsaved.Reset()
 	return records
+}
+
+// Head is the record that every commit must have, since it names the format.
+func Head(p *plant.Plant, keeper *clock.Keeper) Record {
+	return encode(headKey, head{Format, storedLedger(p.Ledger), p.Now, keeper.Trusted})
 }
 
 // sequenceDiffers is false if the saved sequence only has more jobs in front that have started or ended.
