@@ -124,6 +124,9 @@ func (p *modbusPLC) serveDevice(ctx context.Context, device io.ReadWriteCloser, 
 	defer context.AfterFunc(ctx, hangUp)()
 	faults, tally := p.link.Faults, &p.shop.modbusTally
 	serve(device, func(request modbus.Request) ([]uint16, error) {
+		const framing = 8 // about the bytes of a request or a reply beside its registers
+		p.pace(ctx, framing+2*len(request.Write))
+		defer p.pace(ctx, framing+2*(request.Count-len(request.Write)))
 		if p.strikes(faults.LateRequests, &tally.LateRequests) {
 			p.shop.pause(ctx, faults.Delay)
 		}
@@ -145,6 +148,12 @@ func (p *modbusPLC) serveDevice(ctx context.Context, device io.ReadWriteCloser, 
 		}
 		return read, err
 	})
+}
+
+func (p *modbusPLC) pace(ctx context.Context, bytes int) {
+	if p.link.Pace {
+		p.shop.pause(ctx, p.link.Port.LineTime(bytes))
+	}
 }
 
 func (p *modbusPLC) strikes(chance float64, counter *int64) bool {

@@ -12,7 +12,9 @@ type Modbus struct {
 	Listen string
 	Port   serial.Port
 	// Create makes a pseudo-terminal, and a symbolic link to it at Port.Path, in place of opening a port there.
-	Create   bool
+	Create bool
+	// Pace makes requests and replies take their time at Port's baud rate, as a pseudo-terminal does not.
+	Pace     bool
 	Machines []int // default: both
 
 	// Units and Addresses have each machine's unit id, by default 1, and the wire address of its first register.

@@ -1,4 +1,4 @@
-// Command firmware-sim runs a cell's two simulated machines, on MQTT or on a serial line.
+// Command firmware-sim runs a cell's two simulated machines, on MQTT, on a serial line, or as a Modbus PLC.
 package main
 
 import (
@@ -21,9 +21,10 @@ import (
 )
 
 type commands struct {
-	MQTT mqttCommand `cmd:"" name:"mqtt" help:"Take orders from an MQTT broker."`
-	Pty  ptyCommand  `cmd:"" help:"Create a pseudo-terminal, and take orders on it."`
-	Port portCommand `cmd:"" help:"Take orders on a real serial port."`
+	MQTT   mqttCommand   `cmd:"" name:"mqtt" help:"Take orders from an MQTT broker."`
+	Pty    ptyCommand    `cmd:"" help:"Create a pseudo-terminal, and take orders on it."`
+	Port   portCommand   `cmd:"" help:"Take orders on a real serial port."`
+	Modbus modbusCommand `cmd:"" help:"Play a PLC that speaks Modbus TCP or RTU."`
 
 	Machines   []int         `default:"1,2" help:"The machines to run."`
 	Speed      float64       `default:"1" help:"Simulated seconds in a real one."`

@@ -17,6 +17,7 @@ type commands struct {
 	Load    loadCommand    `cmd:"" help:"Put the real daemon under bursts, 10,000 jobs and 20 cells."`
 	Peers   peersCommand   `cmd:"" help:"Run CP-SAT and HiGHS beside Tandem on the same problems. Needs npm."`
 	Tables  tablesCommand  `cmd:"" help:"Reproduce the papers' tables, with the published figures beside ours."`
+	PLC     plcCommand     `cmd:"" name:"plc" help:"Time orders to a PLC, and run jobs through each PLC link with faults. Needs Mosquitto."`
 	Serial  serialCommand  `cmd:"" help:"Time orders on a serial line, and run jobs over a noisy one. Needs Mosquitto."`
 }
 

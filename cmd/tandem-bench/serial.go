@@ -33,14 +33,20 @@ func serialLatency(ctx context.Context, t rig.T) {
 	const measured, open = 1000, 200
 	shop, _ := rig.SerialTrial{Jobs: measured + open, Open: open, P1: 15 * time.Millisecond, P2: 5 * time.Millisecond,
 		Progress: func(int) { rig.Must(t, ctx.Err()) }}.Run(t)
+	gaps := gapsOnMachine1(shop, measured)
+	fmt.Printf("finished to next order, %d open jobs, disk sync included, line time aside: median %.1f ms, p99 %.1f ms, worst %.1f ms (target 25 ms)\n",
+		open, gaps[measured/2], gaps[measured*99/100], gaps[measured-1])
+}
+
+// gapsOnMachine1 gives the milliseconds from the end of each of machine 1's first operations to the start of its next, the shortest first.
+func gapsOnMachine1(shop *firmwaresim.Shop, count int) []float64 {
 	runs := slices.DeleteFunc(shop.Runs(), func(run firmwaresim.Run) bool { return run.Machine != 1 })
-	gaps := make([]float64, measured)
+	gaps := make([]float64, count)
 	for i := range gaps {
 		gaps[i] = 1000 * runs[i+1].Start.Sub(runs[i].End).Seconds()
 	}
 	slices.Sort(gaps)
-	fmt.Printf("finished to next order, %d open jobs, disk sync included, line time aside: median %.1f ms, p99 %.1f ms, worst %.1f ms (target 25 ms)\n",
-		open, gaps[measured/2], gaps[measured*99/100], gaps[measured-1])
+	return gaps
 }
 
 func (s *serialCommand) noise(ctx context.Context, t rig.T) {

@@ -18,7 +18,8 @@ import (
 type checkCommand struct {
 	File string `arg:"" optional:"" help:"The settings file, as with --config."`
 	settingsFile
-	JSON bool `help:"Print JSON."`
+	JSON bool `xor:"form" help:"Print JSON."`
+	CSV  bool `xor:"form" help:"Print only the register or tag map of the machines' PLCs, as CSV."`
 }
 
 func (*checkCommand) Help() string {
@@ -32,6 +33,7 @@ type checkResult struct {
 	Upcoming    []cell.Stop       `json:"upcoming"`
 	SerialPorts []string          `json:"serial_ports"`
 	Warnings    []string          `json:"warnings"`
+	Maps        []tagMap          `json:"maps,omitempty"`
 }
 
 func (k *checkCommand) Run(out *console) error {
@@ -39,11 +41,14 @@ func (k *checkCommand) Run(out *console) error {
 	if err != nil {
 		return err
 	}
+	if k.CSV {
+		return writeTagMaps(out.stdout, tagMaps(c))
+	}
 	upcoming, err := c.Settings.Upcoming(cell.InstantOf(time.Now()), 3)
 	if err != nil {
 		return err
 	}
-	result := checkResult{OK: true, File: c.File, Settings: map[string]string{}, Upcoming: append([]cell.Stop{}, upcoming...), Warnings: warnings(c)}
+	result := checkResult{OK: true, File: c.File, Settings: map[string]string{}, Upcoming: append([]cell.Stop{}, upcoming...), Warnings: warnings(c), Maps: tagMaps(c)}
 	ports, err := serial.Ports()
 	if result.SerialPorts = append([]string{}, ports...); err != nil {
 		result.Warnings = append(result.Warnings, "the serial ports cannot be listed: "+err.Error())
@@ -62,7 +67,7 @@ func (k *checkCommand) Run(out *console) error {
 	if len(upcoming) > 0 {
 		text += "\n" + screen.Table(stopsTable(upcoming, c.Settings.Zone))
 	}
-	text += "\n"
+	text += tagMapsText(screen, result.Maps) + "\n"
 	for _, warning := range result.Warnings {
 		text += screen.Paint(term.Yellow, "Warning: "+term.Safe(warning)) + "\n"
 	}

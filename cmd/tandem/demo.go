@@ -14,7 +14,7 @@ type demoCommand struct {
 	Speed float64 `default:"120" placeholder:"N" help:"Simulated seconds in a real one. Default: 120."`
 	For   string  `default:"2m" placeholder:"DURATION" help:"How long to run, in real time. Default: 2m."`
 	HTTP  string  `default:"127.0.0.1:0" placeholder:"ADDR" help:"Where to serve the dashboard. Default: a free port on this machine."`
-	Link  string  `default:"mqtt" enum:"mqtt,serial" help:"How orders reach the machines: mqtt, or serial over a pseudo-terminal."`
+	Link  string  `default:"mqtt" enum:"mqtt,serial,modbus" help:"How orders reach the machines: mqtt, serial over a pseudo-terminal, or modbus to a simulated PLC."`
 	Seed  uint64  `default:"1" help:"Draws the jobs and the run times."`
 	JSON  bool    `help:"Print the summary as JSON, and all else on standard error."`
 }
@@ -43,7 +43,7 @@ func (d *demoCommand) Run(ctx context.Context, out *console) error {
 		return badInputf("--http: %q is not a loopback address and port, such as 127.0.0.1:8080; the demo has no login", d.HTTP)
 	}
 	tuneRuntime(c)
-	options := demo.Options{Speed: d.Speed, For: time.Duration(length) * time.Millisecond, Seed: d.Seed, Serial: d.Link == "serial", Story: out.stdout, Log: newLog(out.stderr, config.Log{Level: slog.LevelError})}
+	options := demo.Options{Speed: d.Speed, For: time.Duration(length) * time.Millisecond, Seed: d.Seed, Serial: d.Link == "serial", Modbus: d.Link == "modbus", Story: out.stdout, Log: newLog(out.stderr, config.Log{Level: slog.LevelError})}
 	if d.JSON {
 		options.Story = out.stderr
 	}

@@ -25,6 +25,7 @@ type commands struct {
 	Run           runCommand           `cmd:"" help:"Run the daemon."`
 	Init          initCommand          `cmd:"" help:"Write a commented settings file."`
 	Check         checkCommand         `cmd:"" help:"Check a settings file, and say what it means."`
+	Probe         probeCommand         `cmd:"" help:"Read the machines' PLCs, and say what is wrong with their setup."`
 	Submit        submitCommand        `cmd:"" help:"Send jobs to a running cell."`
 	Status        statusCommand        `cmd:"" help:"Show a running cell, or explain one job."`
 	Maintenance   maintenanceCommand   `cmd:"" help:"Find the cheapest time for a stop, in a file or on a running cell."`

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strconv"
 	"time"
 
 	"example.com/tandem/adapters/internal/link"
@@ -52,7 +53,11 @@ func warnings(m link.Machine) []string {
 
 func rows(m link.Machine) []link.TagRow {
 	s := settingsOf(m)
-	return plclink.Rows(s.Map, func(tag plc.Tag) string { return s.span(tag) })
+	rows := plclink.Rows(s.Map, func(tag plc.Tag) string { return strconv.Itoa(s.addressOf(tag)) })
+	for i, tag := range s.Map.Tags() {
+		rows[i].Registers = modbus.Width(tag)
+	}
+	return rows
 }
 
 // open gives machines at the same endpoint one client, since a line has one master and many PLCs allow one connection.

@@ -90,10 +90,16 @@ func checkPair(first, second link.Machine) (key, cause string) {
 		b.span(b.Map.Tags()...), a.span(a.Map.Tags()...), b.numberedFrom+free)
 }
 
-// span gives the addresses of neighbouring tags, in the PLC's own numbering.
+// addressOf is the first register of a tag, in the PLC's own numbering.
+func (s settings) addressOf(tag plc.Tag) int {
+	offset, _ := s.layout.Span(tag)
+	return s.numberedFrom + s.address + offset
+}
+
+// span words the addresses of neighbouring tags.
 func (s settings) span(tags ...plc.Tag) string {
-	offset, count := s.layout.Span(tags...)
-	first := s.numberedFrom + s.address + offset
+	_, count := s.layout.Span(tags...)
+	first := s.addressOf(tags[0])
 	if count == 1 {
 		return strconv.Itoa(first)
 	}

@@ -27,6 +27,7 @@ type Options struct {
 	For    time.Duration
 	Seed   uint64
 	Serial bool
+	Modbus bool
 	Story  io.Writer // what happens, line by line
 	Log    *slog.Logger
 }
@@ -39,6 +40,9 @@ type demo struct {
 	shop   *firmwaresim.Shop
 	sender *mqtt.Session
 	screen term.Screen
+
+	plcAddress string
+	plcEnded   chan error
 
 	sent  []cell.Job // each with its arrival as Release
 	stops []cell.Window
@@ -66,7 +70,14 @@ func Run(ctx context.Context, c *config.Config, options Options) (*Summary, erro
 		BufferSize: bufferSize, NeedsChangeover: func(machine int, _, _ string) bool { return machine == 1 }})
 
 	running, stop := context.WithCancel(context.WithoutCancel(ctx))
-	if d.daemon, err = daemon.Start(running, c, d.clock, options.Log); err != nil {
+	machines := c.Links()
+	if options.Modbus {
+		machines, err = d.startPLC(running, dir)
+	}
+	if err == nil {
+		d.daemon, err = daemon.StartWithLinks(running, c, machines, d.clock, options.Log)
+	}
+	if err != nil {
 		stop()
 		return nil, err
 	}
@@ -86,9 +97,13 @@ func (d *demo) simulate(ctx context.Context) (*Summary, error) {
 	ready := make(chan struct{})
 	arrived := sync.OnceFunc(func() { close(ready) })
 	running.Go(func() {
-		if d.Serial {
+		switch {
+		case d.Modbus:
+			arrived()
+			end(d.awaitPLC(ctx))
+		case d.Serial:
 			end(d.shop.ServeSerial(ctx, firmwaresim.Serial{Port: serial.Port{Path: d.config.Machines[0].Port}, Create: true, Ready: arrived}))
-		} else {
+		default:
 			end(d.shop.ServeMQTT(ctx, firmwaresim.MQTT{Broker: d.daemon.Broker, Cell: d.config.Cell, Ready: arrived}))
 		}
 	})
@@ -97,8 +112,12 @@ func (d *demo) simulate(ctx context.Context) (*Summary, error) {
 	running.Go(func() { d.sender.Run(ctx) })
 
 	fmt.Fprintf(d.Story, "Two simulated machines, at %g times real speed, for %s. Ctrl-C ends it early.\n"+
-		"They make %d products, with %d buffer places between them. Machine 1 changes over by order, and machine 2 on a timer.\n  Dashboard  %s\n  MQTT       %s, topics %s/#\n\n",
+		"They make %d products, with %d buffer places between them. Machine 1 changes over by order, and machine 2 on a timer.\n  Dashboard  %s\n  MQTT       %s, topics %s/#\n",
 		d.Speed, term.Seconds(d.For.Seconds()), len(products), bufferSize, d.screen.Paint(term.Bold, d.daemon.Dashboard), d.daemon.Broker, d.config.Topic())
+	if d.Modbus {
+		fmt.Fprintf(d.Story, "  Modbus TCP %s, unit 1, registers from 0 and from %d\n", d.plcAddress, secondBlock)
+	}
+	fmt.Fprintln(d.Story)
 	select {
 	case <-ready:
 	case <-ctx.Done():

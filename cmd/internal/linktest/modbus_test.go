@@ -12,13 +12,14 @@ import (
 
 // wireModbusTCP has one PLC run both machines.
 func wireModbusTCP(rig.T) wiring {
-	plc := firmwaresim.Modbus{Listen: rig.FreeAddress(), Addresses: [2]int{0, 200}}
+	plc := rig.ModbusTCP()
 	return modbusWiring(plc, fmt.Sprintf("host = %q", plc.Listen), "base_address = 200")
 }
 
 // wireModbusRTU puts two units on one line, which exists while the PLCs run.
 func wireModbusRTU(t rig.T) wiring {
-	plc := firmwaresim.Modbus{Port: rig.Terminal(t).Port, Create: true, Units: [2]byte{1, 2}, Addresses: [2]int{10, 10}, LowWordFirst: true}
+	plc := rig.ModbusRTU(t)
+	plc.Addresses, plc.LowWordFirst = [2]int{10, 10}, true
 	return modbusWiring(plc, fmt.Sprintf("port = %q\nword_order = 'low-first'\nnumbered_from = 40001\nbase_address = 40011", plc.Port.Path), "unit = 2")
 }
 

@@ -67,7 +67,12 @@ func (s SerialTrial) Run(t T) (shop *firmwaresim.Shop, kills int) {
 	shop, link := firmwaresim.New(firmwaresim.Options{Seed: s.Seed}), Terminal(t, 1, 2)
 	link.Pace, link.Faults = s.Pace, s.Faults
 	Serve(t, func(ctx context.Context) error { return shop.ServeSerial(ctx, link) })
-	d := NewDaemon(t, Settings{Broker: NewMosquitto(t).Start().URL, Top: `on_failure = "redo"`, Tables: SerialTables(link)}).Start()
+	return shop, s.runJobs(t, shop, SerialTables(link))
+}
+
+// runJobs runs the trial's jobs on a shop that the given settings link the daemon to.
+func (s SerialTrial) runJobs(t T, shop *firmwaresim.Shop, tables string) (kills int) {
+	d := NewDaemon(t, Settings{Broker: NewMosquitto(t).Start().URL, Top: `on_failure = "redo"`, Tables: tables}).Start()
 	client := Connect(t, Login{Broker: d.URL}, "reply/#", "state")
 	random, most := rand.New(rand.NewPCG(s.Seed, 0)), 10*s.Jobs
 	for sent, done := 0, 0; done < s.Jobs; {
@@ -95,7 +100,7 @@ func (s SerialTrial) Run(t T) (shop *firmwaresim.Shop, kills int) {
 	}
 	AwaitLast(client, "state", func(state cell.State) bool { return state.OpenJobs == 0 })
 	s.audit(t, shop.Runs())
-	return shop, kills
+	return kills
 }
 
 // awaitDone waits until machine 2 has finished enough jobs, and returns how many it has.
