@@ -116,7 +116,7 @@ func (c *Cell) replan() *forecast.Forecast {
 	p := c.plant
 	for round := 0; ; round++ {
 		f := forecast.Of(&p.State, p.Now)
-		p.Sequence = f.Sequence()
+		p.Sequence, p.Sequence2 = f.Sequence(), f.Sequence2()
 		if !c.searches.Proof(p).HoldsFor(f) {
 			p.Invalidate()
 		}

@@ -120,6 +120,8 @@ func (c command) configure(s *cell.Settings) {
 			s.FailureLimit = int(c.number(value))
 		case "buffer_size":
 			s.BufferSize = new(int(c.number(value)))
+		case "overtaking":
+			s.Overtaking = value == "true"
 		case "min_wait":
 			s.MinWait = c.length(value)
 		case "max_wait":
@@ -255,6 +257,12 @@ func (b *bench) look(at string) {
 	case "sequence":
 		for _, j := range plan.Jobs {
 			b.out.WriteString(j.ID + " ")
+		}
+		if plan.Overtaking {
+			b.out.WriteString("and on machine 2 ")
+			for _, j := range slices.SortedFunc(slices.Values(plan.Jobs), func(a, b cell.PlannedJob) int { return a.Position2 - b.Position2 }) {
+				b.out.WriteString(j.ID + " ")
+			}
 		}
 		b.print(fmt.Sprintf("(moved %d)", plan.Moved))
 	case "late":

@@ -42,7 +42,7 @@ func listOf[From, To any](list []From, convert func(From) To) []To {
 func (s Settings) internal() (*plant.Settings, *refusal.Error) {
 	defaults := DefaultSettings()
 	settings := &plant.Settings{
-		BufferSize: s.BufferSize, MinWait: model.Time(s.MinWait), MaxWait: (*model.Time)(s.MaxWait), Margin: s.Margin,
+		BufferSize: s.BufferSize, Overtaking: s.Overtaking, MinWait: model.Time(s.MinWait), MaxWait: (*model.Time)(s.MaxWait), Margin: s.Margin,
 		ChangeoverBy: [2]string{string(cmp.Or(s.ChangeoverBy[0], ChangeoverByOperator)), string(cmp.Or(s.ChangeoverBy[1], ChangeoverByOperator))},
 		Transfer:     model.Transfer(cmp.Or(s.Transfer, defaults.Transfer)), Objective: model.Objective(cmp.Or(s.Objective, defaults.Objective)),
 		Zone: cmp.Or(s.Zone, time.UTC), Hours: s.Hours, Holidays: s.Holidays, Windows: convertAll(s.Windows, Window.internal),

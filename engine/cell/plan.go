@@ -27,6 +27,9 @@ func (s *Snapshot) Plan() Plan {
 		bound = f.Cost
 	}
 	plan.LowerBound = rounded(bound)
+	if plan.Overtaking = s.plant.Settings.Overtaking; plan.Overtaking {
+		plan.BoundCovers = "any sequence on each machine, after the work under way"
+	}
 	return plan
 }
 
@@ -47,8 +50,8 @@ func (s *Snapshot) unplanned() []Unplanned {
 func plannedJob(r forecast.Row) PlannedJob {
 	planned := PlannedJob{
 		ID: r.ID, Start1: Instant(r.First.Start), End1: Instant(r.First.End), Start2: Instant(r.Second.Start), End2: Instant(r.Second.End),
-		State: JobState(r.Stage), Due: Instant(r.Due), Late: r.LateBy(r.Second.End), Next: r.Rush != 0 && r.Stage == plant.Waiting,
-		Product: r.Product(), Quantity: r.Quantity(),
+		State: JobState(r.Stage), Due: Instant(r.Due), Late: r.LateBy(r.Second.End), Next: r.Rush != 0 && (r.Stage == plant.Waiting || r.Position2 != 0 && r.Awaits(2)),
+		Product: r.Product(), Quantity: r.Quantity(), Position2: r.Position2,
 	}
 	if r.Leaves1 > r.First.End {
 		planned.Leaves1 = Instant(r.Leaves1)
@@ -102,6 +105,9 @@ func (s *Snapshot) assumptions() (list []string) {
 	}
 	if j := s.shown.Stranded(&s.plant); j != nil {
 		assume("job %q blocks machine 1; the forecast assumes that it is taken out now", j.ID)
+	}
+	if err := s.shown.OneSequence; err != nil {
+		assume("machine 2 keeps the sequence of machine 1, since no other could be planned: %v", err)
 	}
 	if s.plant.PausedFrom != 0 {
 		assume("the cell is paused; the forecast assumes that it resumes now")

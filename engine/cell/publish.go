@@ -37,7 +37,7 @@ func (c *Cell) publish(f *forecast.Forecast, version uint64, needsSearch bool) (
 	}
 	proof := c.searches.Proof(p)
 	s := &Snapshot{
-		version: p.Version, current: f, shown: c.shown(f, proof), proof: proof, hint: c.searches.Hint, baseline: c.baseline,
+		version: p.Version, current: f, shown: c.shown(f, proof), proof: proof, hint: c.searches.Hint, hint2: c.searches.Hint2, baseline: c.baseline,
 		searchSeen: c.searches.Seen >= p.Changed, searchFinished: c.searches.Finished >= p.Changed,
 		settling: max(0, c.interlocks.SettleUntil.Sub(p.Now)),
 	}

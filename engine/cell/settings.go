@@ -23,6 +23,8 @@ type Settings struct {
 	BufferSize  *int
 	MinWait     engine.Time
 	MaxWait     *engine.Time
+	// Overtaking lets machine 2 take any job in the buffer. Without it, jobs reach machine 2 in the sequence in which they left machine 1.
+	Overtaking bool
 	// Margin is a share of each operation's time. It is kept free before maintenance, and that share of a job's P1 within its MaxWait.
 	Margin       float64
 	ChangeoverBy [2]ChangeoverBy // by machine

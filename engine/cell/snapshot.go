@@ -24,8 +24,8 @@ type Snapshot struct {
 	state    State
 	settling model.Time
 
-	proof search.Proof
-	hint  []string
+	proof       search.Proof
+	hint, hint2 []string
 	// These say whether a search has handed in any result since the work last changed, and whether it has run its course.
 	searchSeen, searchFinished bool
 }
@@ -48,7 +48,7 @@ func (i *Improvement) Proven() bool { return i.result.Proven }
 // Search looks for a better sequence. If ctx ends first, it returns its best so far. With
 // interim set the caller means to search on from the result, which it then passes as from.
 func (s *Snapshot) Search(ctx context.Context, options engine.Options, from *Improvement, interim bool) (*Improvement, error) {
-	start := search.Start{Settings: s.plant.Settings, Version: s.version, Forecast: s.current, Sequence: s.hint}
+	start := search.Start{Settings: s.plant.Settings, Version: s.version, Forecast: s.current, Sequence: s.hint, Second: s.hint2, Movable: search.Movable(&s.plant)}
 	if len(s.hint) == 0 {
 		start.Sequence = s.plant.Sequence
 	}
@@ -71,7 +71,7 @@ func (s *Snapshot) Restate(reply Reply) (restated Reply, searched bool) {
 	for i, old := range reply.Jobs {
 		if r, planned := rows[old.ID]; planned {
 			status := openStatus(r.Job, rows)
-			status.Duplicate, status.Provisional = old.Duplicate, r.Late() && r.Stage == plant.Waiting && !s.searchFinished
+			status.Duplicate, status.Provisional = old.Duplicate, r.Late() && s.plant.Settings.MayMove(r.Job) && !s.searchFinished
 			reply.Jobs[i] = status
 		}
 	}

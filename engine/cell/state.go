@@ -13,7 +13,7 @@ import (
 func (c *Cell) state(f, shown *forecast.Forecast) State {
 	p := c.plant
 	state := State{Time: Instant(p.Now), Timezone: p.Settings.Zone.String(), Transfer: engine.Transfer(p.Settings.Transfer),
-		Paused: p.PausedFrom != 0, Finishing: p.Finishing, OpenJobs: p.OpenJobs(), BufferSize: p.Settings.BufferSize, Catalogue: p.Settings.Catalogue != nil}
+		Paused: p.PausedFrom != 0, Finishing: p.Finishing, OpenJobs: p.OpenJobs(), BufferSize: p.Settings.BufferSize, Overtaking: p.Settings.Overtaking, Catalogue: p.Settings.Catalogue != nil}
 	if p.Settings.DescribesLine() {
 		const most = 200
 		buffer := p.InBuffer()

@@ -21,7 +21,11 @@ type Plan struct {
 	Windows     []Stop       `json:"windows"`               // in the plan's span, and at least a day ahead
 	Jobs        []PlannedJob `json:"jobs"`
 	Unplanned   []Unplanned  `json:"unplanned"`
-	Changeovers []Changeover `json:"changeovers,omitempty"` // those under way first, then by job in running order
+	Changeovers []Changeover `json:"changeovers,omitempty"` // those under way first, then in running order
+	// Overtaking says that machine 2 has a sequence of its own, which each job's Position2 gives. Jobs is always in machine 1's.
+	// BoundCovers then says in words which plans LowerBound and Optimal are about.
+	Overtaking  bool   `json:"overtaking,omitempty"`
+	BoundCovers string `json:"bound_covers,omitempty"`
 	// In a part of a plan, Offset and Omitted count the items left out before and after it, of Jobs and then Unplanned.
 	Offset  int `json:"offset,omitempty"`
 	Omitted int `json:"omitted,omitempty"`
@@ -42,6 +46,8 @@ type PlannedJob struct {
 	Product  string  `json:"product,omitempty"`
 	Quantity int     `json:"quantity,omitempty"`
 	Leaves1  Instant `json:"leaves1,omitempty"` // when it frees machine 1, if that is after End1
+	// Position2 is its place in machine 2's sequence, from 1. It is set only with overtaking.
+	Position2 int `json:"position2,omitempty"`
 }
 
 // Changeover is one machine's change of product before a job. A product that is not known is empty.
@@ -92,9 +98,11 @@ type State struct {
 	// Warnings are faults that need attention though the daemon goes on.
 	Warnings []string `json:"warnings,omitempty"`
 	// Buffer is the ids of the first 200 jobs between the machines, oldest first. It is left out in a cell with
-	// no buffer size, products, changeover rules or waits. With a full buffer, it lacks the job that waits on machine 1.
+	// no buffer size, products, changeover rules, waits or overtaking. With a full buffer, it lacks the job that waits on machine 1.
 	Buffer     []string `json:"buffer,omitempty"`
 	BufferSize *int     `json:"buffer_size,omitempty"`
+	// Overtaking says that machine 2 may take any job in the buffer.
+	Overtaking bool `json:"overtaking,omitempty"`
 	// Catalogue says that the settings have products or changeover rules.
 	Catalogue bool `json:"catalogue,omitempty"`
 }

@@ -13,10 +13,10 @@ import (
 	"example.com/tandem/engine/internal/verify"
 )
 
-// TimeOvertaking plans valid jobs with machine 1 in their given sequence, and machine 2 as nearly in second as the
-// rules allow. The jobs that second does not name are inserted where they cost least.
-func TimeOvertaking(p model.Overtaking, second []string) (*model.OvertakingPlan, error) {
-	c, plan, err := fitOvertaking(p, second)
+// TimeOvertaking plans valid jobs as nearly in the given sequences as the rules allow. A job that the first does not
+// name keeps its position in p.Jobs, and one that the second does not name is inserted where it costs least.
+func TimeOvertaking(p model.Overtaking, sequences Sequences) (*model.OvertakingPlan, error) {
+	c, plan, err := fitOvertaking(p, sequences)
 	if err == nil {
 		plan.LowerBound = c.lowerBound(twosequence.Alone(&c.kernel))
 	}
@@ -24,7 +24,7 @@ func TimeOvertaking(p model.Overtaking, second []string) (*model.OvertakingPlan,
 }
 
 // fitOvertaking is TimeOvertaking, and also gives the problem with its windows written out past the plan's end.
-func fitOvertaking(p model.Overtaking, second []string) (*compiledOvertaking, *model.OvertakingPlan, error) {
+func fitOvertaking(p model.Overtaking, sequences Sequences) (*compiledOvertaking, *model.OvertakingPlan, error) {
 	const mostDoublings = 6
 	line, err := NewLine(p.Problem)
 	if err != nil {
@@ -34,7 +34,7 @@ func fitOvertaking(p model.Overtaking, second []string) (*compiledOvertaking, *m
 	for doublings := 0; err == nil && doublings <= mostDoublings; doublings++ {
 		p.Problem = t.Problem
 		c := compileOvertaking(p)
-		plan, fault := c.plan(overtake.Complete(&c.kernel, shop.Sequences{First: c.Identity(), Second: c.indices(second)}))
+		plan, fault := c.plan(c.complete(sequences))
 		if fault != nil || plan.Jobs[plan.Second[len(plan.Second)-1]].End2 <= t.horizon {
 			return c, plan, fault
 		}
@@ -71,6 +71,11 @@ func compileOvertaking(p model.Overtaking) *compiledOvertaking {
 			Changeovers: shop.NewChangeovers(1, 1, 1, 0, func(int, shop.Product, int32) shop.Time { return 0 })}
 	}
 	return c
+}
+
+// complete turns lists of ids into sequences of all the jobs.
+func (c *compiledOvertaking) complete(ids Sequences) shop.Sequences {
+	return overtake.Complete(&c.kernel, shop.Sequences{First: c.onFirst(c.indices(ids.First)), Second: c.indices(ids.Second)})
 }
 
 // lowerBound converts a bound on the kernel's cost to the problem's own units.

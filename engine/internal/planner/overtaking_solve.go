@@ -33,13 +33,13 @@ func SolveOvertaking(ctx context.Context, p model.Overtaking, movable []string, 
 		return nil, err
 	}
 	b := newBudget(ctx, options, time.Now())
-	c, _, err := fitOvertaking(p, starts[0].Second)
+	c, _, err := fitOvertaking(p, starts[0])
 	if err != nil {
 		return nil, err
 	}
 	pairs := make([]shop.Sequences, len(starts))
 	for i, start := range starts {
-		pairs[i] = overtake.Complete(&c.kernel, shop.Sequences{First: c.onFirst(c.indices(start.First)), Second: c.indices(start.Second)})
+		pairs[i] = c.complete(start)
 	}
 	bounded := c
 	if len(movable) > 0 {

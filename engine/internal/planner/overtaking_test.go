@@ -43,7 +43,7 @@ func TestWithOneSequenceOvertakingGivesTheTimesOfAConveyor(t *testing.T) {
 	for seed := range uint64(shoptest.Rounds(1500)) {
 		p := bufferProblem(rand.New(rand.NewPCG(seed, 1)), 1+int(seed%7))
 		want, err := Repair(p, idsOf(&p))
-		got, fault := TimeOvertaking(model.Overtaking{Problem: p}, idsOf(&p))
+		got, fault := TimeOvertaking(model.Overtaking{Problem: p}, Sequences{Second: idsOf(&p)})
 		if err != nil || fault != nil || !slices.Equal(got.Jobs, want.Jobs) || got.Cost != want.Cost {
 			t.Fatalf("seed %d: %v, %v\n%+v\n%+v", seed, err, fault, got, want)
 		}
@@ -56,7 +56,7 @@ func TestEveryPairOfSequencesHasAVerifiedPlan(t *testing.T) {
 		random := rand.New(rand.NewPCG(seed, 2))
 		p := overtakingProblem(random, 1+int(seed%10))
 		second := shuffledIDs(random, &p.Problem)
-		plan, err := TimeOvertaking(p, second[random.IntN(2):])
+		plan, err := TimeOvertaking(p, Sequences{shuffledIDs(random, &p.Problem), second[random.IntN(2):]})
 		if err != nil || plan.LowerBound > plan.Cost+1e-6 {
 			t.Fatalf("seed %d: %v, %+v", seed, err, plan)
 		}
@@ -86,7 +86,7 @@ func TestNoPairOfSequencesUndercutsTheBound(t *testing.T) {
 	rounds, found, proven := shoptest.Rounds(400), 0, 0
 	for seed := range uint64(rounds) {
 		p := overtakingProblem(rand.New(rand.NewPCG(seed, 3)), 2+int(seed%4))
-		c, _, err := fitOvertaking(p, nil)
+		c, _, err := fitOvertaking(p, Sequences{})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -131,7 +131,7 @@ func TestTheVerifierFindsFaultsInAPlanWithOvertaking(t *testing.T) {
 		"it was started":       func(plan *model.OvertakingPlan) { plan.Jobs[0].Start1 -= s },
 		"it costs":             func(plan *model.OvertakingPlan) { plan.Cost++ },
 	} {
-		plan, err := TimeOvertaking(p, []string{"B", "A", "C"})
+		plan, err := TimeOvertaking(p, Sequences{Second: []string{"B", "A", "C"}})
 		if err != nil || !slices.Equal(plan.Second, []int{1, 0, 2}) {
 			t.Fatalf("%v, %+v", err, plan)
 		}

@@ -23,7 +23,7 @@ func patience(s *plant.Settings) model.Time { return min(10*s.SearchTime, 15*s.R
 
 // MayImprove reports whether a search could move a job.
 func MayImprove(s *plant.Settings, f *forecast.Forecast, j *plant.Job) bool {
-	return j.Stage == plant.Waiting && f.Searchable() && s.SearchTime > 0
+	return s.MayMove(j) && f.Searchable() && s.SearchTime > 0
 }
 
 // Check raises the notices that need wait no longer. It reports whether a search must be started for the others.

@@ -44,7 +44,7 @@ func Job(p *plant.Plant, f *forecast.Forecast, id string) Explanation {
 		rows = append(rows, forecast.Row{Job: j, Times: f.Past(j, forecast.Times{
 			First: clock.Span{Start: j.Start1, End: cmp.Or(j.End1, j.End2)}, Second: clock.Span{Start: cmp.Or(j.Start2, j.End2), End: j.End2}})})
 	}
-	addBlocking(rows, p.Settings.BufferSize)
+	addBlocking(rows, p.Settings)
 	at := slices.IndexFunc(rows, func(r forecast.Row) bool { return r.ID == id })
 	if ended, over := p.Ended[id]; over && (at < 0 || ended.Stage != plant.Done) {
 		return endedJob(p, id, ended)
@@ -58,7 +58,9 @@ func Job(p *plant.Plant, f *forecast.Forecast, id string) Explanation {
 
 // addBlocking works out when the started jobs left machine 1, which a limited buffer does not record:
 // each could leave once the job that was a full buffer ahead of it had started on machine 2.
-func addBlocking(rows []forecast.Row, places *int) {
+// With overtaking, that is whichever job had that position on machine 2.
+func addBlocking(rows []forecast.Row, settings *plant.Settings) {
+	places := settings.BufferSize
 	if places == nil || *places == 0 {
 		return
 	}
@@ -69,9 +71,13 @@ func addBlocking(rows []forecast.Row, places *int) {
 		}
 	}
 	slices.SortFunc(started, func(a, b *forecast.Row) int { return cmp.Compare(a.Turn, b.Turn) })
+	taken := slices.Clone(started)
+	if settings.Overtaking {
+		slices.SortStableFunc(taken, func(a, b *forecast.Row) int { return cmp.Compare(a.Second.Start, b.Second.Start) })
+	}
 	for k := *places; k < len(started); k++ {
 		r := started[k]
-		r.Leaves1 = max(r.Leaves1, min(started[k-*places].Second.Start, r.Second.Start))
+		r.Leaves1 = max(r.Leaves1, min(taken[k-*places].Second.Start, r.Second.Start))
 	}
 }
 

@@ -10,7 +10,16 @@ import (
 
 // Moves is the fewest jobs to pick up and put elsewhere to turn one sequence into another.
 // It counts only the jobs that are in both, and that exempt, which may be nil, does not name.
+// With overtaking it is the count on the machine where that is higher.
 func Moves(before, after []Row, exempt func(*plant.Job) bool) int {
+	moves := movesInSequence(before, after, exempt)
+	if overtakes(after) {
+		return max(moves, movesInSequence(onSecond(before), onSecond(after), exempt))
+	}
+	return moves
+}
+
+func movesInSequence(before, after []Row, exempt func(*plant.Job) bool) int {
 	place := make(map[string]int, len(before))
 	for i, r := range before {
 		place[r.ID] = i

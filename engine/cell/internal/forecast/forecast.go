@@ -21,6 +21,7 @@ type Row struct {
 type Times struct {
 	First, Second clock.Span
 	Leaves1       clock.Instant // when it frees machine 1
+	Position2     int           // its place in machine 2's sequence, from 1; zero without overtaking
 }
 
 // Leaves is when the job frees a machine.
@@ -53,10 +54,14 @@ type Unplanned struct {
 // one leaves: the operations under way, the rest of the started jobs, the jobs that must go next, and all others.
 type Forecast struct {
 	Now         clock.Instant
-	Rows        []Row // in running sequence
+	Rows        []Row // in machine 1's sequence
 	Unplanned   []Unplanned
-	Changeovers []Changeover // those under way, then the planned ones by job
+	Changeovers []Changeover // those under way, then the planned ones in each machine's sequence
 	model.Figures
+	// With overtaking, Excess is the sum of the times by which started jobs pass their max_wait. OneSequence is why
+	// machine 2 keeps machine 1's sequence all the same, or nil.
+	Excess      model.Time
+	OneSequence error
 
 	DueEnd [2]clock.Instant // of each operation under way if it takes its planned time; that may be past
 	OpEnd  [2]clock.Instant // when it is expected to end
@@ -89,6 +94,8 @@ type Free struct {
 	Problem    model.Problem
 	LowerBound float64
 	OtherCost  float64 // of all other parts, which no sequence changes
+	// Overtaking is all work that has not begun, if machine 2 has its own sequence. The two figures are then for that.
+	Overtaking *model.Overtaking
 }
 
 // Of forecasts a plant. It times the sequence again if the timing has changed it. That
@@ -140,7 +147,9 @@ func (f *Forecast) displaces(sequence []string) bool {
 }
 
 // Searchable reports whether there is anything for a search to choose.
-func (f *Forecast) Searchable() bool { return len(f.Free.Problem.Jobs) > 0 || len(f.Placed) > 0 }
+func (f *Forecast) Searchable() bool {
+	return len(f.Free.Problem.Jobs) > 0 || len(f.Placed) > 0 || f.Free.Overtaking != nil
+}
 
 // Queue is the rows of the jobs that have not started.
 func (f *Forecast) Queue() []Row {
@@ -162,13 +171,19 @@ func (f *Forecast) Sequence() []string {
 }
 
 // Next is the row of the next order that a machine will get.
-func (f *Forecast) Next(machine int) (Row, bool) {
+func (f *Forecast) Next(machine int) (next Row, found bool) {
 	for _, r := range f.Rows {
-		if r.Length(machine) > 0 && r.Awaits(machine) {
+		if r.Length(machine) == 0 || !r.Awaits(machine) {
+			continue
+		}
+		if machine == 1 || r.Position2 == 0 {
 			return r, true
 		}
+		if !found || r.Position2 < next.Position2 {
+			next, found = r, true
+		}
 	}
-	return Row{}, false
+	return next, found
 }
 
 // ByID is the rows by their jobs' ids.
@@ -217,6 +232,9 @@ func (f *Forecast) StateBefore(id string) model.State {
 			state = f.after(state, r)
 		}
 	}
+	if overtakes(f.Rows) {
+		return f.withSecondBefore(state, id)
+	}
 	return state
 }
 
@@ -249,7 +267,7 @@ func (f *Forecast) slot(t Times) model.Slot {
 }
 
 func (f *Forecast) times(slot model.Slot) Times {
-	return Times{f.span(slot.Start1, slot.End1), f.span(slot.Start2, slot.End2), f.Now.Add(slot.Leaves1)}
+	return Times{First: f.span(slot.Start1, slot.End1), Second: f.span(slot.Start2, slot.End2), Leaves1: f.Now.Add(slot.Leaves1)}
 }
 
 func (f *Forecast) span(start, end model.Time) clock.Span {

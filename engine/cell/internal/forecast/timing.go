@@ -1,7 +1,6 @@
 package forecast
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 
@@ -35,6 +34,9 @@ func (f *Forecast) timeAll(s *plant.State, sequence []string) *Forecast {
 	f.takePlaces(s, plan)
 	f.tally(s)
 	f.Free.OtherCost, f.Free.LowerBound = f.Cost-plan.Cost, plan.LowerBound
+	if s.Settings.Overtaking {
+		f.overtake(s)
+	}
 	return f
 }
 
@@ -172,10 +174,7 @@ func (f *Forecast) splitWaiting(s *plant.State) (leading, free []*plant.Job) {
 			free = append(free, j)
 		}
 	}
-	slices.SortStableFunc(leading, func(a, b *plant.Job) int {
-		const notRushed = ^uint64(0)
-		return cmp.Or(cmp.Compare(cmp.Or(a.Rush, notRushed), cmp.Or(b.Rush, notRushed)), cmp.Compare(a.Released(), b.Released()))
-	})
+	slices.SortStableFunc(leading, byUrgency)
 	return leading, free
 }
 
@@ -232,7 +231,7 @@ func (f *Forecast) repair(problem model.Problem, sequence []string) *model.Plan 
 
 func (f *Forecast) tally(s *plant.State) {
 	var tally model.Tally
-	for _, r := range f.Rows {
+	for _, r := range f.OnSecond() {
 		job := r.At(f.Now)
 		tally.Add(&job, r.Second.End.Sub(f.Now))
 	}

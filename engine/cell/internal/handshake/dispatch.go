@@ -13,26 +13,44 @@ func (h *Handshake) Dispatch(f *forecast.Forecast) (acted bool) {
 	if interlocks.SettleUntil <= p.Now {
 		interlocks.SettleUntil = 0
 	}
+	if p.Settings.Overtaking {
+		return h.dispatchOvertaking(f)
+	}
 	isNextForSecond := true
 	for _, r := range f.Rows {
-		j := p.Job(r.ID)
-		if j.Stage == plant.Waiting {
-			if r.First.Start > p.Now || p.Machine(1).Busy() || interlocks.SettleUntil != 0 || interlocks.Start(1, j, f) != nil {
+		if r.Stage == plant.Waiting {
+			if !h.startFirst(r, f) {
 				break
 			}
-			j, acted = p.StartFirst(j), true
-			h.sendNew(1)
-		}
-		isNextForSecond = isNextForSecond && j.Stage == plant.Between && r.Second.Start <= p.Now &&
-			!p.Machine(2).Busy() && (j.P2 == 0 || interlocks.Start(2, j, f) == nil)
-		if isNextForSecond {
-			p.StartSecond(j)
-			h.sendNew(2)
 			acted = true
 		}
+		isNextForSecond = isNextForSecond && h.startSecond(r, f)
+		acted = acted || isNextForSecond
 	}
 	// A changeover is timed from the machines' states, which a start has just changed.
 	return acted || h.beginChangeover(2, f) || h.beginChangeover(1, f)
+}
+
+// startFirst starts a waiting job on machine 1 if its row says now and nothing holds it back, and reports whether it did.
+func (h *Handshake) startFirst(r forecast.Row, f *forecast.Forecast) bool {
+	p, j := h.plant, h.plant.Job(r.ID)
+	if r.First.Start > p.Now || p.Machine(1).Busy() || h.interlocks.SettleUntil != 0 || h.interlocks.Start(1, j, f) != nil {
+		return false
+	}
+	p.StartFirst(j)
+	h.sendNew(1)
+	return true
+}
+
+// startSecond is startFirst for machine 2.
+func (h *Handshake) startSecond(r forecast.Row, f *forecast.Forecast) bool {
+	p, j := h.plant, h.plant.Job(r.ID)
+	if j.Stage != plant.Between || r.Second.Start > p.Now || p.Machine(2).Busy() || j.P2 > 0 && h.interlocks.Start(2, j, f) != nil {
+		return false
+	}
+	p.StartSecond(j)
+	h.sendNew(2)
+	return true
 }
 
 // sendNew sends the order that a machine has just been given, if it has been given one.

@@ -37,6 +37,9 @@ func (s *Settings) Check(now clock.Instant) *refusal.Error {
 			return refusal.New(refusal.CodeInvalid, "changeover_by", "changeover_by: %q is not operator, order or timer", by)
 		}
 	}
+	if s.Overtaking && !s.Rules().HasBuffer() {
+		return refusal.New(refusal.CodeInvalid, "overtaking", "overtaking: needs a buffer with at least one place, from which machine 2 can choose")
+	}
 	problem := s.Problem(s.Calendar(now, windows))
 	if err := problem.Validate(); err != nil {
 		return refusal.Invalid(err)

@@ -177,7 +177,7 @@ func (p *Plant) UpdateJob(id string, update Update) (duplicate bool, refused *re
 	updated.Redated = updated.Redated || updated.AtRisk && updated.Due != old.Due
 	p.Settings.checkData(updated)
 	p.EditJob(old, func(j *Job) { *j = *updated })
-	p.Sequence = without(p.Sequence, id)
+	p.Sequence, p.Sequence2 = without(p.Sequence, id), without(p.Sequence2, id)
 	if updated.Product() != old.Product() {
 		p.forgetSetUp(id)
 	}
@@ -226,7 +226,7 @@ func (p *Plant) frozenField(old, updated *Job) string {
 		return "release"
 	case updated.HeldFrom != 0 && old.Stage != Between:
 		return "hold"
-	case updated.Rush > old.Rush:
+	case updated.Rush > old.Rush && !p.Settings.MayMove(old):
 		return "next"
 	case updated.P2 != old.P2 && old.Stage == On2:
 		return "p2"

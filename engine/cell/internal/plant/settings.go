@@ -23,6 +23,7 @@ type Settings struct {
 	Catalogue    *model.Catalogue
 	ProductData  map[string]Data
 	BufferSize   *int
+	Overtaking   bool
 	MinWait      model.Time
 	MaxWait      *model.Time
 	Margin       float64
@@ -63,9 +64,9 @@ func (s *Settings) SetCatalogue(products []model.Product, rules []model.Changeov
 	return nil
 }
 
-// DescribesLine reports whether the settings give products, changeover rules, buffer places or waits.
+// DescribesLine reports whether the settings give products, changeover rules, buffer places, waits or overtaking.
 func (s *Settings) DescribesLine() bool {
-	return s.Catalogue != nil || s.BufferSize != nil || s.MinWait > 0 || s.MaxWait != nil
+	return s.Catalogue != nil || s.BufferSize != nil || s.MinWait > 0 || s.MaxWait != nil || s.Overtaking
 }
 
 // DoubtAbout names the product in the catalogue of which an unknown one is likely a misspelling. It is empty if there is no such doubt.

@@ -23,10 +23,11 @@ type Ledger struct {
 type State struct {
 	Settings *Settings
 	Ledger
-	Started  []*Job    // on either machine or between them, in the sequence of their starts
-	Waiting  []*Job    // in the sequence of their arrival
-	Sequence []string  // the waiting jobs that have a place in the plan; the list is replaced, never changed
-	Windows  []*Window // those that are not over, sorted by id
+	Started   []*Job    // on either machine or between them, in the sequence of their starts
+	Waiting   []*Job    // in the sequence of their arrival
+	Sequence  []string  // the waiting jobs that have a place in the plan; the list is replaced, never changed
+	Sequence2 []string  // with overtaking, the same for machine 2 and the jobs that it has not begun
+	Windows   []*Window // those that are not over, sorted by id
 }
 
 // Clone is a copy that later changes to s do not reach.
@@ -64,8 +65,9 @@ func (s *State) On(number int) *Job {
 }
 
 // Behind1 is the job on machine 1, if a started job is that one or must follow it, as a job does that was reopened at machine 2.
+// With overtaking, none must.
 func (s *State) Behind1(j *Job) *Job {
-	for k := len(s.Started) - 1; k >= 0 && s.Machine(1).Busy(); k-- {
+	for k := len(s.Started) - 1; k >= 0 && s.Machine(1).Busy() && !s.Settings.Overtaking; k-- {
 		if first := s.Started[k]; first.Stage == On1 {
 			if first.Turn <= j.Turn {
 				return first
@@ -82,6 +84,9 @@ func (s *State) firstStarted(wanted func(*Job) bool) *Job {
 	}
 	return nil
 }
+
+// MayMove reports whether a job's place in the plan can still change.
+func (s *Settings) MayMove(j *Job) bool { return j.Stage == Waiting || s.Overtaking && j.Awaits(2) }
 
 // Failing reports whether a machine has reached the limit of quick failures in a row.
 func (s *State) Failing(number int) bool {

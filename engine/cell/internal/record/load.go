@@ -16,6 +16,7 @@ import (
 const (
 	headKey        = "cell"
 	sequenceKey    = "order"
+	secondKey      = "order2"
 	outagesKey     = "outages"
 	settlementsKey = "settled"
 	jobPrefix      = "job/"
@@ -56,7 +57,8 @@ func Load(records []Record, p *plant.Plant, keeper *clock.Keeper) (*Saved, error
 	p.Outages, p.Settlements = convertAll(content.outages, outage.restored), convertAll(content.settlements, settlement.restored)
 	p.RestoreLearned(content.observed)
 	p.Restore(stored.Ledger.restored(), content.jobs, content.sequence, content.windows)
-	return &Saved{p.Ledger, p.Sequence}, checkOperations(p)
+	p.Sequence2 = secondSequence(p, content.second)
+	return &Saved{ledger: p.Ledger, sequence: p.Sequence, second: p.Sequence2}, checkOperations(p)
 }
 
 func loadHead(records []Record) (stored head, err error) {
@@ -78,6 +80,7 @@ type content struct {
 	jobs        []*plant.Job
 	windows     []*plant.Window
 	sequence    []uint64
+	second      []uint64 // machine 2's, with overtaking
 	outages     []outage
 	settlements []settlement
 	observed    map[string]*plant.Observed
@@ -87,6 +90,8 @@ func (c *content) add(record Record) (err error) {
 	switch {
 	case record.Key == sequenceKey:
 		err = decoder.Unmarshal(record.Value, &c.sequence)
+	case record.Key == secondKey:
+		err = decoder.Unmarshal(record.Value, &c.second)
 	case record.Key == outagesKey:
 		err = decoder.Unmarshal(record.Value, &c.outages)
 	case record.Key == settlementsKey:

@@ -10,21 +10,16 @@ import (
 	"example.com/tandem/engine/cell/internal/plant"
 )
 
-// Saved is what the store holds of the two parts of a plant that keep no record of their changes.
+// Saved is what the store holds of the parts of a plant that keep no record of their changes.
 type Saved struct {
 	ledger   plant.Ledger
 	sequence []string
+	second   []string // machine 2's sequence
 }
 
 // Changes lists the records that the store lacks, sorted by key, and takes them as saved.
 func (s *Saved) Changes(p *plant.Plant, keeper *clock.Keeper) (records []Record) {
-	if s.sequenceDiffers(p) {
-		serials := make([]uint64, len(p.Sequence))
-		for i, id := range p.Sequence {
-			serials[i] = p.Job(id).Serial
-		}
-		records, s.sequence = append(records, encode(sequenceKey, serials)), p.Sequence
-	}
+	records = s.appendSequence(s.appendSequence(records, p, 1), p, 2)
 	if len(records) == 0 && !p.Unsaved.Any() && p.Ledger == s.ledger {
 		return nil
 	}
@@ -47,20 +42,6 @@ func (s *Saved) Changes(p *plant.Plant, keeper *clock.Keeper) (records []Record)
 // Head is the record that every commit must have, since it names the format.
 func Head(p *plant.Plant, keeper *clock.Keeper) Record {
 	return encode(headKey, head{Format, storedLedger(p.Ledger), p.Now, keeper.Trusted})
-}
-
-// sequenceDiffers is false if the saved sequence only has more jobs in front that have started or ended.
-// Those are left out when it is loaded, so it need not be written again, which spares the flash.
-func (s *Saved) sequenceDiffers(p *plant.Plant) bool {
-	waits := func(id string) bool { return p.Job(id) != nil && p.Job(id).Stage == plant.Waiting }
-	for _, j := range p.Unsaved.Jobs {
-		// A job that has been reopened may be back in its old place, but has a new serial number.
-		if j != nil && j.Stage == plant.Waiting && j.Serial > s.ledger.LastSerial {
-			return true
-		}
-	}
-	lost := len(s.sequence) - len(p.Sequence)
-	return lost < 0 || !slices.Equal(s.sequence[lost:], p.Sequence) || slices.ContainsFunc(s.sequence[:lost], waits)
 }
 
 func appendChanged[T plant.Job | plant.Window | plant.Observed, Stored job | window | observed](records []Record, prefix string, changed map[string]*T, stored func(*T) Stored) []Record {

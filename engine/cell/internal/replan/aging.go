@@ -11,19 +11,30 @@ import (
 
 // Age sends ahead each job that is forecast to start after its longest wait. The job must have waited
 // half of that by the next decision, or a large batch would be run in the sequence of its arrival from the outset.
-func Age(p *plant.Plant, f *forecast.Forecast) (aged bool) {
-	limit, queue := p.Settings.LongestWait, f.Queue()
+// With overtaking, a job in the buffer may wait as long again for machine 2.
+func Age(p *plant.Plant, f *forecast.Forecast) bool {
+	return ageIn(p, f.Queue(), 1) || ageIn(p, f.Queue2(), 2)
+}
+
+func ageIn(p *plant.Plant, queue []forecast.Row, machine int) (aged bool) {
+	limit := p.Settings.LongestWait
 	if limit == 0 || len(queue) == 0 {
 		return false
 	}
-	nextDecision := queue[0].Leaves1
+	nextDecision := queue[0].Leaves(machine)
 	for _, r := range queue[1:] {
+		if machine == 2 && r.Stage != plant.Between {
+			continue
+		}
 		j := p.Job(r.ID)
 		since := max(j.Released(), j.Arrived)
+		if machine == 2 {
+			since = j.End1.Add(j.MinWait())
+		}
 		if n := len(j.Holds); n > 0 {
 			since = max(since, j.Holds[n-1].End)
 		}
-		if j.Aged || j.Rush != 0 || r.First.Start.Sub(since) <= limit || nextDecision.Sub(since) < limit/2 {
+		if j.Aged || j.Rush != 0 || r.On(machine).Start.Sub(since) <= limit || nextDecision.Sub(since) < limit/2 {
 			continue
 		}
 		p.EditJob(j, func(j *plant.Job) { j.Aged = true })

@@ -19,7 +19,7 @@ func Preview(s *plant.State, now clock.Instant) *forecast.Forecast {
 	p := plant.Trial(s, now)
 	for round := 0; ; round++ {
 		f := forecast.Of(&p.State, now)
-		if p.Sequence = f.Sequence(); !Rearrange(p, f, round) {
+		if p.Sequence, p.Sequence2 = f.Sequence(), f.Sequence2(); !Rearrange(p, f, round) {
 			return f
 		}
 	}

@@ -44,6 +44,7 @@ type Result struct {
 	Proven bool // searching on is of no use
 
 	sequence []string
+	second   []string // machine 2's, with overtaking
 	places   map[string]clock.Instant
 	proof    Proof
 	final    bool // the search has run its course
@@ -57,6 +58,8 @@ type Start struct {
 	Version  uint64
 	Forecast *forecast.Forecast
 	Sequence []string
+	// These are for overtaking: machine 2's sequence, or nil for the forecast's, and the result of Movable.
+	Second, Movable []string
 }
 
 // Run searches. If ctx ends first, it returns its best so far. With interim
@@ -67,6 +70,7 @@ func (s Start) Run(ctx context.Context, options planner.Options, from *Result, i
 	options.Order = s.Sequence
 	result := &Result{settings: s.Settings, proof: Proof{AsOf: f.Now, leading: f.Leading.Key, Version: s.Version}}
 	if from != nil {
+		s.Second = from.second
 		options.Order, problem.Windows = from.sequence, slices.Clone(problem.Windows)
 		for i, w := range problem.Windows {
 			if start, placed := from.places[w.ID]; placed && w.Within != nil {
@@ -76,6 +80,12 @@ func (s Start) Run(ctx context.Context, options planner.Options, from *Result, i
 		if from.proof.Version == s.Version && from.proof.AsOf == f.Now {
 			result.proof = from.proof
 		}
+	}
+	if s.Settings.Overtaking {
+		began := time.Now()
+		err := s.overtaking(ctx, problem, options, result)
+		result.final, result.proof.Elapsed = result.Proven || !interim && ctx.Err() == nil, result.proof.Elapsed+time.Since(began)
+		return result, err
 	}
 	plan, err := planner.Solve(ctx, problem, options)
 	if err != nil {

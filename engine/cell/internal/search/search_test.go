@@ -13,7 +13,7 @@ func TestAResultReordersPlannedJobsOnlyForEnoughGain(t *testing.T) {
 	for gain, first := range map[float64]string{0: "short", 0.5: "long"} {
 		p := pt.New(t, model.Buffer, pt.Job("long", 10, 10), pt.Job("short", 8, 8))
 		p.Settings.ReorderGain, p.Now = gain, pt.At(1)
-		result, err := Start{p.Settings, p.Version, forecast.Of(&p.State, p.Now), p.Sequence}.Run(t.Context(), planner.Options{Work: 1000, Threads: 1}, nil, false)
+		result, err := Start{Settings: p.Settings, Version: p.Version, Forecast: forecast.Of(&p.State, p.Now), Sequence: p.Sequence}.Run(t.Context(), planner.Options{Work: 1000, Threads: 1}, nil, false)
 		if err != nil {
 			t.Fatal(err)
 		}

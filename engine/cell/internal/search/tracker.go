@@ -1,6 +1,7 @@
 package search
 
 import (
+	"math"
 	"slices"
 	"sync"
 
@@ -13,7 +14,8 @@ import (
 // Tracker is what the cell keeps of the searches that run beside it.
 type Tracker struct {
 	// Hint is a better sequence that did not gain enough to be taken. The next search starts there.
-	Hint []string
+	// Hint2 is machine 2's part of it, with overtaking.
+	Hint, Hint2 []string
 	// Results counts those that have come for this plant, interim ones too.
 	Results uint64
 	// Seen is the latest version of the plant for which any result has come.
@@ -35,7 +37,8 @@ func (t *Tracker) Proof(p *plant.Plant) Proof {
 
 // DropFromHint leaves a job out of the hint, so that the next search inserts it anew.
 func (t *Tracker) DropFromHint(id string) {
-	t.Hint = slices.DeleteFunc(slices.Clone(t.Hint), func(other string) bool { return other == id })
+	isJob := func(other string) bool { return other == id }
+	t.Hint, t.Hint2 = slices.DeleteFunc(slices.Clone(t.Hint), isJob), slices.DeleteFunc(slices.Clone(t.Hint2), isJob)
 }
 
 // Take uses a result even if the plant has changed since. It reports whether that ends the search on the plant as it is.
@@ -69,17 +72,19 @@ func (t *Tracker) consider(p *plant.Plant, r *Result) {
 			places[w.ID], earlier = start, earlier || start < w.Start
 		}
 	}
-	t.Hint = nil
-	if len(places) == 0 && slices.Equal(p.Sequence[max(0, len(p.Sequence)-len(r.sequence)):], r.sequence) {
+	t.Hint, t.Hint2 = nil, nil
+	if len(places) == 0 && slices.Equal(p.Sequence[max(0, len(p.Sequence)-len(r.sequence)):], r.sequence) && slices.Equal(p.Sequence2, r.second) {
 		return
 	}
 	candidate := replan.WithPlaces(&p.State, places)
-	candidate.Sequence = r.sequence
+	candidate.Sequence, candidate.Sequence2 = r.sequence, r.second
 	before, after := current(), forecast.Of(candidate, p.Now)
 	gain, needed := before.Cost-after.Cost, forecast.Noise(before.Cost)
 	switch {
-	case len(after.Rows) < len(before.Rows):
+	case len(after.Rows) < len(before.Rows), after.Excess > before.Excess:
 		return
+	case after.Excess < before.Excess:
+		needed = math.Inf(-1) // a job's max_wait is worth any cost
 	case gain <= needed && after.OnlyEarlierThan(before):
 		needed = -needed // work that costs nothing to delay still should not leave a machine idle
 	case forecast.Moves(before.Rows, after.Rows, func(j *plant.Job) bool { return t.unsearched(p, j) }) > 0:
@@ -88,10 +93,10 @@ func (t *Tracker) consider(p *plant.Plant, r *Result) {
 		needed = -needed
 	}
 	if gain > needed || len(after.Rows) > len(before.Rows) {
-		p.Sequence = after.Sequence()
+		p.Sequence, p.Sequence2 = after.Sequence(), after.Sequence2()
 		replan.Place(p, after.Placed)
 	} else if gain > forecast.Noise(before.Cost) {
-		t.Hint = after.Sequence()
+		t.Hint, t.Hint2 = after.Sequence(), after.Sequence2()
 	}
 }
 

@@ -1,0 +1,47 @@
+package handshake
+
+import (
+	"slices"
+
+	"example.com/tandem/engine/cell/internal/forecast"
+	"example.com/tandem/engine/cell/internal/plant"
+)
+
+// dispatchOvertaking is Dispatch for machines that each have a sequence of their own.
+func (h *Handshake) dispatchOvertaking(f *forecast.Forecast) bool {
+	acted := h.feedSecond(f)
+	for _, r := range f.Queue() {
+		if !h.startFirst(r, f) {
+			break
+		}
+		acted = true
+	}
+	return acted || h.beginChangeover(2, f) || h.beginChangeover(1, f) || h.workFromBuffer(f)
+}
+
+// feedSecond starts what a forecast starts now on machine 2, and reports whether there was any.
+func (h *Handshake) feedSecond(f *forecast.Forecast) (acted bool) {
+	for _, r := range f.Queue2() {
+		if !h.startSecond(r, f) {
+			break
+		}
+		acted = true
+	}
+	return acted
+}
+
+// workFromBuffer gives machine 2 a job from the buffer, or the changeover for one, while the job that it was to wait for is held up.
+func (h *Handshake) workFromBuffer(f *forecast.Forecast) bool {
+	p := h.plant
+	if !h.interlocks.WaitsInVain(f) {
+		return false
+	}
+	alone := forecast.BufferAlone(&p.State, f)
+	if !h.feedSecond(alone) && !h.beginChangeover(2, alone) {
+		return false
+	}
+	if id := p.Machine(2).Op.Job; id != "" && p.Job(id).Stage == plant.Between {
+		p.Sequence2 = append([]string{id}, slices.DeleteFunc(slices.Clone(p.Sequence2), func(other string) bool { return other == id })...)
+	}
+	return true
+}
