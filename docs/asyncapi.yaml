@@ -19,6 +19,10 @@ channels:
     address: tandem/v1/{cell}/request/job/add
     parameters: &cell {cell: {default: cell1}}
     messages: {jobs: {payload: {$ref: "#/components/schemas/jobs"}}}
+  jobImport:
+    address: tandem/v1/{cell}/request/job/import
+    parameters: *cell
+    messages: {jobImport: {payload: {$ref: "#/components/schemas/jobImport"}}}
   jobUpdate:
     address: tandem/v1/{cell}/request/job/update
     parameters: *cell
@@ -123,6 +127,12 @@ operations:
     channel: {$ref: "#/channels/jobAdd"}
     reply: &reply {channel: {$ref: "#/channels/reply"}}
     bindings: &plain {mqtt: {qos: 1, retain: false}}
+  jobImport:
+    summary: Adds, updates and cancels jobs to follow another system's list, all or none.
+    action: receive
+    channel: {$ref: "#/channels/jobImport"}
+    reply: *reply
+    bindings: *plain
   jobUpdate:
     summary: Changes, holds or rushes a job.
     action: receive
@@ -289,6 +299,17 @@ components:
       properties: {id: *id, p1: *duration, p2: *duration, release: *moment, due: *moment, weight: *weight, data: *data, product: *product, quantity: *quantity,
         cycle1: *duration, cycle2: *duration, setup1: *duration, setup2: *duration, min_wait: *duration, max_wait: *duration}
     jobList: {type: array, minItems: 1, maxItems: 10000, items: {$ref: "#/components/schemas/job"}}
+    jobImport:
+      type: object
+      required: [jobs]
+      additionalProperties: false
+      properties:
+        ref: *ref
+        jobs: {type: array, maxItems: 10000, items: {$ref: "#/components/schemas/job"}}
+        mode: {type: string, enum: [add, update, sync]}
+        source: *id
+        confirm: *flag
+        dry_run: *flag
     jobs:
       oneOf:
         - type: object
@@ -453,6 +474,23 @@ components:
         error: {$ref: "#/components/schemas/error"}
         jobs: {type: array, items: {$ref: "#/components/schemas/jobStatus"}}
         quote: {$ref: "#/components/schemas/quote"}
+        import:
+          type: object
+          required: [added, changed, cancelled, under_way, ended, unchanged, changes]
+          properties:
+            added: *count
+            changed: *count
+            cancelled: *count
+            under_way: *count
+            ended: *count
+            unchanged: *count
+            dry_run: *flag
+            changes:
+              type: array
+              items:
+                type: object
+                required: [id, change]
+                properties: {id: *text, change: {type: string, enum: [added, changed, cancelled, under_way, ended]}, fields: *texts}
         explanation: {$ref: "#/components/schemas/explanation"}
         window: {$ref: "#/components/schemas/stop"}
         conflicts:
@@ -485,7 +523,7 @@ components:
       properties:
         code:
           type: string
-          enum: [malformed, invalid, limit, unknown_request, not_found, conflict, too_late, unplannable, retained, busy, storage, internal]
+          enum: [malformed, invalid, limit, unknown_request, not_found, conflict, too_late, unplannable, unconfirmed, retained, busy, storage, internal]
         field: *text
         message: *text
         outcome_unknown: *flag

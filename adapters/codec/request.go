@@ -71,6 +71,7 @@ var requestForms = map[string]requestForm{
 		q.Quote = r.oneOrMany(rec)
 	}},
 	"job/update": eventForm("job", with(jobFields, "hold", "next"), (*reader).update),
+	"job/import": eventForm("", importFields, (*reader).importJobs),
 	"job/cancel": eventForm("job", []string{"id", "scrap"}, func(r *reader, rec *record) cell.Event {
 		return cell.CancelJob{ID: r.neededID(rec), Scrap: r.isSet(rec.get("scrap"))}
 	}),

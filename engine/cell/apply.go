@@ -40,18 +40,10 @@ func (e AddJobs) apply(c *Cell) Reply {
 		return replyOf(false, refused)
 	}
 	reply := Reply{Jobs: make([]JobStatus, len(known)), Duplicate: !slices.Contains(known, false)}
-	const mostDoubts = 50 // products, since each is compared with the whole catalogue
-	doubted := map[string]bool{}
 	for i, j := range e.Jobs {
 		reply.Jobs[i] = JobStatus{ID: j.ID, Duplicate: known[i]}
-		// A job with times of its own is taken, but a misspelt product would get the wrong changeovers.
-		if len(doubted) < mostDoubts && !doubted[j.Product] {
-			doubted[j.Product] = true
-			if doubt := c.plant.Settings.DoubtAbout(j.Product); doubt != "" {
-				reply.Notes = append(reply.Notes, doubt)
-			}
-		}
 	}
+	reply.Notes = c.doubtsAboutProducts(e.Jobs)
 	if !reply.Duplicate {
 		c.beginSettling()
 	}

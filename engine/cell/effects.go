@@ -60,6 +60,7 @@ type Reply struct {
 	Conflicts   []Conflict        `json:"conflicts,omitempty"` // orders already out that it overlaps
 	Explanation *Explanation      `json:"explanation,omitempty"`
 	Quote       *Quote            `json:"quote,omitempty"`
+	Import      *ImportResult     `json:"import,omitempty"`
 	Notes       []string          `json:"notes,omitempty"` // what was passed over or guessed, or needs attention
 	Plan        *Plan             `json:"plan,omitempty"`
 	Learned     *Learned          `json:"learned,omitempty"`

@@ -136,7 +136,7 @@ func (c *core) remember(event cell.Event) {
 
 func isNewWork(event cell.Event) bool {
 	switch event.(type) {
-	case cell.AddJobs, cell.ReopenJob, cell.AddWindow:
+	case cell.AddJobs, cell.ImportJobs, cell.ReopenJob, cell.AddWindow:
 		return true
 	}
 	return false

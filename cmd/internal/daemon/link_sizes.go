@@ -63,6 +63,8 @@ func (d *Daemon) checkOrderSizes(request codec.Request) *cell.Error {
 	switch event := request.Event.(type) {
 	case cell.AddJobs:
 		jobs = event.Jobs
+	case cell.ImportJobs:
+		jobs = event.Jobs
 	case cell.UpdateJob:
 		if event.Data != nil {
 			jobs = []cell.Job{{ID: event.ID, Data: *event.Data, Product: *cmp.Or(event.Product, new("")), Quantity: *cmp.Or(event.Quantity, new(0))}}

@@ -76,6 +76,11 @@ func withShortDetails(reply cell.Reply, count int) cell.Reply {
 		refusal.Field, refusal.Message = clipped(refusal.Field, length), clipped(refusal.Message, length)
 		reply.Error = &refusal
 	}
+	if reply.Import != nil {
+		result := *reply.Import
+		result.Changes = firstOf(result.Changes, count)
+		reply.Import = &result
+	}
 	if reply.Quote != nil {
 		quote := *reply.Quote
 		quote.Delays = firstOf(quote.Delays, count)

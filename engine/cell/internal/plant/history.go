@@ -122,14 +122,6 @@ func (h *History) dropOldestReopenable() {
 	h.reopenableIDs = h.reopenableIDs[1:]
 }
 
-// forget removes an ended job from the history.
-func (h *History) forget(id string) {
-	delete(h.Ended, id)
-	delete(h.Reopenable, id)
-	h.endedIDs, h.reopenableIDs = without(h.endedIDs, id), without(h.reopenableIDs, id)
-	h.Recent = slices.DeleteFunc(h.Recent, func(j *Job) bool { return j.ID == id })
-}
-
 // Tidy moves the windows that are over into the history, and deletes what is older than RememberFor.
 // It waits up to a day for a commit that is due anyway: an idle cell should seldom write, yet one whose store is full must make room.
 func (p *Plant) Tidy() {

@@ -45,7 +45,8 @@ type Data struct {
 // Job is a job in the cell. It never changes once a State holds it, so that snapshots can share it: use Plant.EditJob.
 type Job struct {
 	JobSpec
-	Digest  uint64 // of the JobSpec as it was first sent
+	Digest  uint64 // of the JobSpec as it was first sent, or last imported
+	Source  string // the list that it was imported from, if any
 	Serial  uint64 // rises with each arrival
 	Arrived clock.Instant
 	Stage   Stage

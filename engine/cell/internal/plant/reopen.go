@@ -47,7 +47,7 @@ func (p *Plant) ReopenJob(id string, machine int, data *Data) (duplicate bool, r
 	}
 	p.MarkChanged()
 	p.recordEnd(old, true)
-	p.forget(id)
+	p.forgetAll(map[string]bool{id: true})
 	p.file(j)
 	if j.Stage == Between {
 		p.passUnstarted(j)

@@ -44,7 +44,7 @@ func (l ledger) restored() plant.Ledger {
 func storedJob(j *plant.Job) job {
 	stored := job{
 		ID: j.ID, P1: j.P1, P2: j.P2, Release: j.Release, Due: j.Due, Weight: j.Weight, Data: data(j.Data),
-		Digest: j.Digest, Serial: j.Serial, Arrived: j.Arrived, Stage: string(j.Stage),
+		Digest: j.Digest, Source: j.Source, Serial: j.Serial, Arrived: j.Arrived, Stage: string(j.Stage),
 		HeldFrom: j.HeldFrom, Holds: convertAll(j.Holds, func(s clock.Span) span { return span(s) }),
 		Rush: j.Rush, Aged: j.Aged, Failures: j.Failures, Pieces: j.Pieces, Turn: j.Turn,
 		Start1: j.Start1, End1: j.End1, Start2: j.Start2, End2: j.End2, ByHand: j.ByHand, Reason: j.Reason, DataLost: j.DataLost, ProductData: j.ProductData,
@@ -65,7 +65,7 @@ func storedJob(j *plant.Job) job {
 func (j job) restored() *plant.Job {
 	restored := &plant.Job{
 		JobSpec: plant.JobSpec{ID: j.ID, P1: j.P1, P2: j.P2, Release: j.Release, Due: j.Due, Weight: j.Weight, Data: plant.Data(j.Data)},
-		Digest:  j.Digest, Serial: j.Serial, Arrived: j.Arrived, Stage: plant.Stage(j.Stage),
+		Digest:  j.Digest, Source: j.Source, Serial: j.Serial, Arrived: j.Arrived, Stage: plant.Stage(j.Stage),
 		HeldFrom: j.HeldFrom, Holds: convertAll(j.Holds, func(s span) clock.Span { return clock.Span(s) }),
 		Rush: j.Rush, Aged: j.Aged, Failures: j.Failures, Pieces: j.Pieces, Turn: j.Turn,
 		Start1: j.Start1, End1: j.End1, Start2: j.Start2, End2: j.End2, ByHand: j.ByHand, Reason: j.Reason, DataLost: j.DataLost, ProductData: j.ProductData,

@@ -91,6 +91,7 @@ type job struct {
 	Reason       string        `cbor:",omitempty"`
 	ProductData  bool          `cbor:",omitempty"`
 	DataLost     bool          `cbor:",omitempty"`
+	Source       string        `cbor:",omitempty"`
 	Lot          *lot          `cbor:",omitempty"`
 	Defaults     *defaults     `cbor:",omitempty"`
 	Changeovers  []span        `cbor:",omitempty"`

@@ -19,6 +19,7 @@ const (
 	CodeTooLate     = "too_late"
 	CodeUnplannable = "unplannable"
 	CodeLimit       = "limit"
+	CodeUnconfirmed = "unconfirmed"
 )
 
 // New makes a refusal with a formatted message.
