@@ -60,6 +60,7 @@ func (m *machine) scan(tags plc.Values) {
 		m.taken = &Run{Order: uint64(tags.Whole(plc.Order)), Job: tags[plc.Job].Text, Product: tags[plc.Product].Text, Quantity: int(tags.Whole(plc.Quantity)),
 			Work: time.Duration(tags.Whole(plc.DurationMs)) * time.Millisecond, Changeover: tags.Whole(plc.IsChangeover) != 0}
 		m.take(*m.taken)
+		m.program.Scan(time.Now(), tags, plc.Signals{}) // Done must fall, however soon the work is over
 	} else if order := tags.Whole(plc.Order); m.program.Busy() && order > tags.Whole(plc.Accepted) && order == tags.Whole(plc.OrderCopy) {
 		m.shop.mu.Lock()
 		defer m.shop.mu.Unlock()

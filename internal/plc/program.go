@@ -8,24 +8,32 @@ type Program struct {
 	Machine     int
 	Changeovers bool
 
-	// These are retentive.
-	accepted, started, finished, failed uint32
-	failCode                            uint16
+	retained
 
+	wasDone, wasFault         bool
 	scanned                   bool
 	booted, heardAt           time.Time
 	lastBeat, pieces, percent uint32
 }
 
+// retained is what outlasts a power cut.
+type retained struct {
+	accepted, started, finished, failed uint32
+	failCode                            uint16
+}
+
 // Signals is what the machine's own logic tells the program.
 type Signals struct {
-	Working, Done, Fault     bool // about the order that was taken last
+	// Done and Fault count as they rise, so that one left over from the last order does not end the next.
+	Working, Done, Fault     bool
 	FailCode, Down           uint16
 	RepairS, Pieces, Percent uint32
 }
 
 // Restart wipes all that is not retentive, as a power cut does. The next scan fails an order that has not ended.
-func (p *Program) Restart() { p.scanned, p.heardAt, p.pieces, p.percent = false, time.Time{}, 0, 0 }
+func (p *Program) Restart() {
+	*p = Program{Machine: p.Machine, Changeovers: p.Changeovers, retained: p.retained}
+}
 
 // Busy reports whether the last order has not ended.
 func (p *Program) Busy() bool { return p.accepted != p.finished && p.accepted != p.failed }
@@ -43,10 +51,12 @@ func (p *Program) Scan(now time.Time, tags Values, in Signals) (start bool) {
 		p.lastBeat, p.heardAt = tags.Whole(Beat), now
 	}
 	order, lead := tags.Whole(Order), uint16(tags.Whole(StartBy))-beat
+	done, fault := in.Done && !p.wasDone, in.Fault && !p.wasFault
+	p.wasDone, p.wasFault = in.Done, in.Fault
 	switch {
-	case p.Busy() && in.Fault:
+	case p.Busy() && fault:
 		p.failed, p.failCode = p.accepted, in.FailCode
-	case p.Busy() && in.Done:
+	case p.Busy() && done:
 		p.pieces, p.finished = in.Pieces, p.accepted
 	case p.Busy() && in.Working:
 		p.pieces, p.percent, p.started = in.Pieces, in.Percent, p.accepted
