@@ -9,8 +9,9 @@ GOLANGCI = .tools/golangci-lint-v2.15.0
 NFPM = .tools/nfpm-v2.48.0
 APIDIFF_VERSION = v0.0.0-20261121134650-e1094eeca1b5
 APIDIFF = .tools/apidiff-$(APIDIFF_VERSION)
+NPM = .ci/npm
 
-.PHONY: build demo test system-test arm dist arm-test lint api record-release soak bench bench-peers clean
+.PHONY: build demo test system-test arm dist arm-test lint lint-js npm api record-release soak bench bench-peers clean
 
 build: ## The daemon and the simulated machines, in bin/
 	$(RELEASE) -o bin/ ./cmd/tandem ./cmd/firmware-sim
@@ -21,7 +22,7 @@ demo: ## A whole cell in one process, with its dashboard
 test: ## All tests that need only Go
 	go test ./...
 
-system-test: $(NFPM) ## Against real Mosquitto, CBC, gcc, Chromium and qemu; .ci/run installs them
+system-test: $(NFPM) npm ## Against real Mosquitto, CBC, gcc, Chromium, qemu and counterparts from npm; .ci/run installs them
 	go test -tags system -timeout 15m -p 1 $$(git grep -l '^//go:build.*system' -- '*_test.go' | xargs dirname | sort -u | sed 's|^|./|')
 
 arm: ## Static binaries for ARMv6, ARMv7 and arm64, in bin/
@@ -60,6 +61,13 @@ lint: $(GOLANGCI)
 	go vet -tags noplc ./cmd/tandem ./cmd/firmware-sim ./adapters/links ./firmware-sim
 	$(GOLANGCI) run
 
+lint-js: npm ## ESLint and the type checker, on the JavaScript that .ci/npm/tsconfig.json does not leave out
+	$(NPM)/node_modules/.bin/eslint --config $(NPM)/eslint.config.cjs --max-warnings 0 .
+	$(NPM)/node_modules/.bin/tsc --project $(NPM)
+
+npm: ## The pinned npm packages, unless they are installed already; needs Node.js 20.19 or later
+	cd $(NPM) && { cmp -s package-lock.json node_modules/.installed || { npm ci && cp package-lock.json node_modules/.installed; }; }
+
 api: $(APIDIFF) ## Fails if the exported Go API would break a program written against a recorded release
 	.ci/api $(APIDIFF) check
 
@@ -79,4 +87,4 @@ $(NFPM):
 	mv .tools/nfpm $@
 
 clean:
-	rm -rf bin dist .tools
+	rm -rf bin dist .tools $(NPM)/node_modules
