@@ -17,6 +17,7 @@ func (c *Config) link(i int) links.Machine {
 	m, kinds := c.Machines[i], links.Kinds()
 	return links.Machine{
 		Number: i + 1, Kind: kinds[max(0, slices.Index(linkNames(), string(m.Link)))], Timer: c.Settings.Timer[i], Settings: c.linkSettings[i],
+		Cell: c.Cell, StateDir: c.StateDir,
 		Port: serial.Port{Path: m.Port, Baud: m.Baud, DataBits: m.DataBits, Parity: m.Parity, StopBits: m.StopBits},
 	}
 }
@@ -78,6 +79,17 @@ func (k linkKeys) Duration(key string, into *time.Duration, least, most time.Dur
 	k.t.duration(key, &length, engine.Time(least.Milliseconds()), engine.Time(most.Milliseconds()))
 	*into = time.Duration(length) * time.Millisecond
 }
-func (k linkKeys) List(key string) []string { return k.t.list(key) }
-func (k linkKeys) SkipRest()                { k.t.known = slices.AppendSeq(k.t.known, maps.Keys(k.t.values)) }
-func (k linkKeys) Refuse(key, cause string) { k.t.refuse(key, "%s", cause) }
+func (k linkKeys) List(key string) []string    { return k.t.list(key) }
+func (k linkKeys) SkipRest()                   { k.t.known = slices.AppendSeq(k.t.known, maps.Keys(k.t.values)) }
+func (k linkKeys) Refuse(key, cause string)    { k.t.refuse(key, "%s", cause) }
+func (k linkKeys) File(key string) string      { return k.t.file(key) }
+func (k linkKeys) Table(key string) links.Keys { return linkKeys{k.t.sub(key)} }
+
+func (k linkKeys) Login() (username string, password func() string) {
+	if len(k.t.skipped) > 0 { // the caller connects to no machine, and may have no access to the password
+		delete(k.t.values, "password_file")
+		delete(k.t.values, "password_env")
+	}
+	login := k.t.readLogin()
+	return login.Username, login.Password.Reveal
+}

@@ -7,7 +7,6 @@ import (
 	"context"
 	"errors"
 	"io"
-	"math/rand/v2"
 	"net"
 	"slices"
 	"sync"
@@ -18,14 +17,13 @@ import (
 
 // modbusPLC is a PLC's holding registers, with the faults of its server.
 type modbusPLC struct {
-	shop      *Shop
+	*faultSource
 	link      Modbus
 	layout    modbus.Layout
 	orderTags []plc.Tag
 
 	mu     sync.Mutex
 	blocks map[int][]uint16 // by machine
-	random *rand.Rand
 }
 
 // ServeModbus runs a PLC for the given machines. It returns an error at once if it cannot
@@ -65,8 +63,8 @@ func (s *Shop) newModbusPLC(link Modbus, machines []*machine) (*modbusPLC, error
 		return nil, err
 	}
 	tags := plc.Map{TextLength: cmp.Or(link.TextLength, plc.DefaultTextLength), Fields: fields}
-	p := &modbusPLC{shop: s, link: link, layout: modbus.NewLayout(tags), orderTags: tags.Tags()[len(plc.StatusTags()):],
-		blocks: map[int][]uint16{}, random: rand.New(rand.NewPCG(s.options.Seed, 64+uint64(machines[0].number)))}
+	p := &modbusPLC{faultSource: s.newFaultSource(link.Faults, machines), link: link, layout: modbus.NewLayout(tags), orderTags: tags.Tags()[len(plc.StatusTags()):],
+		blocks: map[int][]uint16{}}
 	p.layout.LowWordFirst, p.layout.LowByteFirst = link.LowWordFirst, link.LowByteFirst
 	for _, m := range machines {
 		p.blocks[m.number] = make([]uint16, p.layout.Size)
@@ -79,24 +77,7 @@ func (s *Shop) newModbusPLC(link Modbus, machines []*machine) (*modbusPLC, error
 }
 
 func (p *modbusPLC) serveNetwork(ctx context.Context, serving *sync.WaitGroup) (address string, err error) {
-	listener, err := net.Listen("tcp", p.link.Listen)
-	if err != nil {
-		return "", err
-	}
-	serving.Go(func() {
-		<-ctx.Done()
-		listener.Close()
-	})
-	serving.Go(func() {
-		for {
-			connection, err := listener.Accept()
-			if err != nil {
-				return
-			}
-			serving.Go(func() { p.serveDevice(ctx, connection, modbus.ServeTCP) })
-		}
-	})
-	return listener.Addr().String(), nil
+	return serveTCP(ctx, p.link.Listen, serving, func(connection net.Conn) { p.serveDevice(ctx, connection, modbus.ServeTCP) })
 }
 
 func (p *modbusPLC) serveLine(ctx context.Context, serving *sync.WaitGroup) (path string, err error) {
@@ -122,29 +103,20 @@ func (p *modbusPLC) serveDevice(ctx context.Context, device io.ReadWriteCloser, 
 	hangUp := sync.OnceFunc(func() { device.Close() })
 	defer hangUp()
 	defer context.AfterFunc(ctx, hangUp)()
-	faults, tally := p.link.Faults, &p.shop.modbusTally
-	serve(device, func(request modbus.Request) ([]uint16, error) {
+	serve(device, func(request modbus.Request) (read []uint16, err error) {
 		const framing = 8 // about the bytes of a request or a reply beside its registers
 		p.pace(ctx, framing+2*len(request.Write))
 		defer p.pace(ctx, framing+2*(request.Count-len(request.Write)))
-		if p.strikes(faults.LateRequests, &tally.LateRequests) {
-			p.shop.pause(ctx, faults.Delay)
-		}
-		if p.strikes(faults.Cuts, &tally.Cuts) {
-			defer hangUp()
-			request.Write = request.Write[:len(request.Write)/2]
-			_, _ = p.access(request)
+		answered := p.misbehave(ctx, len(request.Write) > 1, func(half bool) {
+			part := request
+			if half {
+				part.Write = part.Write[:len(part.Write)-len(part.Write)/2]
+			}
+			read, err = p.access(part)
+		})
+		if !answered {
+			hangUp()
 			return nil, errUnanswered
-		}
-		if len(request.Write) > 1 && p.strikes(faults.HalfWrites, &tally.HalfWrites) {
-			half := request
-			half.Write = half.Write[:len(half.Write)-len(half.Write)/2]
-			_, _ = p.access(half)
-			p.shop.pause(ctx, 2*scanEvery)
-		}
-		read, err := p.access(request)
-		if p.strikes(faults.LateReplies, &tally.LateReplies) {
-			p.shop.pause(ctx, faults.Delay)
 		}
 		return read, err
 	})
@@ -154,16 +126,6 @@ func (p *modbusPLC) pace(ctx context.Context, bytes int) {
 	if p.link.Pace {
 		p.shop.pause(ctx, p.link.Port.LineTime(bytes))
 	}
-}
-
-func (p *modbusPLC) strikes(chance float64, counter *int64) bool {
-	p.mu.Lock()
-	struck := p.random.Float64() < chance
-	p.mu.Unlock()
-	if struck {
-		p.shop.count(counter, 1)
-	}
-	return struck
 }
 
 // access carries out a request that lies within one machine's block.

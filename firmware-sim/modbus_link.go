@@ -1,10 +1,6 @@
 package firmwaresim
 
-import (
-	"time"
-
-	"example.com/tandem/adapters/serial"
-)
+import "example.com/tandem/adapters/serial"
 
 // Modbus says how machines show themselves as a Modbus PLC, and how that PLC misbehaves.
 type Modbus struct {
@@ -25,29 +21,6 @@ type Modbus struct {
 	TextLength                 int
 	Data                       []string
 
-	Faults ModbusFaults
+	Faults PLCFaults
 	Ready  func(place string) // called once the PLC runs, with the address that it listens on or its port
-}
-
-// ModbusFaults are chances for each request, drawn from the shop's seed.
-type ModbusFaults struct {
-	// HalfWrites lets the program scan while only half of the registers are written.
-	HalfWrites float64
-	// LateRequests are carried out only after Delay. LateReplies are carried out at once, and answered after Delay.
-	LateRequests, LateReplies float64
-	Delay                     time.Duration
-	// Cuts close the connection or unplug the port, with half of the registers written.
-	Cuts float64
-}
-
-// ModbusTally counts the faults that have struck a Modbus PLC.
-type ModbusTally struct {
-	HalfWrites, LateRequests, LateReplies, Cuts int64
-}
-
-// ModbusTally is the count so far.
-func (s *Shop) ModbusTally() ModbusTally {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	return s.modbusTally
 }

@@ -65,7 +65,7 @@ type Shop struct {
 	waitingAt   map[uint64]int // by order of machine 1: the parts known to have waited for machine 2 when it started
 	wrongOrders []error
 	tally       Tally
-	modbusTally ModbusTally
+	plcTally    PLCTally
 }
 
 // New makes two idle machines. ServeMQTT, ServeSerial and ServeModbus connect them.

@@ -23,6 +23,8 @@ type (
 	Host = link.Host
 	// Machine is one machine's kind of link, with its settings.
 	Machine = link.Machine
+	// Keys reads a machine's table in the settings file.
+	Keys = link.Keys
 	// TagRow is one line of a PLC's register or tag map.
 	TagRow = link.TagRow
 	// Findings is what a probe has learnt of one machine's PLC.

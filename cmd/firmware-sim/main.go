@@ -1,4 +1,4 @@
-// Command firmware-sim runs a cell's two simulated machines, on MQTT, on a serial line, or as a Modbus PLC.
+// Command firmware-sim runs a cell's two simulated machines, on MQTT, on a serial line, or as a PLC.
 package main
 
 import (
@@ -25,6 +25,7 @@ type commands struct {
 	Pty    ptyCommand    `cmd:"" help:"Create a pseudo-terminal, and take orders on it."`
 	Port   portCommand   `cmd:"" help:"Take orders on a real serial port."`
 	Modbus modbusCommand `cmd:"" help:"Play a PLC that speaks Modbus TCP or RTU."`
+	OPCUA  opcuaCommand  `cmd:"" name:"opcua" help:"Play a PLC with an OPC UA server that has no security."`
 
 	Machines   []int         `default:"1,2" help:"The machines to run."`
 	Speed      float64       `default:"1" help:"Simulated seconds in a real one."`

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"time"
 
 	"example.com/tandem/adapters/serial"
 	"example.com/tandem/engine"
@@ -28,11 +27,7 @@ type modbusCommand struct {
 	TextLength int      `default:"32" help:"As its text_length."`
 	Data       []string `placeholder:"FIELD" help:"As its data, such as program:UINT."`
 
-	HalfWrites   chance        `help:"The chance that the program sees a write half done."`
-	LateRequests chance        `help:"The chance that a request is carried out late."`
-	LateReplies  chance        `help:"The chance that a reply is late."`
-	Delay        time.Duration `default:"1500ms" help:"How late those are."`
-	Cuts         chance        `help:"The chance that a request ends in a cut connection, or a port that is unplugged."`
+	plcFaults
 }
 
 func (m *modbusCommand) Validate() error {
@@ -53,8 +48,7 @@ func (m *modbusCommand) Run(ctx context.Context, sim simulation) error {
 		Listen: m.Listen, Port: serial.Port{Path: m.Pty + m.Port, Baud: m.Baud, Parity: m.Parity, StopBits: m.StopBits}, Create: m.Pty != "", Pace: m.Pty != "",
 		Machines: sim.machines, Units: [2]byte(m.Units),
 		LowWordFirst: m.WordOrder == "low-first", LowByteFirst: m.TextOrder == "low-first", TextLength: m.TextLength, Data: m.Data,
-		Faults: firmwaresim.ModbusFaults{HalfWrites: float64(m.HalfWrites), LateRequests: float64(m.LateRequests), LateReplies: float64(m.LateReplies),
-			Delay: m.Delay, Cuts: float64(m.Cuts)},
+		Faults: m.faults(),
 	}
 	if link.Listen == "" && link.Port.Path == "" {
 		link.Listen = "127.0.0.1:5020"

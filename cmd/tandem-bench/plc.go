@@ -43,18 +43,31 @@ var plcWirings = map[string]plcWiring{
 		plc.Port.Baud, plc.Pace = setup.baud, setup.baud > 0
 		return wireModbus(t, shop, plc, setup, 0.0005) // each cut costs a second, while the port is gone
 	},
+	"opcua": func(t rig.T, shop *firmwaresim.Shop, setup plcSetup) (string, func() string) {
+		faults := setup.faults(0.005)
+		faults.Delay += rig.OPCUALeniency
+		return rig.ServeOPCUA(t, shop, faults, setup.keys()), tallyOf(shop)
+	},
 }
 
 func wireModbus(t rig.T, shop *firmwaresim.Shop, plc firmwaresim.Modbus, setup plcSetup, cuts float64) (tables string, struck func() string) {
 	keys := setup.keys()
-	if setup.faulty {
-		plc.Faults = firmwaresim.ModbusFaults{HalfWrites: 0.05, LateRequests: 0.001, LateReplies: 0.001, Delay: setup.timeout * 3 / 2, Cuts: cuts}
-	}
-	if plc.Pace {
+	if plc.Faults = setup.faults(cuts); plc.Pace {
 		keys += fmt.Sprint("\nbaud = ", plc.Port.Baud)
 	}
-	return rig.ServeModbus(t, shop, plc, keys), func() string {
-		n := shop.ModbusTally()
+	return rig.ServeModbus(t, shop, plc, keys), tallyOf(shop)
+}
+
+func (s plcSetup) faults(cuts float64) firmwaresim.PLCFaults {
+	if !s.faulty {
+		return firmwaresim.PLCFaults{}
+	}
+	return firmwaresim.PLCFaults{HalfWrites: 0.05, LateRequests: 0.001, LateReplies: 0.001, Delay: s.timeout * 3 / 2, Cuts: cuts}
+}
+
+func tallyOf(shop *firmwaresim.Shop) func() string {
+	return func() string {
+		n := shop.PLCTally()
 		return fmt.Sprintf("%d cut connections, %d half-written blocks, %d late requests, %d late replies", n.Cuts, n.HalfWrites, n.LateRequests, n.LateReplies)
 	}
 }

@@ -17,6 +17,8 @@ type Machine struct {
 	Timer bool
 	// Port is the device and the line settings, for a kind with UsesPort.
 	Port serial.Port
+	// Cell is the cell's name, and StateDir where it keeps its state. Kind.Read is called before they are known.
+	Cell, StateDir string
 	// Settings is what Kind.Read has stored, in a type that only that link knows.
 	Settings any
 }
@@ -29,6 +31,12 @@ type Keys interface {
 	Choice(key string, into *string, choices ...string)
 	Duration(key string, into *time.Duration, least, most time.Duration)
 	List(key string) []string
+	// File reads a path, which may be relative to the settings file. It is empty if the key is absent.
+	File(key string) string
+	// Login reads "username" with its password. The password is a function so that it cannot be printed by accident.
+	Login() (username string, password func() string)
+	// Table reads a table within this one.
+	Table(key string) Keys
 	Refuse(key, cause string)
 	// SkipRest lets all other keys pass, for a table that is refused as a whole.
 	SkipRest()

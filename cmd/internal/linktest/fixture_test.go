@@ -52,7 +52,7 @@ func newFixture(t rig.T, kind string) *fixture {
 	w, file := wire(t), filepath.Join(rig.Dir(t), "tandem.toml")
 	kind, _, _ = strings.Cut(kind, " ")
 	machine := fmt.Sprintf("link = %q\n%s\n", kind, w.machineKeys)
-	text := fmt.Sprintf("state_dir = 'state'\n[mqtt]\nlisten = %q\n%s\n[machine.1]\n%s[machine.2]\n%[3]s%s", rig.FreeAddress(), w.mqttKeys, machine, w.secondKeys)
+	text := fmt.Sprintf("state_dir = 'state'\n[mqtt]\nlisten = %q\n%s\n[machine.1]\n%s%s\n[machine.2]\n%[3]s%[5]s", rig.FreeAddress(), w.mqttKeys, machine, w.firstKeys, w.secondKeys)
 	rig.Must(t, os.WriteFile(file, []byte(text), 0o600))
 	c, err := config.Load(file)
 	rig.Must(t, err)

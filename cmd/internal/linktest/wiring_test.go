@@ -17,8 +17,8 @@ import (
 type wiring struct {
 	// machineKeys and mqttKeys are lines of TOML, for both machines' tables and for [mqtt].
 	machineKeys, mqttKeys string
-	// secondKeys are more lines for machine 2's table.
-	secondKeys string
+	// firstKeys and secondKeys are more lines for one machine's table.
+	firstKeys, secondKeys string
 	// serve runs the controller of both machines until ctx ends. It calls ready each time it can take orders.
 	serve func(ctx context.Context, shop *firmwaresim.Shop, ready func()) error
 	// cut and mend take the medium away and bring it back. They are nil if stopping the controller is all that takes.
@@ -35,6 +35,7 @@ var wirings = map[string]func(rig.T) wiring{
 	"serial":     wireSerial,
 	"modbus":     wireModbusTCP,
 	"modbus rtu": wireModbusRTU,
+	"opcua":      wireOPCUA,
 }
 
 // wireMQTT runs the embedded broker apart from the daemon, so that each can be stopped alone.

@@ -1,0 +1,5 @@
+//go:build !unix
+
+package opcualink
+
+func inheritOwner(string) error { return nil }
