@@ -13,12 +13,13 @@ import (
 	"example.com/tandem/engine/cell"
 )
 
-// readLine reads the buffer, the waits, the products and the changeover rules.
+// readLine reads the buffer, overtaking, the waits, the products and the changeover rules.
 func (t *table) readLine(s *cell.Settings) {
 	size, longest := -1, engine.Time(-1)
 	if number(t, "buffer_size", &size, 0, engine.MaxBufferSize); size >= 0 {
 		s.BufferSize = &size
 	}
+	set(t, "overtaking", &s.Overtaking, parseTruth)
 	t.duration("min_wait", &s.MinWait, 0, engine.MaxOperation)
 	if t.duration("max_wait", &longest, 0, engine.MaxOperation); longest >= 0 {
 		s.MaxWait = &longest
@@ -65,7 +66,19 @@ func (s *source) checkLine(settings *cell.Settings) {
 	if wrong, ok := errors.AsType[*engine.InputError](line.Validate()); ok {
 		s.fail(wrong.Field, "%s", wrong.Cause)
 	}
+	if settings.Overtaking && (settings.Transfer != engine.Buffer || settings.BufferSize != nil && *settings.BufferSize == 0) {
+		s.fail("overtaking", `needs a buffer from which machine 2 can choose: transfer = "buffer", with at least one place`)
+	}
 	if refusal := cmp.Or(s.catalogue.Check(), s.catalogue.CheckWaits(settings.MinWait, settings.MaxWait)); refusal != nil {
 		s.err = cmp.Or(s.err, &Error{File: s.path, Cause: refusal.Message}) // it names its table and its line
 	}
+}
+
+// parseTruth reads true or false.
+func parseTruth(text string) (bool, error) {
+	truth, err := strconv.ParseBool(text)
+	if err != nil {
+		return false, fmt.Errorf("%q is not true or false", text)
+	}
+	return truth, nil
 }

@@ -30,6 +30,7 @@ func lineMeanings(c *config.Config) (rows [][2]string) {
 	if s.BufferSize != nil {
 		add(true, "Buffer", term.Count(*s.BufferSize, "place")+"; a job that finds none free holds machine 1")
 	}
+	add(s.Overtaking, "Overtaking", "machine 2 may get an order for any job in the buffer")
 	add(s.MinWait > 0 || s.MaxWait != nil, "Wait", waitMeaning(s))
 	add(s.Margin > 0, "Margin", term.Number(s.Margin*100)+"% of an operation is kept free before maintenance and within a max_wait")
 	if len(s.Products) > 0 {

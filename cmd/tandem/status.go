@@ -194,6 +194,7 @@ func (s *statusCommand) queueText(screen term.Screen, plan cell.Plan, holds bool
 		style, note := lateness(j.Late)
 		jobs.Styled(style, j.ID, term.Lot(j.Product, j.Quantity), string(j.State)+pick(j.Next, ", rush", ""), at(j.Start1), pick(holds && j.Leaves1 != 0, at(j.Leaves1), ""), at(j.End2), at(j.Due), note)
 	})
+	text += sequencesText(plan, s.All)
 	changeovers := term.NewTable("changeover for", "machine", "from", "to", "start", "end")
 	list("changeover", len(plan.Changeovers), changeovers, func(i int) {
 		c := plan.Changeovers[i]
@@ -207,8 +208,11 @@ func (s *statusCommand) queueText(screen term.Screen, plan cell.Plan, holds bool
 		windows.Row(w.ID, string(w.Kind), machineName(w.Machine), at(w.Start), at(w.End), pick(w.Provisional, "may move", ""))
 	})
 	if len(plan.Jobs) > 0 {
-		text += fmt.Sprintf("\nThe plan ends at %s and costs %s (%s).\n", at(plan.Jobs[len(plan.Jobs)-1].End2), term.Number(plan.Cost),
+		text += fmt.Sprintf("\nThe plan ends at %s and costs %s (%s).\n", at(planEnd(plan)), term.Number(plan.Cost),
 			quality(&engine.Plan{Cost: plan.Cost, LowerBound: plan.LowerBound, Optimal: plan.Optimal}))
+	}
+	if plan.BoundCovers != "" && len(plan.Jobs) > 0 {
+		text += "That is measured against " + term.Safe(plan.BoundCovers) + ".\n"
 	}
 	for _, assumption := range plan.Assumptions {
 		text += "Note: " + term.Safe(assumption) + "\n"

@@ -42,6 +42,7 @@ canvas.addEventListener("click", ({ offsetX, offsetY }) => {
 export function setGantt(plan, transfer) {
   const span = (start, end) => ({ start: Date.parse(start), end: Date.parse(end) });
   lanes = [1, 2].map((n) => plan.jobs.map((job) => ({ job, running: job.state === `machine${n}`, ...span(job[`start${n}`], job[`end${n}`]) })));
+  if (plan.overtaking) lanes[1].sort((a, b) => a.job.position2 - b.job.position2);
   windows = plan.windows.map((stop) => ({ ...stop, ...span(stop.start, stop.end) }));
   windows.sort((a, b) => a.kind.localeCompare(b.kind)); // maintenance is drawn over a break
   changeovers = (plan.changeovers ?? []).map((change) => ({ ...change, ...span(change.start, change.end) }));

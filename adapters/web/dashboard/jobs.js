@@ -119,7 +119,7 @@ export function openJob(job) {
   show(find("h2", details), `Job ${job.id}`);
   show(find(".lot", details), lotOf(job));
   show(find("[value=hold]", details), (waits || between) && (job.state === "held" ? "Let it run" : "Hold"));
-  show(find("[value=next]", details), job.state === "waiting" && (job.next ? "No longer rush" : "Rush: run next"));
+  show(find("[value=next]", details), (job.state === "waiting" || (job.position2 && job.state !== "machine2")) && (job.next ? "No longer rush" : "Rush: run next"));
   show(find("[value=cancel]", details), (waits || between) && "Cancel job");
   show(find("[value=scrap]", details), between && "Scrap the part");
   show(find("[value=reopen]", details), between && byHand[0] && "Not finished…");

@@ -84,8 +84,9 @@ function pauseOrResume() {
 function showQuality() {
   const gap = plan.cost > 0 ? (100 * (plan.cost - plan.lower_bound)) / plan.cost : 0;
   const quality = plan.optimal ? "✓ Proven optimal" : `Gap to optimal: at most ${(Math.ceil(gap * 10) / 10).toFixed(1)}%`;
-  const end = plan.jobs.at(-1)?.end2;
+  const end = plan.jobs.reduce((last, job) => (job.position2 < last?.position2 ? last : job), undefined)?.end2;
   show(find("#quality"), end ? `${quality} · all done at ${when(Date.parse(end))}` : "Nothing to plan");
+  find("#quality").title = plan.bound_covers ? `Measured against ${plan.bound_covers}` : "";
   show(find("#assumptions"), plan.assumptions?.map((text) => `${sentence(text)}.`).join(" "));
 }
 

@@ -10,6 +10,7 @@ const WHERE = { machine1: "Machine 1", between: "Between", machine2: "Machine 2"
 const body = find("#queue tbody");
 const filter = find("#filter");
 let jobs = [];
+let takenBySecond = 0; // 1 while machine 2 has a job, which is the first in its sequence
 let listed = [];
 let ended; // the ended job whose id is in the search box
 let lookUpTimer;
@@ -42,6 +43,7 @@ export function showQueue(plan) {
   const wasOpen = isOpen(sought);
   // What has no place needs attention, so it must not sink below a long queue.
   jobs = [...plan.unplanned, ...plan.jobs];
+  takenBySecond = plan.jobs.filter((job) => job.state === "machine2").length;
   const late = plan.jobs.filter((job) => job.late).length;
   find("#counts").replaceChildren(plural(jobs.length, "job"), late ? element("b", "bad", ` · ! ${late.toLocaleString("en")} late`) : "");
   if (isOpen(sought) === wasOpen) showRows();
@@ -75,6 +77,7 @@ function fillRow(cells, job) {
   const texts = [job.next ? "★ Rush" : WHERE[job.state], job.end2 ? when(Date.parse(job.end2)) : "–", job.due ? when(Date.parse(job.due)) : "–", forecast];
   show(cells[0].firstChild, job.id);
   showProduct(cells[0].lastChild, job.product, lotOf(job));
+  if (job.position2 && job.state !== "machine2") texts[0] += ` · no. ${job.position2 - takenBySecond} for M2`;
   texts.forEach((text, i) => show(cells[i + 1], text));
   cells[4].className = tone;
   cells[4].style.whiteSpace = job.reason ? "normal" : "";

@@ -338,6 +338,7 @@ func (j *judge) sawEffects(events []cell.Event, effects cell.Effects) {
 		j.checkBuffer()
 		j.checkPlannedChangeovers()
 		j.checkPlannedWaits()
+		j.checkOvertaking()
 	}
 	if effects.Snapshot != nil {
 		j.checkAgreement()
@@ -456,6 +457,9 @@ func (j *judge) checkTurn(order cell.Order, book *jobBook) {
 	}
 	j.require(book.through(1), promiseOnce, "order %d is for job %s, which is not through machine 1", order.Number, order.Job)
 	j.checkMinWait(order, book)
+	if j.s.settings.Overtaking {
+		return
+	}
 	// Jobs reach machine 2 in the order in which they left machine 1, save one that is published as held or as no longer fitting there.
 	for _, id := range j.open {
 		other := j.jobs[id]

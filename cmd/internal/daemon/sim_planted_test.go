@@ -53,6 +53,9 @@ const (
 	dropLock           plantedFault = "take a locked breakdown for any other"
 	resumeUnasked      plantedFault = "go on past a part that machine 2 has left"
 	dropLateWord       plantedFault = "drop a report about a settled order"
+	overtakeUnasked    plantedFault = "let jobs overtake on a conveyor"
+	hideSequence2      plantedFault = "show machine 1's sequence for machine 2"
+	rushOnlyOnFirst    plantedFault = "mark a job as rush, and leave it where it is"
 )
 
 func TestSimulationCatchesPlantedFaults(t *testing.T) {
@@ -103,6 +106,9 @@ func TestSimulationCatchesPlantedFaults(t *testing.T) {
 		{dropLock, promiseLocked},
 		{resumeUnasked, promiseRoom},
 		{dropLateWord, promiseLateWord},
+		{overtakeUnasked, promiseOnce},
+		{hideSequence2, promiseSound},
+		{rushOnlyOnFirst, promiseOvertaking},
 	} {
 		t.Run(string(planted.fault), func(t *testing.T) {
 			for seed := range uint64(2000) {
@@ -130,6 +136,7 @@ func (s *simulation) suits(fault plantedFault) bool {
 		dropCleaning: s.line.rules, dropFamilies: s.line.rules, earlyDone: s.line.rules, laterJobs: s.line.rules, quoteNoProduct: s.line.rules,
 		hideOldController: s.machines[0].old && s.line.rules, dropMinWait: s.line.waits, earlyEnd: s.settings.MinWait > 0, dropMaxWaitPassed: s.settings.MaxWait != nil,
 		dropMargin: s.settings.Margin > 0, resumeUnasked: s.failures && !s.settings.Redo && s.plant.places() == 0,
+		overtakeUnasked: s.plant.places() > 0 && !s.settings.Overtaking, hideSequence2: s.settings.Overtaking, rushOnlyOnFirst: s.settings.Overtaking,
 	}[fault]
 	return s.pace > 1 && !s.calendars.recurring && (needs || !known)
 }
@@ -149,6 +156,8 @@ func (s *simulation) miswiredSettings() cell.Settings {
 		for i := range settings.Products {
 			settings.Products[i].Family = ""
 		}
+	case overtakeUnasked:
+		settings.Overtaking = true
 	case dropMargin:
 		settings.Margin = 0
 	default:
@@ -207,6 +216,14 @@ func (s *simulation) miswireScreen(state *cell.State, plan *cell.Plan) {
 		state.Buffer = nil
 	case s.planted == hiddenPlace:
 		state.Buffer = state.Buffer[:min(len(state.Buffer), *s.settings.BufferSize)]
+	case s.planted == hideSequence2:
+		for i := range plan.Jobs {
+			plan.Jobs[i].Position2 = i + 1
+		}
+	case s.planted == rushOnlyOnFirst:
+		for i, row := range plan.Jobs {
+			plan.Jobs[i].Next = row.Next || row.State == cell.JobBetween && row.Position2 == len(plan.Jobs)
+		}
 	case s.planted == boundIsCost:
 		plan.LowerBound = plan.Cost
 	case s.planted == laterJobs && state.Machines[0].Changeover != nil:

@@ -26,11 +26,12 @@ func (j *judge) checkJobs() {
 		j.require(shown[id] == "", promiseSound, "job %s is in the plan twice", id)
 		shown[id] = state
 	}
-	for i, row := range j.plan.Jobs {
+	second := inSequenceOf(j.plan, 2)
+	for i, row := range second {
 		show(row.ID, row.State)
 		if row.State == cell.JobWaiting {
 			j.require(j.plan.Start <= row.Start1 && row.Start1 <= row.End1 && row.End1 <= row.Start2 && row.Start2 <= row.End2, promiseSound, "%+v is out of sequence", row)
-			j.require(i == 0 || j.plan.Jobs[i-1].End2 <= row.Start2, promiseSound, "%+v meets the job before it", row)
+			j.require(i == 0 || second[i-1].End2 <= row.Start2, promiseSound, "%+v meets the job before it", row)
 		}
 	}
 	for _, unplanned := range j.plan.Unplanned {

@@ -144,7 +144,7 @@ func (j *judge) checkPlannedChangeovers() {
 			j.require(slices.Contains(j.plan.Changeovers, *shown), promiseAgree, "the state has %+v, the plan %+v", *shown, j.plan.Changeovers)
 			t.product, t.job = shown.To, shown.Job
 		}
-		for _, row := range j.plan.Jobs {
+		for _, row := range inSequenceOf(j.plan, i+1) {
 			if ahead := row.State == cell.JobWaiting || i == 1 && row.State != cell.JobOn2; !ahead || !j.job(row.ID).needs(i+1) {
 				continue
 			}

@@ -113,6 +113,7 @@ func newSimulation(seed uint64) *simulation {
 	}
 	s.settings = s.drawSettings()
 	s.drawLine()
+	s.drawOvertaking(seed)
 	s.everFaulty = s.faults != faults{} || s.line.revisions
 	s.disk = &fakeDisk{records: map[string][]byte{}, s: s}
 	s.machines, s.plant = [2]*fakeMachine{newMachine(s, 1), newMachine(s, 2)}, plant{s: s}
