@@ -514,6 +514,7 @@ components:
         notes: *texts
         plan: {$ref: "#/components/schemas/plan"}
         omitted: *count
+        no_dates: *text
       oneOf:
         - {title: Done, properties: {ok: {const: true}}, not: {required: [error]}}
         - {title: Refused, properties: {ok: {const: false}}, required: [error]}
@@ -530,7 +531,8 @@ components:
     jobStatus:
       type: object
       required: [id, state]
-      properties: {id: *text, state: *jobState, end2: *time, late: *seconds, duplicate: *flag, provisional: *flag, ended: *time, reason: *text}
+      properties: {id: *text, state: *jobState, end2: *time, late: *seconds, duplicate: *flag, provisional: *flag, ended: *time, reason: *text,
+        end2_p90: *time, on_time: &chance {type: number, minimum: 0, maximum: 1}}
     quote:
       type: object
       required: [added_cost, delayed, delays]
@@ -550,6 +552,8 @@ components:
         id: *text
         state: *jobState
         end2: *time
+        end2_p90: *time
+        on_time: *chance
         late: *seconds
         duplicate: *flag
         provisional: *flag
@@ -615,6 +619,7 @@ components:
         assumptions: *texts
         offset: *count
         omitted: *count
+        no_dates: *text
         windows: {type: array, items: {$ref: "#/components/schemas/stop"}}
         jobs:
           type: array
@@ -622,7 +627,7 @@ components:
             type: object
             required: [id, state, start1, end1, start2, end2]
             properties: {id: *text, state: *jobState, start1: *time, end1: *time, start2: *time, end2: *time, due: *time, late: *seconds, next: *flag,
-              product: *text, quantity: *count, leaves1: *time}
+              product: *text, quantity: *count, leaves1: *time, end2_p90: *time, on_time: *chance}
         changeovers: {type: array, items: {$ref: "#/components/schemas/changeover"}}
         unplanned:
           type: array

@@ -123,6 +123,7 @@ window: ID Machine Kind Duration Start Cron Earliest Latest EveryRunning EveryJo
 const format2Fields = `cell: Finishing Ahead Disputed Answered DownExpected DownReason DownByWord QuickFailures ReportsItself Expiring DownLocked DownReported LeftPart Mounted SetUpFor FailedChangeovers By From To Began Expected Reported
 job: Pieces NoWaitBroken ByHand Reason Source DataLost ProductData Changeovers Lot Defaults Product Quantity Times Cycle1 Cycle2 Setup1 Setup2 MinWait MaxWait
 learned: Runs Changeovers Last Lots Basis From
+experience: Done Machines Runs Changeovers Repairs Breakdowns Worked Jobs BySlot ByWeekday Until Errors
 settled: Order Machine Job Outcome Unanswered Running Changeover`
 
 // checkFields requires all of sampleFields, and allows the optional ones.

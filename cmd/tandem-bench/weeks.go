@@ -15,6 +15,7 @@ import (
 
 type weeksCommand struct {
 	Scenario []weeks.Scenario `default:"plain,changeovers,biased" enum:"plain,changeovers,biased" help:"The scenarios to run."`
+	Second   []string         `default:"free" enum:"free,sequence" help:"How Tandem runs machine 2: free (with overtaking), in sequence, or both."`
 	Weeks    int              `default:"120" help:"Measured weeks of each scenario. Each has its own products and a new cell."`
 	Learning int              `default:"1" help:"Weeks that the cell runs before each measured one."`
 	Seed     uint64           `default:"1" help:"The first week's seed."`
@@ -91,9 +92,12 @@ func (w *weeksCommand) policies(ctx context.Context, scenario weeks.Scenario) (p
 	if w.Gain != nil {
 		options.ReorderGain = *w.Gain
 	}
-	policies = append(policies, weeks.Tandem(ctx, options))
-	if options.TrueMeans = true; scenario == weeks.Biased {
+	for _, second := range w.Second {
+		options.Overtaking, options.TrueMeans = second == "free", false
 		policies = append(policies, weeks.Tandem(ctx, options))
+		if options.TrueMeans = true; scenario == weeks.Biased {
+			policies = append(policies, weeks.Tandem(ctx, options))
+		}
 	}
 	return policies
 }
@@ -137,5 +141,12 @@ func printForecasts(cells []played) {
 	for _, c := range cells {
 		median, ninetieth, later := c.Sum().Forecasts.Errors()
 		fmt.Printf("| %s | %s | %.0f min | %.0f min | %.0f%% |\n", c.Name, secondMachine(c.Overtaking), median, ninetieth, 100*later)
+	}
+	fmt.Println("\n| `end2_p90` at a job's arrival | Machine 2 | Jobs given one | Ended by it | With weight 1, 3 and 10 | Mean width | Pinball loss | A fitted margin's width and loss | Mean `on_time`, and jobs on time | Brier score, and that of `end2` |")
+	fmt.Println("|---|---|---|---|---|---|---|---|---|---|")
+	for _, c := range cells {
+		d := c.Sum().Forecasts.Dates()
+		fmt.Printf("| %s | %s | %.0f%% | %.1f%% | %.0f%%, %.0f%%, %.0f%% | %.0f min | %.1f min | %.0f min, %.1f min | %.1f%%, %.1f%% | %.3f, %.3f |\n", c.Name, secondMachine(c.Overtaking),
+			100*d.Given, 100*d.Held, 100*d.HeldByWeight[0], 100*d.HeldByWeight[1], 100*d.HeldByWeight[2], d.Width, d.Loss, d.MarginWidth, d.MarginLoss, 100*d.Chance, 100*d.OnTime, d.Brier, d.PlainBrier)
 	}
 }

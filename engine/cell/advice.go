@@ -37,10 +37,10 @@ func (s *Snapshot) Quote(reading Clock, jobs []Job) Reply {
 	before, after := replan.Preview(&s.plant, now), replan.Preview(&with, now)
 	rows := after.ByID()
 	delays := delaysOf(before.Rows, rows)
-	return Reply{
+	return withDates(Reply{
 		Jobs:  convertAll(quoted, func(j *plant.Job) JobStatus { return openStatus(j, rows) }),
 		Quote: &Quote{AddedCost: rounded(after.Cost - before.Cost), Delayed: len(delays), Delays: delays[:min(len(delays), mostDelays)]},
-	}
+	}, after, s.outlook.With(&with, after))
 }
 
 func (s *Snapshot) checkNotOpen(quoted []*plant.Job) *refusal.Error {

@@ -9,6 +9,7 @@ import (
 	"example.com/tandem/engine/cell/internal/handshake"
 	"example.com/tandem/engine/cell/internal/interlock"
 	"example.com/tandem/engine/cell/internal/notice"
+	"example.com/tandem/engine/cell/internal/outlook"
 	"example.com/tandem/engine/cell/internal/plant"
 	"example.com/tandem/engine/cell/internal/record"
 	"example.com/tandem/engine/cell/internal/recorder"
@@ -19,15 +20,17 @@ import (
 
 // Cell is not safe for concurrent use: one loop owns it.
 type Cell struct {
-	clock      clock.Keeper
-	plant      *plant.Plant
-	saved      *record.Saved
-	interlocks *interlock.Interlocks
-	handshake  *handshake.Handshake
-	searches   search.Tracker
-	lateness   alarm.Lateness
-	recorder   *recorder.Recorder // nil unless the history is recorded
-	warnings   []Warning          // sorted by topic
+	clock           clock.Keeper
+	plant           *plant.Plant
+	saved           *record.Saved
+	interlocks      *interlock.Interlocks
+	handshake       *handshake.Handshake
+	searches        search.Tracker
+	lateness        alarm.Lateness
+	recorder        *recorder.Recorder // nil unless the history is recorded
+	warnings        []Warning          // sorted by topic
+	experience      *outlook.Keeper
+	savedExperience *record.Experience
 	publisher
 	ledger
 }
@@ -52,6 +55,10 @@ func Open(settings Settings, records []Record, usedOrders uint64) (c *Cell, err 
 	if err = c.openHistory(settings.History, stored); err != nil {
 		return nil, err
 	}
+	if c.savedExperience, err = record.LoadExperience(stored); err != nil {
+		return nil, err
+	}
+	c.experience = outlook.NewKeeper(c.savedExperience.Model)
 	p.LastOrder, c.revision = max(p.LastOrder, usedOrders), p.RevisionCeiling
 	p.ConfigureWindows()
 	c.ledger = ledgerOf(p)
@@ -61,6 +68,7 @@ func Open(settings Settings, records []Record, usedOrders uint64) (c *Cell, err 
 // Step applies events in their order, replans once, and says what must be done.
 func (c *Cell) Step(reading Clock, events ...Event) Effects {
 	effects, version := Effects{Replies: make([]Reply, len(events))}, c.plant.Version
+	serial := c.plant.LastSerial
 	c.readClock(reading)
 	if c.recorder != nil {
 		c.recorder.PassTime()
@@ -76,7 +84,9 @@ func (c *Cell) Step(reading Clock, events ...Event) Effects {
 	f := c.replan()
 	c.handshake.FollowUp(f)
 	needsSearch := c.raiseAlarms(f)
+	c.experience.Observe(c.plant, serial)
 	effects.Snapshot, effects.Search = c.publish(f, version, needsSearch)
+	c.experience.Promise(c.snapshot.outlook, c.snapshot.shown, serial)
 	c.completeReplies(effects.Replies, f)
 	if !c.clock.Behind {
 		c.plant.Tidy()
@@ -107,6 +117,7 @@ func (c *Cell) correct(fix clock.Correction) {
 	if fix.Step() != 0 {
 		c.handshake.Correct(fix)
 		c.lateness.Correct(fix)
+		c.experience.Forget()
 		c.interlocks.SettleUntil, c.searchedAt = 0, 0
 	}
 }

@@ -68,6 +68,8 @@ type Reply struct {
 	Report      *ProductionReport `json:"report,omitempty"`
 	// Omitted is how many items were cut from the end of Jobs, to fit the broker's size limit.
 	Omitted int `json:"omitted,omitempty"`
+	// NoDates says why Jobs have no End2P90 and OnTime.
+	NoDates string `json:"no_dates,omitempty"`
 	*Suggestion
 }
 
@@ -123,6 +125,9 @@ type JobStatus struct {
 	// Ended and Reason say when and why a job was scrapped or cancelled.
 	Ended  Instant `json:"ended,omitempty"`
 	Reason string  `json:"reason,omitempty"`
+	// End2P90 and OnTime are as in PlannedJob. A reply from Step gets them from Snapshot.WithDates.
+	End2P90 Instant  `json:"end2_p90,omitempty"`
+	OnTime  *float64 `json:"on_time,omitempty"`
 }
 
 // Conflict is an operation under way that is forecast to run into a new window.

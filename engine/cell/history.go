@@ -141,7 +141,7 @@ func (c *Cell) changes(f *forecast.Forecast) []Record {
 		}
 		c.recorder.CountShift(f)
 	}
-	records := c.saved.Changes(c.plant, &c.clock)
+	records := c.savedExperience.AddTo(c.saved.Changes(c.plant, &c.clock), c.experience.Seen(), c.plant.Now)
 	if c.recorder != nil {
 		entries := c.recorder.Changes(len(records) > 0)
 		if len(records) == 0 && len(entries) > 0 {

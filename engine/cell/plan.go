@@ -18,7 +18,7 @@ func (s *Snapshot) Plan() Plan {
 	plan := Plan{
 		Revision: s.revision, Start: Instant(f.Now), Method: cmp.Or(s.proof.Method, "insertion"), Seconds: s.proof.Elapsed.Seconds(),
 		Cost: rounded(f.Cost), FlowTime: rounded(f.FlowTime), Makespan: f.Makespan, Tardiness: rounded(f.Tardiness), TotalCompletion: rounded(f.TotalCompletion),
-		Moved: forecast.Moves(s.baseline, f.Rows, nil), Assumptions: s.assumptions(), Windows: listOf(s.stops(), publicStop), Jobs: listOf(f.Rows, plannedJob),
+		Moved: s.Moved(), Assumptions: s.assumptions(), Windows: listOf(s.stops(), publicStop), Jobs: listOf(f.Rows, plannedJob),
 		Changeovers: convertAll(f.Changeovers, publicChangeover),
 		Unplanned:   s.unplanned(),
 	}
@@ -27,6 +27,7 @@ func (s *Snapshot) Plan() Plan {
 		bound = f.Cost
 	}
 	plan.LowerBound = rounded(bound)
+	s.addDates(&plan)
 	if plan.Overtaking = s.plant.Settings.Overtaking; plan.Overtaking {
 		plan.BoundCovers = "any sequence on each machine, after the work under way"
 	}

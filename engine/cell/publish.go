@@ -5,6 +5,7 @@ import (
 
 	"example.com/tandem/engine/cell/internal/clock"
 	"example.com/tandem/engine/cell/internal/forecast"
+	"example.com/tandem/engine/cell/internal/outlook"
 	"example.com/tandem/engine/cell/internal/search"
 	"example.com/tandem/engine/internal/model"
 )
@@ -61,6 +62,9 @@ func (c *Cell) publish(f *forecast.Forecast, version uint64, needsSearch bool) (
 		c.searchedAt = p.Now
 	}
 	s.plant, s.ledger, s.revision, c.snapshot = p.Clone(), ledgerOf(p), c.revision, s
+	if s.outlook = outlook.NewSource(&s.plant, s.shown, c.experience.Seen()); !replanned {
+		s.outlook = old.outlook
+	}
 	return s, startSearch
 }
 

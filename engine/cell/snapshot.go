@@ -6,6 +6,7 @@ import (
 
 	"example.com/tandem/engine"
 	"example.com/tandem/engine/cell/internal/forecast"
+	"example.com/tandem/engine/cell/internal/outlook"
 	"example.com/tandem/engine/cell/internal/plant"
 	"example.com/tandem/engine/cell/internal/search"
 	"example.com/tandem/engine/internal/model"
@@ -20,6 +21,7 @@ type Snapshot struct {
 	revision uint64
 	current  *forecast.Forecast
 	shown    *forecast.Forecast // current, or the slightly older one that the proof is for
+	outlook  outlook.Source     // of shown
 	baseline []forecast.Row
 	state    State
 	settling model.Time
@@ -75,5 +77,5 @@ func (s *Snapshot) Restate(reply Reply) (restated Reply, searched bool) {
 			reply.Jobs[i] = status
 		}
 	}
-	return reply, s.searchSeen || !s.current.Searchable()
+	return s.WithDates(reply), s.searchSeen || !s.current.Searchable()
 }

@@ -29,6 +29,8 @@ type Plan struct {
 	// In a part of a plan, Offset and Omitted count the items left out before and after it, of Jobs and then Unplanned.
 	Offset  int `json:"offset,omitempty"`
 	Omitted int `json:"omitted,omitempty"`
+	// NoDates says why Jobs have no End2P90 and OnTime.
+	NoDates string `json:"no_dates,omitempty"`
 }
 
 // PlannedJob is a job's place in the plan. Times that are past are the actual ones.
@@ -46,6 +48,11 @@ type PlannedJob struct {
 	Product  string  `json:"product,omitempty"`
 	Quantity int     `json:"quantity,omitempty"`
 	Leaves1  Instant `json:"leaves1,omitempty"` // when it frees machine 1, if that is after End1
+
+	// End2P90 is the time by which nine in ten such jobs end, given the run times, breakdowns and later arrivals that the cell has seen.
+	End2P90 Instant `json:"end2_p90,omitempty"`
+	// OnTime is the chance, from 0 to 1, that the job ends by Due. It is nil without a Due or an End2P90. Callers must not change it.
+	OnTime *float64 `json:"on_time,omitempty"`
 	// Position2 is its place in machine 2's sequence, from 1. It is set only with overtaking.
 	Position2 int `json:"position2,omitempty"`
 }

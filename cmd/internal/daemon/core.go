@@ -62,6 +62,8 @@ type core struct {
 	// is accepted again, when a repeated request can get a sure answer.
 	inDoubt  bool
 	warnings map[string]standingWarning // by topic
+	// beforeCommit, if set, sees each step's effects while they are not yet safe to carry out.
+	beforeCommit func(cell.Effects)
 }
 
 type standingWarning struct {
@@ -190,6 +192,9 @@ func (c *core) attempt(clock cell.Clock, events []cell.Event, taken []int, repli
 		batch = append(batch, events[i])
 	}
 	effects = c.cell.Step(clock, batch...)
+	if c.beforeCommit != nil {
+		c.beforeCommit(effects)
+	}
 	var lastOrder uint64
 	for _, order := range effects.Orders {
 		lastOrder = max(lastOrder, order.Number)

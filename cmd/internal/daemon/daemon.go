@@ -113,6 +113,7 @@ func (d *Daemon) start(ctx context.Context) error {
 	} else if err != nil {
 		return fmt.Errorf("state directory %s: %w; restore a backup, or move the directory away", d.config.StateDir, err)
 	}
+	d.core.beforeCommit = beginDates
 	mqtt := d.config.MQTT
 	if mqtt.Broker == "" {
 		embedded, err := broker.Start(broker.Options{Listen: mqtt.Listen, Dir: filepath.Join(d.config.StateDir, "broker"),

@@ -94,7 +94,7 @@ func (d *Daemon) step(batch []input) engine.Time {
 	for _, in := range batch {
 		var reply cell.Reply
 		if in.event != nil {
-			reply, replies = replies[0], replies[1:]
+			reply, replies = d.withDates(replies[0]), replies[1:]
 		}
 		if in.done != nil {
 			in.done(reply)

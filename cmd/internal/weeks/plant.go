@@ -156,7 +156,8 @@ func (p *plant) start(orders []cell.Order) (reports []cell.Report, err error) {
 	for _, order := range orders {
 		i := order.Machine - 1
 		m := &p.machines[i]
-		if !m.free() || !fits(order.Machine, p.now, order.Duration) {
+		// A policy may have learned that the work takes less than its order says, but hardly as little as half.
+		if !m.free() || !fits(order.Machine, p.now, order.Duration/2) {
 			return nil, fmt.Errorf("order %d for %s finds machine %d busy, down or due for maintenance", order.Number, order.Job, order.Machine)
 		}
 		takes := p.changeover

@@ -12,7 +12,8 @@ import (
 type Options struct {
 	Work        int64 // steps of search after each change
 	ReorderGain float64
-	// TrueMeans gives it the products' true mean times as their planned ones.
+	Overtaking  bool
+	// TrueMeans gives it the products' true mean times as their planned ones, and has it learn none.
 	TrueMeans bool
 }
 
@@ -30,7 +31,7 @@ func Tandem(ctx context.Context, options Options) Policy {
 	if options.TrueMeans {
 		name += ", told the true means"
 	}
-	return Policy{Name: name, begin: func(w *Week) (controller, error) {
+	return Policy{Name: name, Overtaking: options.Overtaking, begin: func(w *Week) (controller, error) {
 		opened, err := cell.Open(options.settings(w), nil, 0)
 		return &tandem{ctx: ctx, cell: opened, search: engine.Options{Work: options.Work, Threads: 1}}, err
 	}}
@@ -38,7 +39,7 @@ func Tandem(ctx context.Context, options Options) Policy {
 
 func (o Options) settings(w *Week) cell.Settings {
 	settings := cell.DefaultSettings()
-	settings.ReorderGain = o.ReorderGain
+	settings.ReorderGain, settings.Overtaking, settings.PlannedTimesOnly = o.ReorderGain, o.Overtaking, o.TrueMeans
 	for i, hour := range serviceAt {
 		settings.Windows = append(settings.Windows, cell.Window{Machine: i + 1, Cron: fmt.Sprintf("0 %d * * *", hour), Duration: serviceTakes})
 	}
@@ -58,7 +59,7 @@ func (o Options) settings(w *Week) cell.Settings {
 
 func (t *tandem) react(p *plant, reports []cell.Report, arrived []*job) (orders []cell.Order, wake cell.Instant, err error) {
 	if t.snapshot != nil && p.measuring() && (len(arrived) > 0 || len(reports) > 0 && reports[0].State != cell.Started) {
-		p.result.Moves += t.snapshot.Plan().Moved // the plan counts anew from such an event
+		p.result.Moves += t.snapshot.Moved() // the plan counts anew from such an event
 	}
 	for events := t.events(reports, arrived); ; arrived = nil {
 		effects := t.cell.Step(cell.Clock{Wall: p.now, Uptime: p.now.Sub(monday)}, events...)
@@ -67,11 +68,13 @@ func (t *tandem) react(p *plant, reports []cell.Report, arrived []*job) (orders 
 				return nil, 0, reply.Error
 			}
 		}
-		for i, j := range arrived {
-			j.promise = effects.Replies[len(events)-1].Jobs[i]
-		}
 		if effects.Snapshot != nil {
 			t.snapshot = effects.Snapshot
+		}
+		if len(arrived) > 0 {
+			for i, status := range t.snapshot.WithDates(effects.Replies[len(events)-1]).Jobs {
+				arrived[i].promise = status
+			}
 		}
 		// A machine's answer to an order starts the search anew.
 		if !effects.Search || len(effects.Orders) > 0 {

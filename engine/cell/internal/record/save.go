@@ -55,7 +55,7 @@ func appendChanged[T plant.Job | plant.Window | plant.Observed, Stored job | win
 	return records
 }
 
-func encode[T job | window | observed | head | []uint64 | []outage | []settlement](key string, value T) Record {
+func encode[T job | window | seen | observed | head | []uint64 | []outage | []settlement](key string, value T) Record {
 	encoded, err := cbor.Marshal(value)
 	if err != nil {
 		panic(err) // these types hold nothing that CBOR cannot

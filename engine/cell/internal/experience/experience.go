@@ -1,0 +1,97 @@
+// Package experience keeps a small model of what a cell has seen: how run times
+// scatter, how machines break down, which jobs arrive and when, and how well its dates have held.
+package experience
+
+import (
+	"fmt"
+	"slices"
+
+	"example.com/tandem/engine/cell/internal/history"
+	"example.com/tandem/engine/internal/model"
+)
+
+const (
+	// LeastJobs is how many jobs a cell must have completed before it estimates from them.
+	LeastJobs = 30
+
+	mostRatios, mostRepairs, mostErrors = 100, 40, 500
+	// widestRatio limits the harm of a forgotten report.
+	widestRatio = 4
+)
+
+// Model is what a cell has seen. Its lists hold the latest readings, oldest first.
+// They are only appended to or cut, so a copy of the Model never changes.
+type Model struct {
+	Done     int // jobs, counted up to LeastJobs
+	Machines [2]Machine
+	Arrivals Arrivals
+	// Errors are by how much jobs ended after the uncorrected date that was given at their arrival, in units of that date's uncertainty.
+	Errors []float32
+}
+
+// Machine is what has been seen of one machine.
+type Machine struct {
+	Runs, Changeovers []float32 // real times as multiples of the forecast ones
+	Repairs           []model.Time
+	// Breakdowns have struck in Worked time. Both are halved now and then, so that old ones fade.
+	Breakdowns float64
+	Worked     model.Time
+}
+
+// Lack says why the model is no basis for estimates yet. It is empty if it is.
+func (m *Model) Lack() string {
+	if m.Done >= LeastJobs {
+		return ""
+	}
+	return fmt.Sprintf("too little history: the cell has completed %d of the %d jobs that it needs", m.Done, LeastJobs)
+}
+
+// Observe learns from something that has ended.
+func (m *Model) Observe(e *history.Entry) {
+	switch e.Kind {
+	case history.Operation, history.Changeover:
+		m.Machines[e.Machine-1].observeWork(e)
+	case history.Breakdown:
+		machine := &m.Machines[e.Machine-1]
+		if machine.Repairs = keep(machine.Repairs, e.Real, mostRepairs); e.Job != "" {
+			machine.Breakdowns++
+		}
+	}
+}
+
+func (m *Machine) observeWork(e *history.Entry) {
+	m.Worked += min(e.Real, widestRatio*e.Expected)
+	if m.Breakdowns > mostRepairs || m.Worked > 60*model.Day {
+		m.Breakdowns, m.Worked = m.Breakdowns/2, m.Worked/2
+	}
+	if !e.Measured || e.Expected <= 0 {
+		return
+	}
+	ratios := &m.Runs
+	if e.Kind == history.Changeover {
+		ratios = &m.Changeovers
+	}
+	*ratios = keep(*ratios, min(float32(e.Real)/float32(e.Expected), widestRatio), mostRatios)
+}
+
+// CountDone notes a completed job.
+func (m *Model) CountDone() { m.Done = min(m.Done+1, LeastJobs) }
+
+// ObserveError notes how one date has held; see Errors.
+func (m *Model) ObserveError(units float64) { m.Errors = keep(m.Errors, float32(units), mostErrors) }
+
+// Correction is what must be added to uncorrected dates, in units of their uncertainty, for a share of the
+// past ones to have held. Jobs that wait together miss their dates together, so a short record counts only in part.
+func (m *Model) Correction(share float64) float64 {
+	const halfTrustedAt = 200 // errors
+	n := float64(len(m.Errors))
+	if n == 0 {
+		return 0
+	}
+	return float64(slices.Sorted(slices.Values(m.Errors))[int(share*n)]) * n / (n + halfTrustedAt)
+}
+
+// keep appends an item, and drops the oldest ones beyond a length.
+func keep[T float32 | model.Time | Job](list []T, item T, most int) []T {
+	return append(list[max(0, len(list)+1-most):], item)
+}
