@@ -5,8 +5,8 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"example.com/tandem/adapters/plc"
 	"example.com/tandem/engine/cell"
-	"example.com/tandem/internal/plc"
 )
 
 // status is all that a machine has to tell. It survives a reset of the controller.

@@ -11,8 +11,8 @@ import (
 	"slices"
 	"sync"
 
-	"example.com/tandem/internal/modbus"
-	"example.com/tandem/internal/plc"
+	"example.com/tandem/adapters/modbus"
+	"example.com/tandem/adapters/plc"
 )
 
 // modbusPLC is a PLC's holding registers, with the faults of its server.

@@ -14,8 +14,8 @@ import (
 	"github.com/gopcua/opcua/uacp"
 	"github.com/gopcua/opcua/uasc"
 
-	"example.com/tandem/internal/opcua"
-	"example.com/tandem/internal/plc"
+	"example.com/tandem/adapters/opcua"
+	"example.com/tandem/adapters/plc"
 )
 
 // opcuaPLC is a PLC's tags, with the faults of its server. It is not the library's

@@ -8,8 +8,8 @@ import (
 	"sync"
 	"time"
 
+	"example.com/tandem/adapters/plc"
 	"example.com/tandem/engine/cell"
-	"example.com/tandem/internal/plc"
 )
 
 // scanEvery is the cycle time of a simulated PLC.

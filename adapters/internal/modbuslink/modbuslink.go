@@ -10,8 +10,8 @@ import (
 
 	"example.com/tandem/adapters/internal/link"
 	"example.com/tandem/adapters/internal/plclink"
-	"example.com/tandem/internal/modbus"
-	"example.com/tandem/internal/plc"
+	"example.com/tandem/adapters/modbus"
+	"example.com/tandem/adapters/plc"
 )
 
 // Kind is this link's row in the table of links.

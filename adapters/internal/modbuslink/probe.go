@@ -11,8 +11,8 @@ import (
 
 	"example.com/tandem/adapters/internal/link"
 	"example.com/tandem/adapters/internal/plclink"
-	"example.com/tandem/internal/modbus"
-	"example.com/tandem/internal/plc"
+	"example.com/tandem/adapters/modbus"
+	"example.com/tandem/adapters/plc"
 )
 
 // searchTimeout is the longest that a probe waits for a unit which the settings do not name.

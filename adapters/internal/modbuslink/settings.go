@@ -8,8 +8,8 @@ import (
 
 	"example.com/tandem/adapters/internal/link"
 	"example.com/tandem/adapters/internal/plclink"
-	"example.com/tandem/internal/modbus"
-	"example.com/tandem/internal/plc"
+	"example.com/tandem/adapters/modbus"
+	"example.com/tandem/adapters/plc"
 )
 
 const (

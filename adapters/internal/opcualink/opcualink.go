@@ -6,7 +6,7 @@ import (
 
 	"example.com/tandem/adapters/internal/link"
 	"example.com/tandem/adapters/internal/plclink"
-	"example.com/tandem/internal/plc"
+	"example.com/tandem/adapters/plc"
 )
 
 // Kind is this link's row in the table of links.

@@ -12,7 +12,7 @@ import (
 
 	"example.com/tandem/adapters/internal/link"
 	"example.com/tandem/adapters/internal/plclink"
-	"example.com/tandem/internal/plc"
+	"example.com/tandem/adapters/plc"
 )
 
 // The limits of the search for the tags: the nodes that it visits, and how many it asks about at once.

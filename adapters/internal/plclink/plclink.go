@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"example.com/tandem/adapters/internal/link"
+	"example.com/tandem/adapters/plc"
 	"example.com/tandem/engine"
 	"example.com/tandem/engine/cell"
-	"example.com/tandem/internal/plc"
 )
 
 // Device reads and writes one machine's tags. It connects when it must, also after a failure, and gives up within the

@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"example.com/tandem/adapters/internal/link"
+	"example.com/tandem/adapters/plc"
 	"example.com/tandem/engine/cell"
-	"example.com/tandem/internal/plc"
 )
 
 const (

@@ -3,9 +3,9 @@ package plclink
 import (
 	"fmt"
 
+	"example.com/tandem/adapters/plc"
 	"example.com/tandem/engine"
 	"example.com/tandem/engine/cell"
-	"example.com/tandem/internal/plc"
 )
 
 // status is what a PLC says of its machine, without the values that count on their own.
