@@ -24,6 +24,7 @@ type Config struct {
 	HTTP     HTTP
 	Machines [2]Machine
 	Store    Store
+	History  History
 	Log      Log
 
 	Sparkplug Sparkplug
@@ -113,10 +114,12 @@ func defaults() *Config {
 		MQTT:     MQTT{Listen: "127.0.0.1:1883", Prefix: "tandem/v1", Encoding: codec.JSON},
 		HTTP:     HTTP{Listen: "127.0.0.1:8080"},
 		Machines: [2]Machine{machine, machine},
+		History:  defaultHistory,
 		Store:    Store{MaxSize: 256e6},
 		Log:      Log{Format: "text"},
 	}
 	c.Settings.Zone = SystemZone()
+	c.Settings.History.Shifts = cell.DefaultShifts()
 	return c
 }
 

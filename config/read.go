@@ -31,6 +31,7 @@ func (t *table) read(c *Config) {
 		machines.sub(fmt.Sprint(i+1)).readMachine(c, i)
 	}
 	set(t.sub("store"), "max_size", &c.Store.MaxSize, ParseSize)
+	t.readHistory(c)
 	t.sub("log").readLog(&c.Log)
 	t.readLine(&c.Settings)
 	t.readWindows(&c.Settings)

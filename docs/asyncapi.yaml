@@ -79,6 +79,22 @@ channels:
     address: tandem/v1/{cell}/request/plan/get
     parameters: *cell
     messages: {planGet: {payload: {$ref: "#/components/schemas/planGet"}}}
+  historyGet:
+    address: tandem/v1/{cell}/request/history/get
+    parameters: *cell
+    messages: {historyGet: {payload: {$ref: "#/components/schemas/historyGet"}}}
+  reportGet:
+    address: tandem/v1/{cell}/request/report/get
+    parameters: *cell
+    messages: {reportGet: {payload: {$ref: "#/components/schemas/reportGet"}}}
+  learnedGet:
+    address: tandem/v1/{cell}/request/learned/get
+    parameters: *cell
+    messages: {learnedGet: {payload: {$ref: "#/components/schemas/learnedGet"}}}
+  learnedReset:
+    address: tandem/v1/{cell}/request/learned/reset
+    parameters: *cell
+    messages: {learnedReset: {payload: {$ref: "#/components/schemas/learnedReset"}}}
   cellPause:
     address: tandem/v1/{cell}/request/cell/pause
     parameters: *cell
@@ -215,6 +231,30 @@ operations:
     summary: Gives a part of the plan. Nothing changes.
     action: receive
     channel: {$ref: "#/channels/planGet"}
+    reply: *reply
+    bindings: *plain
+  historyGet:
+    summary: Gives a page of the history. Nothing changes.
+    action: receive
+    channel: {$ref: "#/channels/historyGet"}
+    reply: *reply
+    bindings: *plain
+  reportGet:
+    summary: Reports on a shift, a day or a range. Nothing changes.
+    action: receive
+    channel: {$ref: "#/channels/reportGet"}
+    reply: *reply
+    bindings: *plain
+  learnedGet:
+    summary: Gives the learned times. Nothing changes.
+    action: receive
+    channel: {$ref: "#/channels/learnedGet"}
+    reply: *reply
+    bindings: *plain
+  learnedReset:
+    summary: Forgets learned times.
+    action: receive
+    channel: {$ref: "#/channels/learnedReset"}
     reply: *reply
     bindings: *plain
   cellPause:
@@ -370,6 +410,26 @@ components:
       type: object
       additionalProperties: false
       properties: {ref: *ref, offset: *count, limit: *count, revision: *count}
+    historyGet:
+      description: The payload may also be empty.
+      type: object
+      additionalProperties: false
+      properties: {ref: *ref, from: *moment, to: *moment, kind: {type: [string, array], items: *text}, machine: *which, job: *id, product: *product, event: *text,
+        newest: *flag, after: *count, limit: *count}
+    reportGet:
+      description: The payload may also be empty.
+      type: object
+      additionalProperties: false
+      properties: {ref: *ref, shift: *moment, day: *moment, from: *moment, to: *moment, by: {type: string, enum: [hour, shift, day]}}
+    learnedGet:
+      description: The payload may also be empty.
+      type: object
+      additionalProperties: false
+      properties: {ref: *ref, product: *product, after: *product}
+    learnedReset:
+      type: object
+      additionalProperties: false
+      properties: {ref: *ref, product: *product, machine: *which, all: *flag}
     cellPause:
       description: The payload may also be empty.
       type: object
@@ -438,8 +498,9 @@ components:
     report:
       description: A machine may send its order back whole, with the state added. Other fields are ignored.
       type: object
-      required: [state]
       properties:
+        progress: {type: [number, "null"], minimum: 0, maximum: 1, description: "The share of the work that is done. With this or pieces, a missing state means started."}
+        pieces: {type: [integer, "null"], minimum: 0, description: "The pieces done so far, or with finished the good ones."}
         state: {type: string, enum: [accepted, started, finished, failed, down, up], description: "Tandem also reads done, complete and completed as finished."}
         order: *count
         until: *moment
@@ -460,8 +521,8 @@ components:
         ref: *ref
       anyOf:
         - {title: About an order, required: [order]}
-        - {title: A finished job, required: [job], properties: {state: {enum: [finished]}}}
-        - {title: About the machine, properties: {state: {enum: [down, up]}}}
+        - {title: A finished job, required: [job, state], properties: {state: {enum: [finished]}}}
+        - {title: About the machine, required: [state], properties: {state: {enum: [down, up]}}}
 
     # Replies.
     reply:
@@ -513,11 +574,76 @@ components:
             properties: {start: *time, added_cost: {type: number}}
         notes: *texts
         plan: {$ref: "#/components/schemas/plan"}
+        history:
+          type: object
+          required: [entries]
+          properties:
+            entries: &entries {type: array, items: {$ref: "#/components/schemas/historyEntry"}}
+            next: *number
+            unfinished: *entries
+        report: {$ref: "#/components/schemas/productionReport"}
+        learned:
+          type: object
+          required: [times]
+          properties:
+            next: *text
+            times:
+              type: array
+              items:
+                type: object
+                required: [product, machine, kind, factor, lots, seen, planned, learned, used]
+                properties: {product: *text, machine: *which, kind: {type: string, enum: [operation, changeover]}, factor: {type: number}, lots: *count, seen: *count,
+                  planned: *seconds, learned: *seconds, per_piece: *flag, used: *flag}
         omitted: *count
         no_dates: *text
       oneOf:
         - {title: Done, properties: {ok: {const: true}}, not: {required: [error]}}
         - {title: Refused, properties: {ok: {const: false}}, required: [error]}
+    historyEntry:
+      type: object
+      required: [kind, start, end]
+      properties: {number: *number, kind: {type: string, enum: [operation, changeover, breakdown, maintenance, job, state, shift, event]}, start: *time, end: *time,
+        machine: *which, job: *text, order: *number, window: *text, product: *text, from: *text, quantity: *count, pieces: *count,
+        planned: *seconds, expected: *seconds, real: *seconds, planned_start: *time, due: *time, measured: *flag, outcome: *text, reason: *text, by_hand: *flag, withdrawn: *flag,
+        state: *text, event: *text, message: *text, jobs: *count, planned_jobs: *count, planned_pieces: *count}
+    production:
+      type: object
+      required: [start, end, jobs_done, pieces_done, machines]
+      properties: &production
+        start: *time
+        end: *time
+        jobs_done: *count
+        pieces_done: *count
+        jobs_scrapped: *count
+        pieces_scrapped: *count
+        jobs_cancelled: *count
+        jobs_with_due: *count
+        jobs_late: *count
+        on_time: {type: number}
+        flow_time: *seconds
+        machines:
+          type: array
+          items:
+            type: object
+            required: [machine, time]
+            properties: {machine: *which, time: {type: object, additionalProperties: *seconds}, operations: *count, failed: *count, changeovers: *count, breakdowns: *count,
+              availability: {type: number}, performance: {type: number}, quality: {type: number}, oee: {type: number}}
+    productionReport:
+      type: object
+      required: [timezone, start, end, jobs_done, pieces_done, machines, stops, products, shifts]
+      properties:
+        <<: *production
+        timezone: *text
+        periods: {type: array, items: {$ref: "#/components/schemas/production"}}
+        stops:
+          type: array
+          items: {type: object, properties: {machine: *which, state: *text, reason: *text, count: *count, seconds: *seconds}}
+        products:
+          type: array
+          items: {type: object, properties: {product: *text, machine: *which, kind: *text, count: *count, pieces: *count, planned: *seconds, expected: *seconds, real: *seconds}}
+        shifts:
+          type: array
+          items: {type: object, properties: {start: *time, end: *time, jobs_planned: *count, jobs_done: *count, pieces_planned: *count, pieces_done: *count}}
     error:
       type: object
       required: [code, field, message]
@@ -686,7 +812,7 @@ components:
     operation:
       type: object
       required: [job, start, end]
-      properties: {order: *number, job: *text, start: *time, end: *time, remaining: *seconds, product: *text, quantity: *count}
+      properties: {order: *number, job: *text, start: *time, end: *time, remaining: *seconds, product: *text, quantity: *count, progress: {type: number}, pieces: *count}
     idle:
       type: object
       required: [code, reason]

@@ -20,13 +20,15 @@ type Decoder struct {
 	DataCarrier string
 }
 
-// Request is a decoded request. One of Event, Quote, Suggest and Page is set, unless it was refused.
+// Request is a decoded request. One field beside Encoding is set, unless it was refused.
 type Request struct {
 	Encoding Encoding
 	Event    cell.Event
 	Quote    []cell.Job
 	Suggest  *Suggest
 	Page     *Page
+	History  *HistoryQuery
+	Report   *ReportQuery
 
 	ref []byte
 }
@@ -99,6 +101,10 @@ var requestForms = map[string]requestForm{
 	"plan/get": {"", []string{"offset", "limit", "revision", "ref"}, func(r *reader, rec *record, q *Request) {
 		q.Page = &Page{int(r.count(rec.get("offset"), math.MaxInt32)), int(r.count(rec.get("limit"), math.MaxInt32)), r.count(rec.get("revision"), maxOrders)}
 	}},
+	"history/get":   historyForm,
+	"report/get":    reportForm,
+	"learned/get":   showLearnedForm,
+	"learned/reset": resetLearnedForm,
 	"changeover/done": eventForm("", []string{"machine", "job", "to"}, func(r *reader, rec *record) cell.Event {
 		return cell.FinishChangeover{Machine: r.oneMachine(rec.get("machine")), Job: r.id(rec.get("job")), To: r.id(rec.get("to"))}
 	}),
@@ -116,7 +122,7 @@ var requestForms = map[string]requestForm{
 }
 
 // mayBeEmpty are the requests that need no payload.
-var mayBeEmpty = []string{"cell/pause", "cell/resume", "plan/get"}
+var mayBeEmpty = []string{"cell/pause", "cell/resume", "plan/get", "history/get", "report/get", "learned/get"}
 
 // Paths lists the requests, such as "job/add".
 func Paths() []string { return slices.Sorted(maps.Keys(requestForms)) }

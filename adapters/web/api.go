@@ -48,12 +48,18 @@ func (s *site) carryOut(w http.ResponseWriter, r *http.Request, decode func(body
 	if err != nil {
 		reply.Error = &cell.Error{Code: codec.CodeMalformed, Message: "the body was cut short: " + err.Error()}
 	} else if refused == nil {
-		if reply, err = s.cell.Request(r.Context(), request); err != nil {
-			reply.Error = &cell.Error{Code: codeUnavailable, Message: fmt.Sprintf("%v; send the request again", err)}
-		}
+		reply = s.replyTo(r, request)
 	}
 	reply.Notes = append(notes, reply.Notes...)
 	answer(w, request, reply)
+}
+
+func (s *site) replyTo(r *http.Request, request codec.Request) cell.Reply {
+	reply, err := s.cell.Request(r.Context(), request)
+	if err != nil {
+		reply.Error = &cell.Error{Code: codeUnavailable, Message: fmt.Sprintf("%v; send the request again", err)}
+	}
+	return reply
 }
 
 func (s *site) request(w http.ResponseWriter, r *http.Request) {

@@ -72,6 +72,9 @@ func Handler(running Cell, options Options) http.Handler {
 	mux.HandleFunc("GET /api/plan", s.plan)
 	mux.HandleFunc("GET /api/state", s.state)
 	mux.HandleFunc("GET /api/events", s.events)
+	for _, name := range []string{"history", "report", "learned"} {
+		mux.Handle("GET /api/"+name, s.ask(name+"/get"))
+	}
 	mux.HandleFunc("GET /api/stream", s.stream)
 	mux.HandleFunc("POST /api/job/upload", s.upload)
 	mux.HandleFunc("POST /api/machine/{number}/report", s.report)

@@ -13,7 +13,9 @@ const (
 	onTimeColumn  = ">on time?"
 )
 
-func safeEndText(end cell.Instant, at func(cell.Instant) string) string { return pick(end != 0, at(end), "") }
+func safeEndText(end cell.Instant, at func(cell.Instant) string) string {
+	return pick(end != 0, at(end), "")
+}
 
 func chanceText(chance *float64) string {
 	if chance == nil {

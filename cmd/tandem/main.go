@@ -28,6 +28,8 @@ type commands struct {
 	Probe         probeCommand         `cmd:"" help:"Read the machines' PLCs, and say what is wrong with their setup."`
 	Submit        submitCommand        `cmd:"" help:"Send jobs to a running cell."`
 	Status        statusCommand        `cmd:"" help:"Show a running cell, or explain one job."`
+	Report        reportCommand        `cmd:"" help:"Report on a shift, a day or a range: output, lost time and OEE."`
+	Learned       learnedCommand       `cmd:"" help:"Show or reset the real times that a cell has learned."`
 	Maintenance   maintenanceCommand   `cmd:"" help:"Find the cheapest time for a stop, in a file or on a running cell."`
 	Solve         solveCommand         `cmd:"" help:"Plan a problem file or a job list."`
 	Bounds        boundsCommand        `cmd:"" help:"Print every lower bound that applies to a problem."`

@@ -21,8 +21,13 @@ type HistorySettings struct {
 	Record bool
 	// UsedNumbers is the highest number of an entry that the caller holds. It matters only if the stored state was lost.
 	UsedNumbers uint64
-	// Shifts are the times of day at which shifts start. With none, they are 06:00, 14:00 and 22:00.
+	// Shifts are the times of day at which shifts start. With none, they are the DefaultShifts.
 	Shifts []engine.Time
+}
+
+// DefaultShifts start at 06:00, 14:00 and 22:00.
+func DefaultShifts() []engine.Time {
+	return []engine.Time{6 * engine.Hour, 14 * engine.Hour, 22 * engine.Hour}
 }
 
 // HistoryPrefix begins the key of each record of entries. The rest is the number of its last entry, as 16 hexadecimal digits.
@@ -107,13 +112,12 @@ func ReadHistory(value []byte) (entries []HistoryEntry, err error) {
 }
 
 // UnfinishedHistory lists the entries that are still growing, as of the last step: each machine's
-// present state, and the shift. It also gives the number of the last finished entry.
-func (c *Cell) UnfinishedHistory() (entries []HistoryEntry, last uint64) {
-	if c.recorder == nil {
-		return nil, 0
+// present state, and the shift. It also gives the time of that step.
+func (c *Cell) UnfinishedHistory() (entries []HistoryEntry, now Instant) {
+	if c.recorder != nil {
+		entries = convertAll(c.recorder.Unfinished(), publicEntry)
 	}
-	unfinished, last := c.recorder.Unfinished()
-	return convertAll(unfinished, publicEntry), last
+	return entries, Instant(c.plant.Now)
 }
 
 // ShiftAt is the start and the end of the shift that a moment lies in.
@@ -123,6 +127,9 @@ func (s Settings) ShiftAt(at Instant) (start, end Instant) {
 }
 
 func (h HistorySettings) shifts() []model.Time {
+	if len(h.Shifts) == 0 {
+		h.Shifts = DefaultShifts()
+	}
 	return convertAll(h.Shifts, func(start engine.Time) model.Time { return model.Time((start%engine.Day + engine.Day) % engine.Day) })
 }
 

@@ -27,13 +27,13 @@ type background struct {
 	suggestions map[codec.Suggest]func() cell.Reply
 }
 
-// answerInBackground works out a quote, a suggestion or a page of the plan outside the loop, so that it delays no order.
+// answerInBackground works out a quote, a suggestion, a report or a page outside the loop, so that it delays no order.
 func (d *Daemon) answerInBackground(request codec.Request, answer func(cell.Reply)) {
 	view, _ := d.Watch()
 	select {
 	case d.background.slots <- struct{}{}:
 	default:
-		answer(cell.Reply{Error: &cell.Error{Code: codeBusy, Message: "too many quotes, suggestions and pages of the plan are under way; ask again in a moment"}})
+		answer(cell.Reply{Error: &cell.Error{Code: codeBusy, Message: "too many quotes, suggestions, reports and pages are under way; ask again in a moment"}})
 		return
 	}
 	work := func() cell.Reply { return view.Snapshot.Quote(d.clock.Read(), request.Quote) }
@@ -41,6 +41,8 @@ func (d *Daemon) answerInBackground(request codec.Request, answer func(cell.Repl
 		work = d.suggestion(view.Snapshot, *request.Suggest)
 	} else if request.Page != nil {
 		work = func() cell.Reply { return d.background.paged.read(view.Snapshot, *request.Page) }
+	} else if request.History != nil || request.Report != nil {
+		work = d.readHistory(request)
 	}
 	d.workers.Go(func() {
 		defer func() { <-d.background.slots }()

@@ -45,6 +45,7 @@ type Daemon struct {
 	links      [2]links.Link // by machine; both are the same link if they are of one kind
 	shared     sharedView
 	counts     counts
+	history    history
 
 	firstAttempts firstAttempts
 	observeStep   func(cell.Effects) // nil unless Sparkplug is on
@@ -108,6 +109,7 @@ func (d *Daemon) start(ctx context.Context) error {
 	d.counts.register(d)
 	settings := d.clock.scaled(d.config.Settings)
 	settings.CheckData = d.checkData
+	d.openHistory(disk, &settings)
 	if d.core, err = newCore(settings, &loggedDisk{disk: disk, log: d.log}); errors.Is(err, cell.ErrNewerFormat) {
 		return fmt.Errorf("state directory %s: %w; run that release, or restore a backup", d.config.StateDir, err)
 	} else if err != nil {
@@ -143,6 +145,7 @@ func (d *Daemon) start(ctx context.Context) error {
 	d.workers.Go(func() { d.search(ctx) })
 	d.workers.Go(func() { d.publishViews(ctx) })
 	d.workers.Go(func() { clockWatch.run(ctx, d.enqueue) })
+	d.workers.Go(func() { d.tidyHistory(ctx) })
 	d.workers.Go(serve)
 	select {
 	case <-d.firstAttempts.done:

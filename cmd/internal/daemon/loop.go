@@ -78,7 +78,7 @@ func (d *Daemon) step(batch []input) engine.Time {
 	}
 	began, clock := time.Now(), d.clock.Read()
 	d.counts.stepBegan.Store(&began)
-	effects := d.core.handle(clock, events)
+	effects := d.core.handle(clock, append(events, d.takeUnrecorded(batch)...))
 	for _, repeat := range repeats {
 		d.repeatWhileDown(clock, repeat.Machine, &effects)
 	}
@@ -140,6 +140,7 @@ func (d *Daemon) announce(notice cell.Notice) {
 	}
 	d.log.Log(context.Background(), level, notice.Message, "event", notice.Kind)
 	d.counts.countEvent(notice)
+	d.recordOwn(notice)
 	d.bus.publishEvent(notice)
 }
 

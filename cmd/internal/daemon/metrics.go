@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"io"
 	"net/http"
@@ -48,13 +49,14 @@ var metricHelp = map[string]string{
 type counts struct {
 	set       *metrics.Set
 	steps     *metrics.PrometheusHistogram
+	shift     func(context.Context, io.Writer)
 	searches  atomic.Uint64
 	stepBegan atomic.Pointer[time.Time] // nil between steps
 }
 
 func (c *counts) register(d *Daemon) {
 	metrics.ExposeMetadata(true)
-	c.set = metrics.NewSet()
+	c.set, c.shift = metrics.NewSet(), d.writeShiftMetrics
 	c.steps = c.set.NewPrometheusHistogramExt("tandem_step_seconds", metrics.ExponentialBuckets(0.0005, 2, 12))
 	for _, kind := range strings.Fields(eventKinds) {
 		c.events(kind)
@@ -93,7 +95,7 @@ func oneIf(condition bool) float64 {
 }
 
 // ServeHTTP adds the help texts, for which the library has no place.
-func (c *counts) ServeHTTP(w http.ResponseWriter, _ *http.Request) {
+func (c *counts) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	var plain strings.Builder
 	c.set.WritePrometheus(&plain)
 	metrics.WriteProcessMetrics(&plain)
@@ -106,6 +108,7 @@ func (c *counts) ServeHTTP(w http.ResponseWriter, _ *http.Request) {
 		}
 		_, _ = io.WriteString(w, line)
 	}
+	c.shift(r.Context(), w)
 }
 
 func (c *counts) orders(machine int, repeat bool) *metrics.Counter {

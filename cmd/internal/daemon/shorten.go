@@ -48,6 +48,9 @@ func shortReply(request codec.Request, reply cell.Reply, limit int) []byte {
 	if reply.Plan != nil {
 		return shortPlan(*reply.Plan, limit, func(plan cell.Plan) []byte { return request.Reply(cell.Reply{Plan: &plan}) })
 	}
+	if short := shortHistory(request, reply, limit); short != nil {
+		return short
+	}
 	jobs := reply.Jobs
 	write := func(count int) []byte {
 		reply.Jobs, reply.Omitted = jobs[:count], len(jobs)-count

@@ -199,7 +199,7 @@ func TestEveryCodeAndKindIsDocumented(t *testing.T) {
 }
 
 func TestTheManualNamesEveryPathAndField(t *testing.T) {
-	a, manual := readAPI(t), read(t, "docs/reference/mqtt.md")+read(t, "docs/reference/controllers.md")+read(t, "docs/reference/model.md")
+	a, manual := readAPI(t), read(t, "docs/reference/mqtt.md")+read(t, "docs/reference/controllers.md")+read(t, "docs/reference/model.md")+read(t, "docs/reference/history.md")
 	mentions(t, manual, codec.Paths())
 	for _, payload := range a.payloads() {
 		for _, path := range a.fields(payload, "") {

@@ -22,7 +22,7 @@ func (p *Plant) recordOperation(number int, at clock.Instant, outcome, reason st
 	e := history.Entry{Kind: history.Changeover, Span: clock.Span{Start: op.Began, End: at}, Machine: number, Job: op.Job, Order: op.Number,
 		Product: op.To, From: op.From, Planned: op.Duration, Expected: cmp.Or(op.Expected, op.Duration), Real: p.Worked(number, at), Outcome: outcome, Reason: reason, ByHand: byHand}
 	if j := p.On(number); j != nil {
-		e.Kind, e.Start, e.Product, e.Quantity = history.Operation, [...]clock.Instant{j.Start1, j.Start2}[number-1], j.Product(), j.Quantity()
+		e.Kind, e.Start, e.Product, e.Quantity = history.Operation, [...]clock.Instant{j.Start1, j.Start2}[number-1], j.Product(), cmp.Or(j.Pieces, j.Quantity())
 		if reported := p.Progress(number); outcome == Finished {
 			e.Pieces = j.GoodPieces()
 			if reported.Final && reported.Pieces > 0 {

@@ -95,12 +95,12 @@ func EventEntry(n notice.Notice) history.Entry {
 		Machine: n.Machine, Job: n.Job, Order: n.Order, Window: n.Window, Message: n.Message}
 }
 
-// Unfinished lists the entries that are still growing, as of the last step, and gives the number of the last finished one.
-func (r *Recorder) Unfinished() (entries []history.Entry, last uint64) {
+// Unfinished lists the entries that are still growing, as of the last step.
+func (r *Recorder) Unfinished() (entries []history.Entry) {
 	for _, e := range append(r.stretches[:2:2], r.shift) {
 		if e.End > e.Start {
 			entries = append(entries, e)
 		}
 	}
-	return entries, r.last
+	return entries
 }

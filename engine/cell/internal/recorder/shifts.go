@@ -14,9 +14,6 @@ import (
 
 // ShiftAt is the shift that a moment lies in. Shifts start at the given times of day, and each lasts until the next.
 func ShiftAt(starts []model.Time, zone *time.Location, at clock.Instant) clock.Span {
-	if len(starts) == 0 {
-		starts = []model.Time{6 * model.Hour, 14 * model.Hour, 22 * model.Hour}
-	}
 	year, month, today := at.Time().In(zone).Date()
 	var edges []clock.Instant
 	for day := today - 2; day <= today+2; day++ {
