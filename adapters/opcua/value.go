@@ -5,6 +5,7 @@ package opcua
 
 import (
 	"strings"
+	"unsafe"
 
 	"github.com/gopcua/opcua/ua"
 
@@ -35,7 +36,18 @@ func Variant(t plc.Type, v plc.Value) *ua.Variant {
 	case plc.Real:
 		return ua.MustVariant(float32(v.Number))
 	}
+	if v.Text == "" {
+		return emptyString()
+	}
 	return ua.MustVariant(v.Text)
+}
+
+// emptyString is a String of no bytes, for sending only. The library would send "" as a null String, which no PLC's
+// STRING can hold, and offers no other way. So this is the length 0, with the type in the variant's first field changed.
+func emptyString() *ua.Variant {
+	v := ua.MustVariant(uint32(0))
+	*(*byte)(unsafe.Pointer(v)) = byte(ua.TypeIDString)
+	return v
 }
 
 // ValueOf reads a variant. It fits only if it is a single value of exactly the tag's type.
