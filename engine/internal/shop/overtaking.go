@@ -46,9 +46,10 @@ type Schedule struct {
 	Second  []int        // machine 2's sequence as it can be run
 	Slots   []LineSlot   // by job; a started job's Start1 is its End1
 	Mounted [2][]Product // by machine and position, before the job there
-	Work    int          // the operations that the last result took to time
+	Work    int          // the jobs that were timed for the last result, some of them more than once
 
 	in        *Overtaking
+	asGiven   bool // see runsAsGiven
 	places    int
 	first     []int
 	jobs      []overtakingJob
@@ -77,7 +78,7 @@ type secondPosition struct {
 // NewSchedule makes room for the timing of an instance.
 func (in *Overtaking) NewSchedule() *Schedule {
 	n := len(in.Jobs)
-	return &Schedule{in: in, places: min(in.Places, n), Second: make([]int, n), Slots: make([]LineSlot, n),
+	return &Schedule{in: in, asGiven: in.runsAsGiven(), places: min(in.Places, n), Second: make([]int, n), Slots: make([]LineSlot, n),
 		Mounted: [2][]Product{make([]Product, n+1), make([]Product, n+1)}, jobs: make([]overtakingJob, n), positions: make([]secondPosition, n+1)}
 }
 
@@ -106,6 +107,10 @@ func (s *Schedule) Relaxed(wanted Sequences) Cost {
 
 func (s *Schedule) pass(first, wanted, urgent []int) {
 	in := s.in
+	if s.asGiven {
+		s.direct(Sequences{first, wanted})
+		return
+	}
 	s.first, s.timed, s.keepTurn, s.delayed = first, in.Started, s.keepTurn[:0], false
 	for position, j := range first {
 		if s.jobs[j] = (overtakingJob{position: position}); position < in.Started {
@@ -282,7 +287,6 @@ func (s *Schedule) timeFirst(k int) {
 	}
 	s.Mounted[0][position+1] = mounted
 	s.timed++
-	s.Work++
 }
 
 // timeSecond times job j at position k on machine 2.

@@ -71,19 +71,31 @@ func (s *searcher) accept(score shop.Score) {
 	s.score, s.current.First, s.current.Second = score, append(s.current.First[:0], s.trial.First...), append(s.current.Second[:0], s.trial.Second...)
 }
 
-// descend makes moves that gain until there is none.
+// descend makes moves that gain until there is none. Short moves come first, since they gain most often.
 func (s *searcher) descend() {
 	n := len(s.in.Jobs)
-	for from, unchanged := 0, 0; unchanged < n && !s.over; from, unchanged = (from+1)%n, unchanged+1 {
-		if from > reach && s.tryMoves(from, 0) {
-			unchanged = -1
+	for distance, gained := 1, false; !s.over; distance++ {
+		if distance >= min(n, reach+1) {
+			if !s.tryFront() && !gained {
+				return
+			}
+			distance, gained = 1, false
 		}
-		for to := max(0, from-reach); to < min(n, from+reach+1) && !s.over; to++ {
-			if to != from && s.tryMoves(from, to) {
-				unchanged = -1
+		for at := 0; at+distance < n && !s.over; at++ {
+			// Between neighbours, either move gives the same sequence, unless a batch moves.
+			if s.tryMoves(at+distance, at) || (distance > 1 || s.batch(at) > 1) && s.tryMoves(at, at+distance) {
+				gained = true
 			}
 		}
 	}
+}
+
+// tryFront tries each job that is beyond reach of the front there.
+func (s *searcher) tryFront() (gained bool) {
+	for from := reach + 1; from < len(s.in.Jobs) && !s.over; from++ {
+		gained = s.tryMoves(from, 0) || gained
+	}
+	return gained
 }
 
 // tryMoves tries each kind of move between two positions, and stops at the first that gains.
