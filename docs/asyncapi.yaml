@@ -735,6 +735,8 @@ components:
         cost: {type: number}
         lower_bound: {type: number}
         optimal: *flag
+        overtaking: *flag
+        bound_covers: *text
         method: *text
         seconds: *seconds
         flow_time: *seconds
@@ -753,7 +755,7 @@ components:
             type: object
             required: [id, state, start1, end1, start2, end2]
             properties: {id: *text, state: *jobState, start1: *time, end1: *time, start2: *time, end2: *time, due: *time, late: *seconds, next: *flag,
-              product: *text, quantity: *count, leaves1: *time, end2_p90: *time, on_time: *chance}
+              product: *text, quantity: *count, leaves1: *time, position2: *count, end2_p90: *time, on_time: *chance}
         changeovers: {type: array, items: {$ref: "#/components/schemas/changeover"}}
         unplanned:
           type: array
@@ -786,6 +788,7 @@ components:
         late_jobs: *count
         buffer: *texts
         buffer_size: *count
+        overtaking: *flag
         machines: {type: array, minItems: 2, maxItems: 2, items: {$ref: "#/components/schemas/machineState"}}
         usage:
           type: array
