@@ -188,11 +188,12 @@ func (s *statusCommand) queueText(screen term.Screen, plan cell.Plan, holds bool
 			text += "\n" + screen.Table(table) + pick(shown < count, "and "+term.Count(count-shown, "more "+noun)+" (--all)\n", "")
 		}
 	}
-	jobs := term.NewTable("job", "product?", "state", "starts", "leaves 1?", "ends", "due", "")
+	jobs := term.NewTable("job", "product?", "state", "starts", "leaves 1?", "ends", safeEndColumn, "due", onTimeColumn, "")
 	list("job", len(plan.Jobs), jobs, func(i int) {
 		j := plan.Jobs[i]
 		style, note := lateness(j.Late)
-		jobs.Styled(style, j.ID, term.Lot(j.Product, j.Quantity), string(j.State)+pick(j.Next, ", rush", ""), at(j.Start1), pick(holds && j.Leaves1 != 0, at(j.Leaves1), ""), at(j.End2), at(j.Due), note)
+		jobs.Styled(style, j.ID, term.Lot(j.Product, j.Quantity), string(j.State)+pick(j.Next, ", rush", ""), at(j.Start1), pick(holds && j.Leaves1 != 0, at(j.Leaves1), ""), at(j.End2),
+			safeEndText(j.End2P90, at), at(j.Due), chanceText(j.OnTime), note)
 	})
 	text += sequencesText(plan, s.All)
 	changeovers := term.NewTable("changeover for", "machine", "from", "to", "start", "end")
@@ -217,7 +218,7 @@ func (s *statusCommand) queueText(screen term.Screen, plan cell.Plan, holds bool
 	for _, assumption := range plan.Assumptions {
 		text += "Note: " + term.Safe(assumption) + "\n"
 	}
-	return text
+	return text + noDatesText(plan.NoDates)
 }
 
 // minutesText writes minutes as a duration. It rounds to seconds, since the figure has only hundredths of a minute.
@@ -233,5 +234,5 @@ func explanationText(screen term.Screen, e *cell.Explanation, at func(cell.Insta
 	for _, cause := range e.Causes {
 		table.Row(minutesText(cause.Minutes), cause.Text)
 	}
-	return text + fmt.Sprintf("\nArrived %s, ends %s%s.\n\n", at(e.Arrived), at(e.End2), pick(e.Due != 0, ", due "+at(e.Due), "")) + screen.Table(table)
+	return text + fmt.Sprintf("\nArrived %s, ends %s%s.\n%s\n", at(e.Arrived), at(e.End2), pick(e.Due != 0, ", due "+at(e.Due), ""), datesSentence(e.JobStatus, at)) + screen.Table(table)
 }

@@ -63,7 +63,8 @@ func (s *submitCommand) Run(ctx context.Context, out *console) error {
 }
 
 func submittedText(screen term.Screen, reply cell.Reply, state cell.State) string {
-	jobs, known, zone := term.NewTable("job", "state", "ends", ""), 0, zoneOf(state)
+	jobs, known, zone := term.NewTable("job", "state", "ends", safeEndColumn, onTimeColumn, ""), 0, zoneOf(state)
+	at := func(t cell.Instant) string { return clockText(t, state.Time, zone) }
 	var dropped, provisional int
 	for _, job := range reply.Jobs {
 		style, note := lateness(job.Late)
@@ -75,7 +76,7 @@ func submittedText(screen term.Screen, reply cell.Reply, state cell.State) strin
 			style, note = term.Yellow, note+" (provisional)"
 			provisional++
 		}
-		jobs.Styled(style, job.ID, string(job.State), clockText(cmp.Or(job.Ended, job.End2), state.Time, zone), note)
+		jobs.Styled(style, job.ID, string(job.State), at(cmp.Or(job.Ended, job.End2)), safeEndText(job.End2P90, at), chanceText(job.OnTime), note)
 		if job.Duplicate {
 			known++
 		}
@@ -90,6 +91,7 @@ func submittedText(screen term.Screen, reply cell.Reply, state cell.State) strin
 	if reply.Quote == nil {
 		return text + term.Count(len(reply.Jobs)-known, "job") + " added" + pick(known > 0, fmt.Sprintf("; %d known already", known), "") + ".\n"
 	}
+	text += noDatesText(reply.NoDates)
 	if len(reply.Quote.Delays) > 0 {
 		delays := term.NewTable("would delay", ">by", "")
 		for _, delay := range reply.Quote.Delays {
