@@ -33,11 +33,7 @@ func (s *Shop) runPLC(ctx context.Context, machines []*machine, changed <-chan s
 	cycle := time.NewTicker(scanEvery)
 	defer cycle.Stop()
 	for ready = sync.OnceFunc(ready); ; {
-		for _, m := range machines {
-			tags := memory.load(m.number)
-			m.scan(tags)
-			memory.store(m.number, tags)
-		}
+		s.scanAll(machines, memory)
 		ready()
 		select {
 		case <-ctx.Done():
@@ -47,6 +43,19 @@ func (s *Shop) runPLC(ctx context.Context, machines []*machine, changed <-chan s
 		case <-changed:
 		case <-cycle.C:
 		}
+	}
+}
+
+func (s *Shop) scanAll(machines []*machine, memory plcMemory) {
+	s.scanning.Lock()
+	defer s.scanning.Unlock()
+	if s.plcStopped {
+		return
+	}
+	for _, m := range machines {
+		tags := memory.load(m.number)
+		m.scan(tags)
+		memory.store(m.number, tags)
 	}
 }
 

@@ -13,6 +13,13 @@ type PLCFaults struct {
 	Cuts float64
 }
 
+// RunPLC switches the PLC between RUN and STOP. In STOP its server still answers, but its program does not scan.
+func (s *Shop) RunPLC(run bool) {
+	s.scanning.Lock()
+	defer s.scanning.Unlock()
+	s.plcStopped = !run
+}
+
 // PLCTally counts the faults that have struck a PLC.
 type PLCTally struct {
 	HalfWrites, LateRequests, LateReplies, Cuts int64

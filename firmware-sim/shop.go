@@ -59,6 +59,9 @@ type Shop struct {
 	began         time.Time
 	gotWrongOrder chan struct{}
 
+	scanning   sync.Mutex // held while a PLC scans
+	plcStopped bool
+
 	mu          sync.Mutex
 	machines    [2]machine
 	runs        []*Run

@@ -25,6 +25,8 @@ type (
 	Machine = link.Machine
 	// Keys reads a machine's table in the settings file.
 	Keys = link.Keys
+	// Kind describes one kind of link.
+	Kind = link.Kind
 	// TagRow is one line of a PLC's register or tag map.
 	TagRow = link.TagRow
 	// Findings is what a probe has learnt of one machine's PLC.

@@ -117,7 +117,7 @@ func StatusTags() []Tag {
 // BeatTags lists the tag of Tandem's heartbeat.
 func BeatTags() []Tag { return []Tag{{Name: Beat, Type: Uint, Meaning: "Changes every second"}} }
 
-// ReleaseTags lists the tags that make an order valid. They are written after its content, and zeroed to withdraw it.
+// ReleaseTags lists the tags that make an order valid. They are written after its content.
 func ReleaseTags() []Tag {
 	return []Tag{
 		{Name: StartBy, Type: Uint, Meaning: "The PlcBeat at which the order expires"},

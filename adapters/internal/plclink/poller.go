@@ -234,11 +234,12 @@ func (p *poller) writeDue(ctx context.Context) error {
 	return nil
 }
 
+// withdraw zeroes Order alone. A StartBy of zero could lie ahead of PlcBeat, and make an expired order valid for one scan.
 func (p *poller) withdraw(ctx context.Context) error {
 	if p.withdrawn {
 		return nil
 	}
-	err := p.Device.Write(ctx, plc.ReleaseTags(), nil)
+	err := p.Device.Write(ctx, plc.ReleaseTags()[1:], nil)
 	p.withdrawn = err == nil
 	return err
 }

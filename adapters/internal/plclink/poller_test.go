@@ -395,3 +395,18 @@ func TestEachOrderStartsOnceWholeAndInTime(t *testing.T) {
 		})
 	}
 }
+
+// A StartBy of zero lies ahead of a PlcBeat that is about to wrap, so a withdrawal that zeroed it would make an expired order valid.
+func TestWithdrawingAnOrderJustBeforePlcBeatWrapsDoesNotStartIt(t *testing.T) {
+	onBench(t, func(b *bench) {
+		b.scan()
+		pass(1<<16*plc.Tick - 5*time.Second)
+		b.startAndForget()
+		b.change(func() { b.stopped = true })
+		b.send(1, "A")
+		pass(orderLife)
+		b.change(func() { b.stopped = false })
+		pass(time.Minute)
+		b.expectStarts(0)
+	})
+}

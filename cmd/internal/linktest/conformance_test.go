@@ -3,8 +3,7 @@
 package linktest
 
 import (
-	"maps"
-	"slices"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -43,21 +42,29 @@ var cases = map[string]func(*fixture){
 }
 
 func TestEveryLinkConforms(t *testing.T) {
-	forEachLink(t, cases, func(t *testing.T, kind string, run func(*fixture)) { run(newFixture(t, kind)) })
+	forEachLink(t, links.Kinds(), cases, func(t *testing.T, kind string, run func(*fixture)) { run(newFixture(t, kind)) })
 }
 
-// forEachLink runs a subtest for each kind of link and each case. They mostly wait, so all run at once, whatever -parallel says.
-func forEachLink[C any](t *testing.T, cases map[string]C, test func(t *testing.T, kind string, c C)) {
+// forEachLink runs a subtest for each case and each wiring of the given kinds. They mostly wait, so many run at once, whatever -parallel says.
+// Many more would stall a busy computer for longer than an order is valid.
+func forEachLink[C any](t *testing.T, kinds []links.Kind, cases map[string]C, test func(t *testing.T, kind string, c C)) {
 	var running sync.WaitGroup
-	kinds := slices.Collect(maps.Keys(wirings))
-	for _, kind := range links.Kinds() {
-		if !slices.Contains(kinds, kind.Name) {
-			kinds = append(kinds, kind.Name) // so that it fails for want of a wiring
-		}
-	}
+	places := make(chan struct{}, 32)
 	for _, kind := range kinds {
-		for name, c := range cases {
-			running.Go(func() { t.Run(kind+"/"+name, func(t *testing.T) { test(t, kind, c) }) })
+		names := []string{kind.Name}
+		for name := range wirings {
+			if strings.HasPrefix(name, kind.Name+" ") {
+				names = append(names, name)
+			}
+		}
+		for _, wiring := range names {
+			for name, c := range cases {
+				places <- struct{}{}
+				running.Go(func() {
+					defer func() { <-places }()
+					t.Run(wiring+"/"+name, func(t *testing.T) { test(t, wiring, c) })
+				})
+			}
 		}
 	}
 	running.Wait()

@@ -50,7 +50,7 @@ func TestTheSuiteFailsAFaultyLink(t *testing.T) {
 		run     func(*fixture)
 		failure string
 	}
-	forEachLink(t, map[string]fault{
+	forEachLink(t, links.Kinds(), map[string]fault{
 		"renumbers repeats":            {renumber, repeats, `job "A" twice`},
 		"takes a changeover for a job": {sendAsJob, changeoverIsRepeated, "on the wrong setup"},
 		"keeps a stale order":          {sendPrevious, staleOrder, `job "stale" has started`},

@@ -24,7 +24,7 @@ func wireModbusRTU(t rig.T) wiring {
 }
 
 func modbusWiring(plc firmwaresim.Modbus, keys, secondKeys string) wiring {
-	return wiring{machineKeys: keys, secondKeys: secondKeys, tellsSavedNumber: true, tellsFeatures: true,
+	return wiring{machineKeys: keys, secondKeys: secondKeys, tellsSavedNumber: true, tellsFeatures: true, plcFaults: &plc.Faults,
 		serve: func(ctx context.Context, shop *firmwaresim.Shop, ready func()) error {
 			plc.Ready = func(string) { ready() }
 			return shop.ServeModbus(ctx, plc)

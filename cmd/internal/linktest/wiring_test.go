@@ -27,6 +27,8 @@ type wiring struct {
 	tellsSavedNumber bool
 	// tellsFeatures says that a controller tells whether it knows changeover orders.
 	tellsFeatures bool
+	// plcFaults is what the next serve gives its PLC. It is nil for other links.
+	plcFaults *firmwaresim.PLCFaults
 }
 
 // wirings has, for each kind of link, a function that sets up its wiring. A further wiring of a kind has more words after the kind's name.
