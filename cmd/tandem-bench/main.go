@@ -15,6 +15,7 @@ type commands struct {
 	Quality qualityCommand `cmd:"" help:"Measure plans, proofs and gaps beside their targets."`
 	Latency latencyCommand `cmd:"" help:"Time the real daemon through Mosquitto, and watch it idle."`
 	Load    loadCommand    `cmd:"" help:"Put the real daemon under bursts, 10,000 jobs and 20 cells."`
+	History historyCommand `cmd:"" help:"Time the real daemon with a year of history and with none. Needs Mosquitto."`
 	Peers   peersCommand   `cmd:"" help:"Run CP-SAT and HiGHS beside Tandem on the same problems. Needs npm."`
 	Tables  tablesCommand  `cmd:"" help:"Reproduce the papers' tables, with the published figures beside ours."`
 	PLC     plcCommand     `cmd:"" name:"plc" help:"Time orders to a PLC, and run jobs through each PLC link with faults. Needs Mosquitto."`
