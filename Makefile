@@ -60,6 +60,7 @@ lint: $(GOLANGCI)
 	go vet -tags nobroker ./cmd/tandem ./adapters/broker
 	go vet -tags noplc ./cmd/tandem ./cmd/firmware-sim ./adapters/links ./firmware-sim
 	$(GOLANGCI) run
+	.ci/lint-python
 
 lint-js: npm ## ESLint and the type checker, on the JavaScript that .ci/npm/tsconfig.json does not leave out
 	$(NPM)/node_modules/.bin/eslint --config $(NPM)/eslint.config.cjs --max-warnings 0 .
