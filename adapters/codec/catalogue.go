@@ -7,6 +7,9 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/encoding"
+
+	"example.com/tandem/adapters/codec/internal/layout"
 	"example.com/tandem/engine"
 	"example.com/tandem/engine/cell"
 )
@@ -18,7 +21,8 @@ type Catalogue struct {
 	Tables      []Table
 
 	productOrigins, ruleOrigins []origin
-	file                        []byte // the text of a problem in JSON
+	file                        []byte            // the text of a problem in JSON
+	page                        encoding.Encoding // of the tables that name none
 }
 
 // origin is where a product or a rule was written.
@@ -95,7 +99,7 @@ func (c *Catalogue) addProduct(r *reader, product cell.Product, at origin) {
 
 func (c *Catalogue) addRule(r *reader, rule engine.Changeover, at origin) {
 	if len(c.Changeovers) == engine.MaxChangeovers {
-		r.failAs(cell.CodeLimit, field{name: "changeovers"}, "more than the limit of %d rules; put the products into families, and give the times between those", engine.MaxChangeovers)
+		r.failAs(cell.CodeLimit, field{name: "changeovers"}, "%s", layout.TooManyRules)
 	}
 	c.Changeovers, c.ruleOrigins = append(c.Changeovers, rule), append(c.ruleOrigins, at)
 }

@@ -92,7 +92,8 @@ func appendCBORNumber(out []byte, text string) []byte {
 	if whole, ok := new(big.Int).SetString(text, 10); ok {
 		encoded, _ = numberMode.Marshal(whole)
 	} else {
-		encoded, _ = numberMode.Marshal(decimal(text))
+		number, _ := strconv.ParseFloat(text, 64)
+		encoded, _ = numberMode.Marshal(number)
 	}
 	return append(out, encoded...)
 }

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"time"
 
+	"example.com/tandem/adapters/codec/internal/grid"
+	"example.com/tandem/adapters/codec/internal/values"
 	"example.com/tandem/engine"
 	"example.com/tandem/engine/cell"
 )
@@ -37,7 +39,8 @@ type File struct {
 	Problem engine.Problem // its Start is set even if no date is used
 	Dated   bool           // it uses dates, so its plan shows them
 	Notes
-	Tables []Table // those that the file and the options name
+	Tables  []Table // those that the file and the options name
+	Reading *Reading
 }
 
 // Notes tell the user what was made of a file that was accepted.
@@ -50,6 +53,7 @@ type Notes struct {
 type JobList struct {
 	Jobs []cell.Job
 	Notes
+	Reading *Reading
 }
 
 var (
@@ -60,28 +64,39 @@ var (
 	fileWindowFields = with(windowFields, "skip")
 )
 
-// document is an open file: a problem, or the text of a CSV.
+// document is an open file: a problem, or a table in CSV or in a workbook.
 type document struct {
 	record
-	csv      []byte
-	codePage bool // the CSV was not Unicode
+	choices choices
+	table   []byte
+	reading *Reading
+	place   func(*cell.Error) *cell.Error // says where in a table a refusal points
 }
 
-func (r *reader) open(data []byte) document {
-	doc := document{record: record{names: problemFields}}
-	if len(data) > MaxFile {
+func (r *reader) open(data []byte, options CSV) document {
+	doc := document{record: record{names: problemFields}, choices: r.choices(options)}
+	if r.err == nil && len(data) > MaxFile {
 		r.err = tooLarge(MaxFile)
+	}
+	if r.err != nil {
 		return doc
 	}
 	var root value
-	if Sniff(data) == CBOR {
-		root, r.err = parseCBOR(data)
-	} else if text, err := Text(data); err != nil {
+	if grid.IsWorkbook(data) {
+		doc.table = data
+		return doc
+	} else if Sniff(data) == CBOR {
+		// In some encodings, a table's first letter is a byte that CBOR may begin with.
+		if root, r.err = parseCBOR(data); r.err != nil && looksLikeTable(data) {
+			doc.table, r.err = data, nil
+			return doc
+		}
+	} else if text, err := decodeText(data, doc.choices.page); err != nil {
 		r.err = malformed("%v", err)
 	} else if start := bytes.TrimLeft(text, blanks); len(start) == 0 {
 		r.err = malformed("the file is empty")
 	} else if !startsAsJSON.Match(start[:min(len(start), 256)]) {
-		doc.csv, doc.codePage = text, isCodePage(data)
+		doc.table = data
 		return doc
 	} else {
 		r.file = text
@@ -109,6 +124,11 @@ func (r *reader) open(data []byte) document {
 	return doc
 }
 
+func looksLikeTable(data []byte) bool {
+	top := data[:min(len(data), 4096)]
+	return bytes.ContainsAny(top, "\n") && !slices.ContainsFunc(top, func(b byte) bool { return b < ' ' && b != '\t' && b != '\r' && b != '\n' })
+}
+
 var startsAsJSON = regexp.MustCompile(`^(?:\{|/[/*]|\[\s*(?:[{\[\]"\d]|$))`)
 
 func (v value) inList() value {
@@ -128,7 +148,7 @@ func (d *document) either(name, text string) field {
 
 // setClock sets the time zone and time zero, from which all other times are read.
 func (r *reader) setClock(doc *document, options *FileOptions) {
-	r.order = choice(r, option("dates", options.Dates), DayFirst, MonthFirst)
+	r.order, r.dueTime = cmp.Or(doc.choices.dates.Order, doc.choices.dates.UsualOrder), doc.choices.dueTime
 	if f := doc.either("timezone", options.Timezone); !f.absent() {
 		zone, err := LoadZone(r.scalar(f, "text"))
 		r.check(f, err)
@@ -144,27 +164,25 @@ func (r *reader) setClock(doc *document, options *FileOptions) {
 func (r *reader) documentJobs(doc *document, options CSV) (jobList, []string) {
 	switch {
 	case r.err != nil:
-	case doc.csv != nil:
-		list, ignored := r.csvJobs(doc.csv, options)
-		for _, job := range list.jobs {
-			if !doc.codePage || r.noteCodePage("id", job.ID) || r.noteCodePage("product", job.Product) {
-				break
-			}
-		}
-		return list, ignored
-	case options.Unit != "" || len(options.Columns) > 0 || options.Decimal != "":
-		r.fail(field{}, "unit, column and decimal are options for CSV, which this file is not")
+	case doc.table != nil:
+		return r.tableJobs(doc, doc.choices)
+	case options.Unit+options.Decimal+options.Sheet+options.Layout != "" || len(options.Columns)+len(options.Machines)+len(options.Keep) > 0:
+		r.fail(field{}, "unit, column, decimal, sheet, layout, machines and keep are options for CSV and workbooks, which this file is not")
 	}
 	return r.jobs(doc.get("jobs")), nil
 }
 
-// JobList reads the jobs of a CSV, JSON or CBOR file. A time that is a small number or a duration counts from now.
+// JobList reads the jobs of a workbook, or of a file in CSV, JSON or CBOR. A time that is a small number or a duration counts from now.
 func (d Decoder) JobList(data []byte, options CSV, now time.Time) (JobList, *cell.Error) {
+	return d.jobList(data, options, now, false)
+}
+
+func (d Decoder) jobList(data []byte, options CSV, now time.Time, mayBeEmpty bool) (JobList, *cell.Error) {
 	r := reader{Decoder: d, live: true}
-	doc := r.open(data)
+	doc := r.open(data, options)
 	r.setClock(&doc, &FileOptions{CSV: options, Now: now})
 	list, ignored := r.documentJobs(&doc, options)
-	if len(list.jobs) == 0 {
+	if len(list.jobs) == 0 && !mayBeEmpty {
 		r.fail(field{name: "jobs"}, "the list is empty")
 	}
 	r.validate(&engine.Problem{Jobs: withAssumedCycles(r.engineJobs(list.jobs))}, list.owners, nil, &doc)
@@ -173,7 +191,7 @@ func (d Decoder) JobList(data []byte, options CSV, now time.Time) (JobList, *cel
 			ignored = append(ignored, "the file's "+name)
 		}
 	}
-	return JobList{list.jobs, Notes{ignored, r.guessed}}, r.err
+	return JobList{list.jobs, Notes{ignored, r.guessed}, doc.reading.withJobs(list.jobs)}, r.err
 }
 
 // withAssumedCycles lets jobs be checked without the cell's catalogue, by giving them the times that it may hold.
@@ -187,11 +205,11 @@ func withAssumedCycles(jobs []engine.Job) []engine.Job {
 	return jobs
 }
 
-// ReadProblem reads and checks a problem in JSON or CBOR, or a job list in CSV.
+// ReadProblem reads and checks a problem in JSON or CBOR, or a job list in CSV or in a workbook.
 func ReadProblem(data []byte, options FileOptions) (*File, *cell.Error) {
 	settings := cmp.Or(options.Settings, &cell.Settings{})
 	r := reader{Decoder: Decoder{Zone: cmp.Or(settings.Zone, options.Zone)}}
-	doc := r.open(data)
+	doc := r.open(data, options.CSV)
 	r.setClock(&doc, &options)
 	list, ignored := r.documentJobs(&doc, options.CSV)
 	p := engine.Problem{
@@ -202,7 +220,9 @@ func ReadProblem(data []byte, options FileOptions) (*File, *cell.Error) {
 	}
 	p.Start = r.zero.Time().In(cmp.Or(r.Zone, time.UTC))
 	p.Hours = cmp.Or(strings.Join(r.texts(doc.either("hours", options.Hours)), ", "), settings.Hours)
-	p.Holidays = slices.Concat(r.texts(doc.get("holidays")), options.Holidays, settings.Holidays)
+	holidays, err := values.Holidays(slices.Concat(r.texts(doc.get("holidays")), options.Holidays), r.order)
+	r.check(doc.get("holidays"), err)
+	p.Holidays = slices.Concat(holidays, settings.Holidays)
 	windowOwners := r.addWindows(&p, doc.get("windows"), options.Windows)
 	for _, w := range settings.Windows {
 		if w.EveryRunning != 0 || w.EveryJobs != 0 {
@@ -216,7 +236,7 @@ func ReadProblem(data []byte, options FileOptions) (*File, *cell.Error) {
 	if r.validate(&p, list.owners, windowOwners, &doc); r.err != nil {
 		return nil, r.err
 	}
-	return &File{p, r.dated || p.Hours != "" || len(p.Holidays) > 0, Notes{slices.Compact(ignored), append(r.guessed, misspellings(&p)...)}, tables}, nil
+	return &File{p, r.dated || p.Hours != "" || len(p.Holidays) > 0, Notes{slices.Compact(ignored), append(r.guessed, misspellings(&p)...)}, tables, doc.reading.withJobs(list.jobs)}, nil
 }
 
 // ParseTime reads a time as the file would: a date, or a duration from its time zero. A date makes the file Dated.

@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
+	"example.com/tandem/adapters/codec/internal/grid"
 	"example.com/tandem/engine"
 	"example.com/tandem/engine/cell"
 )
@@ -134,7 +135,7 @@ func TestRefusedFilesNameTheLine(t *testing.T) {
 		"id,p1,P1,p2\na,1,1,1":                            `"P1" is there twice`,
 		"id,p1 (shifts),p2\na,1,1":                        "is not a unit",
 		"id,p1,p2\n" + strings.Repeat("a,1,1\n", 10_001):  "line 10002: jobs: more than the limit",
-		"id,p1,p2\n" + strings.Repeat(",", maxCells):      "more cells than the limit",
+		"id,p1,p2\n" + strings.Repeat(",", grid.MaxCells): "more cells than the limit",
 	} {
 		_, err := ReadProblem([]byte(text), monday)
 		wantError(t, asError(err), says)
@@ -161,12 +162,12 @@ func TestCSVOutputKeepsIDsAsText(t *testing.T) {
 
 func TestDoubtfulReadingsAreNamed(t *testing.T) {
 	for text, want := range map[string]string{
-		"id,p1 (min),p2,release\nA,5,6,0\n":          `column "p2" is read as seconds, unlike "p1 (min)"`,
-		"id,p1 (h),p2 (h),due\nA,5,6,48\n":           `column "due" is read as seconds`,
-		"id;p1;p2\r\n\xc2\xe0\xeb;5;6\r\n":           `Windows-1252, which gives the id "Âàë"`,
-		"id,p1 (min),p2,due\nA,5,6 min,2027-01-11\n": "",
-		"id,p1 (s),p2\nGehäuse,5,6\n":                "",
-		"id;p1;p2;Kunde\r\nA;5;6;M\xfcller GmbH\r\n": "",
+		"id,p1 (min),p2,release\nA,5,6,0\n":                `column "p2" is read as seconds, unlike "p1 (min)"`,
+		"id,p1 (h),p2 (h),due\nA,5,6,48\n":                 `column "due" is read as seconds`,
+		"id;p1;p2\r\nGeh\xe4use;5;6\r\n":                   `Windows-1252, which gives the id "Gehäuse"`,
+		"id,p1 (min),p2,due\nA,5,6 min,2027-01-11 08:00\n": "",
+		"id,p1 (s),p2\nGehäuse,5,6\n":                      "",
+		"id;p1;p2;Kunde\r\nA;5;6;M\xfcller GmbH\r\n":       "",
 	} {
 		file, err := ReadProblem([]byte(text), FileOptions{})
 		if err != nil {

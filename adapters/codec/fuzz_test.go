@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"example.com/tandem/adapters/codec/internal/values"
 	"example.com/tandem/engine"
 	"example.com/tandem/engine/cell"
 )
@@ -90,7 +91,7 @@ func FuzzValues(f *testing.F) {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		if length, err := ParseDuration(text); err == nil && (length < 0 || length > engine.Time(maxMilliseconds)) {
+		if length, err := ParseDuration(text); err == nil && (length < 0 || length > engine.Time(values.MaxMilliseconds)) {
 			t.Errorf("duration %d", length)
 		}
 		if at, err := parseTime(text, berlin); err == nil && at != 0 {

@@ -20,7 +20,7 @@ func (r *reader) job(get func(name string) field) cell.Job {
 	job := cell.Job{ID: r.id(r.need(get("id"))), Product: r.productName(get("product")), Quantity: r.quantity(get("quantity"))}
 	job.P1, job.Cycle1 = r.lotTime(get("p1"), get("cycle1"), job.Product != "")
 	job.P2, job.Cycle2 = r.lotTime(get("p2"), get("cycle2"), job.Product != "")
-	job.Release, job.Due = r.instant(get("release")), r.instant(get("due"))
+	job.Release, job.Due = r.jobTime(get("release")), r.jobTime(get("due"))
 	job.Weight, job.Data = r.number(get("weight")), r.data(get("data"))
 	job.Setup1, job.Setup2 = r.optionalDuration(get("setup1")), r.optionalDuration(get("setup2"))
 	job.MinWait, job.MaxWait = r.optionalDuration(get("min_wait")), r.optionalDuration(get("max_wait"))

@@ -147,5 +147,7 @@ func (r *reader) validate(p *engine.Problem, jobs, windows []owner, doc *documen
 			f.value = doc.get(top).value
 		}
 	}
-	r.fail(f, "%s", wrong.Cause)
+	if r.fail(f, "%s", wrong.Cause); doc.place != nil && wrong.List == "jobs" {
+		r.err = doc.place(r.err)
+	}
 }

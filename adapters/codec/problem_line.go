@@ -40,7 +40,7 @@ func (r *reader) addBuffer(p *engine.Problem, doc *document, options *FileOption
 // file the settings, product by product and rule by rule.
 func (r *reader) addCatalogue(p *engine.Problem, doc *document, options *FileOptions, settings *cell.Settings) []Table {
 	p.Mounted = r.mounted(doc.get("mounted"), options.Mounted)
-	inFile, inOptions := Catalogue{file: r.file}, Catalogue{}
+	inFile, inOptions := Catalogue{file: r.file}, Catalogue{page: doc.choices.page}
 	for i, list := range []string{"products", "changeovers"} {
 		if f := doc.get(list); !f.absent() {
 			inFile.add(r, f, CatalogueEntry{List: list, Dir: options.Dir})

@@ -12,6 +12,7 @@ import (
 	"time"
 	"unicode/utf8"
 
+	"example.com/tandem/adapters/codec/internal/values"
 	"example.com/tandem/engine"
 	"example.com/tandem/engine/cell"
 )
@@ -26,11 +27,13 @@ type reader struct {
 
 	file  []byte       // a JSON file's text, in which errors name their line
 	zero  cell.Instant // a file's time zero; a message has none
-	order DateOrder
+	order values.Order
 	live  bool // the file is for a running cell, so a large number is a Unix time
 	dated bool // a date has been read
 
-	guessed []string
+	dueTime     string // the time of day of a due date that has none
+	dueDayNoted bool
+	guessed     []string
 }
 
 // owner is the job or window that is being read, which an error names.
@@ -195,7 +198,7 @@ func (r *reader) duration(f field) engine.Time {
 	if text == "" {
 		return 0
 	}
-	length, err := parseDuration(text, f.unit)
+	length, err := values.Duration(text, f.unit)
 	r.check(f, err)
 	return length
 }
@@ -207,23 +210,27 @@ func (r *reader) instant(f field) cell.Instant {
 		return 0
 	}
 	number, isNumber := parseNumber(text)
-	if isNumber && (r.zero == 0 || r.live && number >= earliestUnix) {
+	if isNumber && (r.zero == 0 || r.live && number >= values.EarliestUnix) {
 		if bits := f.shortFloatBits(); bits > 0 && number != 0 {
 			r.fail(f, "%s is a %d-bit float, which cannot hold a Unix time to the second; send an integer, a 64-bit float or text", clip(text), bits)
 		}
-		at, err := unixInstant(number)
+		at, err := values.Unix(number)
 		r.check(f, err)
 		return at
 	}
 	if r.zero != 0 && (isNumber || !strings.Contains(text, ":") || strings.Count(text, ":") == 2) {
-		if offset, err := milliseconds(fold(text), f.unit); err == nil {
-			if math.Abs(offset) > maxMilliseconds {
+		if offset, err := values.Milliseconds(fold(text), f.unit); err == nil {
+			if math.Abs(offset) > values.MaxMilliseconds {
 				r.fail(f, "%s is too far away", clip(text))
 			}
 			return r.zero.Add(engine.Time(math.Round(offset)))
 		}
 	}
-	at, err := parseDate(text, cmp.Or(r.Zone, time.UTC), r.order)
+	return r.date(f, text)
+}
+
+func (r *reader) date(f field, text string) cell.Instant {
+	at, err := values.Date(text, cmp.Or(r.Zone, time.UTC), r.order)
 	r.check(f, err)
 	r.dated = true
 	return at

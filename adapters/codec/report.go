@@ -9,6 +9,7 @@ import (
 	"strings"
 	"unicode"
 
+	"example.com/tandem/adapters/codec/internal/values"
 	"example.com/tandem/engine/cell"
 )
 
@@ -172,7 +173,7 @@ func (r *reportReader) state(f field) cell.ReportState {
 	}
 	// A near spelling is offered only for the long words: among the short ones it would as often mean the opposite.
 	hint := "use accepted, started, finished or failed for an order, and down or up for the machine"
-	if near := nearest(word, []string{"accepted", "started", "finished", "failed"}); near != "" && near[0] == word[0] && word != "starved" {
+	if near := values.Nearest(word, []string{"accepted", "started", "finished", "failed"}); near != "" && near[0] == word[0] && word != "starved" {
 		hint = fmt.Sprintf("did you mean %q?", near)
 	}
 	r.fail(f, "%q is not known; %s", clip(word), hint)

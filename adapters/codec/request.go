@@ -30,7 +30,8 @@ type Request struct {
 	History  *HistoryQuery
 	Report   *ReportQuery
 
-	ref []byte
+	ref     []byte
+	reading []byte // of an upload, as JSON
 }
 
 // Suggest asks for the best places of a window, or of one occurrence of a known one.

@@ -8,6 +8,8 @@ import (
 	"github.com/agnivade/levenshtein"
 	"golang.org/x/text/unicode/norm"
 
+	"example.com/tandem/adapters/codec/internal/layout"
+	"example.com/tandem/adapters/codec/internal/values"
 	"example.com/tandem/engine"
 )
 
@@ -31,7 +33,9 @@ func (s *nameSet) add(names ...string) {
 }
 
 // canonical is a name without what a spreadsheet or a typist most often changes: case, punctuation, leading zeros and the Unicode form.
-func canonical(name string) string { return strings.TrimLeft(normalise(norm.NFKC.String(name)), "0") }
+func canonical(name string) string {
+	return strings.TrimLeft(values.Normalise(norm.NFKC.String(name)), "0")
+}
 
 // likely is the known name of which name is most likely a misspelling, within the given number of edits. It is empty if there is none.
 func (s *nameSet) likely(name string, edits int) (likely string) {
@@ -106,7 +110,7 @@ func (c *Catalogue) DoubtfulNames() (notes []string) {
 		notes = append(notes, strangerNote(name, known.likely(name, 2)))
 	}
 	if len(names) > mostDoubts {
-		notes = append(notes, fmt.Sprintf("the changeovers have %s that no product or family has", counted(len(names)-mostDoubts, "more name")))
+		notes = append(notes, fmt.Sprintf("the changeovers have %s that no product or family has", layout.Counted(len(names)-mostDoubts, "more name")))
 	}
 	return notes
 }

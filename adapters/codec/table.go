@@ -1,24 +1,23 @@
 package codec
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
-	"fmt"
 	"io"
 	"os"
 	"path/filepath"
 	"regexp"
-	"slices"
 	"strings"
 
+	"example.com/tandem/adapters/codec/internal/grid"
+	"example.com/tandem/adapters/codec/internal/layout"
+	"example.com/tandem/adapters/codec/internal/values"
 	"example.com/tandem/engine"
-	"example.com/tandem/engine/cell"
 )
 
 const maxTable = 8 << 20 // bytes
 
-// Table is a CSV file of products or of changeover rules, as it was understood.
+// Table is a CSV file or a workbook of products or of changeover rules, as it was understood.
 type Table struct {
 	Path    string
 	Reading string // in words, such as "a matrix of 12 rules for machine 1, in min"
@@ -30,23 +29,28 @@ type tableReader struct {
 	reader
 	into    *Catalogue
 	table   Table
-	unit    engine.Time // as the entry gives it
-	mark    byte
-	machine int
+	file    tableFile
+	options layout.Options
+	machine int // that the rules of the sheet in hand are for
 }
 
 // addTable reads the table that f names, by its path or as an object with its file and options.
 func (c *Catalogue) addTable(r *reader, f field, entry CatalogueEntry) {
-	t, path := tableReader{into: c, machine: entry.Machine}, f
+	t, path := tableReader{into: c, file: tableFile{page: c.page}, options: layout.Options{Machine: entry.Machine}}, f
 	if f.kind() == kindObject {
-		options := []string{"file", "unit", "decimal"}
+		options := []string{"file", "unit", "decimal", "sheet", "encoding"}
 		if entry.List == "changeovers" {
 			options = append(options, "machine")
+		} else {
+			options = append(options, "machines")
 		}
 		rec := r.record(f, options)
-		path, t.unit, t.mark = rec.get("file"), r.unit(rec.get("unit")), r.decimalMark(rec.get("decimal"))
+		t.file.sheet, t.file.page = r.scalar(rec.get("sheet"), "text"), r.codePage(rec.get("encoding"))
+		path, t.options.Unit, t.options.Mark = rec.get("file"), r.unit(rec.get("unit")), r.decimalMark(rec.get("decimal"))
 		if entry.List == "changeovers" {
-			t.machine = r.forMachine(engine.Changeover{Machine: r.machine(rec.get("machine"))}, entry.Machine).Machine
+			t.options.Machine = r.forMachine(engine.Changeover{Machine: r.machine(rec.get("machine"))}, entry.Machine).Machine
+		} else {
+			t.options.Machines = r.machineNames(r.texts(rec.get("machines")))
 		}
 	}
 	if t.table.Path = tablePath(entry.Dir, r.scalar(r.need(path), "a path")); entry.Dir == "" {
@@ -55,15 +59,33 @@ func (c *Catalogue) addTable(r *reader, f field, entry CatalogueEntry) {
 	if r.err != nil {
 		return
 	}
-	if data, err := readTable(t.table.Path); err != nil {
+	data, err := readTable(t.table.Path)
+	if at := strings.LastIndexByte(t.table.Path, '#'); at >= 0 && errors.Is(err, os.ErrNotExist) && t.file.sheet == "" {
+		t.file.sheet = t.table.Path[at+1:]
+		data, err = readTable(t.table.Path[:at])
+	}
+	if err != nil {
 		r.fail(f, "%s: %v", t.table.Path, err)
 	} else if t.read(entry.List, data); t.err != nil {
-		// A table has no flags, so its advice names the option.
-		advice := `say which with "decimal" beside the table's "file", as point or comma`
-		r.failAs(t.err.Code, f, "%s: %s", t.table.Path, strings.Replace(t.err.Message, decimalAdvice, advice, 1))
+		r.failAs(t.err.Code, f, "%s: %s", t.table.Path, forTables(t.err.Message))
 	}
-	t.table.Guessed = t.guessed
+	for i, note := range t.table.Guessed {
+		t.table.Guessed[i] = forTables(note)
+	}
 	c.Tables = append(c.Tables, t.table)
+}
+
+// forTables rewords advice that names a flag, since a table has keys in their place.
+func forTables(message string) string {
+	return strings.NewReplacer(
+		values.DecimalAdvice, `say which with "decimal" beside the table's "file", as point or comma`,
+		"--encoding (the query parameter and the setting are called encoding)", `"encoding" beside the table's "file", or --encoding`,
+		"--encoding", `"encoding" beside the table's "file"`,
+		"--sheet", `FILE#SHEET, or "sheet" beside the table's "file"`,
+		"--machines FIRST,SECOND", `"machines" beside the table's "file"`,
+		"--unit", `"unit" beside the table's "file"`,
+		"say which is which with --column FIELD=HEADING", "use the usual headings",
+	).Replace(message)
 }
 
 func tablePath(dir, path string) string {
@@ -95,137 +117,108 @@ func (t *tableReader) read(list string, data []byte) {
 		t.err = tooLarge(maxTable)
 		return
 	}
-	text, err := Text(data)
-	switch {
-	case err != nil:
-		t.err = malformed("%v", err)
-		return
-	case len(bytes.TrimSpace(text)) == 0:
-		t.err = malformed("the file is empty")
-		return
-	}
-	products, rules := len(t.into.Products), len(t.into.Changeovers)
+	t.file.list, t.file.fit = list, t.fitsChangeovers
 	if list == "products" {
-		t.readSheet(productSheet.findLayout(text, nil), text, t.addProduct)
-	} else if l := ruleSheet.findLayout(text, nil); isLongForm(l) {
-		t.machine = t.machineOf(titleOf(text, l.line), 1)
-		t.readSheet(l, text, t.addRules)
-	} else {
-		t.readMatrix(text)
+		// A column of ids alone may be that of any table.
+		t.file.fit = func(sheet *grid.Sheet) int { return max(0, layout.Holds(sheet, layout.Products, t.options)-1) }
 	}
-	if isCodePage(data) {
-		_ = slices.ContainsFunc(t.into.Products[products:], func(p cell.Product) bool {
-			return t.noteCodePage("product", p.ID) || t.noteCodePage("family", p.Family)
-		}) || slices.ContainsFunc(t.into.Changeovers[rules:], func(rule engine.Changeover) bool {
-			return t.noteCodePage("name", rule.From) || t.noteCodePage("name", rule.To)
-		})
+	sheets, refusal := t.file.open(data)
+	var readings []string
+	for t.err = refusal; len(sheets) > 0 && t.err == nil; sheets = sheets[1:] {
+		switch sheet := sheets[0]; {
+		case list == "products":
+			readings = append(readings, t.readRows(sheet, layout.Products, t.addProduct))
+		case layout.FindHeader(sheet, layout.Rules, &t.options).IsRules():
+			readings = append(readings, t.readRows(sheet, layout.Rules, t.addRules))
+		default:
+			readings = append(readings, t.readMatrices(sheet))
+		}
 	}
+	t.table.Reading, t.table.Guessed = strings.Join(readings, "; "), append(t.file.guessed, t.table.Guessed...)
 }
 
-// isLongForm tells a table with a row for each rule from a matrix, whose corner may also say "from".
-func isLongForm(l layout) bool {
-	return l.has("from") && l.has("to") && extentOf(l.header).filled > 2 || l.has("duration") && l.has("from", "to") || l.has("to") && l.has("duration1", "duration2")
-}
-
-// titleOf is the text above a line.
-func titleOf(text []byte, line int) string {
-	lines := bytes.SplitN(text, []byte{'\n'}, max(1, line))
-	return string(bytes.Join(lines[:len(lines)-1], []byte{'\n'}))
+func (t *tableReader) fitsChangeovers(sheet *grid.Sheet) int {
+	if layout.FindHeader(sheet, layout.Rules, &t.options).IsRules() {
+		return 1
+	}
+	if matrices, _ := layout.ReadMatrices(sheet, t.options); matrices.Square {
+		return 1
+	}
+	return 0
 }
 
 func (t *tableReader) origin() origin {
 	return origin{table: int32(len(t.into.Tables) + 1), line: int32(t.owner.line)}
 }
 
-func (t *tableReader) readSheet(l layout, text []byte, add func(s *sheet, get func(name string) field)) {
-	s, refusal := l.readSheet(text, nil)
-	if t.err = cmp.Or(t.err, refusal); t.err != nil {
-		return
-	}
-	title := titleOf(text, l.line)
-	mark, unit := cmp.Or(t.mark, s.decimalMark()), cmp.Or(t.unit, unitNamedIn(title))
-	t.owner = owner{line: 1}
-	t.checkFactor("the title", title)
-	if unit != 0 && slices.ContainsFunc(s.lengths, func(name string) bool { return s.lacksUnit(name, mark) }) {
-		t.notePassedOver("the title", otherUnitIn(title, unit), "put the unit in each heading")
-	}
-	t.noteHeadings(s, unit, mark)
-	var readings []string
-	for _, name := range s.lengths {
-		c := s.columns[name]
-		if c.unit() == 0 && units[c.name] != 0 { // a heading such as "Minutes"
-			c.remark = c.name
-			s.columns[name] = c
-		}
-		if known := cmp.Or(c.unit(), unit); known == 0 && s.lacksUnit(name, mark) {
-			t.guessed = append(t.guessed, fmt.Sprintf("column %q has no unit, and is read as seconds; put (s), (min) or (h) in its heading", c.heading))
-			readings = append(readings, name+" in s")
-		} else if s.has(name) {
-			readings = append(readings, name+" "+unitReading(known))
-		}
-	}
-	for i := 0; i < len(s.rows) && t.err == nil; i++ {
-		w := &s.rows[i]
-		t.owner = owner{noun: s.noun, line: w.line, id: w.get("id")}
-		check := checkTableTime
-		if s.sheetForm == ruleSheet && w.get("from") != w.get("to") {
-			check = checkRuleTime
-		}
-		for _, name := range s.lengths {
-			c := s.columns[name]
-			t.check(field{name: name}, check(w.get(name), cmp.Or(c.unit(), unit), cmp.Or(c.remark, title)))
-		}
-		add(s, t.cellsOf(s, w, unit, mark))
-	}
-	if t.table.Ignored = s.ignored; len(s.rows) == 0 {
-		t.guessed = append(t.guessed, "the table has no rows under its header")
-	}
-	t.table.Reading = strings.Join(append([]string{counted(len(s.rows), "row") + machineReading(t.machine)}, readings...), ", ")
+// finish takes the notes on a sheet, and says where in it a refusal points.
+func (t *tableReader) finish(sheet *grid.Sheet, shape layout.Shape, notes *layout.Notes) {
+	t.table.Guessed = append(t.table.Guessed, reworded(notes.Guessed, sheet, shape)...)
+	t.table.Ignored = append(t.table.Ignored, reworded(notes.Ignored, sheet, shape)...)
+	t.err = placed(t.err, sheet, shape)
 }
 
-func (t *tableReader) addProduct(_ *sheet, get func(name string) field) {
+func (t *tableReader) readMatrices(sheet *grid.Sheet) (reading string) {
+	matrices, refusal := layout.ReadMatrices(sheet, t.options)
+	defer t.finish(sheet, layout.Rows, &matrices.Notes)
+	var names nameSet
+	for _, rule := range matrices.Rules {
+		t.owner = owner{line: rule.Line}
+		t.into.addRule(&t.reader, rule.Changeover, t.origin())
+		names.add(rule.From, rule.To)
+	}
+	t.err = cmp.Or(refusal, t.err, t.file.checkNames("name", names.names))
+	return strings.Join(matrices.Readings, "; ")
+}
+
+func (t *tableReader) readRows(sheet *grid.Sheet, form *layout.Form, add func(get func(name string) field)) (reading string) {
+	s, refusal := layout.Read(sheet, form, t.options)
+	defer t.finish(sheet, s.Shape, &s.Notes)
+	if t.err = cmp.Or(checkEncoding(&t.file, s, refusal), refusal); t.err == nil && form == layout.Rules {
+		t.machine, t.err = s.MachineNamed()
+	}
+	for i := 0; i < len(s.Records) && t.err == nil; i++ {
+		w := &s.Records[i]
+		t.owner = owner{noun: s.Noun, line: w.Line, id: w.Get("id")}
+		check := layout.CheckTableTime
+		if form == layout.Rules && w.Get("from") != w.Get("to") {
+			check = layout.CheckRuleTime
+		}
+		for _, name := range s.Lengths {
+			c := s.Columns[name]
+			t.check(field{name: name}, check(w.Get(name), cmp.Or(w.At(name).Unit, c.Unit), cmp.Or(c.Remark, s.Caption)))
+		}
+		add(t.cellsOf(s, w))
+	}
+	if len(s.Records) == 0 {
+		s.Guess("the table has no rows under its header")
+	}
+	readings := []string{layout.Counted(len(s.Records), "row") + layout.MachineReading(t.machine)}
+	for _, name := range s.Lengths {
+		if s.Has(name) {
+			readings = append(readings, name+" "+layout.UnitReading(s.UnitOf(name)))
+		}
+	}
+	return strings.Join(readings, ", ")
+}
+
+func (t *tableReader) addProduct(get func(name string) field) {
 	t.into.addProduct(&t.reader, t.product(get), t.origin())
 }
 
 var machineCell = regexp.MustCompile(`^(?:machine|maschine|m) ?([12])$`)
 
 // addRules adds a rule for each duration that a row of the long form has.
-func (t *tableReader) addRules(s *sheet, get func(name string) field) {
+func (t *tableReader) addRules(get func(name string) field) {
 	machine := get("machine")
 	if m := machineCell.FindStringSubmatch(fold(machine.text())); m != nil {
 		machine = option("machine", m[1])
 	}
-	rule := engine.Changeover{Machine: t.reader.machine(machine), From: anyAsEmpty(t.id(get("from"))), To: anyAsEmpty(t.id(get("to")))}
-	for columnMachine, name := range s.lengths {
+	rule := engine.Changeover{Machine: t.reader.machine(machine), From: layout.AnyAsEmpty(t.id(get("from"))), To: layout.AnyAsEmpty(t.id(get("to")))}
+	for columnMachine, name := range layout.Rules.Lengths {
 		if length := get(name); !length.absent() {
 			rule.Duration = t.duration(length)
 			t.into.addRule(&t.reader, t.forMachine(t.forMachine(rule, columnMachine), t.machine), t.origin())
 		}
 	}
-}
-
-// anyAsEmpty is a rule's from or to, which a table writes as * or "any" for any product.
-func anyAsEmpty(name string) string {
-	if name == "*" || strings.EqualFold(name, "any") {
-		return ""
-	}
-	return name
-}
-
-func unitReading(unit engine.Time) string {
-	if unit == 0 {
-		return "as each cell says"
-	}
-	return "in " + map[engine.Time]string{engine.Millisecond: "ms", engine.Second: "s", engine.Minute: "min", engine.Hour: "h", engine.Day: "days", 7 * engine.Day: "weeks"}[unit]
-}
-
-func machineReading(machine int) string {
-	return [...]string{"", " for machine 1", " for machine 2"}[machine]
-}
-
-func counted(count int, noun string) string {
-	if count == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", count, noun)
 }

@@ -8,7 +8,6 @@ import (
 	"bytes"
 	"fmt"
 	"iter"
-	"unicode/utf8"
 
 	"example.com/tandem/engine/cell"
 )
@@ -158,16 +157,3 @@ func malformed(format string, args ...any) *cell.Error {
 }
 
 func lineAt(text []byte, offset int) int { return 1 + bytes.Count(text[:offset], []byte{'\n'}) }
-
-// clip shortens text that an error message quotes.
-func clip(text string) string {
-	const most = 140
-	if len(text) <= most {
-		return text
-	}
-	end := most
-	for end > 0 && !utf8.RuneStart(text[end]) {
-		end--
-	}
-	return text[:end] + "..."
-}

@@ -40,7 +40,7 @@ func (q Request) Reply(reply cell.Reply) []byte {
 	if err != nil {
 		return q.Reply(cell.Reply{Error: &cell.Error{Code: "internal", Message: "the reply cannot be written: " + err.Error()}})
 	}
-	return q.Encoding.joined(body, "ref", q.ref)
+	return q.Encoding.joined(q.Encoding.joined(body, "reading", q.reading), "ref", q.ref)
 }
 
 var refInText = regexp.MustCompile(`"ref"\s*:\s*("(?:[^"\\]|\\.)*"|-?\d+)\s*[,}]`)

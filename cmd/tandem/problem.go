@@ -15,14 +15,6 @@ import (
 	"example.com/tandem/engine"
 )
 
-// csvFlags are the flags that fill in a codec.CSV.
-type csvFlags struct {
-	Unit    string   `group:"Reading a CSV file" placeholder:"UNIT" help:"The unit of numbers whose heading has none: ms, s (default), min, h or d."`
-	Columns []string `group:"Reading a CSV file" name:"column" sep:"none" placeholder:"FIELD=HEADING" help:"Name a field's column, as in p1=Cutting. Repeatable."`
-	Dates   string   `group:"Reading a CSV file" placeholder:"dmy|mdy" help:"The order of day and month in 03/04/2027."`
-	Decimal string   `group:"Reading a CSV file" placeholder:"point|comma" help:"The decimal mark in 1.234 or 1,234."`
-}
-
 // problemFlags add to what a problem file says, or overrule it.
 type problemFlags struct {
 	Transfer  string   `group:"The cell" placeholder:"RULE" help:"buffer, no-wait or blocking."`
@@ -55,7 +47,7 @@ func (p *problemFile) read(out *console) (*codec.File, error) {
 
 func (p *problemFlags) readFile(out *console, path, settingsPath string) (*codec.File, error) {
 	options := codec.FileOptions{
-		CSV: codec.CSV(p.csvFlags), Zone: config.SystemZone(), Start: p.Start, Timezone: p.Timezone,
+		CSV: p.csv(), Zone: config.SystemZone(), Start: p.Start, Timezone: p.Timezone,
 		Transfer: p.Transfer, Hours: p.Hours, Objective: p.Objective, Windows: p.Window, Holidays: p.Holiday,
 		Products: p.Products, Changeovers: p.Changeovers, Mounted: p.Mounted, BufferSize: p.BufferSize, MinWait: p.MinWait, MaxWait: p.MaxWait,
 		Dir: filepath.Dir(path),

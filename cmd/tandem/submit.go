@@ -40,7 +40,7 @@ func (s *submitCommand) Run(ctx context.Context, out *console) error {
 	if err != nil {
 		return err
 	}
-	list, refusal := codec.Decoder{Zone: zoneOf(state)}.JobList(data, codec.CSV(s.csvFlags), state.Time.Time())
+	list, refusal := codec.Decoder{Zone: zoneOf(state)}.JobList(data, s.csv(), state.Time.Time())
 	if refusal != nil {
 		return fmt.Errorf("%s: %w", inputName(s.File), refusal)
 	}

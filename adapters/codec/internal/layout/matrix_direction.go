@@ -1,10 +1,12 @@
-package codec
+package layout
 
 import (
 	"cmp"
 	"fmt"
 	"regexp"
 	"strings"
+
+	"example.com/tandem/adapters/codec/internal/values"
 )
 
 // direction is what the rows of a matrix stand for.
@@ -43,12 +45,12 @@ var (
 // signsIn reduces a text to its directionSigns, so that "rows = to; columns = from" gives "RT/CF".
 func signsIn(text string) string {
 	var signs []byte
-	for _, word := range wordOrSymbol.FindAllString(fold(text), -1) {
+	for _, word := range wordOrSymbol.FindAllString(values.Fold(text), -1) {
 		if sign := directionSigns[word]; sign != 0 {
 			signs = append(signs, sign)
 		}
 	}
-	if fromArrowTo.Match(signs) && !strings.Contains(fold(text), "col") {
+	if fromArrowTo.Match(signs) && !strings.Contains(values.Fold(text), "col") {
 		return strings.Replace(string(signs), "C", "", 1)
 	}
 	return string(signs)
@@ -94,8 +96,8 @@ func loneWord(text string) byte {
 
 // isAxisLabel reports whether a cell is a label such as "From" or "Next product", and not a title such as "Valid from May".
 func isAxisLabel(text string) bool {
-	for _, word := range wordInText.FindAllString(fold(text), -1) {
-		if directionSigns[word] == 0 && units[word] == 0 && !isCornerWord(word) {
+	for _, word := range wordInText.FindAllString(values.Fold(text), -1) {
+		if directionSigns[word] == 0 && values.Unit(word) == 0 && !isCornerWord(word) {
 			return false
 		}
 	}
@@ -104,20 +106,20 @@ func isAxisLabel(text string) bool {
 
 // directionClues gathers what the title, the labels and the corner of a matrix say of its direction.
 type directionClues struct {
-	*reader
+	*Notes
 	found    direction
 	source   string // the text that gave it
 	doubtful string // text that speaks of a direction, but gives none
 }
 
 func (d *directionClues) add(text string, says direction) {
-	switch text = clip(strings.TrimSpace(text)); {
+	switch text = values.Clip(strings.TrimSpace(text)); {
 	case says == rowsUnstated:
 		d.doubtful = text
 	case d.found == rowsUnstated:
 		d.found, d.source = says, text
 	case d.found != says:
-		d.fail(field{}, "%q and %q disagree on the direction; %s, and remove the other", d.source, text, directionAdvice)
+		d.fail("%q and %q disagree on the direction; %s, and remove the other", d.source, text, directionAdvice)
 	}
 }
 
@@ -137,7 +139,7 @@ func (d *directionClues) addCaption(text string, isCorner bool) {
 
 // readDirection works out whether the rows are the products changed to.
 func (m *matrixFile) readDirection(corner string) {
-	clues, rowLabel := directionClues{reader: &m.reader}, corner
+	clues, rowLabel := directionClues{Notes: &m.Notes}, corner
 	clues.addCaption(corner, true)
 	for _, cells := range m.titleRows {
 		clues.addCaption(strings.Join(cells, " "), false)
@@ -156,6 +158,6 @@ func (m *matrixFile) readDirection(corner string) {
 	m.transposed = clues.found == rowsAreTo
 	m.notePassedOver("the title or corner", clues.doubtful, directionAdvice)
 	if m.transposed {
-		m.guessed = append(m.guessed, fmt.Sprintf(`because of %q, each row is read as the product changed to; if that is wrong, write only from \ to in the corner`, clues.source))
+		m.Guessed = append(m.Guessed, fmt.Sprintf(`because of %q, each row is read as the product changed to; if that is wrong, write only from \ to in the corner`, clues.source))
 	}
 }

@@ -1,17 +1,15 @@
-package codec
+package values
 
 import (
-	"cmp"
 	"fmt"
 	"regexp"
 	"strings"
 )
 
-const decimalAdvice = "say which with --decimal point or --decimal comma"
+// DecimalAdvice ends the refusal of a number that has two readings.
+const DecimalAdvice = "say which with --decimal point or --decimal comma"
 
 var (
-	decimalMarks = map[string]byte{"point": '.', "comma": ','}
-
 	groupBlanks = strings.NewReplacer(" ", "", "\u00a0", "", "\u202f", "", "'", "", "’", "")
 	// Each pattern matches a number with that decimal mark, with or without thousands separators.
 	withPoint = regexp.MustCompile(`^[-+]?(?:\d*|[1-9]\d{0,2}(?:[, \x{a0}\x{202f}'’]\d{3})+)(?:\.\d+)?(?:[eE][-+]?\d+)?$`)
@@ -29,19 +27,23 @@ func readings(text string) (point, comma bool) {
 			return mark == ".", mark == ","
 		}
 	}
+	if strings.Contains(text, ":") {
+		return false, false
+	}
 	return withPoint.MatchString(text), withComma.MatchString(text)
 }
 
-// decimalMarkClues gathers what a file's numbers show of its decimal mark.
-type decimalMarkClues struct{ point, comma, holdsComma bool }
+// MarkClues gathers what a file's numbers show of its decimal mark.
+type MarkClues struct{ point, comma, holdsComma bool }
 
-func (d *decimalMarkClues) add(text string) {
+// Add takes the text of one cell.
+func (d *MarkClues) Add(text string) {
 	p, c := readings(text)
 	d.point, d.comma, d.holdsComma = d.point || p && !c, d.comma || c && !p, d.holdsComma || c && strings.Contains(text, ",")
 }
 
-// mark is the decimal mark, if some number can be read in only one way and no other contradicts it. Otherwise it is 0.
-func (d *decimalMarkClues) mark(delimiter rune) byte {
+// Mark is the decimal mark, if some number can be read in only one way and no other contradicts it. Otherwise it is 0.
+func (d *MarkClues) Mark(delimiter rune) byte {
 	switch {
 	case d.comma && !d.point:
 		return ','
@@ -51,25 +53,8 @@ func (d *decimalMarkClues) mark(delimiter rune) byte {
 	return 0
 }
 
-// decimalMark is the sheet's decimal mark, or 0. Quantities count last, since they often come formatted from another program.
-func (s *sheet) decimalMark() byte { return s.markFor(s.comma) }
-
-// markFor is the decimal mark if the sheet had this delimiter. With 0, only the numbers count.
-func (s *sheet) markFor(delimiter rune) (mark byte) {
-	var clues decimalMarkClues
-	for _, names := range [][]string{with(s.lengths, "release", "due", "weight"), {"quantity"}} {
-		for i := range s.rows {
-			for _, name := range names {
-				clues.add(s.rows[i].get(name))
-			}
-		}
-		mark = cmp.Or(mark, clues.mark(delimiter))
-	}
-	return mark
-}
-
-// plainNumber respells a number as JSON has it. Other text passes unchanged.
-func plainNumber(text string, mark byte) (string, error) {
+// PlainNumber respells a number as JSON has it. Other text passes unchanged.
+func PlainNumber(text string, mark byte) (string, error) {
 	point, comma := readings(text)
 	asPoint := func() string { return strings.ReplaceAll(groupBlanks.Replace(text), ",", "") }
 	asComma := func() string {
@@ -81,7 +66,7 @@ func plainNumber(text string, mark byte) (string, error) {
 	case comma && (!point || mark == ','):
 		return asComma(), nil
 	case point:
-		return "", fmt.Errorf("%q is ambiguous: it may be %s or %s; %s", text, asPoint(), asComma(), decimalAdvice)
+		return "", fmt.Errorf("%q is ambiguous: it may be %s or %s; %s", text, asPoint(), asComma(), DecimalAdvice)
 	}
 	return text, nil
 }

@@ -1,14 +1,15 @@
-package codec
+package layout
 
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"regexp"
 	"slices"
 	"strings"
 
+	"example.com/tandem/adapters/codec/internal/values"
 	"example.com/tandem/engine"
+	"example.com/tandem/engine/cell"
 )
 
 // A caption is the text about a table: its title, the corner of a matrix, or a footnote.
@@ -35,9 +36,7 @@ var (
 	negatedMachine = regexp.MustCompile(negation + `\W*(?:(?:valid|for|on|the|für|auf|die) )*(?:` + machineInText.String() + `)`)
 	likeMachine    = regexp.MustCompile(`\b` + machineWord + `\b(?: \w\b)?|\b(?:m|mc|line|linie|station|stage|op|operation|anlage)[ #-]*\d+\b`)
 
-	unitWord = `(?:` + strings.Join(slices.Sorted(maps.Keys(units)), "|") + `)\b`
-	// unitInText finds a unit in brackets, after "in" or "unit", or as a word that can mean nothing else.
-	unitInText = regexp.MustCompile(`[(\[] ?(?:in )?([a-z:]+)\.? ?[)\]]|\b(?:in|units?:?|einheit:?)[ ,;|]+(ms|s|sec|secs|min|mins|h|hrs|hours|std|stunden)\b|\b(seconds|sekunden|minutes|minuten)\b`)
+	unitWord = `(?:ms|s|secs?|seconds?|sek|sekunden|m|mins?|minutes?|minuten|h|hrs?|hours?|std|stunden|d|days?|tage?|w|weeks?)\b`
 	// likeUnit leaves out the units that a title more often uses for a date, such as "week 2".
 	likeUnit   = regexp.MustCompile(`\b(?:ms|secs?|seconds|sek|sekunden|mins?|minutes?|minuten|h|hrs?|hours?|std|stunden|days|shifts)\b|[(\[]s[)\]]`)
 	scaledUnit = regexp.MustCompile(`(?:\b1/\d+|(?:\bx|[×*]) ?\d+|\d+ ?[x×]|\b(?:tenths?|hundredths?|tens) of(?: an?)?|\bindustrial) ?` + unitWord +
@@ -55,21 +54,10 @@ var (
 
 func isCornerWord(word string) bool { return slices.Contains(cornerWords, word) }
 
-// unitNamedIn is the unit that a title names. It is zero if it names none, or several.
-func unitNamedIn(title string) (unit engine.Time) {
-	for _, m := range unitInText.FindAllStringSubmatch(spaced(title), -1) {
-		named := column{remark: m[1] + m[2] + m[3]}.unit()
-		if unit = cmp.Or(unit, named); named != 0 && named != unit {
-			return 0
-		}
-	}
-	return unit
-}
-
 // otherUnitIn is the first word of a caption that names another unit than the one in use.
 func otherUnitIn(caption string, unit engine.Time) string {
-	for _, word := range likeUnit.FindAllString(spaced(caption), -1) {
-		if units[normalise(word)] != unit {
+	for _, word := range likeUnit.FindAllString(values.Spaced(caption), -1) {
+		if values.Unit(values.Normalise(word)) != unit {
 			return word
 		}
 	}
@@ -77,32 +65,25 @@ func otherUnitIn(caption string, unit engine.Time) string {
 }
 
 func withoutMachines(caption string) string {
-	return machineInText.ReplaceAllString(bothMachines.ReplaceAllString(spaced(caption), ";"), ";")
-}
-
-// notePassedOver names words of a caption that may change the table's meaning. It does nothing if there are none.
-func (r *reader) notePassedOver(place, words, remedy string) {
-	if words != "" && len(r.guessed) < 100 {
-		r.guessed = append(r.guessed, fmt.Sprintf("%q in %s is not taken into account; if it matters, %s", clip(strings.TrimSpace(words)), place, remedy))
-	}
+	return machineInText.ReplaceAllString(bothMachines.ReplaceAllString(values.Spaced(caption), ";"), ";")
 }
 
 // machineOf is the machine that a table is for, by its entry and its caption. Zero is both.
-func (t *tableReader) machineOf(caption string, line int) int {
+func (n *Notes) machineOf(caption string, line, given int) int {
 	const remedy = `write "Machine 1" or "Machine 2" alone in the title, or no machine for both`
-	t.owner = owner{line: line}
-	text := bothMachines.ReplaceAllString(spaced(caption), ";")
+	n.at = line
+	text := bothMachines.ReplaceAllString(values.Spaced(caption), ";")
 	if words := negatedMachine.FindString(text); words != "" {
-		t.fail(field{}, "%q does not say which machine the table is for; %s", words, remedy)
+		n.fail("%q does not say which machine the table is for; %s", words, remedy)
 	}
 	named, doubtful := 0, negated.FindString(text)
-	if bothMachines.MatchString(spaced(caption)) {
+	if bothMachines.MatchString(values.Spaced(caption)) {
 		named = bothNamed
 	}
 	for _, m := range machineInText.FindAllStringSubmatch(text, -1) {
 		number := machineNumbers[m[1]+m[2]+m[3]]
 		if number == 0 {
-			t.fail(field{}, "%q is not a machine of the cell; %s", clip(m[0]), remedy)
+			n.fail("%q is not a machine of the cell; %s", values.Clip(m[0]), remedy)
 		}
 		if named = cmp.Or(named, number); named != number {
 			named, doubtful = bothNamed, m[0]
@@ -111,11 +92,14 @@ func (t *tableReader) machineOf(caption string, line int) int {
 	if named == 0 {
 		doubtful = ""
 	}
-	if named %= bothNamed; named == 0 && t.machine == 0 {
+	if named %= bothNamed; named == 0 && given == 0 {
 		doubtful = cmp.Or(doubtful, likeMachine.FindString(withoutMachines(caption)))
 	}
-	t.notePassedOver("the title or corner", doubtful, remedy)
-	return t.forMachine(engine.Changeover{Machine: named}, t.machine).Machine
+	n.notePassedOver("the title or corner", doubtful, remedy)
+	if named != 0 && given != 0 && named != given {
+		n.failAs(cell.CodeInvalid, "machine", "machine: is %d, but these changeovers are given for machine %d", named, given)
+	}
+	return cmp.Or(named, given)
 }
 
 // bothNamed stands for a caption that names both machines.
@@ -124,31 +108,31 @@ const bothNamed = 3
 const plainUnitAdvice = "give the times in plain s, min or h"
 
 // checkFactor refuses a caption with a unit such as 1/100 h, and notes what else looks like a factor.
-func (t *tableReader) checkFactor(place, caption string) {
+func (n *Notes) checkFactor(place, caption string) {
 	text := withoutMachines(caption)
-	t.refuseUnit(place, scaledUnit.FindString(text))
-	t.notePassedOver(place, likeFactor.FindString(text), plainUnitAdvice)
+	n.refuseUnit(place, scaledUnit.FindString(text))
+	n.notePassedOver(place, likeFactor.FindString(text), plainUnitAdvice)
 }
 
-func (t *tableReader) refuseUnit(place, words string) {
+func (n *Notes) refuseUnit(place, words string) {
 	if words != "" {
-		t.fail(field{}, "%q in %s is not a unit; %s", clip(words), place, plainUnitAdvice)
+		n.fail("%q in %s is not a unit; %s", values.Clip(words), place, plainUnitAdvice)
 	}
 }
 
 // checkCorner is stricter than the check of a title, since a corner has few words and each may count.
-func (t *tableReader) checkCorner(corner string) {
+func (n *Notes) checkCorner(corner string) {
 	text := withoutMachines(corner)
-	t.refuseUnit("the corner", cmp.Or(scaledUnit.FindString(text), countedUnit.FindString(text)))
+	n.refuseUnit("the corner", cmp.Or(scaledUnit.FindString(text), countedUnit.FindString(text)))
 	unknown := slices.DeleteFunc(wordInText.FindAllString(likeMachine.ReplaceAllString(text, ";"), -1), func(word string) bool {
-		return units[word] != 0 || directionSigns[word] != 0 || isCornerWord(word)
+		return values.Unit(word) != 0 || directionSigns[word] != 0 || isCornerWord(word)
 	})
-	t.notePassedOver("the corner", strings.Join(unknown, " "), `write the corner as in "Machine 1 from \ to (min)"`)
+	n.notePassedOver("the corner", strings.Join(unknown, " "), `write the corner as in "Machine 1 from \ to (min)"`)
 }
 
 // meaningfulIn is the first words of a text that look like a machine, a factor, a direction, or another unit than the one in use.
 func meaningfulIn(text string, unit engine.Time) string {
-	text = spaced(clip(text))
+	text = values.Spaced(values.Clip(text))
 	found := cmp.Or(machineInText.FindString(text), likeMachine.FindString(text), scaledUnit.FindString(text), likeFactor.FindString(text), otherUnitIn(text, unit))
 	if signs := signsIn(text); found == "" && strings.ContainsAny(signs, "FT") && strings.ContainsAny(signs, "RC") {
 		return text
@@ -156,32 +140,23 @@ func meaningfulIn(text string, unit engine.Time) string {
 	return found
 }
 
-// isShortClock reports whether a cell is like 1:30, which under the unit min may be 90 minutes or 90 seconds.
-func isShortClock(text string) bool {
-	if !strings.Contains(text, ":") {
-		return false
-	}
-	m := clockDuration.FindStringSubmatch(text)
-	return m != nil && m[1] == "" && m[4] == "" && decimal(m[2])+decimal(m[3]) > 0
-}
-
-// checkTableTime refuses a time that has two meanings. The caption is all the text that may give its unit.
-func checkTableTime(text string, unit engine.Time, caption ...string) error {
-	saysClock := func(text string) bool { return strings.Contains(fold(text), "m:ss") }
-	if isShortClock(text) && unit != engine.Hour && (unit != engine.Minute || !slices.ContainsFunc(caption, saysClock)) {
-		return fmt.Errorf("%q is ambiguous: it may be hours and minutes, or minutes and seconds; give the unit as (h:mm) or (mm:ss)", clip(text))
+// CheckTableTime refuses a time that has two meanings. The caption is all the text that may give its unit.
+func CheckTableTime(text string, unit engine.Time, caption ...string) error {
+	saysClock := func(text string) bool { return strings.Contains(values.Fold(text), "m:ss") }
+	if values.IsShortClock(text) && unit != engine.Hour && (unit != engine.Minute || !slices.ContainsFunc(caption, saysClock)) {
+		return fmt.Errorf("%q is ambiguous: it may be hours and minutes, or minutes and seconds; give the unit as (h:mm) or (mm:ss)", values.Clip(text))
 	}
 	return nil
 }
 
-// checkRuleTime also refuses the words that may forbid a changeover, which no rule can do.
-func checkRuleTime(text string, unit engine.Time, caption ...string) error {
+// CheckRuleTime also refuses the words that may forbid a changeover, which no rule can do.
+func CheckRuleTime(text string, unit engine.Time, caption ...string) error {
 	if isNotApplicable(text) {
 		return fmt.Errorf("%q is ambiguous: write 0 if no time is needed, - for no rule, or a long time for a change that is to be avoided", text)
 	}
-	return checkTableTime(text, unit, caption...)
+	return CheckTableTime(text, unit, caption...)
 }
 
 func isNotApplicable(text string) bool {
-	return slices.Contains([]string{"na", "n/a", "none"}, fold(text))
+	return slices.Contains([]string{"na", "n/a", "none"}, values.Fold(text))
 }
