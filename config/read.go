@@ -43,6 +43,9 @@ func (t *table) readRules(s *cell.Settings) {
 	set(t, "timezone", &s.Zone, codec.LoadZone)
 	choice(t, "transfer", &s.Transfer, "buffer", "no-wait", "blocking")
 	s.Hours, s.Holidays = strings.Join(t.list("hours"), ", "), t.list("holidays")
+	var holidayTakes string
+	choice(t, "holiday_takes", &holidayTakes, "day", "shifts")
+	s.HolidayShifts = holidayTakes == "shifts"
 	var onFailure string
 	choice(t, "on_failure", &onFailure, "scrap", "redo")
 	s.Redo = onFailure == "redo"

@@ -124,6 +124,8 @@ const format2Fields = `cell: Finishing Ahead Disputed Answered DownExpected Down
 job: Pieces NoWaitBroken ByHand Reason Source DataLost ProductData Changeovers Lot Defaults Product Quantity Times Cycle1 Cycle2 Setup1 Setup2 MinWait MaxWait
 learned: Runs Changeovers Last Lots Basis From
 experience: Done Machines Runs Changeovers Repairs Breakdowns Worked Jobs BySlot ByWeekday Until Errors
+window: SkipWall Terms From EveryWeeks Hours Crew Confirm EveryPieces EveryElapsed Early Overlap Service Rule Occurrence PlannedStart PlannedDuration Began Ended Reported Overdue Waited Covered Overrun Offered Checked LastService
+window: Counts Pieces Since Expected PutOff Preset PresetAt RecentRunning RecentJobs RecentPieces RecentFrom
 settled: Order Machine Job Outcome Unanswered Running Changeover`
 
 // checkFields requires all of sampleFields, and allows the optional ones.
@@ -214,7 +216,7 @@ func TestFormat1OpensWhole(t *testing.T) {
 	state := effects.Snapshot.State()
 	first, second := state.Machines[0], state.Machines[1]
 	got := fmt.Sprintln(jobs, state.Paused, first.Status, first.Current.Order, first.Current.Remaining, first.Next.Job, second.Idle.Code, second.Current.Order, state.Usage)
-	if want := "[done machine2 machine1 waiting held cancelled unplanned waiting] true down 6 3420 full operator 5 [{belt 1 180 0 3 500} {tool 2 0 28800 0 1}]\n"; got != want {
+	if want := "[done machine2 machine1 waiting held cancelled unplanned waiting] true down 6 3420 full operator 5 [{belt 1 180 0 3 500 0 0 0 0 0 0} {tool 2 0 28800 0 1 0 0 0 0 0 0}]\n"; got != want {
 		t.Errorf("got  %swant %s", got, want)
 	}
 

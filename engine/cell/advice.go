@@ -3,6 +3,7 @@ package cell
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"example.com/tandem/engine"
@@ -86,7 +87,8 @@ func (s *Snapshot) Suggest(ctx context.Context, reading Clock, asked Window, occ
 	}
 	return Reply{Suggestion: &Suggestion{
 		Options: convertAll(priced.Choices, func(c planner.Choice) Option {
-			return Option{Instant(now.Add(c.Start)), Instant(now.Add(c.End)), c.AddedCost, c.FinishDelay.Seconds(), append([]string{}, c.MadeLate...)}
+			return Option{Instant(now.Add(c.Start)), Instant(now.Add(c.End)), c.AddedCost, c.FinishDelay.Seconds(), append([]string{}, c.MadeLate...),
+				math.Round(c.Delay.Seconds()/6) / 10, c.OffHours, c.Cause}
 		}),
 		Curve: convertAll(priced.Curve, func(c planner.Choice) CurvePoint { return CurvePoint{Instant(now.Add(c.Start)), c.AddedCost} }),
 	}}

@@ -98,7 +98,12 @@ func (e AddWindow) apply(c *Cell) Reply {
 func (e CancelWindow) apply(c *Cell) Reply { return replyOf(c.plant.CancelWindow(e.ID)) }
 
 func (e SkipWindow) apply(c *Cell) Reply {
-	return replyOf(c.plant.SkipWindow(e.ID, clock.Instant(e.Occurrence))).withWindow(e.ID)
+	skipped, duplicate, refused := c.plant.SkipWindow(e.ID, clock.Instant(e.Occurrence))
+	reply := replyOf(duplicate, refused).withWindow(e.ID)
+	if refused == nil {
+		reply.Skipped = new(publicStop(skipped))
+	}
+	return reply
 }
 
 func (e MoveWindow) apply(c *Cell) Reply {

@@ -35,12 +35,17 @@ type bench struct {
 
 var searchOptions = engine.Options{Work: 300_000, Threads: 1}
 
-func newBench(t *testing.T) *bench {
-	b := &bench{t: t, settings: cell.DefaultSettings(), store: map[string][]byte{}, shown: []string{""}}
-	zone, err := time.LoadLocation("Europe/Berlin")
+func zoneNamed(t *testing.T, name string) *time.Location {
+	zone, err := time.LoadLocation(name)
 	if err != nil {
 		t.Fatal(err)
 	}
+	return zone
+}
+
+func newBench(t *testing.T) *bench {
+	b := &bench{t: t, settings: cell.DefaultSettings(), store: map[string][]byte{}, shown: []string{""}}
+	zone := zoneNamed(t, "Europe/Berlin")
 	b.settings.Zone = zone
 	b.clock.Wall = cell.InstantOf(time.Date(2027, 1, 11, 8, 0, 0, 0, zone)) // a Monday
 	return b
@@ -199,6 +204,9 @@ func (b *bench) printReply(reply cell.Reply) {
 	for _, note := range reply.Notes {
 		b.print("note: " + note)
 	}
+	if reply.Skipped != nil {
+		b.log("skipped: " + b.describe(*reply.Skipped))
+	}
 	if reply.Window != nil {
 		b.log("reply: " + b.describe(*reply.Window))
 	}
@@ -214,6 +222,9 @@ func (b *bench) printReply(reply cell.Reply) {
 	if reply.Suggestion != nil {
 		for _, o := range reply.Options {
 			b.print(fmt.Sprintf("option %s-%s: added cost %g, finish %+g s, made late %v", b.when(o.Start), b.when(o.End), o.AddedCost, o.FinishDelay, o.MadeLate))
+			if b.details {
+				b.print(fmt.Sprintf("  delay %g min, off hours %t: %s", o.DelayMinutes, o.OffHours, o.Cause))
+			}
 		}
 	}
 }

@@ -78,6 +78,9 @@ func (c *Cell) Step(reading Clock, events ...Event) Effects {
 		c.plant.ApplyCatalogue()
 	}
 	c.handshake.PassTime()
+	if !c.clock.Behind {
+		c.plant.PassWindows(c.snapshot == nil)
+	}
 	for i, event := range events {
 		effects.Replies[i] = event.apply(c)
 	}

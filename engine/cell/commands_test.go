@@ -93,9 +93,9 @@ func optional[T engine.Time | cell.Instant | cell.Data | float64 | bool | int | 
 
 func (c command) window() cell.Window {
 	p := c.pairs
-	return cell.Window{ID: strings.Join(c.words, ""), Machine: int(c.number(p["machine"])), Kind: engine.WindowKind(p["kind"]), Duration: c.length(p["for"]),
+	return c.withTerms(cell.Window{ID: strings.Join(c.words, ""), Machine: int(c.number(p["machine"])), Kind: engine.WindowKind(p["kind"]), Duration: c.length(p["for"]),
 		Start: c.instant(p["start"]), Cron: p["cron"], Earliest: c.instant(p["earliest"]), Latest: c.instant(p["latest"]),
-		EveryRunning: c.length(p["running"]), EveryJobs: int(c.number(p["jobs"]))}
+		EveryRunning: c.length(p["running"]), EveryJobs: int(c.number(p["jobs"]))})
 }
 
 func (c command) configure(s *cell.Settings) {
@@ -191,6 +191,9 @@ func (c command) event() cell.Event {
 }
 
 func (b *bench) run(c command) {
+	if b.runMaintenance(c) {
+		return
+	}
 	if event := c.event(); event != nil {
 		b.step(event)
 		return

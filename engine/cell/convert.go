@@ -45,7 +45,7 @@ func (s Settings) internal() (*plant.Settings, *refusal.Error) {
 		BufferSize: s.BufferSize, Overtaking: s.Overtaking, MinWait: model.Time(s.MinWait), MaxWait: (*model.Time)(s.MaxWait), Margin: s.Margin,
 		ChangeoverBy: [2]string{string(cmp.Or(s.ChangeoverBy[0], ChangeoverByOperator)), string(cmp.Or(s.ChangeoverBy[1], ChangeoverByOperator))},
 		Transfer:     model.Transfer(cmp.Or(s.Transfer, defaults.Transfer)), Objective: model.Objective(cmp.Or(s.Objective, defaults.Objective)),
-		Zone: cmp.Or(s.Zone, time.UTC), Hours: s.Hours, Holidays: s.Holidays, Windows: convertAll(s.Windows, Window.internal),
+		Zone: cmp.Or(s.Zone, time.UTC), Hours: s.Hours, Holidays: s.Holidays, HolidayShifts: s.HolidayShifts, Windows: convertAll(s.Windows, Window.internal),
 		PlannedTimesOnly: s.PlannedTimesOnly, Timer: s.Timer, Redo: s.Redo, FailureLimit: s.FailureLimit, CheckData: s.CheckData,
 		SearchTime: model.Time(s.SearchTime), Settle: model.Time(s.Settle), Resend: model.Time(cmp.Or(s.Resend, defaults.Resend)),
 		ReorderGain: s.ReorderGain, LongestWait: model.Time(s.LongestWait), Notice: model.Time(s.Notice),
@@ -84,7 +84,9 @@ func (j Job) internal() plant.JobSpec {
 func (w Window) internal() plant.WindowSpec {
 	return plant.WindowSpec{ID: w.ID, Machine: w.Machine, Kind: model.WindowKind(w.Kind), Duration: model.Time(w.Duration),
 		Start: clock.Instant(w.Start), Cron: w.Cron, Earliest: clock.Instant(w.Earliest), Latest: clock.Instant(w.Latest),
-		EveryRunning: model.Time(w.EveryRunning), EveryJobs: w.EveryJobs}
+		EveryRunning: model.Time(w.EveryRunning), EveryJobs: w.EveryJobs,
+		Terms: plant.Terms{From: w.From, EveryWeeks: w.EveryWeeks, Hours: w.Hours, Crew: w.Crew, Confirm: w.Confirm,
+			EveryPieces: w.EveryPieces, EveryElapsed: model.Time(w.EveryElapsed), Early: w.Early, Overlap: w.Overlap}}
 }
 
 func publicError(refused *refusal.Error) *Error {

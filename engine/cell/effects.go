@@ -56,7 +56,10 @@ type Reply struct {
 	Error       *Error            `json:"error,omitempty"`
 	Duplicate   bool              `json:"duplicate,omitempty"` // it had all been done before
 	Jobs        []JobStatus       `json:"jobs,omitempty"`
-	Window      *Stop             `json:"window,omitempty"`    // the window, or its next occurrence
+	Window      *Stop             `json:"window,omitempty"`  // the window, or its next occurrence
+	Skipped     *Stop             `json:"skipped,omitempty"` // the occurrence that SkipWindow has dropped
+	Maintenance *Outlook          `json:"maintenance,omitempty"`
+	Gain        *Gain             `json:"gain,omitempty"`
 	Conflicts   []Conflict        `json:"conflicts,omitempty"` // orders already out that it overlaps
 	Explanation *Explanation      `json:"explanation,omitempty"`
 	Quote       *Quote            `json:"quote,omitempty"`
@@ -186,6 +189,10 @@ type Option struct {
 	AddedCost   float64  `json:"added_cost"`
 	FinishDelay float64  `json:"finish_delay"` // seconds added to the end of all work
 	MadeLate    []string `json:"made_late"`
+	// DelayMinutes is how much later the jobs end, added up over all of them.
+	DelayMinutes float64 `json:"delay_minutes"`
+	OffHours     bool    `json:"off_hours,omitempty"` // some of it lies outside the working hours, or on a holiday
+	Cause        string  `json:"cause"`               // why it costs what it does, for people
 }
 
 // CurvePoint is the added cost of one start.
@@ -242,6 +249,12 @@ const (
 	NoticeReportConflict   NoticeKind = "report_conflict"
 	NoticeControllerAhead  NoticeKind = "controller_ahead"
 	NoticeWarning          NoticeKind = "warning"
+
+	NoticeWindowCovered     NoticeKind = "window_covered"
+	NoticeWindowOverrun     NoticeKind = "window_overrun"
+	NoticeWindowExtended    NoticeKind = "window_extended"
+	NoticeWindowDone        NoticeKind = "window_done"
+	NoticeWindowOpportunity NoticeKind = "window_opportunity"
 
 	NoticeChangeoverDue    NoticeKind = "changeover_due"
 	NoticeChangeoverDone   NoticeKind = "changeover_done"

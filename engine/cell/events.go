@@ -52,6 +52,19 @@ type Window struct {
 	// By use: one machine stops before its running time or its count of jobs passes a limit.
 	EveryRunning engine.Time
 	EveryJobs    int
+	// These are limits by use too, and the first that is reached counts. EveryElapsed is the time since the last service.
+	EveryPieces  int
+	EveryElapsed engine.Time
+	// Early is a share of the limit, up to 0.5. Within that much of the limit, the stop goes where it costs least.
+	Early   float64
+	Overlap bool // a stop by use may overlap other maintenance of its machine
+
+	// These are as in engine.Window. A window by use takes Hours too.
+	From        string
+	EveryWeeks  int
+	Hours, Crew string
+
+	Confirm bool // the window keeps its machine until FinishWindow
 }
 
 // AddJobs adds all of its jobs or none.

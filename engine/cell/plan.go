@@ -73,10 +73,10 @@ func (s *Snapshot) stops() []plant.Stop {
 	for _, r := range f.Rows {
 		within = clock.Span{Start: min(within.Start, r.First.Start), End: max(within.End, r.Second.End)}
 	}
-	stops := f.Stops(within)
+	stops := slices.DeleteFunc(f.Stops(within), func(stop plant.Stop) bool { return stop.ID == "" })
 	// A window that was booked for a certain time shows however far off it is.
 	for _, w := range s.plant.Windows {
-		if !w.Recurring() && w.Start >= within.End {
+		if !w.Recurring() && w.Kind != plant.Overtime && w.Start >= within.End {
 			stops = append(stops, w.Stop())
 		}
 	}

@@ -72,6 +72,8 @@ func (c *Cell) nextOccurrence(w *plant.Window, f *forecast.Forecast) plant.Stop 
 	stop := plant.Stop{ID: w.ID, Machine: w.Machine, Kind: w.Kind, Provisional: w.Provisional() || w.ByUse()}
 	if next, inSight := f.NextByUse(w); inSight {
 		stop.Span = next.Span
+	} else if w.Reported {
+		stop.Span, stop.Provisional = clock.Span{Start: cmp.Or(w.Began, w.Ended), End: w.Ended}, false
 	} else if w.Start != 0 {
 		stop.Span = w.Stop().Span
 	} else if upcoming := c.plant.Settings.Upcoming(w, c.plant.Now, 1); len(upcoming) > 0 {
@@ -83,7 +85,7 @@ func (c *Cell) nextOccurrence(w *plant.Window, f *forecast.Forecast) plant.Stop 
 // conflicts lists the work under way that runs into an occurrence of a window.
 func (c *Cell) conflicts(w *plant.Window, stop plant.Stop, f *forecast.Forecast) (conflicts []Conflict) {
 	p := c.plant
-	if w.ByUse() || w.Over != 0 {
+	if w.ByUse() || w.Over != 0 || w.Kind == plant.Overtime {
 		return nil
 	}
 	for i, m := range p.Machines {

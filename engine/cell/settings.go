@@ -10,12 +10,13 @@ import (
 
 // Settings are a cell's rules. All lengths are on the Clock that Step is given.
 type Settings struct {
-	Transfer  engine.Transfer
-	Objective engine.Objective
-	Zone      *time.Location
-	Hours     string   // as in engine.Calendar
-	Holidays  []string // as in engine.Calendar
-	Windows   []Window
+	Transfer      engine.Transfer
+	Objective     engine.Objective
+	Zone          *time.Location
+	Hours         string   // as in engine.Calendar
+	Holidays      []string // as in engine.Calendar
+	Windows       []Window
+	HolidayShifts bool // as in engine.Calendar
 
 	// These are as in engine.Problem.
 	Products    []Product

@@ -39,11 +39,7 @@ func (c *Cell) state(f, shown *forecast.Forecast) State {
 	for _, warning := range c.warnings {
 		state.Warnings = append(state.Warnings, warning.Message)
 	}
-	for _, w := range p.Windows {
-		if w.ByUse() {
-			state.Usage = append(state.Usage, Usage{w.ID, w.Machine, w.Running.Seconds(), w.EveryRunning.Seconds(), w.Jobs, w.EveryJobs})
-		}
-	}
+	state.Warnings, state.Usage = append(state.Warnings, p.WindowWarnings()...), usageOf(&p.State, p.Now)
 	return state
 }
 

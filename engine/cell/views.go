@@ -167,4 +167,10 @@ type Usage struct {
 	EveryRunning float64 `json:"every_running,omitempty"`
 	Jobs         int     `json:"jobs"`
 	EveryJobs    int     `json:"every_jobs,omitempty"`
+	Pieces       int     `json:"pieces,omitempty"` // only with EveryPieces
+	EveryPieces  int     `json:"every_pieces,omitempty"`
+	Since        Instant `json:"since,omitempty"` // when EveryElapsed began to run
+	EveryElapsed float64 `json:"every_elapsed,omitempty"`
+	Early        float64 `json:"early,omitempty"`
+	Wear         float64 `json:"wear"` // the share of the nearest limit that is used up, in hundredths
 }

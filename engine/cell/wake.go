@@ -46,6 +46,7 @@ func (c *Cell) nextWake(f *forecast.Forecast) engine.Time {
 			at(alarm.WaitDeadline(settings, j))
 		}
 	}
+	at(p.WatchTimes()...)
 	for _, w := range p.Windows {
 		if w.Provisional() {
 			at(w.Start.Add(-settings.Notice))

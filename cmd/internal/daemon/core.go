@@ -138,7 +138,7 @@ func (c *core) remember(event cell.Event) {
 
 func isNewWork(event cell.Event) bool {
 	switch event.(type) {
-	case cell.AddJobs, cell.ImportJobs, cell.ReopenJob, cell.AddWindow:
+	case cell.AddJobs, cell.ImportJobs, cell.ReopenJob, cell.AddWindow, cell.AddOvertime:
 		return true
 	}
 	return false

@@ -134,6 +134,7 @@ func (d *Daemon) announce(notice cell.Notice) {
 	case noticeStateRecovered, noticeStorageFault:
 		level = slog.LevelError
 	case cell.NoticeJobDone, cell.NoticeJobCancelled, cell.NoticeMachineUp, cell.NoticeLinkRestored, cell.NoticeWindowDue, cell.NoticeWindowFixed,
+		cell.NoticeWindowDone, cell.NoticeWindowExtended, cell.NoticeWindowOpportunity,
 		cell.NoticeJobOnTime, cell.NoticeJobReopened, cell.NoticeChangeoverDue, cell.NoticeChangeoverDone, cell.NoticeMounted,
 		cell.NoticePaused, cell.NoticeResumed, cell.NoticeOrderResolved, cell.NoticeLongestWait, noticeStorageOK:
 		level = slog.LevelInfo

@@ -20,7 +20,8 @@ const (
 	eventKinds = `job_done job_scrapped job_cancelled job_reopened job_at_risk job_on_time job_unplanned longest_wait
 		operation_failed overrun late_start no_wait_broken order_unanswered order_forgotten order_resolved
 		report_refused report_conflict controller_ahead machine_down machine_up machine_failing machine_overruled
-		link_lost link_restored window_due window_fixed window_missed paused resumed clock_behind clock_stepped
+		link_lost link_restored window_due window_fixed window_missed
+		window_covered window_overrun window_extended window_done window_opportunity paused resumed clock_behind clock_stepped
 		storage_fault storage_ok state_recovered warning
 		changeover_due changeover_done changeover_failed mounted max_wait_passed`
 	requestResults = "ok malformed invalid limit unknown_request not_found conflict too_late unplannable retained busy storage"

@@ -89,6 +89,17 @@ func withShortDetails(reply cell.Reply, count int) cell.Reply {
 		quote.Delays = firstOf(quote.Delays, count)
 		reply.Quote = &quote
 	}
+	if reply.Maintenance != nil {
+		outlook := *reply.Maintenance
+		outlook.Omitted += max(0, len(outlook.Stops)-count)
+		outlook.Stops, outlook.Usage = firstOf(outlook.Stops, count), firstOf(outlook.Usage, count)
+		reply.Maintenance = &outlook
+	}
+	if reply.Gain != nil {
+		gain := *reply.Gain
+		gain.MadeOnTime, gain.MadePlanned = firstOf(gain.MadeOnTime, count), firstOf(gain.MadePlanned, count)
+		reply.Gain = &gain
+	}
 	if reply.Explanation != nil {
 		explanation := *reply.Explanation
 		explanation.Causes, explanation.Summary = firstOf(explanation.Causes, count), clipped(explanation.Summary, length)

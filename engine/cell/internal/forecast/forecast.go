@@ -68,7 +68,7 @@ type Forecast struct {
 
 	Calendar model.Calendar           // with the movable windows placed, and the stops of maintenance by use
 	Placed   map[string]clock.Instant // the starts of the movable windows that may still move
-	ByUse    []plant.Stop
+	ByUse    []plant.Stop             // with the times in which a machine waits for one
 
 	Leading Leading
 	Free    Free

@@ -21,9 +21,9 @@ func (f *Forecast) withMovableWindows(s *plant.State) model.Calendar {
 		var movable model.Window
 		switch {
 		case w.NeedsPlace(f.Now):
-			movable = Unplaced(w, f.Now, min(from, w.Latest.Add(-w.Duration)))
+			movable = w.Unplaced(f.Now, min(from, w.Latest.Add(-w.Duration)))
 		case w.Start >= from:
-			movable = Unplaced(w, f.Now, max(from, min(w.Start, f.Now.Add(s.Settings.Notice))))
+			movable = w.Unplaced(f.Now, max(from, min(w.Start, f.Now.Add(s.Settings.Notice))))
 			movable.Start = w.Start.Sub(f.Now)
 		default:
 			continue
@@ -31,14 +31,6 @@ func (f *Forecast) withMovableWindows(s *plant.State) model.Calendar {
 		calendar.Windows = replaceWindow(calendar.Windows, movable)
 	}
 	return calendar
-}
-
-// Unplaced is a movable window that the planner must place anew, no earlier than from.
-func Unplaced(w *plant.Window, now, from clock.Instant) model.Window {
-	movable := w.At(now)
-	// A start outside the range makes the planner choose one.
-	movable.Start, movable.Within = -model.Day-w.Duration, &model.Span{Start: from.Sub(now), End: w.Latest.Sub(now)}
-	return movable
 }
 
 func replaceWindow(windows []model.Window, with model.Window) []model.Window {

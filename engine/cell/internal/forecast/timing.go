@@ -17,8 +17,7 @@ func (f *Forecast) timeAll(s *plant.State, sequence []string) *Forecast {
 	f.Rows = make([]Row, 0, s.OpenJobs())
 	f.Calendar = s.Settings.Calendar(f.Now, slices.DeleteFunc(slices.Clone(s.Windows), func(w *plant.Window) bool { return w.NeedsPlace(f.Now) }))
 	for _, stop := range f.ByUse {
-		f.Calendar.Windows = append(f.Calendar.Windows, model.Window{
-			ID: stop.ID, Machine: stop.Machine, Kind: stop.Kind, Start: stop.Start.Sub(f.Now), Duration: stop.End.Sub(stop.Start)})
+		f.Calendar.Windows = append(f.Calendar.Windows, f.windowByUse(s, stop))
 	}
 	f.timeOperations(s)
 	f.timeStarted(s)

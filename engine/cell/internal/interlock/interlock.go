@@ -35,9 +35,11 @@ type Interlocks struct {
 // Machine is why a machine may get no order at all, not even a repeated one. It is nil if it may.
 func (l *Interlocks) Machine(number int) *Idle {
 	p := l.Plant
-	switch m := p.Machine(number); {
+	switch m, service := p.Machine(number), p.Holder(number, p.Now); {
 	case m.Down():
 		return &Idle{"down", p.DownReason(number, p.Now), m.DownEnd(p.Now)}
+	case service != nil && !m.Busy():
+		return &Idle{Code: "window", Reason: fmt.Sprintf("stopped for maintenance %q until it is reported done; its planned end is %s", service.ID, p.Settings.Local(service.End()))}
 	case m.Op.Forgotten:
 		return &Idle{Code: "operator", Reason: ForgottenReason(number, m.Op)}
 	case m.Op.Disputed != 0:

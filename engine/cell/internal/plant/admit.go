@@ -53,6 +53,10 @@ func (s *State) checkFit(jobs []*Job, now clock.Instant) *refusal.Error {
 	problem, ids := s.Settings.Problem(s.Settings.Calendar(now, s.Windows)), IDs(jobs)
 	problem.Jobs = JobsAt(jobs, now)
 	plan, err := planner.Repair(problem, ids)
+	if err == nil && len(plan.Unplanned) > 0 {
+		// In another place, such a job may reach a gap that comes once.
+		plan, err = planner.Repair(problem, plan.Sequence())
+	}
 	if err != nil {
 		return refusal.New(refusal.CodeLimit, "jobs", "%v", err)
 	}

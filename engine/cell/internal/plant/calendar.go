@@ -11,8 +11,8 @@ import (
 
 // Stop is one occurrence of a window.
 type Stop struct {
-	ID      string
-	Machine int // zero: both
+	ID      string // empty for the time in which a machine waits for a stop by use
+	Machine int    // zero: both
 	Kind    model.WindowKind
 	clock.Span
 	Provisional bool // the cell may still move it
@@ -24,6 +24,8 @@ func (s *Stop) Stops(machine int) bool { return s.Machine == 0 || s.Machine == m
 // Name is the stop as a message calls it.
 func (s *Stop) Name() string {
 	switch s.ID {
+	case "":
+		return "maintenance that is due"
 	case "closed":
 		return "off hours"
 	case "holiday":
@@ -48,9 +50,11 @@ func (s *State) OperationPausesFor(number int, kind model.WindowKind) bool {
 
 // Calendar has the working hours, and those of the windows that recur or have a start.
 func (s *Settings) Calendar(origin clock.Instant, windows []*Window) model.Calendar {
-	calendar := model.Calendar{Start: origin.Time().In(s.Zone), Hours: s.Hours, Holidays: s.Holidays}
+	calendar := model.Calendar{Start: origin.Time().In(s.Zone), Hours: s.Hours, Holidays: s.Holidays, HolidayShifts: s.HolidayShifts}
 	for _, w := range windows {
-		if w.Recurring() || w.Start != 0 {
+		if w.Kind == Overtime {
+			calendar.Overtime = append(calendar.Overtime, w.Stop().From(origin))
+		} else if w.Recurring() || w.Start != 0 {
 			calendar.Windows = append(calendar.Windows, w.At(origin))
 		}
 	}
@@ -99,7 +103,7 @@ func (s *State) Activity(line *planner.Line, number int) planner.Activity {
 
 // breaks is the line with only the stops that an operation under way can pause for. It is nil if there are none.
 func (s *State) breaks(origin clock.Instant) *planner.Line {
-	calendar := s.Settings.Calendar(origin, slices.DeleteFunc(slices.Clone(s.Windows), func(w *Window) bool { return w.Kind != model.Break }))
+	calendar := s.Settings.Calendar(origin, slices.DeleteFunc(slices.Clone(s.Windows), func(w *Window) bool { return w.Kind == model.Maintenance }))
 	if len(calendar.Windows) == 0 && calendar.Hours == "" && len(calendar.Holidays) == 0 {
 		return nil
 	}
@@ -167,7 +171,17 @@ func FirstStops(calendar model.Calendar, count int) (stops []Stop) {
 
 // Upcoming lists the next few occurrences of one window.
 func (s *Settings) Upcoming(w *Window, now clock.Instant, count int) []Stop {
-	calendar := s.Calendar(now, []*Window{w})
+	return FirstStops(s.calendarOf(w, now), count)
+}
+
+// Occurrences lists the occurrences of a recurring window that meet a span, the skipped ones too.
+func (s *Settings) Occurrences(rule *Window, within clock.Span) []Stop {
+	return StopsIn(s.calendarOf(&Window{WindowSpec: rule.WindowSpec}, within.Start), within)
+}
+
+// calendarOf has one window and nothing else.
+func (s *Settings) calendarOf(w *Window, origin clock.Instant) model.Calendar {
+	calendar := s.Calendar(origin, []*Window{w})
 	calendar.Hours, calendar.Holidays = "", nil
-	return FirstStops(calendar, count)
+	return calendar
 }

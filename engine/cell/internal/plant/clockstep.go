@@ -67,8 +67,8 @@ func (p *Plant) redateEnded(fix clock.Correction) {
 func (p *Plant) reviveWindows() {
 	for _, id := range slices.Sorted(maps.Keys(p.PastWindows)) {
 		rule := p.Window(id[:max(0, strings.LastIndex(id, "#"))])
-		if w := p.PastWindows[id]; w.Over > p.Now && !w.Cancelled && (rule == nil || !rule.ByUse()) && p.roomForWindow() == nil {
-			p.EditWindow(w, func(w *Window) { w.Over = 0 })
+		if w := p.PastWindows[id]; w.Over > p.Now && !w.Cancelled && !w.Reported && (rule == nil || !rule.ByUse()) && p.roomForWindow() == nil {
+			p.EditWindow(w, func(w *Window) { w.Over, w.Fixed = 0, w.Fixed && w.Start != 0 })
 		}
 	}
 }

@@ -44,6 +44,14 @@ func (s *Settings) Check(now clock.Instant) *refusal.Error {
 	if err := problem.Validate(); err != nil {
 		return refusal.Invalid(err)
 	}
+	// A window that has passed is no reason to refuse the settings later on, and a movable one that finds no start is missed.
+	for i, w := range windows {
+		if !w.Movable() && w.ahead(now) && (w.Recurring() || w.Start > now) {
+			if refused := s.checkCrew(w, slices.DeleteFunc(slices.Clone(windows[:i]), func(w *Window) bool { return !w.IsRule() && w.Start <= now }), now); refused != nil {
+				return refused
+			}
+		}
+	}
 	return nil
 }
 
@@ -54,7 +62,9 @@ func (s *Settings) UpcomingStops(now clock.Instant, each int) (stops []Stop) {
 	}
 	start := now.Time().In(s.Zone)
 	stops = append(stops, FirstStops(model.Calendar{Start: start, Hours: s.Hours}, each)...)
-	stops = append(stops, FirstStops(model.Calendar{Start: start, Holidays: s.Holidays}, each)...)
+	holidays := StopsIn(s.Calendar(now, nil), clock.Span{Start: now, End: now.Add(4096 * model.Day)})
+	holidays = slices.DeleteFunc(holidays, func(stop Stop) bool { return stop.ID != "holiday" })
+	stops = append(stops, holidays[:min(each, len(holidays))]...)
 	SortStops(stops)
 	return stops
 }
@@ -64,7 +74,7 @@ func SortStops(stops []Stop) {
 	slices.SortStableFunc(stops, func(a, b Stop) int { return cmp.Compare(a.Start, b.Start) })
 }
 
-// ConfigureWindows brings the stored windows in line with the settings.
+// ConfigureWindows brings the stored windows in line with the settings, and with their time zone.
 // A window that was edited there keeps the skips and the counted use that still apply to it.
 func (p *Plant) ConfigureWindows() {
 	wanted := map[string]bool{}
@@ -74,17 +84,22 @@ func (p *Plant) ConfigureWindows() {
 		if stored.Digest == w.Digest && stored.Configured {
 			continue
 		}
-		if stored.Cron == w.Cron {
-			w.Skip = stored.Skip
+		if w.Recurring() {
+			w = p.carryOver(stored, w)
 		}
 		if stored.Machine == w.Machine {
-			w.Running, w.Jobs, w.Round = stored.Running, stored.Jobs, stored.Round
+			w.Running, w.Jobs, w.Round, w.Counts = stored.Running, stored.Jobs, stored.Round, stored.Counts
 		}
 		p.PutWindow(w)
 	}
 	for _, w := range slices.AppendSeq(slices.Clone(p.Windows), maps.Values(p.PastWindows)) {
 		if w.Configured && !wanted[w.ID] {
+			p.cancelStopsOf(w)
 			p.deleteWindow(w.ID)
+		} else if len(w.Skip) > 0 && w.Over == 0 {
+			if carried := p.carryOver(w, w); !slices.Equal(carried.Skip, w.Skip) || len(w.SkipWall) == 0 {
+				p.PutWindow(carried)
+			}
 		}
 	}
 }

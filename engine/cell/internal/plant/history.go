@@ -1,8 +1,6 @@
 package plant
 
 import (
-	"slices"
-
 	"example.com/tandem/engine/cell/internal/clock"
 	"example.com/tandem/engine/internal/model"
 )
@@ -139,7 +137,7 @@ func (p *Plant) Tidy() {
 		p.Unsaved.Jobs[id] = nil
 	}
 	for id, w := range p.PastWindows {
-		if max(w.Over, w.Latest) < horizon && !w.Configured {
+		if max(w.Over, w.Latest, w.PlannedStart) < horizon && !w.Configured {
 			p.deleteWindow(id)
 		}
 	}
@@ -150,14 +148,5 @@ func (p *Plant) Tidy() {
 			needed = min(needed, m.Op.Since)
 		}
 	}
-	for _, w := range slices.Clone(p.Windows) {
-		switch {
-		case w.Recurring():
-			if len(w.Skip) > 0 && w.Skip[0] < horizon {
-				p.EditWindow(w, func(w *Window) { w.Skip = w.Skip[1:] })
-			}
-		case !w.ByUse() && !w.Provisional() && w.End() <= needed:
-			p.EditWindow(w, func(w *Window) { w.Over = w.End() })
-		}
-	}
+	p.tidyWindows(needed, horizon)
 }

@@ -76,11 +76,7 @@ func (p *Plant) closeOrder(number int) *Job {
 func (p *Plant) closeWorked(number int, at clock.Instant) *Job {
 	// A report that waited out an outage of the daemon says little about the running time, so that is capped.
 	worked := min(p.Worked(number, at), 3*p.Machine(number).Op.Duration)
-	for _, rule := range slices.Clone(p.Windows) {
-		if rule.ByUse() && rule.Machine == number {
-			p.EditWindow(rule, func(w *Window) { w.Running, w.Jobs = w.Running+worked, w.Jobs+1 })
-		}
-	}
+	p.countUse(number, worked)
 	return p.closeOrder(number)
 }
 

@@ -34,7 +34,8 @@ type Plant struct {
 	HeardSince [2]clock.Instant
 	progress   [2]Progress
 
-	open map[string]*Job
+	open      map[string]*Job
+	nextStops map[string]nextStop // by the id of a recurring window
 	// firstUnconfirmed is the serial number of the first job that arrived since the daemon started or the clock was last stepped.
 	firstUnconfirmed uint64
 }

@@ -13,12 +13,13 @@ import (
 
 // Settings are a cell's rules, with every default filled in. cell.Settings documents the fields.
 type Settings struct {
-	Transfer  model.Transfer
-	Objective model.Objective
-	Zone      *time.Location
-	Hours     string
-	Holidays  []string
-	Windows   []WindowSpec
+	Transfer      model.Transfer
+	Objective     model.Objective
+	Zone          *time.Location
+	Hours         string
+	Holidays      []string
+	HolidayShifts bool
+	Windows       []WindowSpec
 
 	Catalogue    *model.Catalogue
 	ProductData  map[string]Data

@@ -3,7 +3,6 @@ package plant
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
 	"example.com/tandem/engine/cell/internal/clock"
@@ -22,6 +21,7 @@ type WindowSpec struct {
 	Earliest, Latest clock.Instant
 	EveryRunning     model.Time
 	EveryJobs        int
+	Terms
 }
 
 // Window is a window in the cell. A movable one has a Start once it is placed.
@@ -31,22 +31,25 @@ type Window struct {
 	Digest     uint64          // of the WindowSpec as it was first asked for
 	Configured bool            // it comes from the settings
 	Skip       []clock.Instant // the starts of the occurrences that do not happen, sorted
+	SkipWall   []clock.Instant // the same by the wall clock, so that they can be found in another time zone
 	Fixed      bool            // a movable window may move no more
 	Over       clock.Instant   // when it ended or was cancelled
 	Cancelled  bool
+	Service
 
-	// For maintenance by use: the use since the last stop, how many stops there have been, and whether the next is announced.
+	// For maintenance by use: the use since the last service, how many stops there have been, and whether the next is announced.
 	Running   model.Time
 	Jobs      int
 	Round     int
 	Announced bool
+	Counts
 }
 
 // NewWindow fills in the kind and the id, where they are missing.
 func NewWindow(asked WindowSpec) *Window {
 	asked.Kind = cmp.Or(asked.Kind, model.Maintenance)
 	digest := digestOf(fmt.Sprintf("%d %s %d %d %q %d %d %d %d",
-		asked.Machine, asked.Kind, asked.Duration, asked.Start, asked.Cron, asked.Earliest, asked.Latest, asked.EveryRunning, asked.EveryJobs))
+		asked.Machine, asked.Kind, asked.Duration, asked.Start, asked.Cron, asked.Earliest, asked.Latest, asked.EveryRunning, asked.EveryJobs) + asked.digestText())
 	asked.ID = cmp.Or(asked.ID, fmt.Sprintf("%s-%08x", asked.Kind, uint32(digest)))
 	return &Window{WindowSpec: asked, Digest: digest}
 }
@@ -58,7 +61,9 @@ func (w *WindowSpec) Recurring() bool { return w.Cron != "" }
 func (w *WindowSpec) Movable() bool { return w.Latest != 0 }
 
 // ByUse reports whether the window follows a machine's use.
-func (w *WindowSpec) ByUse() bool { return w.EveryRunning != 0 || w.EveryJobs != 0 }
+func (w *WindowSpec) ByUse() bool {
+	return w.EveryRunning != 0 || w.EveryJobs != 0 || w.EveryPieces != 0 || w.EveryElapsed != 0
+}
 
 // End is the end of a window that has a Start.
 func (w *WindowSpec) End() clock.Instant { return w.Start.Add(w.Duration) }
@@ -76,14 +81,15 @@ func (w *Window) NeedsPlace(now clock.Instant) bool { return w.Provisional() && 
 
 // ahead reports whether any of the window is still to come.
 func (w *Window) ahead(now clock.Instant) bool {
-	return w.Recurring() || w.ByUse() || w.Provisional() || w.End() > now
+	return w.IsRule() || w.Provisional() || w.EndAt(now) > now
 }
 
 // At is the window, where it lies now, in a problem whose time zero is origin.
 func (w *Window) At(origin clock.Instant) model.Window {
-	converted := model.Window{ID: w.ID, Machine: w.Machine, Kind: w.Kind, Duration: w.Duration, Cron: w.Cron}
+	converted := model.Window{ID: w.ID, Machine: w.Machine, Kind: w.Kind, Duration: w.Duration, Cron: w.Cron,
+		From: w.From, EveryWeeks: w.EveryWeeks, Crew: w.Crew, Alone: w.isRound() && !w.Overlap}
 	if !w.Recurring() {
-		converted.Start = w.Start.Sub(origin)
+		converted.Start, converted.Duration = w.Start.Sub(origin), w.EndAt(origin).Sub(w.Start)
 	}
 	for _, start := range w.Skip {
 		converted.Skip = append(converted.Skip, start.Sub(origin))
@@ -112,15 +118,6 @@ func derivedID(id, suffix string) string {
 	return id + suffix
 }
 
-// skipping is a copy of a recurring window without one occurrence.
-func (w *Window) skipping(start clock.Instant) *Window {
-	skipped := *w
-	if i, found := slices.BinarySearch(w.Skip, start); !found {
-		skipped.Skip = slices.Insert(slices.Clone(w.Skip), i, start)
-	}
-	return &skipped
-}
-
 // Check refuses a window that is wrong in itself.
 func (w *Window) Check(settings *Settings, now clock.Instant) *refusal.Error {
 	forms := 0
@@ -131,7 +128,7 @@ func (w *Window) Check(settings *Settings, now clock.Instant) *refusal.Error {
 	}
 	switch {
 	case forms != 1:
-		return refusal.OfWindow(w.ID, "start", "give one of: start; cron; earliest and latest; every_running or every_jobs")
+		return refusal.OfWindow(w.ID, "start", "give one of: start; cron; earliest and latest; a limit such as every_running or every_jobs")
 	case w.Earliest != 0 && !w.Movable():
 		return refusal.OfWindow(w.ID, "latest", "is missing")
 	case w.EveryRunning < 0:
@@ -141,9 +138,14 @@ func (w *Window) Check(settings *Settings, now clock.Instant) *refusal.Error {
 	case w.ByUse() && w.Machine == 0:
 		return refusal.OfWindow(w.ID, "machine", "maintenance by use counts for one machine; give 1 or 2")
 	}
+	if refused := w.checkTerms(); refused != nil {
+		return refused
+	}
 	alone := w.At(now)
-	if w.Movable() {
+	if alone.Hours, alone.Duration = w.Hours, w.Duration; w.Movable() {
 		alone.Within = w.Range(now)
+	} else if w.ByUse() {
+		alone.Within = &model.Span{End: min(w.Duration, model.Farthest)}
 	}
 	if w.Start == 0 {
 		alone.Start = 0

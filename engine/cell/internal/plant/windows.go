@@ -2,7 +2,6 @@ package plant
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -70,7 +69,7 @@ func (p *Plant) deleteWindow(id string) {
 }
 
 func (p *Plant) dropWindow(w *Window) {
-	p.EditWindow(w, func(w *Window) { w.Over, w.Cancelled = p.Now, true })
+	p.EditWindow(w, func(w *Window) { w.Over, w.Cancelled, w.Overdue = p.Now, true, false })
 }
 
 func (s *State) roomForWindow() *refusal.Error {
@@ -91,6 +90,10 @@ func (p *Plant) AddWindow(asked *Window) (duplicate bool, refused *refusal.Error
 	if refused := asked.Check(p.Settings, p.Now); refused != nil {
 		return false, refused
 	}
+	return p.addChecked(asked)
+}
+
+func (p *Plant) addChecked(asked *Window) (duplicate bool, refused *refusal.Error) {
 	current := p.Window(asked.ID)
 	if current != nil && current.Digest != asked.Digest && current.ahead(p.Now) {
 		return false, refusal.New(refusal.CodeConflict, "id", "window %q is already known with other content; move or cancel it, or use a new id", asked.ID)
@@ -100,6 +103,12 @@ func (p *Plant) AddWindow(asked *Window) (duplicate bool, refused *refusal.Error
 	}
 	if refused := cmp.Or(asked.CheckAhead(p.Settings, p.Now), p.roomForWindow()); refused != nil {
 		return false, refused
+	}
+	if refused := p.Settings.checkCrew(asked, p.Windows, p.Now); refused != nil {
+		return false, refused
+	}
+	if asked.Kind == Overtime {
+		p.bookWork()
 	}
 	p.PutWindow(asked)
 	p.MarkChanged()
@@ -114,27 +123,37 @@ func (p *Plant) CancelWindow(id string) (duplicate bool, refused *refusal.Error)
 		return true, nil
 	case w == nil:
 		return false, refusal.Unknown("window", id)
-	case w.Configured:
+	case w.Configured && !w.Overdue:
 		return false, refusal.New(refusal.CodeConflict, "id", "window %q comes from the settings file; remove it there, or skip or move an occurrence", id)
 	}
 	p.bookWork()
-	for _, other := range slices.Clone(p.Windows) {
-		if other == w || w.Recurring() && strings.HasPrefix(other.ID, w.ID+"@") {
-			p.dropWindow(other)
-		}
+	p.cancelStop(w)
+	p.cancelStopsOf(w)
+	if rule := p.Window(w.Rule); rule != nil && rule.ByUse() && w.Ended == 0 {
+		// The service is still due, but would otherwise begin again at once.
+		p.EditWindow(rule, func(rule *Window) { rule.PutOff = rule.Jobs + 1 })
 	}
 	p.MarkChanged()
 	return false, nil
 }
 
-// AnnounceWindow raises the notice that a window has its final start, or that its whole range has passed.
-func (p *Plant) AnnounceWindow(w *Window) {
-	local := p.Settings.Local
-	announced := notice.Notice{Kind: notice.WindowFixed, Window: w.ID, Machine: w.Machine,
-		Message: fmt.Sprintf("%s %q is fixed for %s, from %s to %s", w.Kind, w.ID, MachineName(w.Machine), local(w.Start), local(w.End()))}
-	if w.Movable() && w.Latest <= p.Now {
-		announced.Kind = notice.WindowMissed
-		announced.Message = fmt.Sprintf("%s %q was missed: its range ended at %s, before it had a start; book it again", w.Kind, w.ID, local(w.Latest))
+func (p *Plant) cancelStop(w *Window) {
+	if !w.hasEnded(p.Now) {
+		p.recordService(w, p.Now, serviceCancelled, "")
 	}
-	p.Notify(announced)
+	p.dropWindow(w)
+}
+
+// cancelStopsOf drops the stops of a rule that have windows of their own. A stop by use that has begun goes on.
+func (p *Plant) cancelStopsOf(rule *Window) {
+	for _, w := range slices.Clone(p.Windows) {
+		if w.Rule == rule.ID && rule.ByUse() && w.Began == 0 || rule.Recurring() && (w.Rule == rule.ID || strings.HasPrefix(w.ID, rule.ID+"@")) {
+			p.cancelStop(w)
+		}
+	}
+}
+
+// AnnounceWindow raises the notice that a window has its final start.
+func (p *Plant) AnnounceWindow(w *Window) {
+	p.tell(notice.WindowFixed, w, "is fixed for %s, from %s to %s", MachineName(w.Machine), p.Settings.Local(w.Start), p.Settings.Local(w.End()))
 }

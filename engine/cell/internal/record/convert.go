@@ -89,6 +89,7 @@ func storedWindow(w *plant.Window) window {
 		Earliest: w.Earliest, Latest: w.Latest, EveryRunning: w.EveryRunning, EveryJobs: w.EveryJobs,
 		Digest: w.Digest, Configured: w.Configured, Skip: w.Skip, Fixed: w.Fixed, Over: w.Over, Cancelled: w.Cancelled,
 		Running: w.Running, Jobs: w.Jobs, Round: w.Round, Announced: w.Announced,
+		SkipWall: w.SkipWall, Terms: terms(w.Terms), Service: service(w.Service), Counts: counts(w.Counts),
 	}
 }
 
@@ -96,8 +97,9 @@ func (w window) restored() *plant.Window {
 	return &plant.Window{
 		WindowSpec: plant.WindowSpec{
 			ID: w.ID, Machine: w.Machine, Kind: model.WindowKind(w.Kind), Duration: w.Duration, Start: w.Start, Cron: w.Cron,
-			Earliest: w.Earliest, Latest: w.Latest, EveryRunning: w.EveryRunning, EveryJobs: w.EveryJobs,
+			Earliest: w.Earliest, Latest: w.Latest, EveryRunning: w.EveryRunning, EveryJobs: w.EveryJobs, Terms: plant.Terms(w.Terms),
 		},
+		SkipWall: w.SkipWall, Service: plant.Service(w.Service), Counts: plant.Counts(w.Counts),
 		Digest: w.Digest, Configured: w.Configured, Skip: w.Skip, Fixed: w.Fixed, Over: w.Over, Cancelled: w.Cancelled,
 		Running: w.Running, Jobs: w.Jobs, Round: w.Round, Announced: w.Announced,
 	}

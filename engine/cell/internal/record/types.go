@@ -146,6 +146,10 @@ type window struct {
 	Jobs             int             `cbor:",omitempty"`
 	Round            int             `cbor:",omitempty"`
 	Announced        bool            `cbor:",omitempty"`
+	SkipWall         []clock.Instant `cbor:",omitempty"`
+	Terms            terms           `cbor:",omitempty"`
+	Service          service         `cbor:",omitempty"`
+	Counts           counts          `cbor:",omitempty"`
 }
 
 type outage struct {

@@ -10,8 +10,11 @@ import (
 func Rearrange(p *plant.Plant, f *forecast.Forecast, round int) bool {
 	// Every other action uses something up. Only windows could move to and fro for ever.
 	const roundsOfMoving = 16
+	if p.WatchWindows() {
+		return true
+	}
 	moved, mayMove := Place(p, f.Placed), round < roundsOfMoving
-	return FixMovable(p) || mayMove && (moved || MoveForLeading(p, f)) || BeginMaintenanceByUse(p, f) || Age(p, f)
+	return FixMovable(p, f) || mayMove && (moved || MoveForLeading(p, f)) || BeginMaintenanceByUse(p, f) || Age(p, f)
 }
 
 // Preview is the forecast that a state would come to once it is rearranged. The state stays as it is.

@@ -12,11 +12,11 @@ import (
 func TestAMovableWindowIsFixedWithinItsNotice(t *testing.T) {
 	p := pt.New(t, model.Buffer)
 	pt.AddWindow(t, p, plant.WindowSpec{ID: "belt", Earliest: pt.At(60), Latest: pt.At(600), Duration: model.Hour})
-	if !Place(p, forecast.Of(&p.State, p.Now).Placed) || FixMovable(p) {
+	if !Place(p, forecast.Of(&p.State, p.Now).Placed) || FixMovable(p, forecast.Of(&p.State, p.Now)) {
 		t.Fatalf("an hour ahead it is %+v", p.Window("belt"))
 	}
 	p.Now = p.Window("belt").Start.Add(-p.Settings.Notice)
-	if !FixMovable(p) || p.Window("belt").Provisional() {
+	if !FixMovable(p, forecast.Of(&p.State, p.Now)) || p.Window("belt").Provisional() {
 		t.Errorf("within the notice it is %+v", p.Window("belt"))
 	}
 }

@@ -45,7 +45,7 @@ func MoveForLeading(p *plant.Plant, f *forecast.Forecast) (moved bool) {
 	for i, fixed := range problem.Windows {
 		w, from := p.Window(fixed.ID), max(forecast.FreeAt(problem.Ready, fixed.Machine), p.Settings.Notice)
 		if w != nil && w.Provisional() && fixed.Start >= from && w.Start < f.Leading.End {
-			problem.Windows[i], inTheWay = forecast.Unplaced(w, f.Now, max(w.Earliest, f.Now.Add(from))), true
+			problem.Windows[i], inTheWay = w.Unplaced(f.Now, max(w.Earliest, f.Now.Add(from))), true
 		}
 	}
 	if !inTheWay {
@@ -70,10 +70,16 @@ func MoveForLeading(p *plant.Plant, f *forecast.Forecast) (moved bool) {
 }
 
 // FixMovable fixes and announces the movable windows that are within their notice, or can wait no longer.
-func FixMovable(p *plant.Plant) (fixed bool) {
+func FixMovable(p *plant.Plant, f *forecast.Forecast) (fixed bool) {
 	for _, w := range slices.Clone(p.Windows) {
 		start, lastStart := w.Start, w.Latest.Add(-w.Duration)
 		if w.NeedsPlace(p.Now) {
+			// The forecast has given a start to every window whose hours and crew leave one.
+			if w.Latest <= p.Now || (w.Hours != "" || w.Crew != "") && !hasPlace(f, w) {
+				p.MissWindow(w)
+				fixed = true
+				continue
+			}
 			if lastStart >= p.Now {
 				continue
 			}
@@ -87,6 +93,11 @@ func FixMovable(p *plant.Plant) (fixed bool) {
 	return fixed
 }
 
+func hasPlace(f *forecast.Forecast, w *plant.Window) bool {
+	_, placed := f.Placed[w.ID]
+	return placed
+}
+
 // BeginMaintenanceByUse makes windows of the stops that are due. It also gives notice of those that are near, which does not count as a change.
 func BeginMaintenanceByUse(p *plant.Plant, f *forecast.Forecast) (begun bool) {
 	for _, rule := range slices.Clone(p.Windows) {
@@ -94,11 +105,10 @@ func BeginMaintenanceByUse(p *plant.Plant, f *forecast.Forecast) (begun bool) {
 		switch {
 		case !inSight:
 		case stop.Start <= p.Now && !p.Machine(rule.Machine).Busy() && (rule.Machine == 2 || !p.Machine1Occupied()):
-			p.EditWindow(rule, func(w *plant.Window) { w.Running, w.Jobs, w.Round, w.Announced = 0, 0, w.Round+1, false })
-			p.AnnounceWindow(p.PutWindow(plant.NewWindow(plant.WindowSpec{ID: stop.ID, Machine: stop.Machine, Kind: stop.Kind, Start: p.Now, Duration: rule.Duration})))
+			p.AnnounceWindow(p.BookRound(rule, p.Now))
 			begun = true
 		case !rule.Announced && stop.Start <= p.Now.Add(p.Settings.Notice):
-			p.EditWindow(rule, func(w *plant.Window) { w.Announced = true })
+			p.EditWindow(rule, func(w *plant.Window) { w.Announced, w.Expected = true, stop.Start })
 			p.Notify(notice.Notice{Kind: notice.WindowDue, Window: rule.ID, Machine: rule.Machine,
 				Message: fmt.Sprintf("machine %d is due for %q at about %s", rule.Machine, rule.ID, p.Settings.Local(stop.Start))})
 		}
