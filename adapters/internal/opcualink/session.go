@@ -110,8 +110,10 @@ func (l *login) discover(ctx context.Context) error {
 	if told := offers.ResponseHeader.Timestamp; !told.IsZero() {
 		l.skew = time.Since(told).Abs()
 	}
-	l.endpoint, err = l.choose(offers.Endpoints)
-	return err
+	if l.endpoint, err = l.choose(offers.Endpoints); err != nil {
+		return lastingRefusal{err}
+	}
+	return nil
 }
 
 func (l *login) create(ctx context.Context, c channel) (ticket, error) {
