@@ -135,6 +135,8 @@ func (d driver) testRules(t *testing.T) {
 		"cut by a reset":           {[]string{"wait 0"}, []string{"add 2 17 1 0"}, []string{"save 2 17 4", "hello machine=2 seq=0 version=1 order=17 failed"}},
 		"worked through a reset":   {[]string{"wait 0"}, []string{"add 2 17 1 1"}, []string{"hello machine=2 seq=0 version=1 order=17 started"}},
 		"saves the end":            {working, []string{"report 1 3", "report 1 4"}, []string{"save 1 17 3", "report machine=1 seq=3 order=17 finished", "refused"}},
+		"progress is for one order": {working, []string{"progress 1 100 4000000000", "report 1 3", order(18)}, []string{"save 1 17 3",
+			"report machine=1 seq=3 order=17 finished percent=100 pieces=4000000000", "save 1 18 1", taken, "start 1 18 5 J a0", "report machine=1 seq=4 order=18 accepted"}},
 		"retries":                  {online[:2], []string{"wait 60", ack(7), "wait 1"}, []string{"report machine=1 seq=1 order=16 finished"}},
 		"one nak for much noise":   {online, []string{"read 555500555500"}, []string{"nak"}},
 		"a nak is for both":        {[]string{"add 1 16 3 0", "add 2 15 3 0"}, []string{read(frame.Frame{Type: frame.Nak}.Bytes())}, []string{"hello machine=1 seq=0 version=1 order=16 finished", "hello machine=2 seq=0 version=1 order=15 finished"}},

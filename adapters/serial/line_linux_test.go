@@ -65,6 +65,14 @@ func TestReportStandsInForALostAck(t *testing.T) {
 	r.expect(cell.Delivered{Order: 17}, cell.Report{Machine: 1, State: cell.Finished, Order: 17})
 }
 
+func TestProgressInAHeartbeatIsPassedOnWhenItChanges(t *testing.T) {
+	r := newScriptedController(t).plug().run(time.Hour, 1).connect(1)
+	for _, pieces := range []uint32{4, 4, 5} {
+		r.write(frame.Frame{Type: frame.Heartbeat, Machine: 1, Seq: 3, Status: &frame.Status{Order: 17, State: frame.Started}, Percent: 25, Pieces: pieces}.Bytes())
+	}
+	r.expect(cell.Report{Machine: 1, State: cell.Started, Order: 17, Progress: 0.25, Pieces: 4}, cell.Report{Machine: 1, State: cell.Started, Order: 17, Progress: 0.25, Pieces: 5})
+}
+
 func TestUnansweredOrderExpires(t *testing.T) {
 	r := newScriptedController(t).plug().run(time.Hour, 1).connect(1)
 	r.line.Send(order17)

@@ -33,9 +33,10 @@ type peer struct {
 	hello, order *pendingFrame
 	expires      time.Time // of order
 
-	forwarded    frame.Status
-	forwardedSeq uint8
-	until        cell.Instant
+	forwarded       frame.Status
+	forwardedSeq    uint8
+	forwardedReport cell.Report // the last one about an order
+	until           cell.Instant
 }
 
 func (p *peer) sendHello() {
@@ -178,10 +179,11 @@ func (p *peer) forwardStatus(f frame.Frame) {
 	} else if !status.Down && (hello || p.forwarded.Down) {
 		p.out.notify(cell.Report{Machine: p.machine, State: cell.Up})
 	}
-	if status.Order != 0 && (fresh || status.Order != p.forwarded.Order || status.State != p.forwarded.State) {
-		p.out.notify(cell.Report{Machine: p.machine, State: reportStates[status.State], Order: status.Order})
+	report := cell.Report{Machine: p.machine, State: reportStates[status.State], Order: status.Order, Progress: float64(f.Percent) / 100, Pieces: int(min(f.Pieces, engine.MaxQuantity))}
+	if status.Order != 0 && (fresh || report != p.forwardedReport) {
+		p.out.notify(report)
 	}
-	p.forwarded, p.forwardedSeq, p.until = status, f.Seq, until
+	p.forwarded, p.forwardedSeq, p.forwardedReport, p.until = status, f.Seq, report, until
 }
 
 // repairEnd is when a repair is expected to end. It keeps the last estimate while the

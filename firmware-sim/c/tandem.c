@@ -68,14 +68,19 @@ static void send_short(tandem_link *link, uint8_t type, uint8_t machine, uint8_t
 static void send_status(tandem_link *link, const tandem_machine *m) {
     uint8_t type = !m->online ? HELLO : m->unanswered ? REPORT : HEARTBEAT;
     bool has_features = type == HELLO && m->change_over;
+    bool has_progress = type != HELLO && (m->percent || m->pieces);
     writer w;
-    begin_frame(&w, has_features ? 9 : type == HELLO ? 8 : 7, type, m->number, m->seq);
+    begin_frame(&w, has_features || has_progress ? 9 : type == HELLO ? 8 : 7, type, m->number, m->seq);
     if (type == HELLO) put_uint(&w, TANDEM_VERSION);
     put_uint(&w, m->record.order);
     put_uint(&w, (uint64_t)m->record.state);
     put(&w, m->down ? CBOR_TRUE : CBOR_FALSE);
     put_uint(&w, m->repair_s);
     if (has_features) put_uint(&w, KNOWS_CHANGEOVERS);
+    if (has_progress) {
+        put_uint(&w, m->percent);
+        put_uint(&w, m->pieces);
+    }
     send_frame(link, &w);
 }
 
@@ -150,7 +155,10 @@ static bool take_order(tandem_link *link, tandem_machine *m, uint8_t seq, uint64
     record.order = number;
     record.state = TANDEM_ACCEPTED;
     taken = number > m->record.order && !under_way(m) && !m->down && link->hooks.save(link->hooks.user, m->number, record);
-    if (taken) m->record = record;
+    if (taken) {
+        m->record = record;
+        m->pieces = m->percent = 0;
+    }
     if (number == m->record.order) send_short(link, ACK, m->number, seq);
     announce(m);
     return taken;
@@ -323,6 +331,13 @@ bool tandem_report(tandem_link *link, uint8_t machine, tandem_state state) {
     m->record = record;
     announce(m);
     return true;
+}
+
+void tandem_progress(tandem_link *link, uint8_t machine, uint8_t percent, uint32_t pieces) {
+    tandem_machine *m = find(link, machine);
+    if (!m || !under_way(m)) return;
+    m->percent = percent;
+    m->pieces = pieces;
 }
 
 static void set_down(tandem_link *link, uint8_t machine, bool down, uint32_t repair_s) {

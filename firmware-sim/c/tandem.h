@@ -69,8 +69,8 @@ typedef struct {
 /* The fields of these two are private. */
 typedef struct {
     tandem_record record;
-    uint32_t heard_at, sent_at, wait_ms, repair_s, repair_at;
-    uint8_t number, seq;
+    uint32_t heard_at, sent_at, wait_ms, repair_s, repair_at, pieces;
+    uint8_t number, seq, percent;
     bool online, unanswered, down;
     tandem_changeover_hook change_over;
 } tandem_machine;
@@ -106,6 +106,10 @@ void tandem_poll(tandem_link *link, uint32_t now_ms, const uint8_t *bytes, size_
 /* Says that a machine's order is TANDEM_STARTED, TANDEM_FINISHED or TANDEM_FAILED. The start hook
  * may call it. It returns false, and does nothing, if no order is under way or the save fails. */
 bool tandem_report(tandem_link *link, uint8_t machine, tandem_state state);
+
+/* Says how far a machine's order has come, which moves Tandem's forecast; 0 is unknown for either. It goes out with the
+ * next report or heartbeat, so call it as often as you like. The last pieces before TANDEM_FINISHED count as the good ones. */
+void tandem_progress(tandem_link *link, uint8_t machine, uint8_t percent, uint32_t pieces);
 
 /* Says that a machine has stopped, and in how many seconds it should be back; 0 is unknown.
  * It takes no order until tandem_up. */

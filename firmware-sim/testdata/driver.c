@@ -58,6 +58,8 @@ int main(void) {
             if (!tandem_report(link, machine, (tandem_state)state)) puts("refused");
         } else if (sscanf(line, "down %" SCNu8 " %" SCNu32, &machine, &number) == 2) {
             tandem_down(link, machine, number);
+        } else if (sscanf(line, "progress %" SCNu8 " %d %" SCNu32, &machine, &flag, &number) == 3) {
+            tandem_progress(link, machine, (uint8_t)flag, number);
         } else if (sscanf(line, "changeovers %" SCNu8, &machine) == 1) {
             tandem_take_changeovers(link, machine, change_over);
         } else if (sscanf(line, "up %" SCNu8, &machine) == 1) {

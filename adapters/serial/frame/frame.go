@@ -67,6 +67,9 @@ type Frame struct {
 	Status  *Status // a controller's Hello, Report and Heartbeat
 	// KnowsChangeovers is what a controller says of itself in its Hello.
 	KnowsChangeovers bool
+	// Percent and Pieces say how far the order of a Report's or a Heartbeat's Status has come. Zero says nothing.
+	Percent uint8
+	Pieces  uint32
 
 	// Order and Changeover
 	Number       uint64
@@ -103,6 +106,8 @@ func (f Frame) Body() []byte {
 	switch {
 	case f.Type == Hello && f.Status != nil && f.KnowsChangeovers:
 		items = append(items, knowsChangeovers)
+	case f.Type != Hello && f.Status != nil && (f.Percent != 0 || f.Pieces != 0):
+		items = append(items, f.Percent, f.Pieces)
 	case f.Type == Order && (f.Product != "" || f.Quantity != 0):
 		items = append(items, f.Product, f.Quantity)
 	}
@@ -136,8 +141,12 @@ func parse(body []byte) (Frame, error) {
 		return f, fmt.Errorf("order %d cannot be in state %d", s.Order, s.State)
 	}
 	var features uint64
-	_, _ = fill(items, &features) // they are optional
-	f.Status, f.KnowsChangeovers = s, f.Type == Hello && features&knowsChangeovers != 0
+	if f.Type == Hello {
+		_, _ = fill(items, &features) // they are optional
+	} else if _, err := fill(items, &f.Percent, &f.Pieces); err != nil { // and so are these
+		f.Percent, f.Pieces = 0, 0
+	}
+	f.Status, f.KnowsChangeovers = s, features&knowsChangeovers != 0
 	return f, nil
 }
 
@@ -171,6 +180,9 @@ func (f Frame) String() string {
 	}
 	if f.Status != nil {
 		text += f.Status.words()
+	}
+	if f.Percent != 0 || f.Pieces != 0 {
+		text += fmt.Sprintf(" percent=%d pieces=%d", f.Percent, f.Pieces)
 	}
 	if f.KnowsChangeovers {
 		text += " features=changeovers"
