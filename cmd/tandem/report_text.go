@@ -85,12 +85,19 @@ func jobsTable(p *cell.Production) *term.Table {
 }
 
 func machinesTable(p *cell.Production) *term.Table {
-	t, span := term.NewTable("", ">MACHINE 1", ">", ">MACHINE 2", ">"), max(p.End.Sub(p.Start).Seconds(), 0.001)
+	t := term.NewTable("", ">MACHINE 1", ">", ">MACHINE 2", ">")
+	share := func(m cell.MachineProduction, state string) string {
+		recorded := p.End.Sub(p.Start).Seconds() - m.Time["unrecorded"]
+		if state == "unrecorded" || recorded < 0.001 {
+			return ""
+		}
+		return shareText(new(m.Time[state] / recorded))
+	}
 	first, second := p.Machines[0], p.Machines[1]
 	const alwaysShown = 6 // of the states
 	for i, state := range production.States {
 		if a, b := first.Time[state], second.Time[state]; i < alwaysShown || max(a, b) >= 1 {
-			t.Row(strings.ToUpper(state[:1])+state[1:], roughly(a), shareText(new(a/span)), roughly(b), shareText(new(b/span)))
+			t.Row(strings.ToUpper(state[:1])+state[1:], roughly(a), share(first, state), roughly(b), share(second, state))
 		}
 	}
 	t.Row("Availability", "", shareText(first.Availability), "", shareText(second.Availability))

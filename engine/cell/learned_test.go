@@ -144,6 +144,11 @@ func TestWhatTeachesNothing(t *testing.T) {
 			b.step(cell.Link{Machine: 1, Up: true})
 			b.finishAfter(1, 0)
 		},
+		"a report that came before the link was up": func(b *bench) {
+			b.addLot("cap")
+			b.step(cell.Link{Machine: 1})
+			b.finishAfter(1, 15)
+		},
 		"a job with no product": func(b *bench) {
 			b.step(cell.AddJobs{Jobs: []cell.Job{{ID: "A", P1: engine.Minute, P2: engine.Minute}}})
 			b.finishAfter(1, 2)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"example.com/tandem/adapters/codec"
@@ -16,6 +17,8 @@ import (
 const (
 	// maxScans is how many queries read the history at once. A second one lets the present shift be read during a report on a year.
 	maxScans = 2
+	// maxQueries is how many may read or wait. It leaves slots for quotes, however often a sender repeats a slow query.
+	maxQueries = 8
 	// maxUnrecorded is how many of the daemon's own notices may wait for the disk.
 	maxUnrecorded = 100
 )
@@ -24,12 +27,13 @@ const (
 type history struct {
 	stored     *store.History
 	scans      chan struct{} // a semaphore
-	unrecorded []cell.Event  // only the loop uses it
+	queries    atomic.Int32
+	unrecorded []cell.Event // only the loop uses it
 }
 
 // openHistory has the cell record into a store.
 func (d *Daemon) openHistory(disk *store.Store, settings *cell.Settings) {
-	d.history = history{stored: disk.History(), scans: make(chan struct{}, maxScans)}
+	d.history.stored, d.history.scans = disk.History(), make(chan struct{}, maxScans)
 	settings.History.Record, settings.History.UsedNumbers = d.config.History.Keep > 0, disk.History().LastNumber()
 }
 
@@ -91,6 +95,10 @@ func (d *Daemon) readHistory(request codec.Request) func() cell.Reply {
 		source.Unfinished, source.Now = d.core.cell.UnfinishedHistory()
 	}
 	return func() cell.Reply {
+		defer d.history.queries.Add(-1)
+		if d.history.queries.Add(1) > maxQueries {
+			return cell.Reply{Error: &cell.Error{Code: codeBusy, Message: "too many reports and pages of the history are under way; ask again in a moment"}}
+		}
 		d.history.scans <- struct{}{}
 		defer func() { <-d.history.scans }()
 		if request.Report != nil {

@@ -302,14 +302,18 @@ func TestCancellingAWindowLeavesThePastAsItWas(t *testing.T) {
 
 func TestIdlingAndSteadyProgressWriteNothing(t *testing.T) {
 	s := newShop(t, func(*cell.Settings) {})
+	s.step(cell.Link{Machine: 1})
+	s.now = s.now.Add(engine.Minute)
+	s.step(cell.Link{Machine: 1, Up: true})
+	s.expect("the availability of a machine that never had a job", s.report("").Machines[0].Availability, "<nil>")
 	before := s.commits
 	for range 72 {
 		s.now = s.now.Add(engine.Hour)
 		s.step()
 	}
 	s.expect("commits in three idle days", s.commits-before, "0")
-	s.play(`06:00 job/add {"id": "A", "p1": "100m", "p2": "10m", "quantity": 100}
-		06:00 1 "started"`)
+	s.play(`07:00 job/add {"id": "A", "p1": "100m", "p2": "10m", "quantity": 100}
+		07:00 1 "started"`)
 	before = s.commits
 	for pieces := 1; pieces < 100; pieces++ {
 		s.now = s.now.Add(engine.Minute)

@@ -99,6 +99,9 @@ func (m *machineTally) addEnded(e *cell.HistoryEntry) {
 // figures are those of the span as far as the present.
 func (t *tally) figures(now cell.Instant) cell.Production {
 	p := t.jobs
+	// A job may have been reopened whose end is from before the history began.
+	p.JobsDone, p.JobsScrapped, p.JobsCancelled, p.JobsDue, p.JobsLate = max(0, p.JobsDone), max(0, p.JobsScrapped), max(0, p.JobsCancelled), max(0, p.JobsDue), max(0, p.JobsLate)
+	p.PiecesDone, p.PiecesScrapped = max(0, p.PiecesDone), max(0, p.PiecesScrapped)
 	p.Start, p.End = t.from, max(t.from, min(t.to, now))
 	p.OnTime, p.FlowTime = ratio(float64(p.JobsDue-p.JobsLate), float64(p.JobsDue)), ratio(t.flowTime.Seconds(), float64(p.JobsDone))
 	for i := range t.machines {

@@ -63,7 +63,7 @@ func New(interlocks *interlock.Interlocks) *Handshake {
 // Restarted allows for a copy of each open order that left just before the daemon stopped. Call it once the time is known.
 func (h *Handshake) Restarted() {
 	for i := range h.sending {
-		h.sending[i].startBy, h.plant.HeardSince[i] = h.plant.Now.Add(h.plant.Settings.StartWithin()), h.plant.Now
+		h.sending[i].startBy, h.plant.HeardSince[i] = h.plant.Now.Add(h.plant.Settings.StartWithin()), plant.Unheard
 	}
 }
 
@@ -83,7 +83,7 @@ func (h *Handshake) SetLink(number int, up bool, reason string, noChangeovers bo
 		if links.LinkUp[i], links.LinkReason[i] = false, reason; !h.linkLost[i] {
 			h.plant.Notify(notice.Notice{Kind: notice.LinkLost, Machine: number, Message: links.NoLinkReason(number)})
 		}
-		h.linkLost[i] = true
+		h.linkLost[i], h.plant.HeardSince[i] = true, plant.Unheard
 	}
 }
 

@@ -2,6 +2,7 @@ package plant
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"example.com/tandem/engine/cell/internal/clock"
@@ -46,7 +47,10 @@ func (p *Plant) pausedIn(span clock.Span) bool {
 	return p.PausedFrom != 0 && p.PausedFrom < span.End || slices.ContainsFunc(p.Outages, func(o Outage) bool { return o.Machine == 0 && o.Meets(span) })
 }
 
-// mayHaveWaited reports whether the end of an operation came so soon after a restart or a lost link that its report may have been held up.
+// Unheard is the Plant.HeardSince of a link that is down. A broker hands over the reports that it has kept before the link counts as up.
+const Unheard clock.Instant = math.MaxInt64
+
+// mayHaveWaited reports whether the end of an operation came while its link was down, or so soon after that its report may have been held up.
 func (p *Plant) mayHaveWaited(number int, span clock.Span) bool {
 	since := p.HeardSince[number-1]
 	return since > span.Start && span.End.Sub(since) <= p.Settings.StartWithin()

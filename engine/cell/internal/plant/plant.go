@@ -30,7 +30,7 @@ type Plant struct {
 
 	Observed map[string]*Observed // by product; nil until there are any
 
-	// HeardSince is when each machine's reports could last begin to arrive: at a restart, or when its link came up.
+	// HeardSince is when each machine's link last came up, or Unheard while it is down.
 	HeardSince [2]clock.Instant
 	progress   [2]Progress
 

@@ -50,6 +50,9 @@ func activityOf(p *plant.Plant, number int, idleCode string) activity {
 	case number == 1 && !m.Busy() && p.Blocker() != nil:
 		return activity{state: blocked}
 	}
+	if p.OpenJobs() == 0 { // whatever else would hold the machine up
+		idleCode = "no_jobs"
+	}
 	switch idleCode {
 	case "no_jobs", "settling":
 		return activity{state: starved, reason: "no_jobs"}
