@@ -128,6 +128,7 @@ func (c *Cell) correct(fix clock.Correction) {
 // replan forecasts and acts in turn, until the forecast calls for nothing more.
 func (c *Cell) replan() *forecast.Forecast {
 	p := c.plant
+	p.RefreshPrices()
 	for round := 0; ; round++ {
 		f := forecast.Of(&p.State, p.Now)
 		p.Sequence, p.Sequence2 = f.Sequence(), f.Sequence2()

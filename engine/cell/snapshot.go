@@ -50,7 +50,7 @@ func (i *Improvement) Proven() bool { return i.result.Proven }
 // Search looks for a better sequence. If ctx ends first, it returns its best so far. With
 // interim set the caller means to search on from the result, which it then passes as from.
 func (s *Snapshot) Search(ctx context.Context, options engine.Options, from *Improvement, interim bool) (*Improvement, error) {
-	start := search.Start{Settings: s.plant.Settings, Version: s.version, Forecast: s.current, Sequence: s.hint, Second: s.hint2, Movable: search.Movable(&s.plant)}
+	start := search.Start{Settings: s.plant.Settings, Version: s.version, Forecast: s.current, Sequence: s.hint, Second: s.hint2}
 	if len(s.hint) == 0 {
 		start.Sequence = s.plant.Sequence
 	}

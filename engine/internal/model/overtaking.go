@@ -11,11 +11,23 @@ type Overtaking struct {
 	Leading int
 	// Urgent is the ids of the jobs that machine 2 takes as soon as they are ready for it, the most urgent first.
 	Urgent []string
+	// Movable is the ids of the windows that may still move. A lower bound must hold wherever they go.
+	Movable []string
+	Prices  Prices
+}
+
+// Prices are those of shop.Prices, as costs per second. They rank plans, and are no part of a plan's cost or bound.
+type Prices struct {
+	End        float64
+	Changeover [2]float64
+	Spread     Time
+	Growth     float64
 }
 
 // OvertakingPlan is a plan whose Jobs stand in machine 1's sequence, and whose Changeovers are sorted by their starts.
 type OvertakingPlan struct {
 	Plan
-	Second []int // machine 2's sequence, as positions in Jobs
-	Excess Time  // the sum of the times by which started jobs pass their max_wait
+	Second []int   // machine 2's sequence, as positions in Jobs
+	Excess Time    // the sum of the times by which started jobs pass their max_wait
+	Price  float64 // what the problem's Prices add to the cost
 }

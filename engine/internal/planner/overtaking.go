@@ -18,6 +18,7 @@ import (
 func TimeOvertaking(p model.Overtaking, sequences Sequences) (*model.OvertakingPlan, error) {
 	c, plan, err := fitOvertaking(p, sequences)
 	if err == nil {
+		c = c.withoutMovable()
 		plan.LowerBound = c.lowerBound(twosequence.Alone(&c.kernel))
 	}
 	return plan, err
@@ -65,12 +66,25 @@ func compileOvertaking(p model.Overtaking) *compiledOvertaking {
 	c.compiled = compile(&scaled)
 	c.sunk = model.RoundWeight(p.Objective.Effective().FlowTime) * sunk.Figures(p.Objective).FlowTime
 	c.kernel = shop.Overtaking{Instance: c.Instance, Started: len(p.Started), Leading: p.Leading, Places: p.Rules().Places(), Urgent: c.indices(p.Urgent)}
+	perTick := c.tick.Seconds() / c.costUnit
+	c.kernel.Prices = shop.Prices{End: perTick * p.Prices.End, Changeover: [2]float64{perTick * p.Prices.Changeover[0], perTick * p.Prices.Changeover[1]},
+		Spread: float64(p.Prices.Spread) / float64(c.tick), Growth: p.Prices.Growth}
 	if c.Line == nil {
 		calendars := [2]*shop.Calendar{c.Calendar1, c.Calendar2}
 		c.kernel.Line = &shop.Line{Jobs: slices.Repeat([]shop.LineJob{{MaxWait: shop.Never}}, len(p.Jobs)), Pausing: calendars, Strict: calendars,
 			Changeovers: shop.NewChangeovers(1, 1, 1, 0, func(int, shop.Product, int32) shop.Time { return 0 })}
 	}
 	return c
+}
+
+// withoutMovable is the relaxation that lacks the windows which may still move. It is c itself if there are none.
+func (c *compiledOvertaking) withoutMovable() *compiledOvertaking {
+	p := c.given
+	if len(p.Movable) == 0 {
+		return c
+	}
+	p.Windows = slices.DeleteFunc(slices.Clone(p.Windows), func(w model.Window) bool { return slices.Contains(p.Movable, w.ID) })
+	return compileOvertaking(p)
 }
 
 // complete turns lists of ids into sequences of all the jobs.
@@ -84,7 +98,8 @@ func (c *compiledOvertaking) lowerBound(bound shop.Cost) float64 { return c.sunk
 // plan times a pair of sequences and has the result verified.
 func (c *compiledOvertaking) plan(sequences shop.Sequences) (*model.OvertakingPlan, error) {
 	n, schedule := len(c.Jobs), c.kernel.NewSchedule()
-	plan := &model.OvertakingPlan{Plan: model.Plan{Jobs: make([]model.Slot, n)}, Second: make([]int, n), Excess: c.millis(schedule.Time(sequences).Excess)}
+	score := schedule.Time(sequences)
+	plan := &model.OvertakingPlan{Plan: model.Plan{Jobs: make([]model.Slot, n)}, Second: make([]int, n), Excess: c.millis(score.Excess), Price: score.Price * c.costUnit}
 	positions := make([]int, n)
 	for position, j := range sequences.First {
 		slot := &schedule.Slots[j]

@@ -3,6 +3,7 @@ package planner
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -27,8 +28,8 @@ type OvertakingResult struct {
 }
 
 // SolveOvertaking searches for the best pair of sequences for valid jobs, from the given starts, of which there must
-// be one. They may lack jobs and name unknown ones. The bound also holds wherever the windows with the given ids may move.
-func SolveOvertaking(ctx context.Context, p model.Overtaking, movable []string, options Options, starts ...Sequences) (*OvertakingResult, error) {
+// be one. They may lack jobs and name unknown ones.
+func SolveOvertaking(ctx context.Context, p model.Overtaking, options Options, starts ...Sequences) (*OvertakingResult, error) {
 	if err := options.check(); err != nil {
 		return nil, err
 	}
@@ -41,12 +42,7 @@ func SolveOvertaking(ctx context.Context, p model.Overtaking, movable []string, 
 	for i, start := range starts {
 		pairs[i] = c.complete(start)
 	}
-	bounded := c
-	if len(movable) > 0 {
-		without := c.given
-		without.Windows = slices.DeleteFunc(slices.Clone(without.Windows), func(w model.Window) bool { return slices.Contains(movable, w.ID) })
-		bounded = compileOvertaking(without)
-	}
+	bounded := c.withoutMovable()
 	least, found := bounded.bound(b, pairs[0].Second)
 	run := anytime.Start(ctx, b.part(1))
 	if bounded == c { // another problem's costs are in another unit
@@ -58,7 +54,7 @@ func SolveOvertaking(ctx context.Context, p model.Overtaking, movable []string, 
 		return nil, err
 	}
 	result := &OvertakingResult{Sequences{c.ids(best.First), c.ids(best.Second)}, bounded.lowerBound(least), exhausted, overtake.Name}
-	if result.LowerBound > plan.Cost*(1+1e-9)+1e-3 {
+	if result.LowerBound > plan.Cost+1e-9*math.Abs(plan.Cost)+1e-3 {
 		return nil, fmt.Errorf("engine fault: a lower bound of %g is above a plan that costs %g", result.LowerBound, plan.Cost)
 	}
 	return result, nil
@@ -68,7 +64,7 @@ func SolveOvertaking(ctx context.Context, p model.Overtaking, movable []string, 
 func (c *compiledOvertaking) bound(b *budget, second []int) (least shop.Cost, found []shop.Sequences) {
 	in := &c.kernel
 	least = twosequence.Alone(in)
-	limits := b.part(2)
+	limits := b.part(3)
 	if pairs := twosequence.Pairs(in); pairs > 0 && (limits.Work == 0 || limits.Work > int64(2*pairs*len(in.Jobs))) {
 		run := anytime.Start(b.ctx, limits)
 		cost, best, complete := twosequence.EveryPair(in, run)

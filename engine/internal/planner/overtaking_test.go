@@ -101,7 +101,7 @@ func TestNoPairOfSequencesUndercutsTheBound(t *testing.T) {
 		})
 		// Too little work to try every pair leaves the bound to the relaxation with one sequence.
 		for _, work := range []int64{int64(4 * len(p.Jobs)), 3000, 400_000} {
-			result, err := SolveOvertaking(t.Context(), p, nil, Options{Work: work, Threads: 1}, Sequences{})
+			result, err := SolveOvertaking(t.Context(), p, Options{Work: work, Threads: 1}, Sequences{})
 			if err != nil || result.LowerBound > c.lowerBound(cheapest)+1e-6 {
 				t.Fatalf("seed %d with work %d: %v, %+v, but a plan costs %g", seed, work, err, result, c.lowerBound(cheapest))
 			}
@@ -138,6 +138,41 @@ func TestTheVerifierFindsFaultsInAPlanWithOvertaking(t *testing.T) {
 		spoil(plan)
 		if err := verify.Overtaking(&p, plan, []int{0, 1, 2}); (err == nil) != (fault == "") || err != nil && !strings.Contains(err.Error(), fault) {
 			t.Errorf("want %q, got %v", fault, err)
+		}
+	}
+}
+
+func TestTheBoundHoldsWhereverAMovableWindowGoes(t *testing.T) {
+	const s = model.Second
+	p := model.Overtaking{Movable: []string{"W"}, Problem: model.Problem{Transfer: model.Buffer, Jobs: []model.Job{{ID: "A", P1: 2 * s, P2: 3 * s}},
+		Calendar: model.Calendar{Windows: []model.Window{{ID: "W", Kind: model.Maintenance, Start: s, Duration: 10 * s}}}}}
+	plan, err := TimeOvertaking(p, Sequences{})
+	result, fault := SolveOvertaking(t.Context(), p, Options{Work: 1000}, Sequences{})
+	if err != nil || fault != nil || plan.Cost != 16 || plan.LowerBound != 5 || result.LowerBound != 5 {
+		t.Errorf("%v, %v, %+v, %+v", err, fault, plan, result)
+	}
+}
+
+// A clock that is set back can put a started job's release after its end.
+func TestAPlanWithOvertakingMayCostLessThanNothing(t *testing.T) {
+	p := model.Overtaking{Started: []model.Span{{Start: -100, End: 0}}, Problem: model.Problem{Transfer: model.Buffer,
+		Jobs: []model.Job{{ID: "A", P1: 100, P2: 333, Release: 549_749}}}}
+	if plan, err := TimeOvertaking(p, Sequences{}); err != nil || plan.Cost != -549.416 {
+		t.Errorf("%v, %+v", err, plan)
+	}
+}
+
+func TestPricesRankPlansAndLeaveTheBoundAlone(t *testing.T) {
+	const s = model.Second
+	// The short job first is cheaper by 1, and takes one more changeover of 1 s.
+	p := model.Overtaking{Started: make([]model.Span, 2), Problem: model.Problem{Transfer: model.Buffer, Ready: model.State{Mounted: [2]string{"", "red"}},
+		Catalogue: mustCatalogue(nil, []model.Changeover{{Duration: s}}),
+		Jobs:      []model.Job{{ID: "long", Product: "red", P2: 4 * s, Cycle1: new(model.Time)}, {ID: "short", Product: "blue", P2: s, Cycle1: new(model.Time)}}}}
+	for price, first := range map[float64]string{0: "short", 0.9: "long"} {
+		p.Prices = model.Prices{End: price, Changeover: [2]float64{0, price}}
+		result, err := SolveOvertaking(t.Context(), p, Options{Work: 10_000}, Sequences{})
+		if err != nil || result.Second[0] != first || result.LowerBound != 9 {
+			t.Errorf("at a price of %g: %v, %+v", price, err, result)
 		}
 	}
 }

@@ -11,6 +11,7 @@ type Overtaking struct {
 	Started, Leading int
 	Places           int   // in the buffer; the Line's own are ignored
 	Urgent           []int // machine 2 starts no other job while one of these is ready for it; the most urgent first
+	Prices           Prices
 }
 
 // Sequences are the job numbers in the sequence of each machine.
@@ -23,11 +24,13 @@ func (s Sequences) Clone() Sequences { return Sequences{slices.Clone(s.First), s
 type Score struct {
 	Excess Time // the sum of the times by which started jobs pass their max_wait
 	Cost   Cost
+	Price  float64
 }
 
 // Less reports whether a plan is better than another. No saving makes up for a passed max_wait.
 func (s Score) Less(other Score) bool {
-	return s.Excess < other.Excess || s.Excess == other.Excess && s.Cost < other.Cost
+	const roundoff = 1e-3 // of the prices; costs are whole numbers
+	return s.Excess < other.Excess || s.Excess == other.Excess && float64(other.Cost-s.Cost)+(other.Price-s.Price) > roundoff
 }
 
 const (
@@ -93,6 +96,9 @@ func (s *Schedule) Time(wanted Sequences) Score {
 		s.settled = append(s.settled[:0], s.Second...)
 		second = s.settled
 		s.pass(wanted.First, second, nil)
+	}
+	if s.in.Prices != (Prices{}) {
+		s.Price = s.price()
 	}
 	return s.Score
 }

@@ -45,12 +45,12 @@ func verifyCost(p *model.Problem, plan *model.Plan, sequence []int) error {
 			late = (slot.End2 - *job.Due).Seconds()
 		}
 		cost += job.EffectiveWeight() * (objective.FlowTime*flow + objective.Tardiness*late)
-		roundoff += (job.EffectiveWeight()+objective.FlowTime+1)*flow + (job.EffectiveWeight()+objective.Tardiness+1)*late
+		roundoff += (job.EffectiveWeight()+objective.FlowTime+1)*math.Abs(flow) + (job.EffectiveWeight()+objective.Tardiness+1)*late
 		end = max(end, slot.End2)
 	}
 	cost += objective.Makespan * end.Seconds()
 	// Weights count to six decimals, so each may be off by half a millionth.
-	if math.Abs(cost-plan.Cost) > 1e-6*(roundoff+end.Seconds())+1e-9*cost {
+	if math.Abs(cost-plan.Cost) > 1e-6*(roundoff+end.Seconds())+1e-9*math.Abs(cost) {
 		return fmt.Errorf("it costs %g, not %g", cost, plan.Cost)
 	}
 	return nil

@@ -62,6 +62,7 @@ type Forecast struct {
 	// machine 2 keeps machine 1's sequence all the same, or nil.
 	Excess      model.Time
 	OneSequence error
+	Price       float64 // what the plant's Prices add to the cost when plans are ranked
 
 	DueEnd [2]clock.Instant // of each operation under way if it takes its planned time; that may be past
 	OpEnd  [2]clock.Instant // when it is expected to end
@@ -105,7 +106,12 @@ func Of(s *plant.State, now clock.Instant) (f *Forecast) {
 	sequence := s.Sequence
 	for range mostTimings {
 		plain := WithoutUse(s, now, sequence)
+		s = plain.withOwnSequence2(s)
 		f = plain.withMaintenanceByUse(s)
+		if f != plain && !slices.Equal(f.Sequence2(), s.Sequence2) {
+			s, sequence = f.withOwnSequence2(s), f.Sequence()
+			continue
+		}
 		changed := plain.displaces(sequence) || f != plain && !slices.Equal(f.Sequence(), plain.Sequence())
 		if !changed || slices.Equal(f.Sequence(), sequence) {
 			break

@@ -42,7 +42,8 @@ func (f *Forecast) overtake(s *plant.State) {
 	f.Changeovers = slices.DeleteFunc(f.Changeovers, func(c Changeover) bool { return c.By == "" })
 	f.addChangeovers(&plan.Plan)
 	f.tally(s)
-	f.Excess, f.Free.Overtaking, f.Free.OtherCost, f.Free.LowerBound = plan.Excess, &problem, f.Cost-plan.Cost, plan.LowerBound
+	f.Excess, f.Price = plan.Excess, plan.Price
+	f.Free.Overtaking, f.Free.OtherCost, f.Free.LowerBound = &problem, f.Cost-plan.Cost, plan.LowerBound
 }
 
 // overtakingProblem is the jobs of the given rows after the operations under way.
@@ -65,7 +66,12 @@ func (f *Forecast) overtakingProblem(s *plant.State, rows []*Row) model.Overtaki
 	}
 	slices.SortStableFunc(urgent, byUrgency)
 	problem.Problem, problem.Urgent = f.problem(s, jobs, f.Calendar), plant.IDs(urgent)
-	problem.Ready = f.origin
+	problem.Ready, problem.Prices = f.origin, s.Prices
+	for _, w := range s.Windows {
+		if w.Provisional() {
+			problem.Movable = append(problem.Movable, w.ID)
+		}
+	}
 	return problem
 }
 
@@ -100,6 +106,16 @@ func (f *Forecast) Sequence2() (ids []string) {
 		ids = append(ids, r.ID)
 	}
 	return ids
+}
+
+// withOwnSequence2 is a state with the forecast's sequence for machine 2, so that timing it again inserts no job elsewhere.
+func (f *Forecast) withOwnSequence2(s *plant.State) *plant.State {
+	if !s.Settings.Overtaking {
+		return s
+	}
+	changed := *s
+	changed.Sequence2 = f.Sequence2()
+	return &changed
 }
 
 // withSecondBefore puts into the state before a job on machine 1 what machine 2's own sequence leaves before that job.

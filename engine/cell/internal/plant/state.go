@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"example.com/tandem/engine/cell/internal/clock"
+	"example.com/tandem/engine/internal/model"
 )
 
 // Ledger is the part of the stored state that is neither a job nor a window.
@@ -23,11 +24,12 @@ type Ledger struct {
 type State struct {
 	Settings *Settings
 	Ledger
-	Started   []*Job    // on either machine or between them, in the sequence of their starts
-	Waiting   []*Job    // in the sequence of their arrival
-	Sequence  []string  // the waiting jobs that have a place in the plan; the list is replaced, never changed
-	Sequence2 []string  // with overtaking, the same for machine 2 and the jobs that it has not begun
-	Windows   []*Window // those that are not over, sorted by id
+	Started   []*Job       // on either machine or between them, in the sequence of their starts
+	Waiting   []*Job       // in the sequence of their arrival
+	Sequence  []string     // the waiting jobs that have a place in the plan; the list is replaced, never changed
+	Sequence2 []string     // with overtaking, the same for machine 2 and the jobs that it has not begun
+	Prices    model.Prices // see RefreshPrices; they are not stored
+	Windows   []*Window    // those that are not over, sorted by id
 }
 
 // Clone is a copy that later changes to s do not reach.

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"example.com/tandem/engine/cell/internal/forecast"
-	"example.com/tandem/engine/cell/internal/plant"
 	"example.com/tandem/engine/internal/model"
 	"example.com/tandem/engine/internal/planner"
 )
@@ -44,7 +43,7 @@ func (s Start) overtaking(ctx context.Context, problem model.Problem, options pl
 			options.Time = max(options.Time-time.Since(began), time.Millisecond)
 		}
 	}
-	found, err := planner.SolveOvertaking(ctx, *planned, s.Movable, options, starts...)
+	found, err := planner.SolveOvertaking(ctx, *planned, options, starts...)
 	if err != nil {
 		return err
 	}
@@ -65,7 +64,7 @@ func (s Start) withBetterPlaces(planned *model.Overtaking, result *Result, start
 	}
 	matches := func(start planner.Sequences) bool {
 		plan, err := planner.TimeOvertaking(moved, start)
-		return err == nil && plan.Cost <= f.Cost-f.Free.OtherCost+forecast.Noise(f.Cost)
+		return err == nil && plan.Cost+plan.Price <= f.Cost+f.Price-f.Free.OtherCost+forecast.Noise(f.Cost)
 	}
 	if len(result.places) > 0 && slices.ContainsFunc(starts, matches) {
 		return &moved
@@ -81,14 +80,4 @@ func endingWith(sequence, last []string) []string {
 		moved[id] = true
 	}
 	return append(slices.DeleteFunc(slices.Clone(sequence), func(id string) bool { return moved[id] }), last...)
-}
-
-// Movable is the ids of the windows that may still move. With overtaking, a bound must hold wherever they go.
-func Movable(s *plant.State) (ids []string) {
-	for _, w := range s.Windows {
-		if w.Provisional() {
-			ids = append(ids, w.ID)
-		}
-	}
-	return ids
 }

@@ -58,8 +58,7 @@ type Start struct {
 	Version  uint64
 	Forecast *forecast.Forecast
 	Sequence []string
-	// These are for overtaking: machine 2's sequence, or nil for the forecast's, and the result of Movable.
-	Second, Movable []string
+	Second   []string // with overtaking, machine 2's sequence, or nil for the forecast's
 }
 
 // Run searches. If ctx ends first, it returns its best so far. With interim

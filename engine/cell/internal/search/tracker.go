@@ -79,7 +79,7 @@ func (t *Tracker) consider(p *plant.Plant, r *Result) {
 	candidate := replan.WithPlaces(&p.State, places)
 	candidate.Sequence, candidate.Sequence2 = r.sequence, r.second
 	before, after := current(), forecast.Of(candidate, p.Now)
-	gain, needed := before.Cost-after.Cost, forecast.Noise(before.Cost)
+	gain, needed := before.Cost-after.Cost+before.Price-after.Price, forecast.Noise(before.Cost)
 	switch {
 	case len(after.Rows) < len(before.Rows), after.Excess > before.Excess:
 		return

@@ -19,7 +19,7 @@ const (
 )
 
 // Improve is an iterated local search from the best of the given starts. It returns the first of them unless it finds
-// a better pair. It ends when the run is over, when it meets the run's bound, or when kicks have long gained nothing,
+// a better pair. It ends when the run is over, when a plan with no price meets the run's bound, or when kicks have long gained nothing,
 // and reports the last two as exhausted.
 func Improve(in *shop.Overtaking, run *anytime.Run, starts ...shop.Sequences) (best shop.Sequences, exhausted bool) {
 	s := &searcher{in: in, run: run, schedule: in.NewSchedule(), random: rand.New(rand.NewPCG(run.Seed, 0)), trial: starts[0].Clone(), inBlock: make([]bool, len(in.Jobs))}
@@ -29,7 +29,7 @@ func Improve(in *shop.Overtaking, run *anytime.Run, starts ...shop.Sequences) (b
 		s.try()
 	}
 	best, least := s.current.Clone(), s.score
-	for n, idle := len(in.Jobs), 0; idle <= kicksPerJob*n*n && (least.Excess > 0 || least.Cost > run.Bound()); idle++ {
+	for n, idle := len(in.Jobs), 0; idle <= kicksPerJob*n*n && (least.Excess > 0 || least.Price > 0 || least.Cost > run.Bound()); idle++ {
 		if s.descend(); s.score.Less(least) {
 			best, least, idle = s.current.Clone(), s.score, 0
 		}
