@@ -1,7 +1,6 @@
 package cell
 
 import (
-	"math"
 	"slices"
 
 	"example.com/tandem/engine/cell/internal/forecast"
@@ -77,7 +76,7 @@ var chances = func() (all [101]float64) {
 func datesOf(r forecast.Row, o *outlook.Outlook) (end Instant, onTime *float64) {
 	estimate := o.Estimate(r)
 	if r.Due != 0 {
-		onTime = &chances[int(math.Round(100*estimate.OnTime))]
+		onTime = &chances[estimate.OnTime]
 	}
 	return Instant(estimate.End), onTime
 }

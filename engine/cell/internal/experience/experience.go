@@ -4,6 +4,7 @@ package experience
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"example.com/tandem/engine/cell/internal/history"
@@ -80,15 +81,19 @@ func (m *Model) CountDone() { m.Done = min(m.Done+1, LeastJobs) }
 // ObserveError notes how one date has held; see Errors.
 func (m *Model) ObserveError(units float64) { m.Errors = keep(m.Errors, float32(units), mostErrors) }
 
-// Correction is what must be added to uncorrected dates, in units of their uncertainty, for a share of the
-// past ones to have held. Jobs that wait together miss their dates together, so a short record counts only in part.
+// Correction is what must be added to uncorrected dates, in units of their uncertainty, for a share of them to hold.
+// Jobs that wait together miss their dates together, so part of a miss is put down to chance and left uncorrected.
 func (m *Model) Correction(share float64) float64 {
-	const halfTrustedAt = 200 // errors
+	const leastErrors, halfTrustedAt = 30, 100
 	n := float64(len(m.Errors))
-	if n == 0 {
+	if n < leastErrors {
 		return 0
 	}
-	return float64(slices.Sorted(slices.Values(m.Errors))[int(share*n)]) * n / (n + halfTrustedAt)
+	sorted := slices.Sorted(slices.Values(m.Errors))
+	held, _ := slices.BinarySearch(sorted, math.SmallestNonzeroFloat32)
+	chance := 0.5 / math.Sqrt(n)
+	left := min(max((float64(held)/n-share)*halfTrustedAt/(n+halfTrustedAt), -chance), chance)
+	return float64(sorted[min(int((share+left)*n), len(sorted)-1)])
 }
 
 // keep appends an item, and drops the oldest ones beyond a length.

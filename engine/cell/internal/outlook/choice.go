@@ -5,15 +5,17 @@ import (
 )
 
 // A future cannot afford a search for each choice, so a dispatch rule stands in for it: apparent tardiness cost.
-var (
+const (
 	// lookAhead is the slack, in mean operations, over which a job's urgency fades.
-	lookAhead = 2.0
+	lookAhead = 1.3
 	// fullBacklog is the work before machine 2, in mean operations, at which a job's time there matters as much as its time on machine 1.
 	fullBacklog = 3.0
 	// changeCost is how many times its length a changeover counts, since it delays the next changeover's jobs too.
-	changeCost = 4.0
+	changeCost = 3.0
 	// planBonus multiplies the priority of the job that the plan has next, since the search has seen more than the rule does.
-	planBonus = 2.0
+	planBonus = 1.2
+	// unfit multiplies the priority of a job that would have to wait for maintenance to end, so that it goes last.
+	unfit = 1e-6
 )
 
 // choose finds the job that a machine takes at a time, or is negative if none is ready.
@@ -52,13 +54,12 @@ func (f *future) choose(i int, at shop.Time) int {
 		if i == 0 {
 			length, left = length+share*(float64(j.length[1])-length), max(left, backlog)+float64(j.length[1])
 		}
-		slack := float64(j.due-at) - left
-		priority := f.urgency(j.weight, slack) / (length + changeCost*float64(setup) + 1)
+		priority := f.urgency(j.weight, float64(j.due-at)-left) / (length + changeCost*float64(setup) + 1)
 		if index == next {
 			priority *= planBonus
 		}
 		if setup+j.length[i] > room {
-			priority *= 1e-6
+			priority *= unfit
 		}
 		if priority > highest {
 			best, highest = index, priority

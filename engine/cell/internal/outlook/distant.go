@@ -15,7 +15,9 @@ type queueing struct {
 	machine int
 	// stretch and scatter are the mean and the variance of the real time that a unit of planned work takes, with breakdowns.
 	stretch, scatter float64
-	rivals           []rival // the past jobs, by falling priority
+	// calm and urgent are the past jobs by falling priority: as they arrive, and once their slack is used up.
+	calm, urgent []rival
+	slack        float64 // the mean of those that have a due date
 }
 
 // rival sums up the arrivals that have at least a priority, for a unit of open time.
@@ -37,18 +39,39 @@ func newQueueing(sc *scene) *queueing {
 		rate := q.stretch * m.Breakdowns / float64(m.Worked)
 		q.stretch, q.scatter = q.stretch+rate*mean, q.scatter+rate*square
 	}
-	each := sc.arrivals.rate / float64(len(sc.arrivals.jobs))
+	var slacks []shop.Time
 	for _, j := range sc.arrivals.jobs {
-		// In a long queue, a later job with a due date has become urgent by the time that it matters.
-		work := q.stretch * float64(j.length[q.machine])
-		q.rivals = append(q.rivals, rival{q.priority(j.weight, j.length, j.due != shop.Never), each * work, each * work * work})
+		if j.due != shop.Never {
+			slacks = append(slacks, max(0, j.due-j.length[0]-j.length[1]))
+		}
 	}
-	slices.SortFunc(q.rivals, func(a, b rival) int { return cmp.Compare(b.priority, a.priority) })
-	for i := 1; i < len(q.rivals); i++ {
-		q.rivals[i].work += q.rivals[i-1].work
-		q.rivals[i].squares += q.rivals[i-1].squares
+	if len(slacks) > 0 {
+		q.slack, _ = moments(slacks)
 	}
+	q.calm, q.urgent = q.rivals(false), q.rivals(true)
 	return q
+}
+
+func (q *queueing) rivals(urgent bool) []rival {
+	rivals, each := make([]rival, len(q.arrivals.jobs)), q.arrivals.rate/float64(len(q.arrivals.jobs))
+	for i, j := range q.arrivals.jobs {
+		work := q.stretch * float64(j.length[q.machine])
+		rivals[i] = rival{q.priority(j.weight, j.length, urgent && j.due != shop.Never), each * work, each * work * work}
+	}
+	slices.SortFunc(rivals, func(a, b rival) int { return cmp.Compare(b.priority, a.priority) })
+	for i := 1; i < len(rivals); i++ {
+		rivals[i].work += rivals[i-1].work
+		rivals[i].squares += rivals[i-1].squares
+	}
+	return rivals
+}
+
+// above sums up the rivals whose priority is higher than the given one.
+func above(rivals []rival, priority float64) rival {
+	if i, _ := slices.BinarySearchFunc(rivals, priority, func(r rival, p float64) int { return cmp.Compare(p, r.priority) }); i > 0 {
+		return rivals[i-1]
+	}
+	return rival{}
 }
 
 func moments[T ~float32 | ~int64](values []T) (mean, meanSquare float64) {
@@ -74,17 +97,28 @@ func (q *queueing) delay(j *job, lead shop.Time) (mean, deviation float64) {
 		mean, deviation = q.behind(q.priority(j.weight, j.length, true), float64(lead))
 		mean = max(mean, slack)
 	}
+	// No job passes one that has waited for the longest wait.
+	if aged := float64(j.ready + q.longestWait + j.length[0] + j.length[1] - lead); q.longestWait > 0 && mean+deviations*deviation > aged {
+		alone, scatter := q.behind(math.Inf(1), float64(lead))
+		high := max(aged, alone+deviations*scatter)
+		mean = min(mean, max(aged, alone))
+		deviation = min(deviation, (high-mean)/deviations)
+	}
 	return mean, deviation
 }
 
 // behind is the delay of the busy period that the work ahead and the arrivals with a higher priority make.
+// At first those are the arrivals that outrank the job while calm. After their slack, they are those that do so while urgent.
 func (q *queueing) behind(priority, lead float64) (mean, deviation float64) {
-	var ahead rival
-	if i, _ := slices.BinarySearchFunc(q.rivals, priority, func(r rival, p float64) int { return cmp.Compare(p, r.priority) }); i > 0 {
-		ahead = q.rivals[i-1]
-	}
-	spare := 1 - min(ahead.work, highestLoad)
+	calm, urgent := above(q.calm, priority), above(q.urgent, priority)
+	spare := 1 - min(calm.work, highestLoad)
 	busy := lead * q.stretch / spare
-	variance := busy * q.arrivals.open * (ahead.squares + max(0, q.scatter)/max(q.stretch, 0.1))
+	squares := busy * calm.squares
+	if busy > q.slack {
+		urgentSpare := 1 - min(urgent.work, highestLoad)
+		late := (busy - q.slack) * spare / urgentSpare
+		busy, spare, squares = q.slack+late, urgentSpare, q.slack*calm.squares+late*urgent.squares
+	}
+	variance := q.arrivals.open * (squares + lead*max(0, q.scatter))
 	return busy - lead, math.Sqrt(variance) / spare / q.arrivals.open
 }

@@ -8,7 +8,7 @@ import (
 )
 
 // mostArrivals bounds the work of one future.
-var mostArrivals = 150
+const mostArrivals = 120
 
 // future plays a scene until its open jobs have ended.
 type future struct {

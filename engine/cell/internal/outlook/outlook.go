@@ -24,9 +24,10 @@ const (
 	deviations = 1.2816
 )
 
-var (
+// These bound the work. More futures make the dates no better.
+const (
 	mostSimulated             = 48 // rows
-	leastFutures, mostFutures = 20, 80
+	leastFutures, mostFutures = 20, 50
 	// budget is the steps after which no further future is begun.
 	budget = 30_000
 )
@@ -108,7 +109,7 @@ func (p Promise) Error(end clock.Instant) float64 { return float64(end.Sub(p.End
 // Estimate is how surely a job ends when.
 type Estimate struct {
 	End     clock.Instant // a share of Confidence of such jobs end by then; never before the forecast's end
-	OnTime  float64       // the chance that it ends by its due date, in whole percent; meaningless without one
+	OnTime  int           // the chance that it ends by its due date, in percent; meaningless without one
 	Promise Promise
 }
 
@@ -127,12 +128,25 @@ func (o *Outlook) Estimate(r forecast.Row) Estimate {
 	median, high := delay.quantiles()
 	// Even where the futures all agree, a delay that they know nothing of must be measurable.
 	uncertainty := high - median + o.queueing.meanLength/4 + float64(lead)/20
-	shift := o.correction * uncertainty
-	e := Estimate{End: end.Add(model.Time(min(max(0, high+shift), float64(model.Farthest)))), Promise: Promise{end.Add(model.Time(high)), uncertainty}}
+	corrected := min(max(0, high+o.correction*uncertainty), float64(model.Farthest))
+	e := Estimate{End: end.Add(model.Time(corrected)), Promise: Promise{end.Add(model.Time(high)), uncertainty}}
 	if r.Due > o.now {
-		e.OnTime = min(max(math.Round(100*delay.below(float64(r.Due.Sub(end))-shift)), 1), 99) / 100
+		e.OnTime = min(max(int(math.Round(100*chanceWithin(delay, corrected, float64(r.Due.Sub(end))))), 1), 99)
 	}
 	return e
+}
+
+// chanceWithin is the chance that a delay is at most slack. The upper half of the
+// distribution is stretched to its corrected quantile, so that a job's chance and its date agree.
+func chanceWithin(delay distribution, corrected, slack float64) float64 {
+	median, high := delay.quantiles()
+	if slack >= corrected {
+		return max(delay.below(slack-corrected+high), Confidence)
+	}
+	if slack > median {
+		slack = median + (slack-median)*(high-median)/(corrected-median)
+	}
+	return min(delay.below(slack), Confidence-0.01)
 }
 
 // distribution is that of a job's delay.

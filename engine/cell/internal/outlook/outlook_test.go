@@ -39,7 +39,7 @@ func estimates(p *plant.Plant, seen *experience.Model) (margins, chances []float
 	o := Of(&p.State, f, seen)
 	for _, r := range f.Rows {
 		e := o.Estimate(r)
-		margins, chances = append(margins, e.End.Sub(r.Second.End).Seconds()/60), append(chances, e.OnTime)
+		margins, chances = append(margins, e.End.Sub(r.Second.End).Seconds()/60), append(chances, float64(e.OnTime)/100)
 	}
 	return margins, chances
 }
@@ -118,8 +118,8 @@ func TestPastErrorsCorrectTheDate(t *testing.T) {
 	for range 200 {
 		seen.ObserveError(promise.Error(planttest.At(240)))
 	}
-	if margins, _ := estimates(p, seen); math.Abs(margins[0]-20) > 0.01 {
-		t.Errorf("200 jobs were 40 minutes late, which counts half, yet the margin is %v", margins)
+	if margins, _ := estimates(p, seen); math.Abs(margins[0]-40) > 0.01 {
+		t.Errorf("200 jobs were 40 minutes late, yet the margin is %v", margins)
 	}
 }
 

@@ -42,21 +42,23 @@ type machine struct {
 
 // scene is all that the futures have in common.
 type scene struct {
-	jobs       []job    // the first rows of the forecast
-	queues     [2][]int // the rows that wait before each machine
-	machines   [2]machine
-	arrivals   arrivals
-	changes    changeovers
-	objective  model.Objective
-	places     int
-	overtaking bool
-	meanLength float64 // of an operation
+	jobs        []job    // the first rows of the forecast
+	queues      [2][]int // the rows that wait before each machine
+	machines    [2]machine
+	arrivals    arrivals
+	changes     changeovers
+	objective   model.Objective
+	places      int
+	overtaking  bool
+	longestWait shop.Time // zero: no limit
+	meanLength  float64   // of an operation
 }
 
 // newScene takes the first rows of a forecast. The calendars reach as far as horizon.
 func newScene(s *plant.State, f *forecast.Forecast, seen *experience.Model, rows []forecast.Row, horizon clock.Instant) *scene {
 	settings := s.Settings
-	sc := &scene{objective: settings.Objective, places: settings.Rules().Places(), overtaking: settings.Overtaking, changes: changeovers{catalogue: settings.Catalogue}}
+	sc := &scene{objective: settings.Objective, places: settings.Rules().Places(), overtaking: settings.Overtaking,
+		longestWait: shop.Time(settings.LongestWait), changes: changeovers{catalogue: settings.Catalogue}}
 	for i, r := range rows {
 		j := jobOf(r, f.Now)
 		j.row, j.kind = i, sc.changes.kindOf(r.Product(), setupsOf(settings, r.Job))
