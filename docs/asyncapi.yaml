@@ -63,6 +63,34 @@ channels:
     address: tandem/v1/{cell}/request/window/suggest
     parameters: *cell
     messages: {windowSuggest: {payload: {$ref: "#/components/schemas/windowSuggest"}}}
+  windowDone:
+    address: tandem/v1/{cell}/request/window/done
+    parameters: *cell
+    messages: {windowDone: {payload: {$ref: "#/components/schemas/windowDone"}}}
+  windowExtend:
+    address: tandem/v1/{cell}/request/window/extend
+    parameters: *cell
+    messages: {windowExtend: {payload: {$ref: "#/components/schemas/windowExtend"}}}
+  windowPreset:
+    address: tandem/v1/{cell}/request/window/preset
+    parameters: *cell
+    messages: {windowPreset: {payload: {$ref: "#/components/schemas/windowPreset"}}}
+  windowList:
+    address: tandem/v1/{cell}/request/window/list
+    parameters: *cell
+    messages: {windowList: {payload: {$ref: "#/components/schemas/windowList"}}}
+  overtimeAdd:
+    address: tandem/v1/{cell}/request/overtime/add
+    parameters: *cell
+    messages: {overtimeAdd: {payload: {$ref: "#/components/schemas/overtime"}}}
+  overtimeQuote:
+    address: tandem/v1/{cell}/request/overtime/quote
+    parameters: *cell
+    messages: {overtimeQuote: {payload: {$ref: "#/components/schemas/overtime"}}}
+  overtimeCancel:
+    address: tandem/v1/{cell}/request/overtime/cancel
+    parameters: *cell
+    messages: {named: {payload: {$ref: "#/components/schemas/named"}}}
   orderResolve:
     address: tandem/v1/{cell}/request/order/resolve
     parameters: *cell
@@ -207,6 +235,48 @@ operations:
     summary: Prices the slots of a movable window. Nothing changes.
     action: receive
     channel: {$ref: "#/channels/windowSuggest"}
+    reply: *reply
+    bindings: *plain
+  windowDone:
+    summary: Says that a stop is done.
+    action: receive
+    channel: {$ref: "#/channels/windowDone"}
+    reply: *reply
+    bindings: *plain
+  windowExtend:
+    summary: Gives a stop another end.
+    action: receive
+    channel: {$ref: "#/channels/windowExtend"}
+    reply: *reply
+    bindings: *plain
+  windowPreset:
+    summary: Sets the counts of a window by use.
+    action: receive
+    channel: {$ref: "#/channels/windowPreset"}
+    reply: *reply
+    bindings: *plain
+  windowList:
+    summary: Lists the stops in a range. Nothing changes.
+    action: receive
+    channel: {$ref: "#/channels/windowList"}
+    reply: *reply
+    bindings: *plain
+  overtimeAdd:
+    summary: Adds working time outside the hours.
+    action: receive
+    channel: {$ref: "#/channels/overtimeAdd"}
+    reply: *reply
+    bindings: *plain
+  overtimeQuote:
+    summary: Says what overtime would gain. Nothing changes.
+    action: receive
+    channel: {$ref: "#/channels/overtimeQuote"}
+    reply: *reply
+    bindings: *plain
+  overtimeCancel:
+    summary: Withdraws overtime.
+    action: receive
+    channel: {$ref: "#/channels/overtimeCancel"}
     reply: *reply
     bindings: *plain
   orderResolve:
@@ -450,7 +520,16 @@ components:
         earliest: *moment
         latest: *moment
         every_running: *duration
-        every_jobs: {type: [integer, "null"], minimum: 0}
+        every_jobs: &limit {type: [integer, "null"], minimum: 0}
+        every_pieces: *limit
+        every_elapsed: *duration
+        early: {type: [string, number, "null"], description: 'A share, as "20%" or 0.2.'}
+        overlap: &optionalFlag {type: [boolean, "null"]}
+        from: {type: [string, "null"], description: A date.}
+        every_weeks: *limit
+        hours: &hours {type: [string, array, "null"]}
+        crew: &crew {type: [string, integer, "null"]}
+        confirm: *optionalFlag
       anyOf:
         - {title: Fixed by its end, required: [start, end]}
         - {title: Fixed, required: [start, duration]}
@@ -458,6 +537,32 @@ components:
         - {title: Movable, required: [latest, duration]}
         - {title: By running time, required: [machine, every_running, duration]}
         - {title: By jobs, required: [machine, every_jobs, duration]}
+        - {title: By pieces, required: [machine, every_pieces, duration]}
+        - {title: By the time since the last service, required: [machine, every_elapsed, duration]}
+    windowDone:
+      type: object
+      required: [id]
+      additionalProperties: false
+      properties: {ref: *ref, id: *id, occurrence: *moment}
+    windowExtend:
+      type: object
+      required: [id]
+      additionalProperties: false
+      properties: {ref: *ref, id: *id, occurrence: *moment, end: *moment, duration: *duration}
+    windowPreset:
+      type: object
+      required: [id]
+      additionalProperties: false
+      properties: {ref: *ref, id: *id, running: *duration, jobs: *limit, pieces: *limit, last_service: *moment}
+    windowList:
+      type: object
+      additionalProperties: false
+      properties: {ref: *ref, from: *moment, until: *moment, breaks: *optionalFlag}
+    overtime:
+      type: object
+      required: [start]
+      additionalProperties: false
+      properties: {ref: *ref, id: *id, start: *moment, end: *moment, duration: *duration}
     windowSkip:
       type: object
       required: [id, occurrence]
@@ -471,7 +576,7 @@ components:
     windowSuggest:
       type: object
       additionalProperties: false
-      properties: {ref: *ref, id: *id, machine: *stopped, kind: *kind, duration: *duration, earliest: *moment, latest: *moment, occurrence: *moment}
+      properties: {ref: *ref, id: *id, machine: *stopped, kind: *kind, duration: *duration, earliest: *moment, latest: *moment, occurrence: *moment, hours: *hours, crew: *crew}
       anyOf:
         - {title: A new window, required: [latest, duration]}
         - {title: A known window, required: [id]}
@@ -554,6 +659,28 @@ components:
                 properties: {id: *text, change: {type: string, enum: [added, changed, cancelled, under_way, ended]}, fields: *texts}
         explanation: {$ref: "#/components/schemas/explanation"}
         window: {$ref: "#/components/schemas/stop"}
+        skipped: {$ref: "#/components/schemas/stop"}
+        maintenance:
+          type: object
+          required: [from, until, stops]
+          properties:
+            from: *time
+            until: *time
+            omitted: *count
+            usage: {type: array, items: {$ref: "#/components/schemas/usage"}}
+            stops:
+              type: array
+              items:
+                type: object
+                required: [id, kind, start, end, status, uid]
+                properties: {id: *text, machine: *which, kind: {type: string, enum: [maintenance, break, overtime]}, start: *time, end: *time, provisional: *flag,
+                  status: {type: string, enum: [overdue, overrun, under_way, planned, provisional, estimated, skipped]},
+                  uid: *text, window: *text, occurrence: *time, crew: *text, confirm: *flag}
+        gain:
+          type: object
+          required: [added, saved_cost, finish_sooner, sooner, late_before, late_after, made_on_time]
+          properties: {added: {type: number}, saved_cost: {type: number}, finish_sooner: {type: number}, sooner: *count, late_before: *count, late_after: *count,
+            made_on_time: *texts, made_planned: *texts}
         conflicts:
           type: array
           items:
@@ -565,7 +692,8 @@ components:
           items:
             type: object
             required: [start, end, added_cost, finish_delay, made_late]
-            properties: {start: *time, end: *time, added_cost: {type: number}, finish_delay: {type: number}, made_late: *texts}
+            properties: {start: *time, end: *time, added_cost: {type: number}, finish_delay: {type: number}, made_late: *texts,
+              delay_minutes: {type: number}, off_hours: *flag, cause: *text}
         curve:
           type: array
           items:
@@ -772,7 +900,12 @@ components:
       description: One occurrence of a window. Without a machine it stops both.
       type: object
       required: [id, kind]
-      properties: {id: *text, machine: *which, kind: {type: string, enum: [maintenance, break]}, start: *time, end: *time, provisional: *flag}
+      properties: {id: *text, machine: *which, kind: {type: string, enum: [maintenance, break, overtime]}, start: *time, end: *time, provisional: *flag}
+    usage:
+      type: object
+      required: [window, machine, running, jobs, wear]
+      properties: {window: *text, machine: *which, running: *seconds, every_running: *seconds, jobs: *count, every_jobs: *count,
+        pieces: *count, every_pieces: *count, since: *time, every_elapsed: *seconds, early: {type: number}, wear: {type: number}}
     state:
       type: object
       required: [time, timezone, transfer, paused, open_jobs, late_jobs, machines]
@@ -790,12 +923,7 @@ components:
         buffer_size: *count
         overtaking: *flag
         machines: {type: array, minItems: 2, maxItems: 2, items: {$ref: "#/components/schemas/machineState"}}
-        usage:
-          type: array
-          items:
-            type: object
-            required: [window, machine, running, jobs]
-            properties: {window: *text, machine: *which, running: *seconds, every_running: *seconds, jobs: *count, every_jobs: *count}
+        usage: {type: array, items: {$ref: "#/components/schemas/usage"}}
     machineState:
       type: object
       required: [machine, status, feedback, link_up]
@@ -835,7 +963,8 @@ components:
           type: string
           enum: [job_done, job_scrapped, job_cancelled, job_at_risk, job_unplanned, longest_wait, operation_failed, overrun,
             no_wait_broken, order_unanswered, order_forgotten, order_resolved, report_refused, machine_down, machine_up,
-            link_lost, link_restored, window_due, window_fixed, window_missed, paused, resumed, clock_behind, clock_stepped,
+            link_lost, link_restored, window_due, window_fixed, window_missed, window_covered, window_overrun, window_extended, window_done, window_opportunity,
+            paused, resumed, clock_behind, clock_stepped,
             storage_fault, storage_ok, state_recovered, job_on_time, job_reopened, late_start, machine_failing, machine_overruled,
             report_conflict, controller_ahead, warning, changeover_due, changeover_done, changeover_failed, mounted, max_wait_passed]
         job: *text

@@ -223,9 +223,10 @@ func ReadProblem(data []byte, options FileOptions) (*File, *cell.Error) {
 	holidays, err := values.Holidays(slices.Concat(r.texts(doc.get("holidays")), options.Holidays), r.order)
 	r.check(doc.get("holidays"), err)
 	p.Holidays = slices.Concat(holidays, settings.Holidays)
+	p.HolidayShifts = settings.HolidayShifts
 	windowOwners := r.addWindows(&p, doc.get("windows"), options.Windows)
 	for _, w := range settings.Windows {
-		if w.EveryRunning != 0 || w.EveryJobs != 0 {
+		if byUse(w) {
 			ignored = append(ignored, "maintenance by use, which needs a running cell's counters")
 		} else if w.Latest == 0 || r.zero.Add(w.Duration) <= w.Latest {
 			p.Windows, r.dated = append(p.Windows, r.engineWindow(w)), true

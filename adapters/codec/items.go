@@ -3,6 +3,7 @@ package codec
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"example.com/tandem/engine"
 	"example.com/tandem/engine/cell"
@@ -10,7 +11,8 @@ import (
 
 var (
 	jobFields    = with([]string{"id", "p1", "p2", "release", "due", "weight", "data", "product", "quantity"}, productTimes...)
-	windowFields = []string{"id", "machine", "kind", "start", "end", "duration", "cron", "earliest", "latest", "every_running", "every_jobs"}
+	windowBasics = []string{"id", "machine", "kind", "start", "end", "duration", "cron", "earliest", "latest", "every_running", "every_jobs", "hours", "crew"}
+	windowFields = with(windowBasics, windowTerms...)
 )
 
 func with(names []string, more ...string) []string { return slices.Concat(names, more) }
@@ -62,7 +64,6 @@ func (r *reader) window(rec *record) cell.Window {
 		ID:           r.id(rec.get("id")),
 		Machine:      r.machine(rec.get("machine")),
 		Kind:         choice(r, rec.get("kind"), engine.Maintenance, engine.Break),
-		Duration:     r.duration(rec.get("duration")),
 		Start:        r.instant(rec.get("start")),
 		Cron:         r.scalar(rec.get("cron"), "text"),
 		Earliest:     r.instant(rec.get("earliest")),
@@ -70,31 +71,40 @@ func (r *reader) window(rec *record) cell.Window {
 		EveryRunning: r.duration(rec.get("every_running")),
 		EveryJobs:    int(r.count(rec.get("every_jobs"), math.MaxInt32)),
 	}
+	w.Duration = r.lengthFrom(w.Start, rec)
+	w.Hours, w.Crew = strings.Join(r.texts(rec.get("hours")), ", "), r.id(rec.get("crew"))
+	return w
+}
+
+// lengthFrom reads a length that is given as a duration or by an end. It is zero if both are absent.
+func (r *reader) lengthFrom(start cell.Instant, rec *record) engine.Time {
+	length := r.duration(rec.get("duration"))
 	switch end := r.instant(rec.get("end")); {
 	case end == 0:
-	case w.Start == 0:
+	case start == 0:
 		r.fail(rec.get("start"), "is missing, and end needs it")
-	case end <= w.Start:
+	case end <= start:
 		r.fail(rec.get("end"), "the window must end after it starts")
-	case w.Duration != 0 && w.Duration != end.Sub(w.Start):
+	case length != 0 && length != end.Sub(start):
 		r.fail(rec.get("duration"), "differs from the time between start and end; give only one of end and duration")
 	default:
-		w.Duration = end.Sub(w.Start)
+		return end.Sub(start)
 	}
-	return w
+	return length
 }
 
 func (r *reader) completeWindow(rec *record) cell.Window {
 	w := r.window(rec)
+	r.windowTerms(rec, &w)
 	forms := 0
-	for _, has := range []bool{w.Start != 0, w.Cron != "", w.Earliest != 0 || w.Latest != 0, w.EveryRunning != 0 || w.EveryJobs != 0} {
+	for _, has := range []bool{w.Start != 0, w.Cron != "", w.Earliest != 0 || w.Latest != 0, byUse(w)} {
 		if has {
 			forms++
 		}
 	}
 	switch {
 	case forms != 1:
-		r.fail(rec.get("start"), "give one of: start; cron; earliest and latest; every_running or every_jobs")
+		r.fail(rec.get("start"), "give one of: start; cron; earliest and latest; a limit such as every_running or every_jobs")
 	case w.Duration == 0:
 		r.fail(r.need(rec.get("duration")), "the window must end after it starts")
 	case w.Earliest != 0 && w.Latest == 0:

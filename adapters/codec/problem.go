@@ -28,11 +28,12 @@ func (r *reader) engineJobs(jobs []cell.Job) []engine.Job {
 }
 
 func (r *reader) engineWindow(w cell.Window) engine.Window {
-	converted := engine.Window{ID: w.ID, Machine: w.Machine, Kind: w.Kind, Start: r.since(w.Start), Duration: w.Duration, Cron: w.Cron}
+	converted := engine.Window{ID: w.ID, Machine: w.Machine, Kind: w.Kind, Start: r.since(w.Start), Duration: w.Duration, Cron: w.Cron,
+		From: w.From, EveryWeeks: w.EveryWeeks, Hours: w.Hours, Crew: w.Crew}
 	if w.Latest != 0 {
 		converted.Within = &engine.Span{Start: r.since(w.Earliest), End: r.since(w.Latest)}
 	}
-	r.dated = r.dated || w.Cron != ""
+	r.dated = r.dated || w.Cron != "" || w.Hours != ""
 	return converted
 }
 
@@ -40,7 +41,7 @@ func (r *reader) addWindows(p *engine.Problem, listed field, typed []string) (ow
 	add := func(item field) {
 		rec := r.record(item, fileWindowFields)
 		asked := r.completeWindow(&rec)
-		if asked.EveryRunning != 0 || asked.EveryJobs != 0 {
+		if byUse(asked) || asked.Early != 0 || asked.Overlap {
 			r.fail(field{name: "every_running"}, "maintenance by use needs a running cell's counters; in a file, give earliest and latest")
 		}
 		w := r.engineWindow(asked)

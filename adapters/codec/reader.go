@@ -107,7 +107,7 @@ func (o owner) String() string {
 // record is an object whose keys are all known, each given once.
 type record struct {
 	names  []string
-	values [20]value
+	values [24]value
 	prefix string
 }
 

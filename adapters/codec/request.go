@@ -29,6 +29,8 @@ type Request struct {
 	Page     *Page
 	History  *HistoryQuery
 	Report   *ReportQuery
+	Stops    *cell.StopQuery
+	Overtime *cell.AddOvertime // to be quoted
 
 	ref     []byte
 	reading []byte // of an upload, as JSON
@@ -96,9 +98,16 @@ var requestForms = map[string]requestForm{
 	"window/move": eventForm("window", []string{"id", "occurrence", "start"}, func(r *reader, rec *record) cell.Event {
 		return cell.MoveWindow{ID: r.neededID(rec), Occurrence: r.instant(rec.get("occurrence")), Start: r.instant(r.need(rec.get("start")))}
 	}),
-	"window/suggest": {"window", with(windowFields, "occurrence", "ref"), func(r *reader, rec *record, q *Request) {
+	"window/suggest": {"window", with(windowBasics, "occurrence", "ref"), func(r *reader, rec *record, q *Request) {
 		q.Suggest = &Suggest{r.window(rec), r.instant(rec.get("occurrence"))}
 	}},
+	"window/done":     eventForm("window", []string{"id", "occurrence"}, (*reader).finishWindow),
+	"window/extend":   eventForm("window", []string{"id", "occurrence", "end", "duration"}, (*reader).extendWindow),
+	"window/preset":   eventForm("window", []string{"id", "running", "jobs", "pieces", "last_service"}, (*reader).presetCounts),
+	"window/list":     {"", []string{"from", "until", "breaks", "ref"}, (*reader).stopQuery},
+	"overtime/add":    eventForm("overtime", overtimeFields, func(r *reader, rec *record) cell.Event { return r.overtime(rec) }),
+	"overtime/quote":  {"overtime", with(overtimeFields, "ref"), func(r *reader, rec *record, q *Request) { q.Overtime = new(r.overtime(rec)) }},
+	"overtime/cancel": eventForm("overtime", []string{"id"}, func(r *reader, rec *record) cell.Event { return cell.CancelOvertime{ID: r.neededID(rec)} }),
 	"plan/get": {"", []string{"offset", "limit", "revision", "ref"}, func(r *reader, rec *record, q *Request) {
 		q.Page = &Page{int(r.count(rec.get("offset"), math.MaxInt32)), int(r.count(rec.get("limit"), math.MaxInt32)), r.count(rec.get("revision"), maxOrders)}
 	}},
@@ -123,7 +132,7 @@ var requestForms = map[string]requestForm{
 }
 
 // mayBeEmpty are the requests that need no payload.
-var mayBeEmpty = []string{"cell/pause", "cell/resume", "plan/get", "history/get", "report/get", "learned/get"}
+var mayBeEmpty = []string{"cell/pause", "cell/resume", "window/list", "plan/get", "history/get", "report/get", "learned/get"}
 
 // Paths lists the requests, such as "job/add".
 func Paths() []string { return slices.Sorted(maps.Keys(requestForms)) }
@@ -148,7 +157,7 @@ func (d Decoder) Request(path string, payload []byte) (Request, *cell.Error) {
 	}
 	request, rec := bare, record{names: form.fields}
 	switch {
-	case root.kind() == kindList && slices.Contains(form.fields, "jobs"):
+	case root.kind() == kindList && form.noun == "job" && slices.Contains(form.fields, "jobs"):
 		rec.values[slices.Index(form.fields, "jobs")] = root
 	case root.raw != nil || !slices.Contains(mayBeEmpty, path):
 		r.message(root, form.noun)
@@ -167,7 +176,7 @@ func (r *reader) message(root value, noun string) {
 	} else if k := root.kind(); k != kindObject {
 		r.failAs(CodeMalformed, field{}, "the payload must be an object, not %v", k)
 	}
-	if _, batch := root.member("jobs"); !batch {
+	if _, batch := root.member("jobs"); !batch || noun == "window" {
 		r.owner = owner{noun: noun, object: root}
 	}
 }

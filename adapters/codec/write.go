@@ -146,5 +146,15 @@ func EncodeWindow(w cell.Window, occurrence cell.Instant) ([]byte, error) {
 		EveryRunning float64           `json:"every_running,omitempty"`
 		EveryJobs    int               `json:"every_jobs,omitempty"`
 		Occurrence   cell.Instant      `json:"occurrence,omitempty"`
-	}{w.ID, w.Machine, w.Kind, w.Duration.Seconds(), w.Start, w.Cron, w.Earliest, w.Latest, w.EveryRunning.Seconds(), w.EveryJobs, occurrence})
+		From         string            `json:"from,omitempty"`
+		EveryWeeks   int               `json:"every_weeks,omitempty"`
+		Hours        string            `json:"hours,omitempty"`
+		Crew         string            `json:"crew,omitempty"`
+		Confirm      bool              `json:"confirm,omitempty"`
+		EveryPieces  int               `json:"every_pieces,omitempty"`
+		EveryElapsed float64           `json:"every_elapsed,omitempty"`
+		Early        float64           `json:"early,omitempty"`
+		Overlap      bool              `json:"overlap,omitempty"`
+	}{w.ID, w.Machine, w.Kind, w.Duration.Seconds(), w.Start, w.Cron, w.Earliest, w.Latest, w.EveryRunning.Seconds(), w.EveryJobs, occurrence,
+		w.From, w.EveryWeeks, w.Hours, w.Crew, w.Confirm, w.EveryPieces, w.EveryElapsed.Seconds(), w.Early, w.Overlap})
 }

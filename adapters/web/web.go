@@ -75,6 +75,8 @@ func Handler(running Cell, options Options) http.Handler {
 	for _, name := range []string{"history", "report", "learned"} {
 		mux.Handle("GET /api/"+name, s.ask(name+"/get"))
 	}
+	mux.Handle("GET /api/maintenance", s.ask("window/list"))
+	mux.HandleFunc("GET /api/maintenance.ics", s.maintenanceFeed)
 	mux.HandleFunc("GET /api/stream", s.stream)
 	mux.HandleFunc("POST /api/job/upload", s.upload)
 	mux.HandleFunc("POST /api/machine/{number}/report", s.report)

@@ -108,7 +108,7 @@ func meanings(c *config.Config) [][2]string {
 		{"Time zone", fmt.Sprintf("%s, where it is now %s", s.Zone, time.Now().In(s.Zone).Format("Mon 2006-01-02 15:04"))},
 		{"Transfer", fmt.Sprintf("%s: %s", s.Transfer, transferMeanings[s.Transfer])},
 		{"Cost", fmt.Sprintf("%g × flow time + %g × makespan + %g × tardiness", s.Objective.FlowTime, s.Objective.Makespan, s.Objective.Tardiness)},
-		{"Hours", cmp.Or(s.Hours, "around the clock") + pick(len(s.Holidays) > 0, "; shut on "+strings.Join(s.Holidays, ", "), "")},
+		{"Hours", cmp.Or(s.Hours, "around the clock") + pick(len(s.Holidays) > 0, "; shut on "+strings.Join(s.Holidays, ", ")+pick(s.HolidayShifts, ", for the shifts that begin then", ""), "")},
 		{"Windows", windowsMeaning(s)},
 		{"Search", fmt.Sprintf("%s after each change, on %s, within %d MB; an idle machine waits %s for it", term.Duration(s.SearchTime),
 			pick(c.Solver.Threads == 0, "all cores but one", term.Count(c.Solver.Threads, "thread")), c.Solver.Memory/1e6, term.Duration(s.Settle))},
@@ -137,6 +137,8 @@ func windowsMeaning(s cell.Settings) string {
 		limits := slices.DeleteFunc([]string{
 			pick(w.EveryRunning > 0, term.Number(w.EveryRunning.Seconds()/3600)+" running hours", ""),
 			pick(w.EveryJobs > 0, term.Count(w.EveryJobs, "job"), ""),
+			pick(w.EveryPieces > 0, term.Count(w.EveryPieces, "piece"), ""),
+			pick(w.EveryElapsed > 0, term.Number(w.EveryElapsed.Seconds()/86400)+" days", ""),
 		}, func(limit string) bool { return limit == "" })
 		if len(limits) > 0 {
 			parts = append(parts, fmt.Sprintf("machine %d stops for %s every %s", w.Machine, term.Duration(w.Duration), strings.Join(limits, " or ")))

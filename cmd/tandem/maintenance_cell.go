@@ -34,11 +34,14 @@ func (m *maintenanceCommand) onCell(ctx context.Context, out *console) error {
 	}
 	live := liveCell{client: c, clock: &codec.File{Dated: true}}
 	live.clock.Problem.Start = state.Time.Time().Truncate(time.Second).In(zoneOf(state))
+	if path := m.path(); path != "" {
+		return m.sendRequest(ctx, out, live, path)
+	}
 	w, err := m.windowRequest(live.clock)
 	if err != nil {
 		return err
 	}
-	live.window = cell.Window{ID: w.ID, Machine: w.Machine, Kind: w.Kind, Duration: w.Duration}
+	live.window = cell.Window{ID: w.ID, Machine: w.Machine, Kind: w.Kind, Duration: w.Duration, Crew: w.Crew, Confirm: m.Confirm}
 	if m.Occurrence != "" {
 		live.occurrence = live.clock.At(w.occurrence)
 	}
@@ -51,6 +54,7 @@ func (m *maintenanceCommand) onCell(ctx context.Context, out *console) error {
 // suggest asks the cell for the best starts. It first tries without a range, since a known movable window has its own.
 func (m *maintenanceCommand) suggest(ctx context.Context, live liveCell, w windowRequest) (answer, error) {
 	asked := live.window
+	asked.Hours, asked.Confirm = w.Hours, false
 	if m.Earliest != "" {
 		asked.Earliest = live.clock.At(w.earliest)
 	}
@@ -59,7 +63,11 @@ func (m *maintenanceCommand) suggest(ctx context.Context, live liveCell, w windo
 		if reply.Error == nil || reply.Error.Field != "latest" {
 			return reply, err
 		}
-		w.latest = max(w.earliest, w.occurrence) + engine.Day + w.Duration
+		reach := engine.Day
+		if w.Hours != "" || w.Crew != "" {
+			reach = crewWeek
+		}
+		w.latest = max(w.earliest, w.occurrence) + reach + w.Duration
 	}
 	asked.Latest = live.clock.At(w.latest)
 	return live.send(ctx, "window/suggest", asked, live.occurrence)
@@ -122,10 +130,14 @@ func (m *maintenanceCommand) book(ctx context.Context, out *console, live liveCe
 	if m.Duration != "" && w.End.Sub(w.Start) != live.window.Duration || m.Machine != "" && w.Machine != live.window.Machine {
 		text += "It was known already, and has kept its length and machine; to change those, cancel it and add another.\n"
 	}
-	for _, c := range reply.Conflicts {
-		text += fmt.Sprintf("Warning: %s is forecast to be on machine %d until %s.\n", term.Safe(c.Job), c.Machine, live.timeText(c.End.Sub(now)))
+	return out.print(text + live.conflictsText(reply.Conflicts))
+}
+
+func (l liveCell) conflictsText(conflicts []cell.Conflict) (text string) {
+	for _, c := range conflicts {
+		text += fmt.Sprintf("Warning: %s is forecast to be on machine %d until %s.\n", term.Safe(c.Job), c.Machine, l.timeText(c.End.Sub(l.clock.At(0))))
 	}
-	return out.print(text)
+	return text
 }
 
 func (l liveCell) timeText(t engine.Time) string {
@@ -136,7 +148,8 @@ func (l liveCell) suggestion(sent *cell.Suggestion) *engine.Suggestion {
 	suggestion, now := &engine.Suggestion{}, l.clock.At(0)
 	for _, o := range sent.Options {
 		suggestion.Choices = append(suggestion.Choices, engine.Choice{
-			Span: engine.Span{Start: o.Start.Sub(now), End: o.End.Sub(now)}, AddedCost: o.AddedCost, FinishDelay: engine.Time(o.FinishDelay * 1000), MadeLate: o.MadeLate})
+			Span: engine.Span{Start: o.Start.Sub(now), End: o.End.Sub(now)}, AddedCost: o.AddedCost, FinishDelay: engine.Time(o.FinishDelay * 1000), MadeLate: o.MadeLate,
+			Delay: engine.Time(o.DelayMinutes * 60_000), OffHours: o.OffHours, Cause: o.Cause})
 	}
 	for _, point := range sent.Curve {
 		suggestion.Curve = append(suggestion.Curve, engine.Choice{Span: engine.Span{Start: point.Start.Sub(now)}, AddedCost: point.AddedCost})

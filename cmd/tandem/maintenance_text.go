@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"math"
@@ -19,9 +20,12 @@ type pricedStart struct {
 
 type pricedSlot struct {
 	pricedStart
-	End         json.RawMessage `json:"end"`
-	FinishDelay float64         `json:"finish_delay"`
-	MadeLate    []string        `json:"made_late"`
+	End          json.RawMessage `json:"end"`
+	FinishDelay  float64         `json:"finish_delay"`
+	MadeLate     []string        `json:"made_late"`
+	DelayMinutes float64         `json:"delay_minutes"`
+	OffHours     bool            `json:"off_hours,omitempty"`
+	Cause        string          `json:"cause"`
 }
 
 // pricedWindow has the shape of a cell's reply, with a file's times.
@@ -32,7 +36,8 @@ type pricedWindow struct {
 
 func suggestionView(file *codec.File, s *engine.Suggestion) (view pricedWindow) {
 	for _, c := range s.Choices {
-		view.Options = append(view.Options, pricedSlot{pricedStart{file.JSONTime(c.Start), c.AddedCost}, file.JSONTime(c.End), c.FinishDelay.Seconds(), append([]string{}, c.MadeLate...)})
+		view.Options = append(view.Options, pricedSlot{pricedStart{file.JSONTime(c.Start), c.AddedCost}, file.JSONTime(c.End), c.FinishDelay.Seconds(), append([]string{}, c.MadeLate...),
+			math.Round(c.Delay.Seconds()/6) / 10, c.OffHours, c.Cause})
 	}
 	for _, c := range s.Curve {
 		view.Curve = append(view.Curve, pricedStart{file.JSONTime(c.Start), c.AddedCost})
@@ -41,14 +46,26 @@ func suggestionView(file *codec.File, s *engine.Suggestion) (view pricedWindow) 
 }
 
 func suggestionText(screen term.Screen, s *engine.Suggestion, at func(engine.Time) string) string {
-	const maxNamed = 4
-	table := term.NewTable(">#", ">start", ">end", ">added cost", "work ends", "makes late")
+	table, causes := term.NewTable(">#", ">start", ">end", ">added cost", ">delay of jobs", "work ends", "makes late"), ""
 	for i, c := range s.Choices {
-		late := strings.Join(c.MadeLate[:min(maxNamed, len(c.MadeLate))], ", ") + pick(len(c.MadeLate) > maxNamed, fmt.Sprintf(" and %d more", len(c.MadeLate)-maxNamed), "")
-		finish := term.Duration(max(c.FinishDelay, -c.FinishDelay)) + pick(c.FinishDelay > 0, " later", " sooner")
-		table.Row(strconv.Itoa(i+1), at(c.Start), at(c.End), term.Number(c.AddedCost), pick(c.FinishDelay == 0, "as before", finish), pick(late == "", "none", late))
+		table.Row(strconv.Itoa(i+1), at(c.Start), at(c.End), term.Number(c.AddedCost), fmt.Sprintf("%.0f min", c.Delay.Seconds()/60),
+			shiftText(c.FinishDelay), cmp.Or(someOf(c.MadeLate), "none"))
+		if c.OffHours || c.AddedCost > 0 {
+			causes += fmt.Sprintf("%d: %s%s.\n", i+1, pick(c.OffHours, "outside working hours; ", ""), term.Safe(c.Cause))
+		}
 	}
-	return screen.Table(table) + curveText(screen, s, at)
+	return screen.Table(table) + pick(causes == "", "", "\n"+causes) + curveText(screen, s, at)
+}
+
+// shiftText says how much later something ends.
+func shiftText(later engine.Time) string {
+	return pick(later == 0, "as before", term.Duration(max(later, -later))+pick(later > 0, " later", " sooner"))
+}
+
+// someOf names the first few ids.
+func someOf(ids []string) string {
+	const maxNamed = 4
+	return strings.Join(ids[:min(maxNamed, len(ids))], ", ") + pick(len(ids) > maxNamed, fmt.Sprintf(" and %d more", len(ids)-maxNamed), "")
 }
 
 // curveText draws added cost against start, with the options' numbers under their starts.
