@@ -160,7 +160,7 @@ func (h *History) move(old cell.Instant) error {
 		for size := 0; count < len(unmoved) && size < segmentBytes; count++ {
 			joined, size = append(joined, unmoved[count].Value...), size+sizeOf(unmoved[count:count+1])
 		}
-		if first, _ := cell.ReadHistory(unmoved[0].Value); sizeOf(unmoved) < segmentBytes && len(first) > 0 && first[0].End >= old {
+		if first, _ := cell.ReadHistory(nil, unmoved[0].Value); sizeOf(unmoved) < segmentBytes && len(first) > 0 && first[0].End >= old {
 			return nil
 		}
 		written, err := writeSegment(h.dir, joined)
@@ -223,6 +223,7 @@ func (h *History) Scan(ctx context.Context, wanted Selection, visit func(*cell.H
 		return s.to < wanted.From || s.from >= wanted.To || s.last < wanted.First || s.first > wanted.Last
 	})
 	var reader segmentReader
+	var entries []cell.HistoryEntry
 	for n := 0; n <= len(segments) && ctx.Err() == nil; n++ {
 		i := n
 		if wanted.Backward {
@@ -241,8 +242,7 @@ func (h *History) Scan(ctx context.Context, wanted Selection, visit func(*cell.H
 		if !bytes.Contains(encoded, []byte(wanted.Holding)) {
 			continue
 		}
-		entries, err := cell.ReadHistory(encoded)
-		if err != nil {
+		if entries, err = cell.ReadHistory(entries[:0], encoded); err != nil {
 			damaged++
 		}
 		if wanted.Backward {

@@ -68,7 +68,7 @@ func listSegments(dir string) (segments []segment, err error) {
 
 // writeSegment returns once a whole new segment is on the disk.
 func writeSegment(dir string, encoded []byte) (segment, error) {
-	entries, err := cell.ReadHistory(encoded)
+	entries, err := cell.ReadHistory(nil, encoded)
 	if err != nil || len(entries) == 0 {
 		return segment{}, cmp.Or(err, errors.New("a record of the history is empty"))
 	}

@@ -44,6 +44,7 @@ func (h *historyCommand) Run(ctx context.Context) error {
 		settings := throughMosquitto(t)
 		settings.StateDir = filepath.Join(rig.Dir(t), "state")
 		rig.Must(t, os.CopyFS(settings.StateDir, os.DirFS(past)))
+		rewriteByPages(t, filepath.Join(settings.StateDir, "state.db"))
 		if !withHistory {
 			settings.Tables = "[history]\nkeep = 0"
 			rig.Must(t, os.RemoveAll(filepath.Join(settings.StateDir, "history")))
@@ -60,6 +61,20 @@ func (h *historyCommand) Run(ctx context.Context) error {
 	}
 	return h.run(ctx, livePart{"no-history", measure(false)}, livePart{"history", measure(true)},
 		livePart{"queries", func(t rig.T) { h.query(start(t, true), &latency) }})
+}
+
+// rewriteByPages writes a file anew as the store would. Linux caches a file that was copied whole in
+// large pieces, and would count a whole piece as written for each page that changes.
+func rewriteByPages(t rig.T, path string) {
+	content, err := os.ReadFile(path)
+	rig.Must(t, err)
+	file, err := os.Create(path)
+	rig.Must(t, err)
+	defer file.Close()
+	for page := range slices.Chunk(content, os.Getpagesize()) {
+		_, err := file.Write(page)
+		rig.Must(t, err)
+	}
 }
 
 // timeStarts restarts the daemon a few times, and measures each start up to its first answer.

@@ -105,9 +105,9 @@ func (e RecordNotice) apply(c *Cell) Reply {
 	return Reply{}
 }
 
-// ReadHistory decodes the value of a record of entries, or of several that were joined.
-func ReadHistory(value []byte) (entries []HistoryEntry, err error) {
-	err = history.Decode(value, func(e history.Entry) { entries = append(entries, publicEntry(e)) })
+// ReadHistory decodes the value of a record of entries, or of several that were joined, and appends them to a list.
+func ReadHistory(entries []HistoryEntry, value []byte) ([]HistoryEntry, error) {
+	err := history.Decode(value, func(e history.Entry) { entries = append(entries, publicEntry(e)) })
 	return entries, err
 }
 
