@@ -29,7 +29,7 @@ func (s *Snapshot) Plan() Plan {
 	plan.LowerBound = rounded(bound)
 	s.addDates(&plan)
 	if plan.Overtaking = s.plant.Settings.Overtaking; plan.Overtaking {
-		plan.BoundCovers = "any sequence on each machine, after the work under way"
+		plan.BoundCovers = "any sequence on each machine, after the work under way and the jobs that must go next on machine 1"
 	}
 	return plan
 }

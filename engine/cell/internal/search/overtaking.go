@@ -10,8 +10,10 @@ import (
 	"example.com/tandem/engine/internal/planner"
 )
 
-// fewJobs is the most jobs for which the search with two sequences needs no start from the search with one.
-const fewJobs = 12
+const (
+	fewJobs  = 12 // up to so many waiting jobs, the search with two sequences needs no start from the search with one
+	manyJobs = 50 // above that, the search with one sequence gains more in the same time, and gets most of it
+)
 
 // overtaking fills in a result for a cell with overtaking. The problem and the options are those for one sequence.
 func (s Start) overtaking(ctx context.Context, problem model.Problem, options planner.Options, result *Result) error {
@@ -27,8 +29,11 @@ func (s Start) overtaking(ctx context.Context, problem model.Problem, options pl
 	planned := f.Free.Overtaking
 	// Only the search with one sequence moves windows, and finds room for a job that has none.
 	if planned == nil || len(f.Placed) > 0 || len(problem.Jobs) > min(fewJobs, len(planned.Jobs)-len(planned.Started)-planned.Leading) {
-		part := options
-		part.Time, part.Work = (options.Time+2)/3, (options.Work+2)/3
+		part, quarters := options, int64(1)
+		if len(problem.Jobs) > manyJobs {
+			quarters = 3
+		}
+		part.Time, part.Work = (options.Time*time.Duration(quarters)+3)/4, (options.Work*quarters+3)/4
 		plan, err := planner.Solve(ctx, problem, part)
 		if err != nil {
 			return err
@@ -39,7 +44,7 @@ func (s Start) overtaking(ctx context.Context, problem model.Problem, options pl
 			return nil
 		}
 		starts, planned = append(starts, one), s.withBetterPlaces(planned, result, starts[0], one)
-		if options.Work -= options.Work / 3; options.Time > 0 {
+		if options.Work -= options.Work * quarters / 4; options.Time > 0 {
 			options.Time = max(options.Time-time.Since(began), time.Millisecond)
 		}
 	}

@@ -6,6 +6,9 @@ import (
 	"example.com/tandem/engine/internal/shop"
 )
 
+// everyPlace is about how far from its turn an insertion tries each place.
+const everyPlace = 12
+
 // Complete gives machine 2's sequence the jobs that it lacks, each at the best place that bounded work can find.
 // The given jobs keep their sequence.
 func Complete(in *shop.Overtaking, given shop.Sequences) shop.Sequences {
@@ -15,19 +18,24 @@ func Complete(in *shop.Overtaking, given shop.Sequences) shop.Sequences {
 	}
 	second, missing := inTurn(in, given)
 	best, schedule := shop.Sequences{First: given.First, Second: second}, in.NewSchedule()
-	trials := (20_000 + 4*n) / (n * len(missing)) // for each job
-	if trials < 2 {
+	score, trial, work := schedule.Time(best), best.Clone(), (20_000+4*n)/len(missing) // for each job
+	if work < 2*schedule.Work {
 		return best
 	}
-	score, trial := schedule.Time(best), best.Clone()
 	for _, j := range missing {
 		from := slices.Index(best.Second, j)
-		others, to := slices.Delete(slices.Clone(best.Second), from, from+1), from
-		// Of equally good places the last is taken, so that earlier arrivals stay ahead.
-		for at := n - 1; at >= 0; at -= 1 + (n-1)/trials {
-			trial.Second = slices.Insert(append(trial.Second[:0], others...), at, j)
-			if tried := schedule.Time(trial); tried.Less(score) {
-				score, to = tried, at
+		others, to, left := slices.Delete(slices.Clone(best.Second), from, from+1), from, work
+		// Every place nearby is tried, and ever fewer of those further off.
+		for distance := 1; distance < n && left > 0; distance += max(1, (distance-everyPlace)/2) {
+			for _, at := range [...]int{from + distance, from - distance} {
+				if at < 0 || at >= n {
+					continue
+				}
+				trial.Second = slices.Insert(append(trial.Second[:0], others...), at, j)
+				if tried := schedule.Time(trial); tried.Less(score) {
+					score, to = tried, at
+				}
+				left -= schedule.Work
 			}
 		}
 		best.Second = slices.Insert(others, to, j)
