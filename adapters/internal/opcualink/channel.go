@@ -83,7 +83,7 @@ func (s server) openChannel(ctx context.Context, wire *uacp.Conn, config *uasc.C
 func (c channel) close() {
 	// Its goodbye must not wait for a server that has stopped reading.
 	defer time.AfterFunc(time.Second, func() { c.wire.Close() }).Stop()
-	c.SecureChannel.Close()
+	c.Close()
 	c.wire.Close()
 }
 

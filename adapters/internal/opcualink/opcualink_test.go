@@ -9,6 +9,7 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -70,7 +71,7 @@ func TestAServersOffersCannotLowerTheSecurity(t *testing.T) {
 	refuses(s, weak, `does not offer security = "encrypt"`)
 	refuses(server{security: sign, fingerprint: s.fingerprint, username: "tandem"}, weak, "password in clear")
 	strong := offer(good, ua.MessageSecurityModeSignAndEncrypt, none)
-	all := append(weak[:len(weak):len(weak)], strong)
+	all := append(slices.Clip(weak), strong)
 	if chosen, err := s.choose(all); err != nil || chosen.policy != good || chosen.mode != strong.SecurityMode || !bytes.Equal(chosen.certificate, own.certificate) {
 		t.Errorf("chose %s, %v; %v", chosen.policy, chosen.mode, err)
 	}
