@@ -20,6 +20,13 @@ func (d *Daemon) writeShiftMetrics(ctx context.Context, w io.Writer) {
 	if d.config.History.Keep == 0 {
 		return
 	}
+	if report := d.shiftReport(ctx); report != nil {
+		writeReportMetrics(w, report)
+	}
+}
+
+// shiftReport is the present shift's report, or nil if that cannot be had soon.
+func (d *Daemon) shiftReport(ctx context.Context) *cell.ProductionReport {
 	ctx, cancel := context.WithTimeout(ctx, shiftMetricsWait)
 	defer cancel()
 	// This is not Request, which would count the scrape as one, and wait for as long as the loop is behind.
@@ -33,10 +40,9 @@ func (d *Daemon) writeShiftMetrics(ctx context.Context, w io.Writer) {
 	}
 	select {
 	case reply := <-answered:
-		if reply.Report != nil {
-			writeReportMetrics(w, reply.Report)
-		}
+		return reply.Report
 	case <-ctx.Done():
+		return nil
 	}
 }
 

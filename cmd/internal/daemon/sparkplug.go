@@ -36,6 +36,9 @@ func (d *Daemon) prepareSparkplug() []func(context.Context) {
 	if settings.Broker != "" {
 		options.Broker, options.Username, options.Password, options.TLS = settings.Broker, settings.Username, settings.Password.Reveal(), settings.TLS
 	}
+	if d.config.History.Keep != 0 {
+		options.ShiftReport = d.shiftReport
+	}
 	node := sparkplug.New(options)
 	d.observeStep = node.Observe
 	return []func(context.Context){node.Run}

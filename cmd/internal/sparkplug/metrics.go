@@ -124,6 +124,8 @@ func machineMetrics(m cell.MachineState, counts machineTally) []metric {
 		integer("Counts/Breakdowns", counts.breakdowns),
 		integer("Counts/Changeovers", counts.changeovers),
 		integer("Current/Order", current.Order),
+		integer("Current/Pieces", current.Pieces),
+		double("Current/Progress", current.Progress, ""),
 	}
 	return appendOperation(appendOperation(metrics, "Current/", current), "Next/", cmp.Or(m.Next, &cell.Operation{}))
 }

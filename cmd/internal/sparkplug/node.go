@@ -7,6 +7,8 @@ import (
 	"crypto/tls"
 	"errors"
 	"log/slog"
+	"sync"
+	"sync/atomic"
 	"time"
 
 	"example.com/tandem/engine/cell"
@@ -29,6 +31,8 @@ type Options struct {
 
 	Snapshot func() *cell.Snapshot // the cell as it is
 	Now      func() cell.Instant
+	// ShiftReport gives the present shift's report, or nil if it cannot. A cell that keeps no history has none, and no such metrics.
+	ShiftReport func(context.Context) *cell.ProductionReport
 	// Fault is told why the node has no connection, and nil once it has one. It must not block.
 	Fault func(error)
 	Log   *slog.Logger
@@ -38,7 +42,9 @@ type Options struct {
 type Node struct {
 	options Options
 	counts  counters
-	changed chan struct{}
+	shift   atomic.Pointer[cell.ProductionReport]
+	// These are signalled when any metric may have changed, and when the cell has raised an event.
+	changed, noticed chan struct{}
 
 	// Only Run's goroutine uses these.
 	bdSeq        uint8 // of the next CONNECT
@@ -48,21 +54,35 @@ type Node struct {
 }
 
 // New makes a node, which Run connects.
-func New(options Options) *Node { return &Node{options: options, changed: make(chan struct{}, 1)} }
+func New(options Options) *Node {
+	return &Node{options: options, changed: make(chan struct{}, 1), noticed: make(chan struct{}, 1)}
+}
 
 // Observe takes in the effects of one of the cell's steps, once Options.Snapshot shows them. It never blocks.
 func (n *Node) Observe(effects cell.Effects) {
 	n.counts.add(effects)
 	if effects.Snapshot != nil || len(effects.Notices) > 0 {
-		select {
-		case n.changed <- struct{}{}:
-		default:
-		}
+		signal(n.changed)
+	}
+	if len(effects.Notices) > 0 {
+		signal(n.noticed)
+	}
+}
+
+func signal(waiter chan<- struct{}) {
+	select {
+	case waiter <- struct{}{}:
+	default:
 	}
 }
 
 // Run keeps connecting until ctx ends, and then publishes the node's death.
 func (n *Node) Run(ctx context.Context) {
+	if n.options.ShiftReport != nil {
+		var following sync.WaitGroup
+		defer following.Wait()
+		following.Go(func() { n.followShift(ctx) })
+	}
 	for retry := firstRetry; ; retry = min(2*retry, slowestRetry) {
 		began := time.Now()
 		err := n.runSession(ctx)
@@ -91,7 +111,11 @@ func (n *Node) read() reading {
 	if n.plan == nil || snapshot.Revision() != n.planRevision {
 		n.plan, n.planRevision = planMetrics(snapshot.Plan()), snapshot.Revision()
 	}
-	return readMetrics(snapshot.State(), n.plan, counts)
+	current := readMetrics(snapshot.State(), n.plan, counts)
+	if n.options.ShiftReport != nil {
+		current.addShift(n.shift.Load())
+	}
+	return current
 }
 
 func (n *Node) topic(kind, device string) string {

@@ -53,7 +53,7 @@ type metric struct {
 	text     string
 }
 
-func integer[T int | uint64](name string, value T) metric {
+func integer[T int | int64 | uint64](name string, value T) metric {
 	return metric{name: name, datatype: typeInt64, bits: uint64(value)}
 }
 

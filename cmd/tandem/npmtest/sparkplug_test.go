@@ -102,12 +102,16 @@ func followJobs(t *testing.T, host *scada, client *rig.Client) {
 		if _, _ = fmt.Sscan(host.value("", "Plan/Makespan"), &makespan); makespan < 800 || makespan > 1501 {
 			t.Errorf("the makespan is %g", makespan)
 		}
+		client.Publish(fmt.Sprintf("machine/%d/report", machine), fmt.Appendf(nil, `{"order":%d,"progress":0.5}`, order.Order), false)
+		host.await(device, "Current/Progress", "0.5")
 		client.Report(machine, order.Order, "finished")
 		host.await(device, "Current/Job", `""`)
 		host.await(device, "Counts/Orders", "1")
 	}
 	host.await("", "Counts/Done", "1")
 	host.await("", "Plan/End", "null")
+	host.await("", "Shift/Jobs done", "1")
+	host.await("Machine2", "Shift/Quality", "1")
 }
 
 func TestSparkplugDeathsAndABrokerOfItsOwn(t *testing.T) {
