@@ -23,12 +23,14 @@ func (r *Run) Parallel(do func(thread int, run *Run)) {
 type Task struct {
 	Share  int64 // its part of the work, relative to the other tasks
 	Memory int64 // zero: all of the run's
+	Delay  int64 // the work that it is taken to have done already, so that the others go first
 	Do     func(*Run)
 }
 
 // turn is the state of a task under way. The task pauses in Over once its run has spent until.
 type turn struct {
 	share  int64
+	delay  int64
 	until  int64
 	pause  func(struct{}) bool
 	resume func() (struct{}, bool)
@@ -45,7 +47,7 @@ func (r *Run) Interleave(tasks ...Task) {
 	parts := make([]*Run, len(tasks))
 	for i, task := range tasks {
 		part := r.Part(r.Incumbent, math.MaxInt64)
-		part.Memory, part.turn = cmp.Or(task.Memory, r.Memory), &turn{share: task.Share}
+		part.Memory, part.turn = cmp.Or(task.Memory, r.Memory), &turn{share: task.Share, delay: task.Delay}
 		resume, stop := iter.Pull(func(pause func(struct{}) bool) {
 			part.turn.pause = pause
 			if !part.Over() {
@@ -57,7 +59,9 @@ func (r *Run) Interleave(tasks ...Task) {
 		part.turn.resume, parts[i] = resume, part
 	}
 	for len(parts) > 0 {
-		next := slices.MinFunc(parts, func(a, b *Run) int { return cmp.Compare(a.spent*b.turn.share, b.spent*a.turn.share) })
+		next := slices.MinFunc(parts, func(a, b *Run) int {
+			return cmp.Compare((a.spent+a.turn.delay)*b.turn.share, (b.spent+b.turn.delay)*a.turn.share)
+		})
 		next.turn.until = next.spent + min(next.spent+checkEvery, turnWork)
 		if _, going := next.turn.resume(); !going {
 			parts = slices.DeleteFunc(parts, func(part *Run) bool { return part == next })

@@ -29,6 +29,18 @@ func TestInterleavedTasksGetTheirSharesOfWorkAndMemory(t *testing.T) {
 	}
 }
 
+func TestADelayedTaskLetsTheOthersGoFirst(t *testing.T) {
+	const delay = 1_000_000
+	run, began := Start(t.Context(), Limits{Work: 3 * delay}), int64(-1)
+	run.Interleave(Task{Share: 1, Delay: delay, Do: func(*Run) { began = run.Spent() }}, Task{Share: 2, Do: func(part *Run) {
+		for part.Spend(10) {
+		}
+	}})
+	if began < 2*delay || began > 2*delay+2*turnWork {
+		t.Errorf("it began after %d", began)
+	}
+}
+
 func TestAProofEndsEveryThreadAndTask(t *testing.T) {
 	run, seeds := Start(t.Context(), Limits{Threads: 3}), make([]uint64, 3)
 	endless := Task{Share: 1, Do: func(run *Run) {
