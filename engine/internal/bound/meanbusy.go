@@ -14,7 +14,7 @@ var MeanBusyScope = shop.Scope{Holds: shop.Basic}
 // MeanBusy is a lower bound from one machine that may interrupt jobs. A job's mean busy time is the mean of the
 // moments at which it is worked on, and the job ends at least half its length after that. Always working on the
 // most weight per length minimises the weighted sum of those means. Tardiness is replaced by a straight line below
-// it, whose slope each round fits to the ends of the round before.
+// it. The first round estimates the slopes, and each later one fits them to the ends of the round before.
 //
 // It is zero outside MeanBusyScope.
 func MeanBusy(in *shop.Instance, rounds int) shop.Cost {
@@ -29,8 +29,14 @@ func MeanBusy(in *shop.Instance, rounds int) shop.Cost {
 		}
 	}
 	if rounds > 0 {
-		for _, m := range machinesOf(in) {
+		machines := machinesOf(in)
+		for _, m := range machines {
 			best = max(best, m.fit(in.Jobs, rounds))
+		}
+		if !in.Rules.HasBuffer() {
+			// A job's span begins no sooner than its first operation, in the time in which either machine works.
+			spans := machine{machines[0].tasks, machines[2].stops, machines[2].clock}
+			best = max(best, spans.fitHandovers(in.Jobs, max(rounds, 2), &machines[2]))
 		}
 	}
 	return best + MakespanCost(in)
@@ -47,19 +53,26 @@ type task struct {
 type machine struct {
 	tasks []task // by head
 	stops []shop.Stop
+	clock *shop.WorkClock
+}
+
+func newMachine(calendar *shop.Calendar, jobs int) machine {
+	return machine{make([]task, 0, jobs), calendar.Stops(), shop.NewWorkClock(calendar)}
 }
 
 // machinesOf gives both machines, and a third whose times are the means of theirs. Jobs run in the same sequence
-// on both, so they do not overlap on the third either.
+// on both, so they do not overlap on the third either. Its means are of the time in which either machine works.
 func machinesOf(in *shop.Instance) [3]machine {
-	machines := [3]machine{{stops: in.Calendar1.Stops()}, {stops: in.Calendar2.Stops()}, {}}
+	machines := [3]machine{newMachine(in.Calendar1, len(in.Jobs)), newMachine(in.Calendar2, len(in.Jobs)), newMachine(CommonStops(in), len(in.Jobs))}
+	either := machines[2].clock
 	for j := range in.Jobs {
 		job := &in.Jobs[j]
 		slot := in.Place(in.Ready, job)
 		head1, head2, p1, p2 := float64(slot.Start1), float64(slot.Start2), float64(job.P1), float64(job.P2)
 		machines[0].tasks = append(machines[0].tasks, task{job: j, head: head1, length: p1, tail: p2})
 		machines[1].tasks = append(machines[1].tasks, task{job: j, head: head2, length: p2})
-		machines[2].tasks = append(machines[2].tasks, task{job: j, head: (head1 + head2) / 2, length: (p1 + p2) / 2, tail: p2 / 2})
+		sum := either.Worked(slot.Start1) + either.Worked(slot.Start2)
+		machines[2].tasks = append(machines[2].tasks, task{job: j, head: float64(either.Last(sum/2)) + float64(sum%2)/2, length: (p1 + p2) / 2, tail: p2 / 2})
 	}
 	for _, m := range machines {
 		slices.SortFunc(m.tasks, func(a, b task) int { return cmp.Compare(a.head, b.head) })
@@ -69,29 +82,30 @@ func machinesOf(in *shop.Instance) [3]machine {
 
 // fit is the best bound on the jobs' costs that this machine gives in so many rounds.
 func (m *machine) fit(jobs []shop.Job, rounds int) (best shop.Cost) {
-	slopes := make([]float64, len(jobs)) // as a share of Late
+	slopes := m.estimateSlopes(jobs) // as a share of Late
 	for round := range rounds {
-		for k := range m.tasks {
-			job := &jobs[m.tasks[k].job]
-			m.tasks[k].weight = float64(job.Flow) + slopes[k]*float64(job.Late)
-		}
-		m.work()
-		var total Sum
-		for k := range m.tasks {
-			t := &m.tasks[k]
-			job, end := &jobs[t.job], t.end()
-			total.Add(t.weight * end)
-			total.Add(-float64(job.Flow) * float64(job.Release))
-			total.Add(-slopes[k] * float64(job.Late) * float64(job.Due))
-			wanted := 0.0
-			if end > float64(job.Due) {
-				wanted = 1
-			}
-			slopes[k] += (wanted - slopes[k]) / float64(round+1)
-		}
-		best = max(best, total.Bound())
+		best = max(best, m.round(jobs, slopes, round))
 	}
 	return best
+}
+
+// round is the bound for some slopes, which it then adjusts.
+func (m *machine) round(jobs []shop.Job, slopes []float64, round int) shop.Cost {
+	for k := range m.tasks {
+		job := &jobs[m.tasks[k].job]
+		m.tasks[k].weight = float64(job.Flow) + slopes[k]*float64(job.Late)
+	}
+	m.work()
+	var total Sum
+	for k := range m.tasks {
+		t := &m.tasks[k]
+		job, end := &jobs[t.job], t.end()
+		total.Add(t.weight * end)
+		total.Add(-float64(job.Flow) * float64(job.Release))
+		total.Add(-slopes[k] * float64(job.Late) * float64(job.Due))
+		slopes[k] = adjustSlope(slopes[k], job, end, round)
+	}
+	return total.Bound()
 }
 
 func (t *task) end() float64 {

@@ -14,7 +14,7 @@ const MostRounds = 16
 // Quick is MeanBusy with few rounds on large instances. It takes O(n log n), so every search starts with it.
 func Quick(in *shop.Instance) shop.Cost {
 	const effort = 4000 // jobs times rounds
-	return MeanBusy(in.WithoutLine(), min(max(effort/len(in.Jobs), 2), MostRounds))
+	return MeanBusy(in.WithoutLine(), min(max(effort/len(in.Jobs), 1), MostRounds))
 }
 
 // aloneCosts is the sum of each job's cost if it ran first.
