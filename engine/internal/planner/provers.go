@@ -14,12 +14,24 @@ import (
 
 // Shares of a thread's work.
 const (
-	searchShare   = 8
-	strongShare   = 24 // for a prover that also finds better sequences than the search
-	likelyShare   = 8  // for one that is likely to end in a proof
-	campaignShare = 4  // for the campaign relaxation, whose rounds are slow
-	chainShare    = 3  // for the chain relaxation, which gives no bound until its multipliers are good
-	boundShare    = 2  // for one that will only narrow the gap
+	searchShare      = 8
+	strongShare      = 24 // for a prover that also finds better sequences than the search
+	likelyShare      = 8  // for one that is likely to end in a proof
+	campaignShare    = 7  // for the campaign relaxation, whose rounds are slow
+	chainShare       = 7  // for the chain relaxation, which gives no bound until its multipliers are good
+	timeIndexedShare = 4  // for the time-indexed relaxation
+	boundShare       = 2  // for one that will only narrow the gap
+)
+
+// boundDelay is the Delay of a prover that only narrows the gap. The first moments gain the most for the search, and
+// the relaxations start from its sequence.
+const boundDelay = 2_000_000
+
+// The work before the first bound of the chain relaxation: above slowChains a quicker bound goes first, and above
+// uselessChains the work is left to the search.
+const (
+	slowChains    = 60_000_000
+	uselessChains = 600_000_000
 )
 
 // The most jobs at which each prover is likely to end in a proof. labelBoundJobs is the most at which the label
@@ -35,15 +47,21 @@ const (
 // run's memory equally.
 func provers(in *shop.Instance, run *anytime.Run) (tasks []anytime.Task) {
 	add := func(share int64, solve func(*shop.Instance, *anytime.Run)) {
-		tasks = append(tasks, anytime.Task{Share: share, Do: func(run *anytime.Run) { solve(in, run) }})
+		task := anytime.Task{Share: share, Do: func(run *anytime.Run) { solve(in, run) }}
+		if share < likelyShare {
+			task.Delay = boundDelay
+		}
+		tasks = append(tasks, task)
 	}
 	switch n, noWait := len(in.Jobs), nowait.Scope.Takes(in); {
 	case in.Line != nil && n <= labelJobs:
 		add(likelyShare, labels.Solve)
 	case lagrange.CampaignsApply(in):
 		add(campaignShare, raiseWithCampaigns)
+	case in.Line != nil && lagrange.ChainsApply(in):
+		add(chainShare, raiseWithChains)
 	case in.Line != nil:
-		add(boundShare, raiseWithoutLine)
+		add(timeIndexedShare, raiseWithoutLine)
 	case noWait && n <= noWaitJobs:
 		add(strongShare, nowait.Solve)
 	case noWait:
@@ -65,9 +83,9 @@ func provers(in *shop.Instance, run *anytime.Run) (tasks []anytime.Task) {
 		case lagrange.ChainsApply(in):
 			add(chainShare, chainsThenLabels)
 		case n <= labelBoundJobs:
-			add(boundShare, labels.Solve)
+			add(timeIndexedShare, labels.Solve)
 		default:
-			add(boundShare, raiseTimeIndexed)
+			add(timeIndexedShare, raiseTimeIndexed)
 		}
 	}
 	for i := range tasks {
@@ -76,26 +94,36 @@ func provers(in *shop.Instance, run *anytime.Run) (tasks []anytime.Task) {
 	return tasks
 }
 
-// raiseWithCampaigns raises the bound by the campaign relaxation. It goes on without the line if that does not fit
-// the memory, or if chains apply, which see idle time that campaigns miss.
+// raiseWithCampaigns raises the bound by the campaign relaxation. It goes on with chains if they apply, which see
+// idle time that campaigns miss, and without the line if campaigns do not fit the memory.
 func raiseWithCampaigns(in *shop.Instance, run *anytime.Run) {
-	if lagrange.RaiseCampaigns(in, run) == nil || lagrange.ChainsApply(in.WithoutLine()) {
+	if relaxation := lagrange.RaiseCampaigns(in, run); lagrange.ChainsApply(in) {
+		raiseWithChains(in, run)
+	} else if relaxation == nil {
 		raiseWithoutLine(in, run)
 	}
 }
 
-// raiseWithoutLine raises the bound by a Lagrangian relaxation of the instance without its line. Neither
-// relaxation offers a sequence, whose cost there would be too low.
-func raiseWithoutLine(in *shop.Instance, run *anytime.Run) {
-	if plain := in.WithoutLine(); lagrange.ChainsApply(plain) {
-		lagrange.RaiseChains(plain, run)
-	} else {
-		raiseTimeIndexed(plain, run)
+// raiseWithoutLine raises the bound by the time-indexed relaxation of the instance without its line. That offers no
+// sequence, whose cost there would be too low.
+func raiseWithoutLine(in *shop.Instance, run *anytime.Run) { raiseTimeIndexed(in.WithoutLine(), run) }
+
+// raiseWithChains raises the bound by the chain relaxation, or by the time-indexed one where that is too slow.
+func raiseWithChains(in *shop.Instance, run *anytime.Run) {
+	chains := lagrange.NewChains(in, run)
+	if chains == nil || chains.FirstWork() > uselessChains {
+		raiseWithoutLine(in, run)
+		return
+	}
+	if chains.FirstWork() > slowChains {
+		raiseWithoutLine(in, run.Part(run.Incumbent, chains.FirstWork()/3))
+	}
+	for chains.Raise(run) {
 	}
 }
 
 func chainsThenLabels(in *shop.Instance, run *anytime.Run) {
-	if lagrange.RaiseChains(in, run); len(in.Jobs) <= labelBoundJobs && !run.Over() {
+	if raiseWithChains(in, run); len(in.Jobs) <= labelBoundJobs && !run.Over() {
 		labels.Solve(in, run)
 	}
 }

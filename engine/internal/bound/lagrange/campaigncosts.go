@@ -15,22 +15,36 @@ const campaignCostJobs = 64
 // each subset of a group when that is first needed, and keeps the result.
 type CampaignCosts struct {
 	relaxation *TimeIndexed
-	least      []float64 // by job: its least reduced cost
+	least      []float64      // by job: its least reduced cost
+	memberOf   [][]membership // by job
 	groups     []groupCosts
-	room       int // the most tables that are kept
-	tables     int
-	left       uint64
-	reduced    float64 // the sum of least over left
+	on         [2][]groupCosts // the same, by machine
+	rents      [2]float64      // by machine: the sum over its levels
+	magnitude  float64
+	none       []firstCampaign // the table of no jobs
+	reduced    float64         // the sum of least over the jobs left
 }
 
-// groupCosts is the tables of one group, by the set of its jobs that are left.
+// membership is a job's bit in the sets of a group.
+type membership struct {
+	group int
+	bit   uint64
+}
+
+// groupCosts is the tables of one group. A set of its jobs has a bit for each of them, in their order.
 type groupCosts struct {
 	*group
 	level   *level
-	members uint64
 	soonest shop.Time // the least time from the start of an entry to the lead
-	tables  map[uint64][]firstCampaign
-	focused []firstCampaign
+	cache   []subset  // by a hash of the set, which replaces any other there
+	focused subset
+	current []firstCampaign // only within After
+}
+
+// subset is some jobs of a group, and their table.
+type subset struct {
+	jobs  uint64
+	table []firstCampaign
 }
 
 // firstCampaign is the least cost of some jobs of a group, by the period in which their first campaign may begin.
@@ -43,104 +57,126 @@ type firstCampaign struct {
 // or too many jobs.
 func (m *TimeIndexed) CampaignCosts(bytes int64) *CampaignCosts {
 	const leastShare = 0.03 // a level with less is not worth its tables
-	const overhead = 64     // bytes for a table's place in a map
+	const mostCached = 1 << 14
 	if !m.hasLevels() || len(m.in.Jobs) > campaignCostJobs {
 		return nil
 	}
-	perTable := int64(16*max(len(m.machines[0].rates), len(m.machines[1].rates)) + overhead)
-	c := &CampaignCosts{relaxation: m, room: int(min(bytes/perTable, 1<<16))}
+	periods := max(len(m.machines[0].rates), len(m.machines[1].rates))
+	c := &CampaignCosts{relaxation: m, memberOf: make([][]membership, len(m.in.Jobs)), none: make([]firstCampaign, periods)}
 	for j := range m.in.Jobs {
 		least, _ := m.campaigns.listOptions(m, j)
-		c.least = append(c.least, least)
+		c.least, c.magnitude = append(c.least, least), c.magnitude+math.Abs(least)
 	}
-	for i := range m.campaigns.levels {
+	onFirst := 0
+	for i := range m.campaigns.levels { // those of machine 1 come first
 		l := &m.campaigns.levels[i]
-		for k := 0; k < len(l.groups) && l.share >= leastShare; k++ {
-			g := groupCosts{group: &l.groups[k], level: l, soonest: shop.Never, tables: map[uint64][]firstCampaign{}}
-			for _, j := range g.jobs {
-				g.members |= 1 << j
+		if l.share < leastShare {
+			continue
+		}
+		c.rents[l.machine] += l.rent
+		for k := range l.groups {
+			g := groupCosts{group: &l.groups[k], level: l, soonest: shop.Never}
+			for place, j := range g.jobs {
+				c.memberOf[j] = append(c.memberOf[j], membership{len(c.groups), 1 << place})
 			}
 			for _, e := range g.entries {
 				g.soonest = min(g.soonest, e.far)
 			}
-			c.groups = append(c.groups, g)
+			c.groups, onFirst = append(c.groups, g), onFirst+1-l.machine
 		}
+	}
+	c.on = [2][]groupCosts{c.groups[:onFirst], c.groups[onFirst:]}
+	c.magnitude += 4 * (m.machines[0].total() + m.machines[1].total()) * float64(len(c.least))
+	// Small groups have few sets, and leave their room to the large ones.
+	cached := func(g *groupCosts, most int) int { return min(1<<min(len(g.jobs), 30), most) }
+	most := mostCached
+	for ; most > 1; most /= 2 {
+		var tables int64
+		for i := range c.groups {
+			tables += int64(cached(&c.groups[i], most))
+		}
+		if tables*int64(16*periods+32) <= bytes {
+			break
+		}
+	}
+	for i := range c.groups {
+		c.groups[i].cache = make([]subset, cached(&c.groups[i], most))
 	}
 	return c
 }
 
 // Focus sets the jobs that are left, and returns the work that it took.
 func (c *CampaignCosts) Focus(left uint64) (work int) {
-	for c.left, c.reduced = left, 0; left != 0; left &= left - 1 {
-		c.reduced += c.least[bits.TrailingZeros64(left)]
+	for i := range c.groups {
+		c.groups[i].focused.jobs = 0
+	}
+	for c.reduced = 0; left != 0; left &= left - 1 {
+		j := bits.TrailingZeros64(left)
+		c.reduced += c.least[j]
+		for _, m := range c.memberOf[j] {
+			c.groups[m.group].focused.jobs |= m.bit
+		}
 	}
 	for i := range c.groups {
-		c.groups[i].focused = c.table(&c.groups[i], c.left, &work)
+		g := &c.groups[i]
+		g.focused.table = c.table(g, g.focused.jobs, &work)
+		g.current = g.focused.table
 	}
 	return work + len(c.groups)
 }
 
 // After bounds the cost of the jobs left, except for job, when they follow the given state. It includes the makespan.
 func (c *CampaignCosts) After(job int, state shop.State, mounted [2]shop.Product) (_ shop.Cost, work int) {
-	total := bound.Sum{Value: c.reduced - c.least[job], Magnitude: c.reduced}
-	var worked [2]shop.Time
-	var periods [2]int
-	for i, free := range [2]shop.Time{state.Free1, state.Free2} {
-		t := c.relaxation.machines[i]
-		worked[i] = t.Worked(free)
-		at := t.locate(worked[i])
-		total.Add(t.upTo(at) - t.total())
-		total.Magnitude += 4 * t.total() * float64(len(c.least))
-		periods[i] = int(at.period)
+	for _, m := range c.memberOf[job] {
+		g := &c.groups[m.group]
+		g.current = c.table(g, g.focused.jobs&^m.bit, &work)
 	}
-	var latest *level
-	for i := range c.groups {
-		g := &c.groups[i]
-		machine, table := g.level.machine, g.focused
+	charges, campaigns := c.reduced-c.least[job], 0.0
+	for machine, free := range [2]shop.Time{state.Free1, state.Free2} {
 		t := c.relaxation.machines[machine]
-		if g.level != latest {
-			latest = g.level
-			total.Add(latest.rent * (t.sums[min(periods[machine]+1, t.periods())] - t.total()))
-		}
-		if g.members&(1<<job) != 0 {
-			table = c.table(g, c.left&^(1<<job), &work)
-		}
-		switch {
-		case table == nil:
-		case g.open[mounted[machine]]:
-			total.Add(table[periods[machine]].open)
-		default:
-			total.Add(table[t.locate(worked[machine]+g.soonest).period].entered)
+		worked, last := t.Worked(free), t.periods()
+		at := t.locate(worked)
+		charges += t.upTo(at) - t.total() + c.rents[machine]*(t.sums[min(int(at.period)+1, last)]-t.total())
+		for i := range c.on[machine] {
+			if g := &c.on[machine][i]; g.open[mounted[machine]] {
+				campaigns += g.current[at.period].open
+			} else {
+				campaigns += g.current[min(max(worked+g.soonest-t.origin, 0)>>(t.shift&63), shop.Time(last))].entered
+			}
 		}
 	}
-	return total.Bound() + c.relaxation.makespan, work + 4 + len(c.groups)/2
+	for _, m := range c.memberOf[job] {
+		g := &c.groups[m.group]
+		g.current = g.focused.table
+	}
+	total := bound.Sum{Value: charges + campaigns, Magnitude: c.magnitude + campaigns}
+	return total.Bound() + c.relaxation.makespan, work + 4 + len(c.groups)/4
 }
 
-// table is the costs of those jobs of a group that are left, or nil if there are none. It adds to work.
-func (c *CampaignCosts) table(g *groupCosts, left uint64, work *int) []firstCampaign {
-	left &= g.members
-	table, known := g.tables[left]
-	if known || left == 0 {
-		return table
+// table is the costs of a set of a group's jobs. It adds to work.
+func (c *CampaignCosts) table(g *groupCosts, set uint64, work *int) []firstCampaign {
+	if set == 0 {
+		return c.none
 	}
-	if c.tables++; c.tables > c.room {
-		for i := range c.groups {
-			clear(c.groups[i].tables)
-		}
-		c.tables = 1
+	cached := &g.cache[(set^set>>14^set>>28)&uint64(len(g.cache)-1)]
+	if cached.jobs != set {
+		*cached = subset{set, c.plan(g, set, work)}
 	}
+	return cached.table
+}
+
+func (c *CampaignCosts) plan(g *groupCosts, set uint64, work *int) []firstCampaign {
 	jobs := make([]int, 0, campaignCostJobs)
-	for rest := left; rest != 0; rest &= rest - 1 {
-		jobs = append(jobs, bits.TrailingZeros64(rest))
+	for rest := set; rest != 0; rest &= rest - 1 {
+		jobs = append(jobs, g.jobs[bits.TrailingZeros64(rest)])
 	}
 	p, t := &c.relaxation.campaigns.planner, c.relaxation.machines[g.level.machine]
 	*work += p.plan(c.relaxation.campaigns, g.level, t, g.group, jobs) + len(t.rates)
-	table = make([]firstCampaign, len(t.rates))
+	table := make([]firstCampaign, len(t.rates))
 	for k, entered := len(table)-1, math.Inf(1); k >= 0; k-- {
 		own := p.firstAt(k)
 		entered = lesser(entered, own+p.steps[k].entry)
 		table[k] = firstCampaign{lesser(own, entered), entered}
 	}
-	g.tables[left] = table
 	return table
 }

@@ -24,6 +24,10 @@ func CampaignsApply(in *shop.Instance) bool {
 // RaiseCampaigns is RaiseTimeIndexed with the changeovers of a line. It does nothing unless CampaignsApply.
 func RaiseCampaigns(in *shop.Instance, run *anytime.Run) *TimeIndexed {
 	const periodsPerJob, leastPeriods = 4, 128 // more would slow the label search's tables, and gain little
+	return raiseCampaigns(in, run, min(finest, max(leastPeriods, periodsPerJob*len(in.Jobs))))
+}
+
+func raiseCampaigns(in *shop.Instance, run *anytime.Run, mostPeriods int) *TimeIndexed {
 	if !CampaignsApply(in) {
 		return nil
 	}
@@ -31,7 +35,7 @@ func RaiseCampaigns(in *shop.Instance, run *anytime.Run) *TimeIndexed {
 	if c == nil {
 		return nil
 	}
-	return refine(in, c, run, min(finest, max(leastPeriods, periodsPerJob*len(in.Jobs))))
+	return refine(in, c, run, mostPeriods)
 }
 
 // campaigns adds changeovers to the time-indexed relaxation. A job can run only in a campaign of its group, and

@@ -61,10 +61,10 @@ func TestTheChangeoverPartsNeverExceedAChangeover(t *testing.T) {
 }
 
 // withRandomRates is a campaign relaxation whose multipliers and rents are drawn.
-func withRandomRates(t *testing.T, random *rand.Rand, in *shop.Instance) *TimeIndexed {
+func withRandomRates(t *testing.T, random *rand.Rand, in *shop.Instance, mostPeriods int) *TimeIndexed {
 	run := anytime.Start(t.Context(), anytime.Limits{})
 	start, end := spanOf(in, in.Identity())
-	m := newTimeIndexed(in.WithoutLine(), newCampaigns(in, run), start, end, 1+random.IntN(40))
+	m := newTimeIndexed(in.WithoutLine(), newCampaigns(in, run), start, end, 1+random.IntN(mostPeriods))
 	m.listBreakpoints(run)
 	drawRates(random, m)
 	for i := range m.campaigns.levels {
@@ -77,7 +77,7 @@ func TestNoSlotOnALineIsCheaperThanItsCampaignOptions(t *testing.T) {
 	random := rand.New(rand.NewPCG(7, 7))
 	for round := range 1000 {
 		in := shoptest.WithFamilies(random)
-		m := withRandomRates(t, random, in)
+		m := withRandomRates(t, random, in, 40)
 		least, _ := m.campaigns.listOptions(m, 0)
 		leads, span := m.campaigns.least[0].leads, int64(m.breakpoints[0][len(m.breakpoints[0])-1].at)+2
 		for range 200 {
@@ -105,7 +105,7 @@ func TestTheCampaignsDualValueIsTheChargeForTheExcess(t *testing.T) {
 		for j := range in.Jobs {
 			in.Jobs[j].Flow, in.Jobs[j].Late = 0, 0
 		}
-		m := withRandomRates(t, random, in)
+		m := withRandomRates(t, random, in, 40)
 		excess, charge := m.perPeriod(), 0.0
 		value, _ := m.dualValue(excess.machines, anytime.Start(t.Context(), anytime.Limits{}))
 		for i, rates := range m.machines {
@@ -139,14 +139,14 @@ func TestThePlannerFindsTheCheapestCampaigns(t *testing.T) {
 		}
 		c.planner.plan(c, l, rates, g, g.jobs)
 		got := c.planner.trace(false, make([]float64, len(rates.rates)), func(int, *option) {})
-		if want := cheapestCampaigns(c.options[0], l, rates, g.entries[0], 0, 0); math.Abs(got-want) > 1e-9 {
+		if want := cheapestCampaigns(c.options[0], l, rates, g.entries, 0, 0); math.Abs(got-want) > 1e-9 {
 			t.Fatalf("round %d: got %v, want %v", round, got, want)
 		}
 	}
 }
 
 // cheapestCampaigns tries all campaigns from a period on. covered has a bit for each period of earlier ones.
-func cheapestCampaigns(options [][]option, l *level, t *periodMultipliers, e entry, from int, covered uint) (least float64) {
+func cheapestCampaigns(options [][]option, l *level, t *periodMultipliers, entries []entry, from int, covered uint) (least float64) {
 	for _, own := range options {
 		regret := math.Inf(1)
 		for k, o := range own {
@@ -160,15 +160,22 @@ func cheapestCampaigns(options [][]option, l *level, t *periodMultipliers, e ent
 		charge := 0.0
 		if first < t.periods() {
 			charge = math.Inf(1)
-			for start := shop.Time(first) * t.period(); start <= shop.Time(first+1)*t.period(); start++ {
-				charge = min(charge, t.upTo(t.locate(start-e.near))-t.upTo(t.locate(start-e.far)))
+			for start := t.origin + shop.Time(first)*t.period(); start <= t.origin+shop.Time(first+1)*t.period(); start++ {
+				for _, e := range entries {
+					charge = min(charge, t.upTo(t.locate(start-e.near))-t.upTo(t.locate(start-e.far)))
+				}
 			}
 		}
 		for last := first; last <= t.periods(); last++ {
-			if rent := l.rent * max(0, t.sums[last]-t.sums[min(first+1, last)]); covered&(1<<last) == 0 {
-				least = min(least, charge+rent+cheapestCampaigns(options, l, t, e, last, covered|(2<<last-1<<first)))
+			if covered&(1<<last) == 0 {
+				least = min(least, charge+rentOf(l, t, first, last)+cheapestCampaigns(options, l, t, entries, last, covered|(2<<last-1<<first)))
 			}
 		}
 	}
 	return least
+}
+
+// rentOf is the rent of the periods that lie between a campaign's first and last.
+func rentOf(l *level, t *periodMultipliers, first, last int) float64 {
+	return l.rent * (t.sums[last] - t.sums[min(first+1, last)])
 }

@@ -3,6 +3,7 @@ package lagrange
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"example.com/tandem/engine/internal/anytime"
@@ -10,9 +11,14 @@ import (
 	"example.com/tandem/engine/internal/shoptest"
 )
 
+// unbuffered draws an instance for chains. Half of them are on a line.
 func unbuffered(random *rand.Rand, jobs int) *shop.Instance {
-	for {
-		if in := shoptest.Stretch(random, shoptest.Random(random, jobs)); ChainsApply(in) {
+	for onLine := random.IntN(2) == 0; ; {
+		in := shoptest.Stretch(random, shoptest.Random(random, jobs))
+		if onLine {
+			in = shoptest.WithoutBuffer(random)
+		}
+		if ChainsApply(in) {
 			return in
 		}
 	}
@@ -26,50 +32,87 @@ func startFrom(t *testing.T, in *shop.Instance, limits anytime.Limits) *anytime.
 
 func TestChainsAgreeWithBruteForce(t *testing.T) {
 	random, stronger := rand.New(rand.NewPCG(4, 4)), 0
-	for round := range 400 {
+	for round := range shoptest.Rounds(400) {
 		in := unbuffered(random, 2+random.IntN(5))
-		limits := anytime.Limits{Work: 300_000, Memory: []int64{0, 20_000, 100}[round%3]}
+		limits := anytime.Limits{Work: 200_000, Memory: []int64{0, 0, 80_000, 100}[round%4]}
 		chains, timeIndexed := startFrom(t, in, limits), startFrom(t, in, limits)
 		RaiseChains(in, chains)
 		if optimum := shoptest.Optimum(in); chains.Bound() > optimum {
 			t.Fatalf("round %d: %d is above %d: %s", round, chains.Bound(), optimum, shoptest.Describe(in))
 		}
-		if RaiseTimeIndexed(in, timeIndexed); chains.Bound() > timeIndexed.Bound() {
+		if RaiseTimeIndexed(in.WithoutLine(), timeIndexed); chains.Bound() > timeIndexed.Bound() {
 			stronger++
 		}
 	}
-	if stronger < 50 {
+	if stronger < shoptest.Rounds(400)/5 {
 		t.Errorf("chains beat the time-indexed bound only %d times", stronger)
 	}
 }
 
 // Multipliers just above each job's cost in some sequence make that sequence nearly the best chain. So the test
-// sees a step that the grid wrongly forbids or overcharges.
+// sees a step that the grid wrongly forbids or overcharges, at the start and after each prefix.
 func TestNoSequenceIsCheaperThanTheLeastChain(t *testing.T) {
 	random := rand.New(rand.NewPCG(5, 5))
-	for round := range 3000 {
+	for round := range shoptest.Rounds(4000) {
 		in := unbuffered(random, 1+random.IntN(8))
 		run := startFrom(t, in, anytime.Limits{})
-		s := newSubgradient(in, run)
-		start, end := spanOf(in, in.Identity())
-		relaxation := newTimeIndexed(in, nil, start, end, coarsest)
-		relaxation.listBreakpoints(anytime.Start(t.Context(), anytime.Limits{}))
-		s.initialise(relaxation, run.Cost())
-		l := s.gridOf(random.IntN(8))
-		for _, job := range l.in.Jobs {
-			for job.P2>>l.shift == 0 {
-				l.shift, l.cells = l.shift-1, 2*l.cells
+		c := NewChains(in, run)
+		if c == nil {
+			continue
+		}
+		l := c.gridOf(random.IntN(8))
+		c.network, c.multipliers = newNetwork(in, 1<<l.shift), nil
+		c.guessMultipliers(1)
+		l.network = c.network
+		sequence, walk := random.Perm(len(in.Jobs)), in.Walk()
+		nets, cells, classes := make([]float64, len(sequence)+1), make([]int, len(sequence)), slices.Repeat([]int{-1}, len(sequence))
+		for k, job := range sequence {
+			walk.Step(job)
+			if j := slices.IndexFunc(c.members, func(m member) bool { return m.job == job }); j >= 0 {
+				cost := float64(in.Jobs[job].Cost(walk.Free2))
+				c.multipliers[j] = min(c.members[j].most, cost+math.Floor(random.Float64()*cost/4)+1)
+				for earlier := range k + 1 {
+					nets[earlier] += cost - c.multipliers[j]
+				}
+				cells[k], classes[k] = int(l.locate(walk.Free1)>>pointShift), slices.IndexFunc(c.classes, func(c class) bool { return j < c.to })
 			}
 		}
-		state, net := in.Ready, 0.0
-		for _, j := range random.Perm(len(l.in.Jobs)) {
-			state = in.Step(state, &l.in.Jobs[j])
-			cost := float64(l.in.Jobs[j].Cost(state.Free2))
-			s.multipliers[j] = min(s.members[j].most, cost+math.Floor(random.Float64()*cost/4)+1)
-			net += cost - s.multipliers[j]
+		if len(c.members) == 0 {
+			continue
 		}
-		if least, _ := leastChain(l, s.multipliers, 1<<random.IntN(24), anytime.Start(t.Context(), anytime.Limits{})); least > net {
-			t.Fatalf("round %d: %v is above %v with cells of %d: %s", round, least, net, 1<<l.shift, shoptest.Describe(in))
+		rests := make([]float64, l.cells*len(c.classes))
+		if least, _ := leastChain(l, c.multipliers, 1<<random.IntN(24), anytime.Start(t.Context(), anytime.Limits{}), rests); least > nets[0] {
+			t.Fatalf("round %d: %v is above %v for %v with cells of %d: %s", round, least, nets[0], sequence, 1<<l.shift, shoptest.Describe(in))
 		}
+		for k, class := range classes {
+			if class >= 0 && cells[k] < l.cells && rests[cells[k]*len(c.classes)+class] > nets[k+1] {
+				t.Fatalf("round %d: the rest after %d of %v is above %v with cells of %d: %s", round, k, sequence, nets[k+1], 1<<l.shift, shoptest.Describe(in))
+			}
+		}
+	}
+}
+
+func TestTheFlowIsTheGradientOfTheSmoothDualValue(t *testing.T) {
+	random, wrong, checked := rand.New(rand.NewPCG(6, 6)), 0, 0
+	for range shoptest.Rounds(300) {
+		in := unbuffered(random, 3+random.IntN(5))
+		c := NewChains(in, startFrom(t, in, anytime.Limits{}))
+		if c == nil {
+			continue
+		}
+		run := anytime.Start(t.Context(), anytime.Limits{})
+		soft := newSoftChains(c.gridOf(2), c.rates, run)
+		soft.softness = newSoftness(c.jobCost)
+		gradient, j, step := make([]float64, len(c.members)), random.IntN(len(c.members)), 1e-6*c.jobCost
+		before, _ := soft.dualValue(c.multipliers, gradient, run)
+		slope := gradient[j]
+		c.multipliers[j] += step
+		after, _ := soft.dualValue(c.multipliers, gradient, run)
+		if checked++; math.Abs((after-before)/step-slope) > 0.01 {
+			wrong++
+		}
+	}
+	if checked == 0 || wrong > checked/100 { // a job may enter a shortlist between the two points
+		t.Errorf("%d of %d slopes differ from the gradient", wrong, checked)
 	}
 }

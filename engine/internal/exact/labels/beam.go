@@ -26,8 +26,9 @@ type beam struct {
 }
 
 const (
-	widening = 4
-	widest   = 1 << 22
+	widening       = 4
+	widest         = 1 << 22
+	searchingWidth = 1 << 10
 )
 
 func newBeam(in *shop.Instance, run *anytime.Run, name string, rest Estimator) *beam {
@@ -83,7 +84,7 @@ func (b *beam) extend(last bool) bool {
 	b.following.reset(len(b.current.labels))
 	b.firstCut.bound = shop.Infinite
 	for i := range b.current.labels {
-		if b.current.labels[i].bound < b.run.Cost() && !b.expand(i, last) {
+		if b.current.labels[i].bound < b.ceiling() && !b.expand(i, last) {
 			return false
 		}
 	}
@@ -129,17 +130,26 @@ func (b *beam) try(parent int, m Move, rate costRate, last bool) bool {
 	return b.run.Spend(work + 4)
 }
 
+// ceiling is the bound from which a label is dropped. Once a label has been cut, those with higher bounds cannot
+// help the pass's own bound. A wide pass on a line leaves better sequences to the narrow ones, and drops them too.
+func (b *beam) ceiling() shop.Cost {
+	if b.in.Line != nil && b.width > searchingWidth {
+		return min(b.run.Cost(), b.leastCut)
+	}
+	return b.run.Cost()
+}
+
 // enough is the bound at which a label's estimate may stop. On a line that includes the bound of a label that
 // will be cut anyway, since estimates are dearer there.
 func (b *beam) enough() shop.Cost {
 	if b.in.Line != nil {
-		return min(b.run.Cost(), b.firstCut.bound+1)
+		return min(b.ceiling(), b.firstCut.bound+1)
 	}
 	return b.run.Cost()
 }
 
 func (b *beam) admit(child *label, rate costRate) {
-	if child.bound >= b.run.Cost() || morePromising(child, &b.firstCut) >= 0 {
+	if child.bound >= b.ceiling() || morePromising(child, &b.firstCut) >= 0 {
 		return
 	}
 	b.following.add(child, b.left, rate)

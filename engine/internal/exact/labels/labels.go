@@ -12,7 +12,7 @@ import (
 const Name = "exact"
 
 // Scope is what the search and its general estimator hold for. Its pruning rules each ask shop for the
-// property that they rest on, and on a line its estimates come from shop.DropLine and the campaign relaxation.
+// property that they rest on, and on a line its estimates come from shop.DropLine and the Lagrangian relaxations.
 var Scope = shop.Scope{Holds: shop.Basic | shop.LineFeatures}
 
 // Solve searches an instance on one thread, if Scope takes it. It returns with a proof, at the end of the run, or
@@ -27,25 +27,37 @@ func Solve(in *shop.Instance, run *anytime.Run) {
 	})
 }
 
-// lagrangeWork is the work for each job above which a pass is slow enough to repay the time-indexed relaxation.
-const lagrangeWork = 20_000
+// The work for each job above which a pass is slow enough to repay the time-indexed relaxation, and then the others.
+const (
+	lagrangeWork = 20_000
+	strongerWork = 150_000
+)
 
 func generalStages(in *shop.Instance, memory, tableBytes int64) Stages {
-	rest, n := &withCampaigns{general: newGeneral(in.WithoutLine()), line: in.Line}, int64(len(in.Jobs))
-	var campaignBytes int64
+	rest, n := newWithRelaxations(in), int64(len(in.Jobs))
+	var campaignBytes, chainBytes int64
 	if lagrange.CampaignsApply(in) {
 		campaignBytes = memory / 4
 	}
-	pass := BeamStages(in, memory-campaignBytes, Name, rest)
-	relaxed, nextWork := false, n*n*int64(len(NewBrancher(in).Next(in.Ready, FullSet(len(in.Jobs)))))
+	if lagrange.ChainsApply(in) {
+		chainBytes = min(memory/8, n*tableBytes)
+	}
+	pass := BeamStages(in, memory-campaignBytes-chainBytes, Name, rest)
+	relaxed, strengthened, nextWork := false, chainBytes+campaignBytes == 0, n*n*int64(len(NewBrancher(in).Next(in.Ready, FullSet(len(in.Jobs)))))
 	return func(run *anytime.Run) bool {
-		if !relaxed && nextWork >= lagrangeWork*n {
+		switch {
+		case !relaxed && nextWork >= lagrangeWork*n:
 			relaxed = true
-			rest.relax(in, run, tableBytes, campaignBytes)
-			return true
+			rest.relax(run, tableBytes, campaignBytes)
+		case !strengthened && nextWork >= strongerWork*n:
+			strengthened = true
+			rest.fitCampaigns(run, campaignBytes)
+			rest.addChains(run, strongerWork*n, chainBytes)
+		default:
+			passed := pass(run)
+			nextWork = widening * run.Spent()
+			return passed
 		}
-		passed := pass(run)
-		nextWork = widening * run.Spent()
-		return passed
+		return true
 	}
 }

@@ -20,15 +20,36 @@ func TestSolveAgreesWithBruteForceOnALine(t *testing.T) {
 }
 
 // Each prefix of a random sequence is a label, and its estimate must not be above its best completion.
-func TestCampaignEstimatesAreLowerBounds(t *testing.T) {
-	random, stronger := rand.New(rand.NewPCG(5, 6)), 0
-	for round := range shoptest.Rounds(600) {
+func TestTheRelaxationsEstimatesAreLowerBounds(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 6))
+	var stronger, fitted, chained int
+	for round := range shoptest.Rounds(500) {
 		in := shoptest.WithFamilies(random)
-		n, rest := len(in.Jobs), &withCampaigns{general: newGeneral(in.WithoutLine()), line: in.Line}
-		rest.relax(in, anytime.Start(t.Context(), anytime.Limits{Work: 300_000, Memory: 1 << (16 + random.IntN(4))}), 1000, 1<<random.IntN(20))
+		switch round % 5 {
+		case 0:
+			in = shoptest.WithoutBuffer(random)
+		case 1:
+			in = shoptest.Stretch(random, shoptest.WithRepeats(random))
+		}
+		n, rest := len(in.Jobs), newWithRelaxations(in)
+		start := func(work int64) *anytime.Run {
+			run := anytime.Start(t.Context(), anytime.Limits{Work: work, Memory: 1 << (17 + random.IntN(4))})
+			run.Offer(in.Identity(), in.Cost(in.Identity()), "")
+			return run
+		}
+		rest.relax(start(200_000), 1000, 1<<random.IntN(20))
+		if round%2 == 0 {
+			rest.fitCampaigns(start(100_000), 1<<random.IntN(20))
+		}
+		if rest.addChains(start(500_000), 0, 1<<20); rest.chains != nil {
+			chained++
+		}
+		fitted += min(len(rest.campaigns)/2, 1)
 		sequence, walk, record := random.Perm(n), in.Walk(), firstRecord(in)
 		for k, j := range sequence[:n-1] {
-			record[1], record[2] = uint32(walk.Mounted[0]), uint32(walk.Mounted[1])
+			if in.Line != nil {
+				record[1], record[2] = uint32(walk.Mounted[0]), uint32(walk.Mounted[1])
+			}
 			rest.Focus(record)
 			walk.Step(j)
 			record.Flip(j)
@@ -42,10 +63,37 @@ func TestCampaignEstimatesAreLowerBounds(t *testing.T) {
 			}
 		}
 	}
-	if stronger < shoptest.Rounds(600)/4 {
-		t.Errorf("campaigns raised only %d estimates", stronger)
+	if least := shoptest.Rounds(500) / 20; stronger < 4*least || fitted < least || chained < least {
+		t.Errorf("the relaxations raised %d estimates; %d problems had fitted campaigns, and %d had chains", stronger, fitted, chained)
 	}
 }
+
+// Eleven jobs are too many for brute force, but not for a pass without bounds, which only drops dominated labels.
+// Passes of every width must stay below its optimum, whether or not they search for better sequences.
+func TestPassesThatDropLabelsAboveACutProveOnlyWhatIsTrue(t *testing.T) {
+	random, cut := rand.New(rand.NewPCG(9, 10)), 0
+	for round := range shoptest.Rounds(20) {
+		in := shoptest.AddLine(random, shoptest.Random(random, 11))
+		exact := anytime.Start(t.Context(), anytime.Limits{})
+		newBeam(in, exact, Name, noEstimate{}).pass(widest)
+		run := anytime.Start(t.Context(), anytime.Limits{})
+		b := newBeam(in, run, Name, noEstimate{})
+		if b.pass(searchingWidth + 1); run.Bound() > exact.Cost() || !exact.Proven() {
+			t.Fatalf("round %d: %d is above %d: %s", round, run.Bound(), exact.Cost(), shoptest.Describe(in))
+		}
+		if b.leastCut < shop.Infinite {
+			cut++
+		}
+	}
+	if cut == 0 {
+		t.Error("no pass cut a label")
+	}
+}
+
+type noEstimate struct{}
+
+func (noEstimate) Focus(JobSet)                           {}
+func (noEstimate) After(Move, shop.Cost) (shop.Cost, int) { return 0, 0 }
 
 func withReducedCosts(t *testing.T, in *shop.Instance) *general {
 	g := newGeneral(in)
