@@ -22,6 +22,7 @@ type Config struct {
 	Solver   Solver
 	MQTT     MQTT
 	HTTP     HTTP
+	Import   Import
 	Machines [2]Machine
 	Store    Store
 	History  History
@@ -113,6 +114,7 @@ func defaults() *Config {
 		Solver:   Solver{Memory: 32e6},
 		MQTT:     MQTT{Listen: "127.0.0.1:1883", Prefix: "tandem/v1", Encoding: codec.JSON},
 		HTTP:     HTTP{Listen: "127.0.0.1:8080"},
+		Import:   defaultImport,
 		Machines: [2]Machine{machine, machine},
 		History:  defaultHistory,
 		Store:    Store{MaxSize: 256e6},

@@ -124,6 +124,7 @@ func (s *source) parse(data []byte) (*Config, error) {
 	s.table("", values).read(c)
 	if c.derive(); s.err == nil {
 		s.check(c)
+		s.checkDropFolder(c)
 	}
 	if s.err != nil {
 		return nil, s.err

@@ -25,6 +25,8 @@ func (t *table) read(c *Config) {
 	t.sub("solver").readSolver(c)
 	t.sub("mqtt").readMQTT(&c.MQTT)
 	t.sub("http").readHTTP(&c.HTTP)
+	t.sub("import").readImport(c)
+	t.readHolidays(c)
 	t.sub("sparkplug").readSparkplug(c)
 	machines := t.sub("machine")
 	for i := range c.Machines {

@@ -962,7 +962,7 @@ components:
         event:
           type: string
           enum: [job_done, job_scrapped, job_cancelled, job_at_risk, job_unplanned, longest_wait, operation_failed, overrun,
-            no_wait_broken, order_unanswered, order_forgotten, order_resolved, report_refused, machine_down, machine_up,
+            no_wait_broken, order_unanswered, order_forgotten, order_resolved, report_refused, import_done, import_refused, machine_down, machine_up,
             link_lost, link_restored, window_due, window_fixed, window_missed, window_covered, window_overrun, window_extended, window_done, window_opportunity,
             paused, resumed, clock_behind, clock_stepped,
             storage_fault, storage_ok, state_recovered, job_on_time, job_reopened, late_start, machine_failing, machine_overruled,

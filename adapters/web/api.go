@@ -17,7 +17,7 @@ const bodyTimeout = 30 * time.Second
 
 // statuses maps error codes to HTTP statuses. Any other code gives 400.
 var statuses = map[cell.ErrorCode]int{
-	cell.CodeConflict: http.StatusConflict, cell.CodeTooLate: http.StatusConflict, cell.CodeUnplannable: http.StatusUnprocessableEntity,
+	cell.CodeConflict: http.StatusConflict, cell.CodeTooLate: http.StatusConflict, cell.CodeUnconfirmed: http.StatusConflict, cell.CodeUnplannable: http.StatusUnprocessableEntity,
 	cell.CodeNotFound: http.StatusNotFound, codec.CodeUnknownRequest: http.StatusNotFound, cell.CodeLimit: http.StatusRequestEntityTooLarge,
 	codeForbidden: http.StatusForbidden, codeUnauthorized: http.StatusUnauthorized, codeUnavailable: http.StatusServiceUnavailable,
 	"busy": http.StatusServiceUnavailable, "storage": http.StatusInsufficientStorage,
@@ -79,25 +79,6 @@ func (s *site) report(w http.ResponseWriter, r *http.Request) {
 			notes = append(notes, "passed over: "+what)
 		}
 		return codec.Request{Encoding: codec.Sniff(body), Event: report}, notes, refused
-	})
-}
-
-func (s *site) upload(w http.ResponseWriter, r *http.Request) {
-	s.carryOut(w, r, func(body []byte) (request codec.Request, notes []string, refused *cell.Error) {
-		request.Encoding = codec.JSON
-		options, refused := codec.CSVFromQuery(r.URL.Query())
-		if refused != nil {
-			return request, nil, refused
-		}
-		list, refused := s.Decoder.JobList(body, options, s.Now().Time())
-		for _, guess := range list.Guessed {
-			notes = append(notes, guess+".")
-		}
-		for _, column := range list.Ignored {
-			notes = append(notes, column+" is ignored.")
-		}
-		request.Event = cell.AddJobs{Jobs: list.Jobs}
-		return request, notes, refused
 	})
 }
 

@@ -36,6 +36,7 @@ type View struct {
 type Options struct {
 	Cell    string
 	Decoder codec.Decoder
+	Import  codec.Import // the standing choices for uploads
 	Now     func() cell.Instant
 	Speed   float64 // of that clock
 	Metrics http.Handler
@@ -79,6 +80,7 @@ func Handler(running Cell, options Options) http.Handler {
 	mux.HandleFunc("GET /api/maintenance.ics", s.maintenanceFeed)
 	mux.HandleFunc("GET /api/stream", s.stream)
 	mux.HandleFunc("POST /api/job/upload", s.upload)
+	mux.HandleFunc("GET /api/import", s.importChoices)
 	mux.HandleFunc("POST /api/machine/{number}/report", s.report)
 	mux.HandleFunc("POST /api/{path...}", s.request)
 	return s.guard(mux)

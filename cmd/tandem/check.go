@@ -120,7 +120,7 @@ func meanings(c *config.Config) [][2]string {
 		{"HTTP", pick(c.HTTP.Listen == "", "off", "http://"+c.HTTP.Listen+"/"+loginMeaning(c.HTTP.Login))},
 		{"Machine 1", machineMeaning(machines[0])},
 		{"Machine 2", machineMeaning(machines[1])},
-	}, slices.Concat(sparkplugMeanings(c.Sparkplug), lineMeanings(c))...)
+	}, slices.Concat(sparkplugMeanings(c.Sparkplug), importMeanings(c.Import), lineMeanings(c))...)
 }
 
 func loginMeaning(login config.Login) string {

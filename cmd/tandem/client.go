@@ -167,7 +167,7 @@ func (c *client) request(ctx context.Context, path string, body []byte) (a answe
 
 var usersFault = map[cell.ErrorCode]bool{
 	cell.CodeInvalid: true, cell.CodeConflict: true, cell.CodeNotFound: true, cell.CodeTooLate: true,
-	cell.CodeUnplannable: true, cell.CodeLimit: true, codec.CodeMalformed: true,
+	cell.CodeUnplannable: true, cell.CodeUnconfirmed: true, cell.CodeLimit: true, codec.CodeMalformed: true,
 }
 
 // printAnswer prints a reply as JSON. It prints a refusal too, since a program is reading.

@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"time"
 
@@ -36,7 +37,7 @@ type problemFlags struct {
 
 // problemFile is a command's FILE, with the flags for reading it.
 type problemFile struct {
-	File   string `arg:"" help:"A problem in JSON or CBOR, or a job list in CSV; - is standard input."`
+	File   string `arg:"" help:"A problem in JSON or CBOR, or a job list in CSV or an .xlsx workbook; - is standard input."`
 	Config string `group:"The cell" short:"c" placeholder:"FILE" help:"Take the cell's rules, products and windows from its settings file."`
 	problemFlags
 }
@@ -48,7 +49,7 @@ func (p *problemFile) read(out *console) (*codec.File, error) {
 func (p *problemFlags) readFile(out *console, path, settingsPath string) (*codec.File, error) {
 	options := codec.FileOptions{
 		CSV: p.csv(), Zone: config.SystemZone(), Start: p.Start, Timezone: p.Timezone,
-		Transfer: p.Transfer, Hours: p.Hours, Objective: p.Objective, Windows: p.Window, Holidays: p.Holiday,
+		Transfer: p.Transfer, Hours: p.Hours, Objective: p.Objective, Windows: p.Window, Holidays: withYears(p.Holiday),
 		Products: p.Products, Changeovers: p.Changeovers, Mounted: p.Mounted, BufferSize: p.BufferSize, MinWait: p.MinWait, MaxWait: p.MaxWait,
 		Dir: filepath.Dir(path),
 	}
@@ -57,7 +58,7 @@ func (p *problemFlags) readFile(out *console, path, settingsPath string) (*codec
 		if err != nil {
 			return nil, err
 		}
-		options.Settings = &settings.Settings
+		options.Settings, options.Usual = &settings.Settings, &settings.Import.CSV
 		for _, table := range settings.Tables {
 			out.note(table.Path, table.Notes)
 		}
@@ -76,6 +77,21 @@ func (p *problemFlags) readFile(out *console, path, settingsPath string) (*codec
 	out.note(path, file.Notes)
 	return file, nil
 }
+
+// withYears mends a date such as "May 1, 2027", which the flag's parser has split at its comma.
+func withYears(days []string) (whole []string) {
+	for _, day := range days {
+		if strings.HasPrefix(day, " ") && len(whole) > 0 && !yearInDay.MatchString(whole[len(whole)-1]) {
+			whole[len(whole)-1] += "," + day
+		} else {
+			whole = append(whole, day)
+		}
+	}
+	return whole
+}
+
+// yearInDay matches a day that is complete: it has a year of four digits, or three numbers.
+var yearInDay = regexp.MustCompile(`\d{4}\S*$|^\s*\d{4}|\d[./-]\w+[./-]\d+$`)
 
 func inputName(path string) string {
 	if path == "-" {

@@ -8,6 +8,7 @@ import (
 
 	"example.com/tandem/adapters/codec"
 	"example.com/tandem/cmd/internal/term"
+	"example.com/tandem/config"
 	"example.com/tandem/engine"
 	"example.com/tandem/engine/cell"
 )
@@ -89,4 +90,12 @@ func otherFieldsText(job cell.Job) string {
 	add(job.MaxWait != nil, "max_wait %s", term.Seconds(cmp.Or(job.MaxWait, new(engine.Time)).Seconds()))
 	add(len(job.Data.Raw) > 0, "data %s", codec.JSON.Data(job.Data.Raw))
 	return strings.Join(parts, ", ")
+}
+
+func importMeanings(i config.Import) [][2]string {
+	if i.Folder == "" {
+		return nil
+	}
+	effect := map[cell.ImportMode]string{cell.ImportAdd: "adds jobs", cell.ImportUpdate: "adds and updates jobs", cell.ImportSync: "adds, updates and cancels jobs"}[i.Mode]
+	return [][2]string{{"Drop folder", fmt.Sprintf("%s; a file that has stayed unchanged for %s %s", i.Folder, term.Duration(i.Settle), effect)}}
 }

@@ -22,6 +22,7 @@ type solveCommand struct {
 	JSON    bool   `xor:"format" help:"Print JSON."`
 	CSV     bool   `xor:"format,csv" help:"Print CSV, a row a job."`
 	Gantt   string `xor:"gantt" placeholder:"OUT.svg" help:"Also draw the plan into this file."`
+	DryRun  bool   `help:"Plan nothing; show how the file is read."`
 	problemFile
 }
 
@@ -47,6 +48,11 @@ func (s *solveCommand) Run(ctx context.Context, out *console) error {
 	file, err := s.read(out)
 	if err != nil {
 		return err
+	}
+	if s.DryRun && s.JSON {
+		return out.printJSON(file.Reading)
+	} else if s.DryRun {
+		return out.print(readingText(term.Of(out.stdout), file.Reading, file.Problem.Start.Location()))
 	}
 	if s.Compare {
 		return compare(ctx, out, file.Problem, options, s.JSON)

@@ -11,19 +11,22 @@ import (
 )
 
 type submitCommand struct {
-	File  string `arg:"" help:"Jobs in CSV, JSON or CBOR; - is standard input."`
-	Quote bool   `help:"Add nothing; ask when the jobs would end, and what they would delay."`
+	File  string `arg:"" help:"Jobs in CSV, an .xlsx workbook, JSON or CBOR; - is standard input."`
+	Quote bool   `xor:"mode,trial" help:"Add nothing; ask when the jobs would end, and what they would delay."`
 	JSON  bool   `help:"Print the cell's reply as JSON."`
+	importFlags
 	remoteCell
 	csvFlags
 }
 
 func (*submitCommand) Help() string {
-	return `All jobs are added, or none. Sending a file again adds no job twice.
+	return `The whole file counts, or none of it. Sending a file again adds no job twice.
 
 Examples:
 
     tandem submit jobs.csv --unit min --config tandem.toml
+    tandem submit export.xlsx --dry-run
+    tandem submit export.xlsx --sync
     echo '{"id": "J1", "p1": "5m", "p2": "8m"}' | tandem submit - --quote`
 }
 
@@ -36,23 +39,27 @@ func (s *submitCommand) Run(ctx context.Context, out *console) error {
 	if err != nil {
 		return err
 	}
+	if s.DryRun {
+		if _, err := c.callOnce(ctx, "state", nil); is[unanswered](err) {
+			return s.withoutCell(ctx, out, data)
+		}
+	}
 	state, err := view[cell.State](ctx, c, "state")
 	if err != nil {
 		return err
 	}
-	list, refusal := codec.Decoder{Zone: zoneOf(state)}.JobList(data, s.csv(), state.Time.Time())
-	if refusal != nil {
-		return fmt.Errorf("%s: %w", inputName(s.File), refusal)
-	}
-	out.note(s.File, list.Notes)
-	body, err := codec.EncodeJobs(list.Jobs)
+	request, list, err := s.read(ctx, out, c, data, zoneOf(state), state.Time.Time())
 	if err != nil {
 		return err
 	}
-	if len(body) > codec.MaxMessage {
-		return badInputf("%s: its jobs make a request larger than the limit of 4 MiB; send them in parts", inputName(s.File))
+	if event, isImport := request.Event.(cell.ImportJobs); isImport && !s.Quote {
+		return s.importJobs(ctx, out, c, event, list.Reading, state)
 	}
-	reply, err := c.request(ctx, pick(s.Quote, "job/quote", "job/add"), body)
+	body, err := codec.EncodeJobs(list.Jobs)
+	reply, err := s.send(ctx, c, pick(s.Quote, "job/quote", "job/add"), body, err)
+	if reply.Error != nil && reply.Error.Code == cell.CodeConflict && !s.Quote {
+		err = fmt.Errorf("%w (--update takes the changes in the file)", err)
+	}
 	if s.JSON {
 		return out.printAnswer(reply, err)
 	}

@@ -144,6 +144,7 @@ func (d *Daemon) start(ctx context.Context) error {
 	})
 	d.workers.Go(func() { d.search(ctx) })
 	d.workers.Go(func() { d.publishViews(ctx) })
+	d.workers.Go(func() { d.watchDropFolder(ctx) })
 	d.workers.Go(func() { clockWatch.run(ctx, d.enqueue) })
 	d.workers.Go(func() { d.tidyHistory(ctx) })
 	d.workers.Go(serve)

@@ -26,7 +26,7 @@ func (d *Daemon) listenHTTP(ctx context.Context) (serve func(), err error) {
 	d.Dashboard = "http://" + listener.Addr().String() + "/"
 	server := &http.Server{
 		Handler: web.Handler(d, web.Options{
-			Cell: d.config.Cell, Decoder: d.decoder, Now: d.clock.Now, Speed: d.clock.speed, Metrics: &d.counts,
+			Cell: d.config.Cell, Decoder: d.decoder, Import: d.config.Import.Import, Now: d.clock.Now, Speed: d.clock.speed, Metrics: &d.counts,
 			Username: settings.Username, Password: settings.Password.Reveal(), AllowedHosts: settings.AllowedHosts,
 		}),
 		ReadHeaderTimeout: 10 * time.Second, IdleTimeout: time.Minute, MaxHeaderBytes: 32 << 10,

@@ -136,7 +136,7 @@ func (d *Daemon) announce(notice cell.Notice) {
 	case cell.NoticeJobDone, cell.NoticeJobCancelled, cell.NoticeMachineUp, cell.NoticeLinkRestored, cell.NoticeWindowDue, cell.NoticeWindowFixed,
 		cell.NoticeWindowDone, cell.NoticeWindowExtended, cell.NoticeWindowOpportunity,
 		cell.NoticeJobOnTime, cell.NoticeJobReopened, cell.NoticeChangeoverDue, cell.NoticeChangeoverDone, cell.NoticeMounted,
-		cell.NoticePaused, cell.NoticeResumed, cell.NoticeOrderResolved, cell.NoticeLongestWait, noticeStorageOK:
+		cell.NoticePaused, cell.NoticeResumed, cell.NoticeOrderResolved, cell.NoticeLongestWait, noticeStorageOK, noticeImportDone:
 		level = slog.LevelInfo
 	}
 	d.log.Log(context.Background(), level, notice.Message, "event", notice.Kind)

@@ -22,9 +22,9 @@ const (
 		report_refused report_conflict controller_ahead machine_down machine_up machine_failing machine_overruled
 		link_lost link_restored window_due window_fixed window_missed
 		window_covered window_overrun window_extended window_done window_opportunity paused resumed clock_behind clock_stepped
-		storage_fault storage_ok state_recovered warning
+		import_done import_refused storage_fault storage_ok state_recovered warning
 		changeover_due changeover_done changeover_failed mounted max_wait_passed`
-	requestResults = "ok malformed invalid limit unknown_request not_found conflict too_late unplannable retained busy storage"
+	requestResults = "ok malformed invalid limit unknown_request not_found conflict too_late unplannable unconfirmed retained busy storage"
 )
 
 // metricHelp is by name, and by prefix for the library's own metrics.

@@ -24,7 +24,7 @@ type stretch struct{ from, until time.Duration }
 
 var (
 	dashes     = strings.NewReplacer("–", "-", "—", "-", "−", "-", "‑", "-", " to ", "-", " and ", ",", ";", ",", "&", ",", "\u00a0", " ")
-	clockRange = regexp.MustCompile(`^(\d{1,2})(?:[:.](\d\d))?\s*(am|pm)?\s*-\s*(\d{1,2})(?:[:.](\d\d))?\s*(am|pm)?`)
+	clockRange = regexp.MustCompile(`^(\d{1,2})(?:[:.](\d\d(?::\d\d)?))?\s*(am|pm)?\s*-\s*(\d{1,2})(?:[:.](\d\d(?::\d\d)?))?\s*(am|pm)?`)
 	dayRange   = regexp.MustCompile(`^([a-z]+)\.?(?:\s*-\s*([a-z]+)\.?)?:?`)
 	dayGroups  = map[string][2]int{"daily": {0, 6}, "weekdays": {1, 5}, "weekend": {6, 0}, "weekends": {6, 0}}
 )
@@ -138,9 +138,11 @@ func readShift(match []string) (stretch, error) {
 	var ends [2]time.Duration
 	for i := range ends {
 		hour, _ := strconv.Atoi(match[1+3*i])
-		minute, _ := strconv.Atoi(cmp.Or(match[2+3*i], "0"))
+		minutes, seconds, _ := strings.Cut(match[2+3*i], ":")
+		minute, _ := strconv.Atoi(minutes)
+		second, _ := strconv.Atoi(seconds)
 		half := match[3+3*i]
-		if minute > 59 || hour*60+minute > 24*60 || half != "" && hour > 12 {
+		if minute > 59 || second > 59 || (hour*60+minute)*60+second > 24*3600 || half != "" && hour > 12 {
 			return stretch{}, errors.New("there is no such time of day")
 		}
 		if half != "" {
@@ -149,7 +151,10 @@ func readShift(match []string) (stretch, error) {
 		if half == "pm" {
 			hour += 12
 		}
-		ends[i] = time.Duration(hour)*time.Hour + time.Duration(minute)*time.Minute
+		ends[i] = time.Duration(hour)*time.Hour + time.Duration(minute)*time.Minute + time.Duration(second)*time.Second
+	}
+	if ends[1]%time.Minute == 59*time.Second { // as in 23:59:59, which is the last second that is open
+		ends[1] += time.Second
 	}
 	if ends[1] <= ends[0] {
 		if match[5]+match[6] == "" && ends[0] <= 12*time.Hour && ends[1] > 0 && ends[1] < ends[0] {
