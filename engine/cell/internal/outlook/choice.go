@@ -33,10 +33,6 @@ func (f *future) choose(i int, at shop.Time) int {
 		share = 1 - 1/(1+full*full*full)
 	}
 	room, next := f.roomBeforeMaintenance(i, at), f.plannedNext(i, at)
-	var delay shop.Time
-	if next >= 0 {
-		delay = at - f.pool[next].start[i]
-	}
 	best, highest := -1, -1.0
 	for _, index := range candidates {
 		j := &f.pool[index]
@@ -46,7 +42,7 @@ func (f *future) choose(i int, at shop.Time) int {
 		if j.leads {
 			return index
 		}
-		if j.row >= 0 && index != next && (delay <= 0 || j.spare >= delay) {
+		if j.row >= 0 && index != next && !f.mayPass(i, j, &f.pool[next], at) {
 			continue
 		}
 		setup := f.setup(i, j)
@@ -66,6 +62,14 @@ func (f *future) choose(i int, at shop.Time) int {
 		}
 	}
 	return best
+}
+
+// mayPass reports whether an open job may go before the one that is planned next, since the delay so far leaves it late.
+// A job that is late even in the plan was put there on purpose, so it does not come from far back.
+func (f *future) mayPass(i int, j, next *job, at shop.Time) bool {
+	const near = 8 // mean operations
+	delay := at - next.start[i]
+	return delay > max(0, j.spare) && (j.spare >= 0 || float64(j.start[i]-next.start[i]) <= near*f.meanLength)
 }
 
 // plannedNext is the first in a machine's planned sequence of the open jobs that are ready for it, or negative.

@@ -111,6 +111,20 @@ func TestLaterArrivalsPassOnlyTheJobsThatTheyOutrank(t *testing.T) {
 	}
 }
 
+func TestAJobThatIsPlannedFarTooLateHasNoChance(t *testing.T) {
+	var jobs []plant.JobSpec
+	for i := range 20 {
+		jobs = append(jobs, planttest.Job(fmt.Sprint(i), 30, 1))
+	}
+	late := due(planttest.Job("late", 30, 1), 300)
+	late.Weight = new(5.0)
+	noisy := withMorningBatch(calm())
+	noisy.Machines[0].Runs = []float32{0.9, 1.1}
+	if _, chances := estimates(cellOf(t, model.Buffer, append(jobs, late)...), noisy); chances[20] != 0.01 {
+		t.Errorf("it is planned over five hours late, and has a chance of %g", chances[20])
+	}
+}
+
 func TestPastErrorsCorrectTheDate(t *testing.T) {
 	p, seen := cellOf(t, model.Buffer, planttest.Job("A", 100, 100)), calm()
 	f := forecast.Of(&p.State, p.Now)
