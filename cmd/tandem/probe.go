@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -52,7 +53,7 @@ func (p *probeCommand) Run(ctx context.Context, out *console) error {
 	for {
 		problems, err := p.probe(ctx, out, machines)
 		switch {
-		case p.Watch && ctx.Err() != nil:
+		case p.Watch && errors.Is(err, context.Canceled):
 			return nil
 		case err != nil:
 			return err

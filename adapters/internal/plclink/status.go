@@ -27,9 +27,10 @@ func statusOf(tags plc.Values) status {
 			s.order, s.state = number, reached.state
 		}
 	}
-	if s.state == cell.Failed {
+	switch s.state {
+	case cell.Failed:
 		s.failCode = tags.Whole(plc.FailCode)
-	} else if s.state == cell.Finished {
+	case cell.Finished:
 		s.pieces = tags.Whole(plc.Pieces)
 	}
 	return s

@@ -117,8 +117,8 @@ func (p *pythonPLC) awaitStarts(count int) []started {
 	return p.started()
 }
 
-func awaitMachine1(client *rig.Client, wanted func(cell.MachineState) bool) cell.MachineState {
-	return rig.AwaitLast(client, "state", func(s cell.State) bool { return wanted(s.Machines[0]) }).Machines[0]
+func awaitMachine1(client *rig.Client, wanted func(cell.MachineState) bool) {
+	rig.AwaitLast(client, "state", func(s cell.State) bool { return wanted(s.Machines[0]) })
 }
 
 func TestEveryValueReachesThePLC(t *testing.T) {
