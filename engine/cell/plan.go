@@ -23,6 +23,9 @@ func (s *Snapshot) Plan() Plan {
 		Unplanned:   s.unplanned(),
 	}
 	bound := max(s.proof.BoundAt(f, s.plant.Settings.Objective), f.Free.OtherCost+f.Free.LowerBound)
+	if s.proof.Version != s.version && bound < f.Cost/2 { // no search has seen this work yet
+		bound = max(bound, s.quickBound())
+	}
 	if plan.Optimal = f.Cost <= bound+forecast.Noise(f.Cost); plan.Optimal {
 		bound = f.Cost
 	}

@@ -2,6 +2,7 @@ package cell
 
 import (
 	"reflect"
+	"sync"
 
 	"example.com/tandem/engine/cell/internal/clock"
 	"example.com/tandem/engine/cell/internal/forecast"
@@ -62,8 +63,9 @@ func (c *Cell) publish(f *forecast.Forecast, version uint64, needsSearch bool) (
 		c.searchedAt = p.Now
 	}
 	s.plant, s.ledger, s.revision, c.snapshot = p.Clone(), ledgerOf(p), c.revision, s
+	s.quickBound = sync.OnceValue(s.shown.QuickBound)
 	if s.outlook = outlook.NewSource(&s.plant, s.shown, c.experience.Seen()); !replanned {
-		s.outlook = old.outlook
+		s.outlook, s.quickBound = old.outlook, old.quickBound
 	}
 	return s, startSearch
 }

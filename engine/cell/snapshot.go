@@ -27,6 +27,7 @@ type Snapshot struct {
 	settling model.Time
 
 	proof       search.Proof
+	quickBound  func() float64 // of shown; it is worked out once, and never in Step
 	hint, hint2 []string
 	// These say whether a search has handed in any result since the work last changed, and whether it has run its course.
 	searchSeen, searchFinished bool
