@@ -116,7 +116,10 @@ func (c Cron) nextDay(after time.Time) time.Time {
 	}
 	// The filter always passes some of the library's days, so this ends.
 	for {
-		midnight := days.Next(after)
+		midnight := after.Truncate(day).Add(day)
+		if everyDay := days.Dom&days.Month&days.Dow&anyValue != 0; !everyDay {
+			midnight = days.Next(after)
+		}
 		if midnight.IsZero() || c.days.passes(midnight) {
 			return midnight
 		}
