@@ -77,6 +77,14 @@ func mendUTF8(data []byte) []byte {
 // LooksGarbled reports whether text that was read as Windows-1252 is in no Western language: it has
 // a word of accented letters alone, three of them in a row, or a sign where a letter belongs.
 func LooksGarbled(text string) bool {
+	marks := 0 // of those that the first bytes of Japanese characters turn into
+	for _, r := range text {
+		if b, _ := charmap.Windows1252.EncodeRune(r); b < 0x80 || b > 0x9f {
+			marks = 0
+		} else if marks++; marks == 3 {
+			return true
+		}
+	}
 	for word := range strings.FieldsFuncSeq(text, func(r rune) bool {
 		return r < utf8.RuneSelf && !unicode.IsLetter(r) || strings.ContainsRune("\u00a0–—‘’“”„«»°²´·×…€®™", r)
 	}) {

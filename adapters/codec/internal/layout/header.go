@@ -95,6 +95,8 @@ func (h *Header) score() int {
 		score++
 	}
 	switch {
+	case h.joinsTo != nil && !h.Has("operation", "machine"):
+		return min(score, 1)
 	case !h.Complete() && h.joinsTo != nil:
 		return score - 3
 	case !h.Complete():

@@ -12,7 +12,7 @@ import (
 
 // The words of headings such as "Op 10", "Saw setup (min)" or "Temps de cycle machine 2".
 const (
-	machineWords values.WordList = " machine m mc mach work center centre workcenter workcentre wc station workstation op oper operation stage step process resource maschine arbeitsplatz ap " +
+	machineWords values.WordList = " machine m p t mc mach work center centre workcenter workcentre wc station workstation op oper operation stage step process resource maschine arbeitsplatz ap " +
 		"vorgang arbeitsgang ag anlage poste opération étape máquina maquina operación etapa macchina fase maszyna stroj maskin makine станок машина операция 机器 设备 工序 機械 設備 工程 "
 	setupWords values.WordList = " setup changeover rüstzeit ruestzeit rüsten rüst tr réglage préparation preparación attrezzaggio insteltijd omsteltijd przezbrojenie наладка 段取 段取時間 准备时间 "
 	cycleWords values.WordList = " cycle cycletime ct takt taktzeit zyklus zykluszeit stückzeit einzelzeit te ciclo cyclustijd cykl цикл unitaire 节拍 サイクル "

@@ -12,10 +12,15 @@ import (
 // mergeHeadings reads two rows as one header, as in "Machine 1" above "Setup" and "Cycle". A heading of the upper row
 // spans the empty cells to its right, as a merged cell does. The result is nil unless both rows have a part in it.
 func mergeHeadings(upper, lower []Column, form *Form, lowerRow grid.Row) (merged []Column) {
-	isValue := func(c grid.Cell) bool {
-		return c.Text != "1" && c.Text != "2" && c.Text != "" && values.IsDuration(c.Text)
+	if len(upper) == 0 || len(lower) < 2 || form == Rules {
+		return nil
 	}
-	if len(upper) == 0 || len(lower) < 2 || form == Rules || slices.ContainsFunc(lowerRow.Cells, isValue) {
+	// A lower heading may be a machine's number, but not in a row that begins as a job's does.
+	mayBeNumbered := lowerRow.At(upper[0].Index).Text == "" || lowerRow.At(upper[0].Index).Text == upper[0].Heading
+	isValue := func(c grid.Cell) bool {
+		return (!mayBeNumbered || c.Text != "1" && c.Text != "2") && c.Text != "" && values.IsDuration(c.Text)
+	}
+	if slices.ContainsFunc(lowerRow.Cells, isValue) {
 		return nil
 	}
 	fromUpper, fromLower := 0, 0
@@ -27,17 +32,21 @@ func mergeHeadings(upper, lower []Column, form *Form, lowerRow grid.Row) (merged
 			}
 		}
 	}
+	ended := -1 // the column of an upper heading whose span is over
 	for _, c := range lower {
 		over := spanning(upper, c.Index)
+		if over.Index == ended {
+			over = Column{}
+		}
 		switch both := joined(over, c); {
 		case over.Index == c.Index && over.Heading != "" && unitCell(c.Heading).Stated:
 			over.Heading, over.perPiece = both.Heading, over.perPiece || unitCell(c.Heading).perPiece
 			over.setRemark(unitCell(c.Heading).Remark)
 			c = over
-		case over.Heading != "" && over.Heading != c.Heading && (over.Index > first || over.Index == c.Index) && form.knows(both) && (!form.spells(c) || namesKind(over)):
+		case over.Heading != "" && over.Heading != c.Heading && (over.Index > first || over.Index == c.Index) && form.knows(both) && (!form.spells(c) || namesKind(over) && parseMachineHeading(c).place > 0):
 			c, fromUpper, fromLower = both, fromUpper+1, fromLower+1
 		case form.knows(c):
-			fromLower++
+			fromLower, ended = fromLower+1, max(ended, over.Index)
 		}
 		merged = append(merged, c)
 	}

@@ -51,17 +51,21 @@ func (t *Table) takeUnitsBelow(row grid.Row) bool {
 func (t *Table) takeUnitsAbove() {
 	for i := len(t.above) - 1; i >= max(0, len(t.above)-2); i-- {
 		row, unit := t.above[i], Column{}
+		if first := row.At(0).Text; first != "" && !unitCell(first).Stated && !slices.ContainsFunc(values.Words(first), unitWords.Has) &&
+			slices.ContainsFunc(row.Cells[1:], func(c grid.Cell) bool { return c.Text != "" && !unitCell(c.Text).Stated }) {
+			continue // a title, which its commas may have split
+		}
 		var given []string
 		for index := 1; index < len(t.Headings); index++ {
 			name, text := t.fieldAt(index), row.At(index).Text
 			if text != "" {
-				if unit = unitCell(text); !unit.Stated && unitNamedIn(text) != 0 {
+				if unit = unitCell(text); !unit.Stated && slices.Contains(t.times(), name) && unitNamedIn(text) != 0 && !likeFactor.MatchString(values.Spaced(text)) {
 					unit.setRemark(values.UnitName(unitNamedIn(text)))
 				}
 			} else if !slices.Contains(t.Lengths, name) {
 				unit = Column{}
 			}
-			if c := t.Columns[name]; unit.Stated && c.Remark == "" && slices.Contains(t.times(), name) {
+			if c := t.Columns[name]; unit.Stated && (text != "" || row.At(0).Text == "") && c.Remark == "" && slices.Contains(t.times(), name) {
 				t.giveUnit(name, unit)
 				given = append(given, fmt.Sprintf("%q %s", c.Heading, UnitReading(unit.Unit)))
 			}
@@ -111,10 +115,9 @@ func (t *Table) settleUnits() {
 		switch {
 		case !isJobs && values.Unit(c.name) != 0: // a heading such as "Minutes"
 			c.setRemark(c.name)
-		case !slices.Contains(lacking, name):
-		case t.options.Unit == 0 && named.of(name) != 0:
+		case t.options.Unit == 0 && named.of(name) != 0 && slices.Contains(lacking, name):
 			fromTitle = append(fromTitle, fmt.Sprintf("%q %s", c.Heading, UnitReading(c.Unit)))
-		case c.Unit == 0 && strings.Contains(c.name, "expected") && strings.Contains(c.name, "duration"):
+		case c.Unit == 0 && c.UnitColumn == "" && strings.Contains(c.name, "expected") && strings.Contains(c.name, "duration"):
 			c.Unit = engine.Minute
 			t.Guess("column %q has no unit, and is read as minutes, as Odoo gives it; if that is wrong, give --unit", c.Heading)
 		}

@@ -13,12 +13,11 @@ var respellings = []struct {
 	pattern *regexp.Regexp
 	plain   string
 }{
-	{regexp.MustCompile(`^(?:l?dt|l?d|date|date_and_time)#| ?(?:uhr|г\.|hrs)$`), ""},                               // a PLC's prefix, and words for o'clock and year
-	{regexp.MustCompile(`^(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일] ?`), "$1-$2-$3 "},                            // East Asian
-	{regexp.MustCompile(`^(\d{4}-\d\d-\d\d)[-_](\d\d[.:]\d\d[.:])`), "$1 $2"},                                      // DB2, and a PLC's DT#
-	{regexp.MustCompile(`^(\d{8})[ t_-]?(\d\d)(\d\d)(?:(\d\d)(?:\.?\d{3,7})?)?(z|[+-]\d{4})?$`), "$1 $2:$3:0$4$5"}, // packed
-	{regexp.MustCompile(`:0(\d\d)`), ":$1"},
-	{regexp.MustCompile(`:0(z|[+-]\d{4})?$`), "$1"},
+	{regexp.MustCompile(`^(?:l?dt|l?d|date|date_and_time)#| ?(?:uhr|г\.|hrs)$`), ""},                         // a PLC's prefix, and words for o'clock and year
+	{regexp.MustCompile(`^(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일] ?`), "$1-$2-$3 "},                      // East Asian
+	{regexp.MustCompile(`^(\d{4}-\d\d-\d\d)[-_](\d\d[.:]\d\d[.:])`), "$1 $2"},                                // DB2, and a PLC's DT#
+	{regexp.MustCompile(`^(\d{8})[ t_-]?(\d\d)(\d\d)(\d\d)(?:\.?\d{3,7})?(z|[+-]\d{4})?$`), "$1 $2:$3:$4$5"}, // packed
+	{regexp.MustCompile(`^(\d{8})[ t_-]?(\d\d)(\d\d)(z|[+-]\d{4})?$`), "$1 $2:$3$4"},
 	{regexp.MustCompile(`(\d) (\d\d?)\.(\d\d)\.(\d\d(?:[.,]\d+)?)( [ap]m)?$`), "$1 $2:$3:$4$5"}, // Oracle and DB2
 	{regexp.MustCompile(`(\d{4}|[./-]\d\d) (\d\d?)[.h](\d\d)$`), "$1 $2:$3"},
 	{regexp.MustCompile(`(:\d\d:\d\d):(\d{3})`), "$1.$2"}, // SQL Server
