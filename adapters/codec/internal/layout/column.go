@@ -17,6 +17,9 @@ var (
 	perPiece      = regexp.MustCompile(`\s*` + perPieceWords + `\.?\s*([()\[\]]| in |$)`)
 )
 
+// leadingUnits are those that may begin a heading, as in "Hours on machine 1".
+const leadingUnits values.WordList = " hours hrs minutes mins seconds secs stunden minuten sekunden heures horas minutos "
+
 // Column is one heading, taken apart.
 type Column struct {
 	Index   int
@@ -43,6 +46,9 @@ func columnOf(index int, heading string) Column {
 	} else if m := trailingUnit.FindStringSubmatch(text); m != nil && values.Unit(m[2]) != 0 {
 		c.text = m[1]
 		c.setRemark(m[2])
+	} else if first, rest, _ := strings.Cut(text, " "); rest != "" && leadingUnits.Has(first) {
+		c.text = rest
+		c.setRemark(first)
 	}
 	c.name = values.Normalise(c.text)
 	return c

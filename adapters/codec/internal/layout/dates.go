@@ -81,6 +81,9 @@ func (c *dateColumn) sort() {
 			*v = Value{}
 		}
 		if _, number, ok := c.number(r); ok && number != 0 {
+			if number > 1e7 && strings.Contains(v.Text, "E+") {
+				c.failOn(r, c.name, "%q may be a date that a spreadsheet has rounded; export the file again, and do not save it from a spreadsheet", v.Text)
+			}
 			c.numbers = append(c.numbers, r)
 		} else if !ok && !c.spelled && !values.IsBlank(v.Text) {
 			c.spelled = !values.IsDuration(v.Text)
@@ -110,11 +113,23 @@ func (c *dateColumn) readNumbers() {
 		return !slices.ContainsFunc(c.numbers, func(r *Record) bool { _, number, _ := c.number(r); return !test(number) })
 	}
 	days := func(before, after int) bool {
-		return all(func(number float64) bool { return c.near(values.SerialDate(number, c.Epoch1904), before, after) })
+		return all(func(number float64) bool {
+			return c.near(values.SerialDate(number, c.Epoch1904), before, after) || c.isNoDay(number)
+		})
 	}
 	first, inSeconds := c.numbers[0], c.options.Unit == engine.Second
+	soon := slices.IndexFunc(c.numbers, func(r *Record) bool {
+		_, number, _ := c.number(r)
+		return c.near(values.SerialDate(number, c.Epoch1904), 90, 365)
+	})
+	if soon >= 0 {
+		first = c.numbers[soon]
+	}
 	asDate := func(r *Record) string {
 		_, number, _ := c.number(r)
+		if c.isNoDay(number) {
+			return ""
+		}
 		return values.WallText(values.SerialDate(number, c.Epoch1904), number != float64(int64(number)))
 	}
 	switch year := float64(c.Now.Year()); {
@@ -126,10 +141,10 @@ func (c *dateColumn) readNumbers() {
 			}
 			return r.Get(c.name)
 		})
-	case own.Stated && own.Unit != engine.Day:
-	case cmp.Or(c.Order, c.UsualOrder) == values.Serial && days(40*365, 40*365), c.saysDate() && !inSeconds && days(2*365, 5*365):
+	case own.Stated && own.Unit != engine.Day, !c.spelled && all(c.isNoDay) && all(func(number float64) bool { return number < 1e6 }):
+	case cmp.Or(c.Order, c.UsualOrder) == values.Serial && days(40*365, 40*365), c.saysDate() && !inSeconds && (days(2*365, 5*365) || soon >= 0 && days(10*365, 10*365)):
 		c.respell("a date as a spreadsheet counts days", asDate)
-	case days(90, 365) && !inSeconds:
+	case soon >= 0 && days(10*365, 10*365) && !inSeconds:
 		c.failOn(first, c.name, "%q is ambiguous: it may be a duration, or %s as a spreadsheet counts days; give --dates serial if it is a date, or else put its unit in the heading", first.Get(c.name), asDate(first))
 	case days(10*365, 10*365):
 		c.Guess("%q in column %q is read as a duration from time zero; if it is %s as a spreadsheet counts days, give --dates serial", first.Get(c.name), own.Heading, asDate(first))
@@ -140,6 +155,11 @@ func (c *dateColumn) readNumbers() {
 	case c.spelled || c.saysDate() && own.Unit == 0 && !all(func(number float64) bool { return number < 10_000 }):
 		c.Guess("%q in column %q is read as a duration from time zero, and not as a date", first.Get(c.name), own.Heading)
 	}
+}
+
+// isNoDay reports whether a number is a mark for no date, as a spreadsheet counts days.
+func (c *dateColumn) isNoDay(number float64) bool {
+	return (number == 1 || number == 2 || number > 50_000 && number < 3e6) && values.IsNoDate(values.WallText(values.SerialDate(number, c.Epoch1904), false))
 }
 
 // readPacked reads numbers such as 20270111, or refuses them if they may be that. It reports whether it has done either.
@@ -186,7 +206,7 @@ func (c *dateColumn) readPacked() bool {
 
 func (c *dateColumn) respell(what string, date func(*Record) string) {
 	first := c.numbers[0]
-	c.Guess("%q in column %q is read as %s, which is %s", first.Get(c.name), c.Columns[c.name].Heading, what, date(first))
+	c.Guess("%q in column %q is read as %s, which is %s", first.Get(c.name), c.Columns[c.name].Heading, what, cmp.Or(date(first), "no date"))
 	for _, r := range c.numbers {
 		*r.At(c.name) = Value{Cell: grid.Cell{Text: date(r), Kind: grid.Date}}
 	}

@@ -87,7 +87,7 @@ var jobSynonyms = map[string]string{
 	"release": "earlieststartdate earlieststarttime notbefore startafter availabledate availableat materialavailable readydate readyat freigabedatum freigabetermin " +
 		"frühesterstart frühesterbeginn verfügbarab disponible débutauplustôt datededisponibilité fechadeliberación",
 	"due": "dueon datedue datedeadline deadlinedate requireddate daterequired requiredby needby needbydate needdate promiseddate promisedate requesteddeliverydate requesteddate reqduedate " +
-		"basicfinishdate basicfinish basicfindate bascfin basfinish gltrp eckendtermin eckende endtermin fälligkeit fälligkeitsdatum fälligam lieferdatum wunschtermin " +
+		"basicfinishdate basicfinish basicfindate basicfin bascfin basfinish gltrp eckendtermin eckende endtermin fälligkeit fälligkeitsdatum fälligam lieferdatum wunschtermin " +
 		"échéance echeance datedéchéance délai datelimite datedelivraison fechadeentrega fechaentrega fechalímite entrega vencimiento scadenza datadiconsegna dataconsegna consegna " +
 		"prazo leverdatum termín terminrealizacji срок срокисполнения 交期 交货期 交货日期 納期 납기",
 	"product": productSynonyms,
@@ -125,7 +125,7 @@ func operationsOf(whole *Form) *Form {
 	f.synonyms["machine"] = "workcenter workcentre workcenterno workcentreno workcenterid workcentercode workcentername workctr wrkctrid wc machine machineno machineid machinename machinecenter " +
 		"resource resourceid resourceno resourcegroup workstation station equipment arbpl arbeitsplatz arbeitsplatznr arbplatz maschine ressource postedecharge postedetravail poste " +
 		"centrodetrabajo puestodetrabajo máquina maquina macchina centrodilavoro werkplek maszyna stanowisko pracoviště stroj станок рабочийцентр 工作中心 设备 設備 機械"
-	f.synonyms["duration"] = "duration expectedduration durationexpected plannedduration processingtime processtime operationtime optime machinetime plannedtime standardtime stdtime " +
+	f.synonyms["duration"] = "duration expectedduration durationexpected plannedduration processingtime processtime operationtime optime machinetime plannedtime standardtime stdtime standardvalue stdvalue vorgabewert " +
 		"runtime run runhours estimatedhours esthours plannedhours time dauer bearbeitungszeit bearbeitungsdauer bearbeiten vorgabezeit maschinenzeit sollzeit planzeit laufzeit zeit " +
 		"durée duréeprévue temps duración duracion tiempo durata duração tempo duur tijd czas čas doba длительность время 工时 时间 時間 minutes minuten mins min hours hrs stunden seconds"
 	f.synonyms["cycle"] = "cycle cycletime piecetime unittime takt taktzeit zykluszeit stückzeit einzelzeit te tempsdecycle tempsunitaire tiempodeciclo tempociclo"

@@ -29,6 +29,7 @@ type Header struct {
 	above   []grid.Row
 	below   []grid.Row // the first few
 	guesses []string   // the fields whose headings are not the usual ones
+	weak    bool       // only the lack of other numbers makes its columns the times
 	twice   string     // the heading of a field that has two columns
 	doubt   string     // why the headings have more than one reading
 }
@@ -149,6 +150,7 @@ func (h *Header) match(options *Options) {
 		}
 	}
 	h.matchMachines([2][]string{})
+	h.matchLastTimes(options)
 	h.matchClocks()
 	h.checkRunTimes()
 }

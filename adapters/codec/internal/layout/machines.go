@@ -7,6 +7,7 @@ import (
 	"strings"
 	"unicode"
 
+	"example.com/tandem/adapters/codec/internal/grid"
 	"example.com/tandem/adapters/codec/internal/values"
 )
 
@@ -179,5 +180,41 @@ func (h *Header) assign(machine int, group machineGroup) {
 				taken[name] = m.Heading
 			}
 		}
+	}
+}
+
+// matchLastTimes finds times under headings that say nothing of them, such as "Saw" and "Drill". It needs exactly as many columns of
+// numbers as times are missing, and a unit for them: in the heading, in the next column or row, in the title or in the options.
+func (h *Header) matchLastTimes(options *Options) {
+	names := []string{"p1", "p2"}
+	if h.joinsTo != nil && h.Has("operation", "machine") && !h.Has("duration", "cycle") {
+		names = []string{"duration"}
+	} else if h.Form != Jobs || h.hasTimes() || h.Has("product") || h.doubt != "" {
+		return
+	}
+	if !h.Has("id") || len(h.below) == 0 {
+		return
+	}
+	var title string
+	for _, row := range h.above {
+		title += strings.Join(row.Texts(), " ") + "\n"
+	}
+	var numbers, timed []Column
+	for _, c := range h.all {
+		m := parseMachineHeading(c)
+		if h.uses(c.Index) || m.excluded || m.kind != "p" || m.key == "" && len(names) > 1 || !strings.ContainsFunc(c.name, unicode.IsLetter) ||
+			!slices.ContainsFunc(h.below, func(row grid.Row) bool { return values.IsDuration(row.At(c.Index).Text) }) {
+			continue
+		}
+		if numbers = append(numbers, c); c.Stated || unitCell(h.below[0].At(c.Index).Text).Stated || unitCell(h.below[0].At(c.Index+1).Text).Stated {
+			timed = append(timed, c)
+		}
+	}
+	if len(names) > 1 && len(numbers) == 2 && (len(timed) > 0 && !timed[0].Stated || len(timed) == 0 && (options.Unit != 0 || unitNamedIn(title) != 0)) {
+		timed = numbers
+	}
+	for i := 0; i < len(names) && len(timed) == len(names); i++ {
+		h.guess(names[i], timed[i])
+		h.weak = true
 	}
 }

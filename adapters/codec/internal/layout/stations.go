@@ -168,7 +168,7 @@ func (t *Table) orderStations(stations []string, routings []*routing, numbered b
 	}
 	byNumber := first.place > 0 && second.place > 0 && first.place != second.place && strings.TrimRight(first.key, "0123456789abcdef") == strings.TrimRight(second.key, "0123456789abcdef")
 	switch swapped := backward > forward; {
-	case numbered && forward+backward > 0:
+	case numbered && forward+backward > 0 && (!byNumber || first.place+second.place != 3 || !first.plain):
 		if why = "the numbers of the operations"; swapped {
 			a, b = b, a
 		}

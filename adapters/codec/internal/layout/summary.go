@@ -26,6 +26,7 @@ const (
 
 var (
 	groupLabel = regexp.MustCompile(`(?i)^\S.*\s\((\d{1,5})(?: (?:items?|records?|rows?|orders?|jobs?))?\)$`)
+	period     = regexp.MustCompile(`(?i)^(?:(?:kw|cw|wk|w|sem) ?\d\d?(?:\W\d{2,4})?|\pL{3}\.? \d{4}|\d{4}-(?:w?\d\d|\d\d-\d\d)|\d\d?[./]\d\d?[./]\d{2,4}|\d\d? \pL{3} \d{4})$`)
 	// footer matches the count of rows that a database client prints, and a page number.
 	footer = regexp.MustCompile(`(?i)^\(?\d+ (?:rows?|row\(s\)|records?|zeilen?|datensätze|lignes?|filas?)\b|^(?:page|seite) \d+ ?(?:of|von|/) ?\d+$`)
 )
@@ -39,6 +40,9 @@ func isCode(id string) bool {
 	}
 	return !strings.ContainsAny(id, " :") || !slices.ContainsFunc(headingWords(id), func(word string) bool { return utf8.RuneCountInString(word) > 3 && !unicode.IsDigit(rune(word[0])) })
 }
+
+// isPeriod reports whether a code may be a week, a month or a day by which items are grouped, as "KW 2" and 2027-01-11 may.
+func isPeriod(code string) bool { return period.MatchString(code) }
 
 // labelKind is what a row's label suggests.
 type labelKind uint8
@@ -67,10 +71,11 @@ func (r *summaryRow) hasTimes() bool {
 // summaries finds the rows that are no items: totals and statistics, the headings of groups, and footnotes.
 type summaries struct {
 	*Table
-	rows  []summaryRow
-	coded bool        // most items have codes for ids
-	items []int       // the rows that surely are items
-	sums  [][]float64 // of the times of the first n items
+	rows   []summaryRow
+	coded  bool        // most items have codes for ids
+	closed int         // the row of totals after which no such item follows, or 0
+	items  []int       // the rows that surely are items
+	sums   [][]float64 // of the times of the first n items
 }
 
 func (t *Table) withoutSummaries(rows []grid.Row) (kept []grid.Row) {
@@ -82,7 +87,7 @@ func (t *Table) withoutSummaries(rows []grid.Row) (kept []grid.Row) {
 	// One heading that sums up several rows shows that the others do too, even those with a single row.
 	var headed, footed bool
 	for i := range s.rows {
-		if s.rows[i].kind == wordLabel {
+		if kind := s.rows[i].kind; kind == wordLabel || kind == noLabel {
 			before, after := s.runs(i)
 			headed, footed = headed || after[1]-after[0] > 1 && s.isSum(i, after), footed || before[1]-before[0] > 1 && s.isSum(i, before)
 		}
@@ -111,7 +116,7 @@ func (s *summaries) text(row grid.Row, name string) string {
 
 // label sorts the rows by their labels, and reports whether any may be a summary.
 func (s *summaries) label(rows []grid.Row) (found bool) {
-	codes, words := 0, 0
+	codes, words, periods := 0, 0, 0
 	for i, row := range rows {
 		id, r := s.text(row, "id"), &s.rows[i]
 		r.label = id
@@ -142,7 +147,9 @@ func (s *summaries) label(rows []grid.Row) (found bool) {
 		switch {
 		case r.kind > wordLabel || id == "":
 		case isCode(id):
-			codes++
+			if codes++; isPeriod(id) {
+				periods++
+			}
 		case row.Filled() > 1:
 			words++
 		}
@@ -151,6 +158,8 @@ func (s *summaries) label(rows []grid.Row) (found bool) {
 	for i := range s.rows {
 		if r := &s.rows[i]; r.kind == wordLabel && !s.coded && rows[i].Filled() > 2 {
 			r.kind = itemLabel
+		} else if r.kind == itemLabel && s.coded && s.joinsTo == nil && periods > 0 && 2*periods <= codes && isPeriod(r.label) {
+			r.kind = wordLabel
 		}
 		found = found || s.rows[i].kind != itemLabel
 	}
@@ -169,12 +178,12 @@ func kindOf(label string) labelKind {
 	}
 	words := strings.FieldsFunc(label, func(r rune) bool { return unicode.IsSpace(r) || r == ':' })
 	for _, word := range slices.Concat(words[:min(1, len(words))], words[max(0, len(words)-1):]) {
-		if word = values.Normalise(word); totalWords.Has(word) || statisticWords.Has(word) || values.WordList(" ergebnis result count anzahl ").Has(word) {
+		if word = values.Normalise(word); totalWords.Has(word) || statisticWords.Has(word) || values.WordList(" ergebnis result count anzahl mean minimum maximum ").Has(word) {
 			return likelyTotal
 		}
 	}
 	switch {
-	case strings.HasPrefix(label, "* ") || strings.HasPrefix(label, "** "):
+	case strings.HasPrefix(name, "numberof") || strings.HasPrefix(label, "* ") || strings.HasPrefix(label, "** "):
 		return likelyTotal
 	case groupLabel.MatchString(label) && !isCode(label[:strings.LastIndexByte(label, '(')-1]):
 		return countedLabel
@@ -203,7 +212,9 @@ func (s *summaries) addUp(rows []grid.Row) {
 			}
 		}
 		if r.kind == itemLabel {
-			s.items, s.sums = append(s.items, i), append(s.sums, sum)
+			s.items, s.sums, s.closed = append(s.items, i), append(s.sums, sum), 0
+		} else if r.kind == sureTotal && s.closed == 0 && s.isSum(i, [2]int{0, len(s.items)}) {
+			s.closed = i
 		}
 	}
 }
@@ -287,7 +298,7 @@ func (s *summaries) judge(i int, row grid.Row, headed, footed bool) string {
 		}
 	case noLabel:
 		switch {
-		case s.isSum(i, before) || s.isSum(i, whole) || s.isSum(i, after) && after[1]-after[0] > 1:
+		case s.isSum(i, before) || s.isSum(i, whole) || headed && s.isSum(i, after):
 			return "the totals"
 		case isText && !slices.ContainsFunc(row.Cells, func(c grid.Cell) bool { return c.Fault() != nil }):
 			return "the text"
@@ -298,6 +309,8 @@ func (s *summaries) judge(i int, row grid.Row, headed, footed bool) string {
 		switch {
 		case footer.MatchString(r.label) && row.Filled() == 1, isText && s.Noun == "job" && (s.coded || isSentence) && (row.Filled() <= 2 || isSentence):
 			return "the text"
+		case s.coded && s.closed > 0 && i > s.closed:
+			return "the summary"
 		case s.coded && headed && s.isSum(i, after):
 			return "the heading"
 		case s.coded && (footed && s.isSum(i, before) || len(s.items) > 1 && s.isSum(i, whole)):

@@ -2,7 +2,6 @@ package layout
 
 import (
 	"slices"
-	"strings"
 
 	"example.com/tandem/adapters/codec/internal/grid"
 	"example.com/tandem/adapters/codec/internal/values"
@@ -24,9 +23,9 @@ func (t *Table) turn(sheet *grid.Sheet, form *Form) (rows []grid.Row) {
 		return nil
 	case found == nil:
 		return nil
-	case !asked && t.Complete() && t.hasTimes():
+	case !asked && t.Complete() && t.hasTimes() && !t.weak:
 		// Jobs may be called P1 and P2, and so may the machines.
-		if strings.Contains(found.Columns["p1"].name, "ma") && len(found.Columns) == len(found.all) {
+		if machineTitle.MatchString(found.Columns["p1"].Heading) && machineTitle.MatchString(found.Columns["p2"].Heading) {
 			t.at = t.Line
 			t.fail("the file is ambiguous: each row or each column may be a %s; say which with --layout rows or --layout columns", form.Noun)
 		}
@@ -70,7 +69,7 @@ func findTurned(sheet *grid.Sheet, form *Form, options *Options) *turnedHeader {
 				h.Columns["id"] = Column{Heading: "#1"}
 				h.all = slices.DeleteFunc(h.all, func(c Column) bool { return c.Index == 0 })
 			}
-			if h.Complete() && h.Line <= 3 && (h.hasTimes() || h.Has("product") && h.Has("quantity")) {
+			if h.Complete() && h.Line <= 3 && (!h.weak || options.Shape == Columns) && (h.hasTimes() || h.Has("product") && h.Has("quantity")) {
 				h.Delimiter = delimiter
 				return &turnedHeader{h, top[:first], top[first].Line}
 			}

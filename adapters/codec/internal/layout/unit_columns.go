@@ -85,6 +85,9 @@ func (t *Table) asUnitColumn(c Column, rows []grid.Row) (unitColumn, bool) {
 		t.noteQuantityUnits(c, seen)
 		return unitColumn{}, false
 	}
+	if saysUnit && certain == "" && other != "" && !values.IsPieces(other) && slices.Contains(t.Lengths, t.fieldAt(c.Index-1)) && !t.Columns[t.fieldAt(c.Index-1)].Stated {
+		t.notePassedOver(fmt.Sprintf("column %q", c.Heading), other, plainUnitAdvice)
+	}
 	if !saysUnit {
 		words = nil
 		if c.Heading != "" && t.fieldAt(c.Index-1) == "" || !slices.Contains(t.Lengths, t.fieldAt(c.Index-1)) {
