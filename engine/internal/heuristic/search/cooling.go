@@ -11,19 +11,20 @@ type cooling struct {
 	run                *anytime.Run
 	work, spent        int64 // spent and used are the run's when the round began
 	used               float64
+	finish             float64 // the share of the run by which cooling ends
 	startHeat, endHeat float64
 }
 
 func newCooling(run *anytime.Run, work int64, startHeat, endHeat float64) cooling {
-	return cooling{run, work, run.Spent(), run.Used(), startHeat, min(startHeat, endHeat)}
+	const finish = 0.98 // leaves time for the crossover
+	return cooling{run, max(1, work), run.Spent(), run.Used(), finish, startHeat, min(startHeat, endHeat)}
 }
 
 // done is the share of the round that is over.
 func (c *cooling) done() float64 {
-	const finish = 0.98 // the share of the run by which cooling ends, which leaves time for the crossover
 	done := float64(c.run.Spent()-c.spent) / float64(c.work)
-	if c.used < finish {
-		done = max(done, (c.run.Used()-c.used)/(finish-c.used))
+	if c.used < c.finish {
+		done = max(done, (c.run.Used()-c.used)/(c.finish-c.used))
 	}
 	return done
 }

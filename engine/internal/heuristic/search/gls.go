@@ -53,6 +53,9 @@ func Improve(in *shop.Instance, run *anytime.Run) {
 	const descent, descentHeat, firstRound, growth = 150, 1e-3, 1000, 8
 	a, n, began := newAnnealer(in, run), int64(len(in.Jobs)), run.Used()
 	a.annealAndCross(a.sweep, descent*n, descentHeat)
+	if a.tuning == &calendarTuning {
+		improveSoftly(in, run, began, func(sequence []int, work int64) { a.annealAndCrossFrom(sequence, a.sweep, work, softEndHeat) })
+	}
 	for each := int64(firstRound); !run.Over(); each = min(growth*each, a.tuning.longest) {
 		work, left := float64(each*n), workLeft(run, began)
 		if left < 3*work {
@@ -68,6 +71,11 @@ func Improve(in *shop.Instance, run *anytime.Run) {
 // annealAndCross anneals the incumbent, and crosses the result with whatever is the incumbent by then.
 func (a *annealer) annealAndCross(sweep func(heat float64) bool, work int64, startHeat float64) {
 	sequence, _ := a.run.Best()
+	a.annealAndCrossFrom(sequence, sweep, work, startHeat)
+}
+
+// annealAndCrossFrom is annealAndCross from a given sequence.
+func (a *annealer) annealAndCrossFrom(sequence []int, sweep func(heat float64) bool, work int64, startHeat float64) {
 	a.anneal(sequence, sweep, work, startHeat)
 	a.run.Offer(a.best, a.least, Name)
 	sequence, _ = a.run.Best()

@@ -24,15 +24,16 @@ type linePhase struct {
 	estimateError float64 // the error allowed in an estimate, as a share of what a delay by one operation costs
 }
 
+var lastPhase = linePhase{0.9, lineHorizon, 8, 0.25}
+
 // linePhases look ever closer, since how later jobs fit around stops matters only once those jobs have settled.
 // A short sequence is cheap to time, so it is judged closely throughout. The last phase starts from the round's best.
 func linePhases(jobs int) []linePhase {
 	const short = 48
-	last := linePhase{0.9, lineHorizon, 8, 0.25}
 	if jobs <= short {
-		return []linePhase{{0, last.ahead, last.unscreened, last.estimateError}, last}
+		return []linePhase{{0, lastPhase.ahead, lastPhase.unscreened, lastPhase.estimateError}, lastPhase}
 	}
-	return []linePhase{{0, 8, 2, 0.08}, {0.7, 35, 2, 0.08}, last}
+	return []linePhase{{0, 8, 2, 0.08}, {0.7, 35, 2, 0.08}, lastPhase}
 }
 
 // lineAnnealer is annealer for an instance with a shop.Line.
@@ -65,6 +66,7 @@ func improveOnLine(in *shop.Instance, run *anytime.Run) {
 	a, n, began := newLineAnnealer(in, run), int64(len(in.Jobs)), run.Used()
 	longest := min(max(n*n*n/3, 8000), 1_000_000)
 	a.anneal(descent*n, descentHeat)
+	improveSoftly(in, run, began, a.finish)
 	for each, repeats := int64(firstRound), 0; !run.Over(); each = min(growth*each, longest) {
 		work, left := float64(each*n), workLeft(run, began)
 		heat := lineStartHeat * float64(int(1)<<(repeats%heats))
@@ -81,9 +83,17 @@ func improveOnLine(in *shop.Instance, run *anytime.Run) {
 // anneal sweeps over the incumbent at a falling temperature, and offers the best sequence that it meets.
 func (a *lineAnnealer) anneal(work int64, startHeat float64) {
 	sequence, _ := a.run.Best()
+	a.annealFrom(sequence, linePhases(a.size()), work, startHeat)
+}
+
+// finish anneals a good sequence at the lowest temperature, with the last phase alone.
+func (a *lineAnnealer) finish(sequence []int, work int64) {
+	a.annealFrom(sequence, []linePhase{lastPhase}, work, lineEndHeat)
+}
+
+func (a *lineAnnealer) annealFrom(sequence []int, phases []linePhase, work int64, startHeat float64) {
 	a.load(sequence)
 	a.evaluateAll()
-	phases := linePhases(a.size())
 	a.least, a.phase = shop.Infinite, phases[0]
 	later := phases[1:]
 	c := newCooling(a.run, work, startHeat, lineEndHeat)

@@ -2,8 +2,11 @@ package search
 
 import "example.com/tandem/engine/internal/shop"
 
-// dates are a job's release and due date in machine 2's working time.
-type dates struct{ release, due shop.Time }
+// workedJob is a job with its release and due date in machine 2's working time.
+type workedJob struct {
+	shop.Passage
+	due shop.Time
+}
 
 // estimate approximates the change in cost of a move, in a fraction of the time that timing it takes. It counts in
 // working time, and so meets no stop. It times the first job of each block after its new neighbour, and shifts the
@@ -23,14 +26,14 @@ func (t *lineTimeline) estimate(m move) float64 {
 		}
 		for i := b.from; i < b.to; i++ {
 			link := t.links[i]
-			job, dates := &t.in.Jobs[link.Job], &t.dates[link.Job]
+			job, worked := &t.in.Jobs[link.Job], &t.workedJobs[link.Job]
 			if i > b.from {
 				change1, _ := link.Changeovers()
-				idle := dates.release - t.worked[i].Free1 - change1
+				idle := worked.Release - t.worked[i].Free1 - change1
 				left := max(later1, idle) - max(0, idle)
 				later1, later2 = left, later2+left-later1
 			}
-			late := t.worked[i+1].Free2 - dates.due
+			late := t.worked[i+1].Free2 - worked.due
 			cost += job.Flow*shop.Cost(later2) + job.Late*shop.Cost(max(0, late+later2)-max(0, late))
 		}
 		state, mounted = shop.State{Free1: t.worked[b.to].Free1 + later1, Free2: t.worked[b.to].Free2 + later2}, t.entries[b.to].Mounted
@@ -45,22 +48,13 @@ func (t *lineTimeline) estimate(m move) float64 {
 
 // shiftOf is how much later the job at a position frees each machine if it follows another state, in working time.
 func (t *lineTimeline) shiftOf(at int, state shop.State, mounted [2]shop.Product) (later1, later2 shop.Time) {
-	line, link := t.in.Line, t.links[at]
-	job, own, release := &t.in.Jobs[link.Job], &line.Jobs[link.Job], t.dates[link.Job].release
-	longestWait := own.MaxWait
-	if line.Places == 0 {
-		longestWait = 0
-	}
-	step := func(s shop.State, change1, change2 shop.Time) (leaves1, start2 shop.Time) {
-		end1 := max(s.Free1+change1, release) + job.P1
-		start2 = max(end1+own.MinWait, s.Free2+change2)
-		return max(end1, start2-longestWait), start2
-	}
+	line, link, before := t.in.Line, t.links[at], t.worked[at]
+	job := &t.workedJobs[link.Job]
 	change1, change2 := link.Changeovers()
-	old1, old2 := step(t.worked[at], change1, change2)
-	change1, change2 = line.Changeovers.Lengths(mounted, own.Kind)
-	new1, new2 := step(state, change1, change2)
-	return new1 - old1, new2 - old2
+	old := job.Step(shop.State{Free1: before.Free1 + change1, Free2: before.Free2 + change2}, 0)
+	change1, change2 = line.Changeovers.Lengths(mounted, line.Jobs[link.Job].Kind)
+	moved := job.Step(shop.State{Free1: state.Free1 + change1, Free2: state.Free2 + change2}, 0)
+	return moved.Free1 - old.Free1, moved.Free2 - old.Free2
 }
 
 // stretch is the real time for each unit of machine 2's working time, between two positions.

@@ -4,15 +4,15 @@ import "example.com/tandem/engine/internal/shop"
 
 // lineTimeline is a sequence on a shop.Line, which is timed only as far as moves need it.
 type lineTimeline struct {
-	in       *shop.Instance
-	clocks   [2]*shop.WorkClock
-	families []int32 // by product
-	dates    []dates // by job
-	links    []shop.Link
-	groups   [2]groups         // by product, and by family
-	entries  []shop.LineTotals // one before each position, and one after the last; Mounted is always current
-	worked   []shop.State      // the entries' times, both in machine 2's working time
-	slopes   []lineSlope       // by position, as of the last evaluateAll
+	in         *shop.Instance
+	clocks     [2]*shop.WorkClock
+	families   []int32 // by product
+	workedJobs []workedJob
+	links      []shop.Link
+	groups     [2]groups         // by product, and by family
+	entries    []shop.LineTotals // one before each position, and one after the last; Mounted is always current
+	worked     []shop.State      // the entries' times, both in machine 2's working time
+	slopes     []lineSlope       // by position, as of the last evaluateAll
 	// gates is by position, and so is starts, which holds the starts on machine 2. In a limited buffer, starts is the
 	// part of gates from lag on. In any other, lag and every gate are zero.
 	gates, trialGates   []shop.Time
@@ -48,7 +48,7 @@ func newLineTimeline(in *shop.Instance) *lineTimeline {
 	n, line := len(in.Jobs), in.Line
 	t := &lineTimeline{
 		in: in, clocks: [2]*shop.WorkClock{shop.NewWorkClock(line.Pausing[0]), shop.NewWorkClock(line.Pausing[1])},
-		dates: make([]dates, n), links: make([]shop.Link, n), groups: [2]groups{make(groups, n), make(groups, n)},
+		workedJobs: make([]workedJob, n), links: make([]shop.Link, n), groups: [2]groups{make(groups, n), make(groups, n)},
 		entries: make([]shop.LineTotals, n+1), worked: make([]shop.State, n+1), slopes: make([]lineSlope, n+1),
 	}
 	t.families, t.steps = familiesOf(line)
@@ -63,7 +63,8 @@ func newLineTimeline(in *shop.Instance) *lineTimeline {
 	copy(t.gates, line.FirstGates)
 	t.entries[0].LineState, t.worked[0] = in.Walk().LineState, t.workedAt(in.Ready)
 	for j, job := range in.Jobs {
-		t.dates[j] = dates{t.clocks[1].Worked(job.Release), t.clocks[1].Worked(job.Due)}
+		t.workedJobs[j] = workedJob{in.Passage(j), t.clocks[1].Worked(job.Due)}
+		t.workedJobs[j].Release = t.clocks[1].Worked(job.Release)
 		t.operation += float64(job.P1+job.P2+line.Jobs[j].MinWait) / float64(2*n)
 	}
 	t.operation = max(t.operation, float64(line.Changeovers.Longest)/2)
