@@ -17,15 +17,15 @@ const (
 	searchShare      = 8
 	strongShare      = 24 // for a prover that also finds better sequences than the search
 	likelyShare      = 8  // for one that is likely to end in a proof
-	campaignShare    = 7  // for the campaign relaxation, whose rounds are slow
+	campaignShare    = 4  // for the campaign relaxation, whose rounds are slow
 	chainShare       = 7  // for the chain relaxation, which gives no bound until its multipliers are good
 	timeIndexedShare = 4  // for the time-indexed relaxation
 	boundShare       = 2  // for one that will only narrow the gap
 )
 
-// boundDelay is the Delay of a prover that only narrows the gap. The first moments gain the most for the search, and
-// the relaxations start from its sequence.
-const boundDelay = 2_000_000
+// searchFirst is the work that the search does before a Lagrangian bound starts. The first moments gain the most for
+// the search, and the relaxations start from its sequence.
+const searchFirst = 3_000_000
 
 // The work before the first bound of the chain relaxation: above slowChains a quicker bound goes first, and above
 // uselessChains the work is left to the search.
@@ -47,21 +47,21 @@ const (
 // run's memory equally.
 func provers(in *shop.Instance, run *anytime.Run) (tasks []anytime.Task) {
 	add := func(share int64, solve func(*shop.Instance, *anytime.Run)) {
-		task := anytime.Task{Share: share, Do: func(run *anytime.Run) { solve(in, run) }}
-		if share < likelyShare {
-			task.Delay = boundDelay
-		}
-		tasks = append(tasks, task)
+		tasks = append(tasks, anytime.Task{Share: share, Do: func(run *anytime.Run) { solve(in, run) }})
+	}
+	addLater := func(share int64, solve func(*shop.Instance, *anytime.Run)) {
+		add(share, solve)
+		tasks[len(tasks)-1].Delay = searchFirst * share / searchShare
 	}
 	switch n, noWait := len(in.Jobs), nowait.Scope.Takes(in); {
 	case in.Line != nil && n <= labelJobs:
 		add(likelyShare, labels.Solve)
 	case lagrange.CampaignsApply(in):
-		add(campaignShare, raiseWithCampaigns)
+		addLater(campaignShare, raiseWithCampaigns)
 	case in.Line != nil && lagrange.ChainsApply(in):
-		add(chainShare, raiseWithChains)
+		addLater(chainShare, raiseWithChains)
 	case in.Line != nil:
-		add(timeIndexedShare, raiseWithoutLine)
+		addLater(timeIndexedShare, raiseWithoutLine)
 	case noWait && n <= noWaitJobs:
 		add(strongShare, nowait.Solve)
 	case noWait:
@@ -81,11 +81,13 @@ func provers(in *shop.Instance, run *anytime.Run) (tasks []anytime.Task) {
 		switch {
 		case quick > cost-cost/16:
 		case lagrange.ChainsApply(in):
-			add(chainShare, chainsThenLabels)
+			addLater(chainShare, chainsThenLabels)
 		case n <= labelBoundJobs:
-			add(timeIndexedShare, labels.Solve)
+			add(boundShare, labels.Solve)
+		case in.HasStops():
+			addLater(timeIndexedShare, raiseTimeIndexed)
 		default:
-			add(timeIndexedShare, raiseTimeIndexed)
+			add(boundShare, raiseTimeIndexed)
 		}
 	}
 	for i := range tasks {

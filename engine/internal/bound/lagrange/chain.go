@@ -88,7 +88,7 @@ func leastChain(l grid, multipliers []float64, memory int64, run *anytime.Run, r
 				}
 			}
 		}
-		if !run.Spend(work + b.cells*(len(l.links)+2*len(l.classes))/2) {
+		if !run.Spend(work + b.cells*(len(l.links)+len(l.classes)+len(b.contenders))/2) {
 			return 0, false
 		}
 	}

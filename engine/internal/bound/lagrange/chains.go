@@ -98,7 +98,7 @@ func RaiseChains(in *shop.Instance, run *anytime.Run) {
 func (c *Chains) FirstWork() int64 { return 5 * c.proofWork(stages[firstProof].proofHalvings) }
 
 func (c *Chains) proofWork(halvings int) int64 {
-	return int64(c.gridOf(halvings).cells) * int64(len(c.links)/2+3*len(c.classes))
+	return int64(c.gridOf(halvings).cells) * int64(len(c.links)/2+3*len(c.classes)+len(c.members)/16)
 }
 
 // Raise improves the multipliers up to the next proof, and raises the run's bound. It reports whether to go on.
@@ -131,7 +131,9 @@ func (c *Chains) gridOf(halvings int) grid {
 // fits reports whether the smooth form's tables fit the memory, beside those of the stage before, which stay for a
 // while.
 func (c *Chains) fits(halvings int) bool {
-	return int64(c.gridOf(halvings).cells+blockCells)*int64(c.columns())*softChainBytes*3/2 <= c.memory
+	const contenderBytes = 8 // for each member and block, since all may contend
+	cells := int64(c.gridOf(halvings).cells + blockCells)
+	return (cells*int64(c.columns())*softChainBytes+cells/blockCells*int64(len(c.members))*contenderBytes)*3/2 <= c.memory
 }
 
 // optimise takes a stage's steps, on the grid of the stage before if its own does not fit.

@@ -88,6 +88,7 @@ func (s *softChains) dualValue(multipliers, gradient []float64, run *anytime.Run
 	for i := len(s.blocks) - 1; i >= 0; i-- {
 		b := &s.blocks[i]
 		work := s.shortlist(b, multipliers, s.reach)
+		work += b.cells * len(b.contenders) / 2
 		for cell := b.first + b.cells - 1; cell >= b.first; cell-- {
 			work += s.solveCell(b, cell, multipliers)
 		}
@@ -152,7 +153,7 @@ func (s *softChains) solveCell(b *block, cell int, multipliers []float64) (work 
 		here[column] = s.min(later[column], now[column])
 		among[column+1] = s.min(among[column], here[column])
 	}
-	return work + 5*len(each)
+	return work + 4*len(each)
 }
 
 // listOptions gives two values for each product that may follow a handover: that of its classes for which machine 2
@@ -185,7 +186,7 @@ func (s *softChains) followCell(b *block, cell int, multipliers, runs []float64)
 		if toLater[column] += flow - taken; taken > leastFlow {
 			s.countRuns(b, cell, k, taken, multipliers, runs)
 			s.followOptions(cell, k, &each[k], taken)
-			work += 6 + 3*s.products
+			work += 5 + 3*s.products + len(b.of(k))
 		}
 	}
 	for k := range each {
