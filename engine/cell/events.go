@@ -9,7 +9,7 @@ type Event interface {
 }
 
 // These events are never refused, so their replies are empty.
-var _ = []Event{Delivered{}, StorageFault{}, Warning{}, (*Improvement)(nil)}
+var _ = []Event{Delivered{}, StorageFault{}, Warning{}, RecordNotice{}, (*Improvement)(nil)}
 
 // Job is a job as it was sent.
 type Job struct {

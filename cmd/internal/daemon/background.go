@@ -37,15 +37,16 @@ func (d *Daemon) answerInBackground(request codec.Request, answer func(cell.Repl
 		return
 	}
 	work := func() cell.Reply { return view.Snapshot.Quote(d.clock.Read(), request.Quote) }
-	if request.Suggest != nil {
+	switch {
+	case request.Suggest != nil:
 		work = d.suggestion(view.Snapshot, *request.Suggest)
-	} else if request.Stops != nil {
+	case request.Stops != nil:
 		work = func() cell.Reply { return view.Snapshot.Stops(d.clock.Read(), *request.Stops) }
-	} else if request.Overtime != nil {
+	case request.Overtime != nil:
 		work = func() cell.Reply { return view.Snapshot.QuoteOvertime(d.clock.Read(), *request.Overtime) }
-	} else if request.Page != nil {
+	case request.Page != nil:
 		work = func() cell.Reply { return d.background.paged.read(view.Snapshot, *request.Page) }
-	} else if request.History != nil || request.Report != nil {
+	case request.History != nil || request.Report != nil:
 		work = d.readHistory(request)
 	}
 	d.workers.Go(func() {

@@ -300,6 +300,23 @@ func TestCancellingAWindowLeavesThePastAsItWas(t *testing.T) {
 	s.expect("machine 1", minutes(s.report("").Machines[0]), "starved 150 maintenance 30")
 }
 
+func TestMaintenanceCountsForAsLongAsItReallyTakes(t *testing.T) {
+	s := newShop(t, func(*cell.Settings) {})
+	s.play(`06:00 window/add {"id": "oil", "machine": 1, "cron": "0 7,9 * * *", "duration": "30m", "confirm": true}`)
+	for _, done := range []string{"08:10", "09:10"} {
+		from := s.now
+		s.setClock(done)
+		for until := s.now; from < until; from = from.Add(5 * engine.Minute) {
+			s.now = from
+			s.step()
+		}
+		s.play(done + ` window/done {"id": "oil"}`)
+	}
+	s.setClock("10:00")
+	s.expect("the stops of machine 1", slices.DeleteFunc(s.report("").Stops, func(stop cell.StopTotal) bool { return stop.Machine == 2 }),
+		"[{1 starved no_jobs 3 9600} {1 maintenance oil 2 4800}]")
+}
+
 func TestIdlingAndSteadyProgressWriteNothing(t *testing.T) {
 	s := newShop(t, func(*cell.Settings) {})
 	s.step(cell.Link{Machine: 1})

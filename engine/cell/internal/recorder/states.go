@@ -35,7 +35,7 @@ type activity struct {
 
 // activityOf takes the code of the reason why the machine is not working, which is empty if it is.
 func activityOf(p *plant.Plant, number int, idleCode string) activity {
-	m := p.Machine(number)
+	m, holder := p.Machine(number), p.Holder(number, p.Now)
 	switch {
 	case m.Down():
 		return activity{state: down, reason: m.DownReason}
@@ -45,6 +45,8 @@ func activityOf(p *plant.Plant, number int, idleCode string) activity {
 		return activity{state: running, unstarted: m.Op.Number, orderedAt: m.Op.Since}
 	case m.Busy() && idleCode == "":
 		return activity{state: running}
+	case holder != nil && holder.Kind == model.Maintenance: // it may last longer than the calendar says
+		return activity{state: maintenance, reason: nameOf(holder.ID, &p.State)}
 	case idleCode == paused:
 		return activity{state: paused}
 	case number == 1 && !m.Busy() && p.Blocker() != nil:
@@ -64,6 +66,14 @@ func activityOf(p *plant.Plant, number int, idleCode string) activity {
 		return activity{state: blocked, reason: idleCode}
 	}
 	return activity{state: waiting, reason: idleCode}
+}
+
+// nameOf is a window's id, or for one stop of a rule the rule's, so that a report sums its stops together.
+func nameOf(id string, s *plant.State) string {
+	if w := s.Window(id); w != nil && w.Rule != "" {
+		return w.Rule
+	}
+	return id
 }
 
 // PassTime accounts for the time since the last step. Call it before the step's events, which may change the calendar.
@@ -135,7 +145,7 @@ func (r *Recorder) relabel(number int) {
 		case stop.Kind == model.Break && (!works || r.plant.OperationPausesFor(number, stop.Kind)):
 			state, reason = closed, stop.ID
 		case stop.Kind == model.Maintenance && !works && state != down && state != closed:
-			state, reason = maintenance, stop.ID
+			state, reason = maintenance, nameOf(stop.ID, &r.plant.State)
 		}
 	}
 	if state == down && stretch.State == down { // the reason often comes after the first report
