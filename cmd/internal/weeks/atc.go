@@ -86,7 +86,8 @@ func Tune(ctx context.Context, scenario Scenario, overtaking bool, weeks int) (T
 		for _, constant := range []*float64{&best.Change[0], &best.Change[1], &best.K[0], &best.K[1], &best.Backlog, &best.Steepness} {
 			for _, factor := range []float64{step, 1 / step} {
 				for err == nil {
-					old, tried := *constant, 0.0
+					var tried float64
+					old := *constant
 					*constant = math.Round(old*factor*100) / 100
 					if tried, err = cost(); tried >= least {
 						*constant = old
