@@ -11,6 +11,7 @@ import (
 
 type commands struct {
 	Weeks   weeksCommand   `cmd:"" help:"Simulate weeks of a cell under Tandem and under dispatch rules."`
+	Early   earlyCommand   `cmd:"" help:"Simulate weeks with maintenance by use, at its limit and early."`
 	Solve   solveCommand   `cmd:"" help:"Run one method on a problem set, a line for each case."`
 	Quality qualityCommand `cmd:"" help:"Measure plans, proofs and gaps beside their targets."`
 	Latency latencyCommand `cmd:"" help:"Time the real daemon through Mosquitto, and watch it idle."`

@@ -32,10 +32,14 @@ func (w *weeksCommand) Validate() error {
 	return nil
 }
 
-func (w *weeksCommand) Run(ctx context.Context) error {
-	// The cell makes much garbage and keeps little, so collecting it rarely saves time.
+// collectRarely saves time in a simulation, since the cell makes much garbage and keeps little.
+func collectRarely() {
 	debug.SetGCPercent(-1)
 	debug.SetMemoryLimit(256 << 20)
+}
+
+func (w *weeksCommand) Run(ctx context.Context) error {
+	collectRarely()
 	if w.Profile != "" {
 		file, err := os.Create(w.Profile)
 		if err != nil {

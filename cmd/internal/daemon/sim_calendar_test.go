@@ -84,6 +84,7 @@ type knownCalendar struct {
 	settings cell.Settings
 	windows  []cell.Window // fixed and recurring
 	skipped  map[string]bool
+	overtime []cell.AddOvertime
 	// knownSince is when each window was acknowledged.
 	knownSince map[string]cell.Instant
 	unbroken   bool // breaks count as maintenance
@@ -137,7 +138,9 @@ func (c *knownCalendar) meeting(kind engine.WindowKind, machine int, from, to ce
 		}
 	}
 	shut := func(id string, start, end cell.Instant) {
-		consider(cell.Window{ID: id, Kind: engine.Break, Duration: end.Sub(start)}, start)
+		for _, part := range c.shutParts(start, end) {
+			consider(cell.Window{ID: id, Kind: engine.Break, Duration: part[1].Sub(part[0])}, part[0])
+		}
 	}
 	for day := c.day(from) - 1; day <= c.day(to); day++ {
 		if c.settings.Hours != "" {

@@ -21,9 +21,12 @@ type told struct {
 
 // loseEvents is for a commit that is stored though it fails. The manual allows that its events never go out.
 func (j *judge) loseEvents() {
-	j.toldDown = [2]*bool{}
+	j.toldDown, j.services.unsure = [2]*bool{}, true
 	for _, book := range j.jobs {
 		book.told.unsure, book.eventsLost = true, true
+	}
+	for _, w := range j.promised {
+		w.fixedAt = 0
 	}
 }
 
@@ -45,6 +48,13 @@ func (j *judge) sawNotice(notice cell.Notice) {
 		}
 	case cell.NoticeMachineDown, cell.NoticeMachineUp:
 		j.toldDown[notice.Machine-1] = new(notice.Kind == cell.NoticeMachineDown)
+	case cell.NoticeWindowCovered, cell.NoticeWindowMissed:
+		// A movable stop is placed again, or is overdue.
+		for _, w := range j.promised {
+			if w.ID == notice.Window {
+				w.fixedAt, w.lost = 0, true
+			}
+		}
 	case cell.NoticeLateStart:
 		j.orders[notice.Order].toldLate = true
 	case cell.NoticeNoWaitBroken, cell.NoticeMaxWaitPassed:

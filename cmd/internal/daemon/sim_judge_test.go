@@ -63,6 +63,7 @@ type judge struct {
 	latest   [2]*orderBook
 	lastWork [2]*orderBook // the latest that was no changeover
 	promised []*windowBook
+	services services
 
 	reopening []*jobBook // asked for, and not yet seen in the plan
 	heard     [2]heard
@@ -108,6 +109,7 @@ type orderBook struct {
 type windowBook struct {
 	cell.Window
 	fixedAt cell.Instant
+	lost    bool // an event has said that it could not take place
 	rounds  int
 	jobs    int
 	running engine.Time
@@ -115,6 +117,7 @@ type windowBook struct {
 
 func newJudge(s *simulation) *judge {
 	j := &judge{s: s, calendar: knownCalendar{plantClock: s.local, settings: s.settings, skipped: map[string]bool{}, knownSince: map[string]cell.Instant{}}, jobs: map[string]*jobBook{}, orders: map[uint64]*orderBook{}}
+	j.services.hadChance = map[string]cell.Instant{}
 	for _, w := range s.settings.Windows {
 		if w.Latest == 0 || w.Latest > s.now {
 			j.addWindow(w)
@@ -139,6 +142,9 @@ func (j *judge) job(id string) *jobBook {
 
 // sawEvent gives up what a request may undo. What it asks for counts only from its reply.
 func (j *judge) sawEvent(event cell.Event) {
+	if j.sawServiceRequest(event) {
+		return
+	}
 	switch e := event.(type) {
 	case cell.AddJobs:
 		for _, sent := range e.Jobs {
@@ -258,6 +264,9 @@ func (j *judge) addWindow(w cell.Window) {
 
 // sawReply books what a request has done, unless a later one in its step may have undone it.
 func (j *judge) sawReply(event cell.Event, reply cell.Reply) {
+	if j.sawServiceRequest(event) {
+		return
+	}
 	switch e := event.(type) {
 	case cell.AddJobs:
 		for i, sent := range e.Jobs {
@@ -314,6 +323,7 @@ func (j *judge) sawEffects(events []cell.Event, effects cell.Effects) {
 	for _, notice := range effects.Notices {
 		j.sawNotice(notice)
 	}
+	j.checkServices(effects)
 	if effects.Snapshot != nil {
 		before := j.plan
 		if j.plan = effects.Snapshot.Plan(); j.s.planted != staleState || len(effects.Orders) == 0 {
@@ -323,6 +333,7 @@ func (j *judge) sawEffects(events []cell.Event, effects cell.Effects) {
 		j.noteReopened()
 		j.checkProgress(before, events)
 		j.checkWindows()
+		j.noteChances()
 	}
 	if effects.Snapshot != nil && !j.stalled() {
 		j.s.plant.clearAway(j.plan)

@@ -69,6 +69,11 @@ func TestSimulationCatchesPlantedFaults(t *testing.T) {
 		{finishEarly, promiseOnce},
 		{hideWindows, promiseMaintenance},
 		{hideWindows, promiseWindows},
+		{dropCovered, promiseServiced},
+		{dropOverdue, promiseServiced},
+		{dropConfirm, promiseHeld},
+		{dropCrew, promiseCrew},
+		{resetAtStart, promiseCounts},
 		{dropQueries, promiseEnds},
 		{startOnSending, promiseRoom},
 		{startOnSending, promiseWorked},
@@ -137,6 +142,7 @@ func (s *simulation) suits(fault plantedFault) bool {
 		hideOldController: s.machines[0].old && s.line.rules, dropMinWait: s.line.waits, earlyEnd: s.settings.MinWait > 0, dropMaxWaitPassed: s.settings.MaxWait != nil,
 		dropMargin: s.settings.Margin > 0, resumeUnasked: s.failures && !s.settings.Redo && s.plant.places() == 0,
 		overtakeUnasked: s.plant.places() > 0 && !s.settings.Overtaking, hideSequence2: s.settings.Overtaking, rushOnlyOnFirst: s.settings.Overtaking,
+		dropCovered: s.planner != nil, dropOverdue: s.planner != nil, dropConfirm: s.planner != nil, dropCrew: s.planner != nil, resetAtStart: s.planner != nil,
 	}[fault]
 	return s.pace > 1 && !s.calendars.recurring && (needs || !known)
 }
@@ -172,6 +178,7 @@ func (s *simulation) miswiredEvent(event cell.Event) cell.Event {
 		if s.planted == hideWindows {
 			return noEvent
 		}
+		return s.miswiredService(e)
 	case cell.Report:
 		if s.planted == hideSavedNumber && e.Order != 0 && s.judge.orders[e.Order] == nil {
 			return noEvent

@@ -115,7 +115,7 @@ func (j *judge) checkMovable(w *windowBook) {
 		return
 	}
 	if i < 0 {
-		j.require(w.fixedAt != 0 && w.fixedAt.Add(w.Duration) <= j.state.Time || j.s.everFaulty && w.Earliest < j.state.Time, promiseWindows, "%+v is not in the plan", *w)
+		j.require(w.lost || w.fixedAt != 0 && w.fixedAt.Add(w.Duration) <= j.state.Time || j.s.everFaulty && w.Earliest < j.state.Time, promiseWindows, "%+v is not in the plan", *w)
 		return
 	}
 	stop := j.plan.Windows[i]
@@ -126,7 +126,7 @@ func (j *judge) checkMovable(w *windowBook) {
 	case stop.Provisional:
 		j.require(stop.Start >= j.plan.Start || j.clockWrong, promiseWindows, "%+v is past, and was never fixed", stop)
 	default:
-		j.require(stop.Start >= j.state.Time || j.s.everFaulty || w.Latest.Add(-w.Duration) < j.state.Time, promiseWindows, "%+v is fixed in the past", stop)
+		j.require(stop.Start >= j.state.Time || w.lost || j.s.everFaulty || w.Latest.Add(-w.Duration) < j.state.Time, promiseWindows, "%+v is fixed in the past", stop)
 		w.fixedAt = stop.Start
 	}
 }

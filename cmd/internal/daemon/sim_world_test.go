@@ -61,6 +61,7 @@ type simulation struct {
 	machines [2]*fakeMachine
 	plant    plant
 	people   people
+	planner  *planner // nil in most runs
 	judge    *judge
 	events   uint64
 }
@@ -114,6 +115,7 @@ func newSimulation(seed uint64) *simulation {
 	s.settings = s.drawSettings()
 	s.drawLine()
 	s.drawOvertaking(seed)
+	s.drawPlanner(seed)
 	s.everFaulty = s.faults != faults{} || s.line.revisions
 	s.disk = &fakeDisk{records: map[string][]byte{}, s: s}
 	s.machines, s.plant = [2]*fakeMachine{newMachine(s, 1), newMachine(s, 2)}, plant{s: s}
@@ -199,6 +201,7 @@ func (s *simulation) run() (err error) {
 	s.every(pick(s, 4*minute, 8*minute)/s.pace, &s.people.busy, s.makeRequest)
 	s.every(pick(s, 5*minute, hour)/s.pace, &s.people.busy, s.intervene)
 	s.every(5*minute/s.pace, new(true), s.makeRound)
+	s.startPlanner()
 	seldom := min(s.length, 2*hour)
 	s.every(seldom, &s.crashes, s.crash)
 	s.every(seldom, &s.line.revisions, s.reviseCatalogue)

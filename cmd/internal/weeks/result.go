@@ -18,6 +18,7 @@ type Result struct {
 	FlowTime, Tardiness       float64
 	Cost                      float64 // by the default objective, with the jobs' weights
 	Forecasts                 Forecasts
+	Services                  int // of maintenance by use
 }
 
 func (r *Result) count(j job) {
@@ -62,7 +63,7 @@ func Play(ctx context.Context, weeks []*Week, policy Policy) (Results, error) {
 func (results Results) Sum() (sum Result) {
 	for _, r := range results {
 		sum = Result{sum.Jobs + r.Jobs, sum.Late + r.Late, sum.Events + r.Events, sum.Moves + r.Moves,
-			sum.FlowTime + r.FlowTime, sum.Tardiness + r.Tardiness, sum.Cost + r.Cost, append(sum.Forecasts, r.Forecasts...)}
+			sum.FlowTime + r.FlowTime, sum.Tardiness + r.Tardiness, sum.Cost + r.Cost, append(sum.Forecasts, r.Forecasts...), sum.Services + r.Services}
 	}
 	return sum
 }

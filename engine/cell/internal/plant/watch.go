@@ -115,7 +115,10 @@ func (p *watch) occurrence(rule *Window, start clock.Instant, latest bool) (acco
 	if rule.Confirm {
 		// An earlier occurrence that still keeps the machine stands for this one, as the latest does for those before it.
 		if !latest || slices.ContainsFunc(p.Windows, func(other *Window) bool { return other.Rule == rule.ID && other.Holds(p.Now) }) {
-			return w.End() <= p.Now
+			if accounted = w.End() <= p.Now; accounted {
+				p.recordService(w, w.End(), serviceMissed, "another occurrence keeps the machine in its place")
+			}
+			return accounted
 		}
 		p.takeOver(w)
 		return true
