@@ -116,3 +116,24 @@ func TestTheFlowIsTheGradientOfTheSmoothDualValue(t *testing.T) {
 		t.Errorf("%d of %d slopes differ from the gradient", wrong, checked)
 	}
 }
+
+// Job 1 is too short for a cell. Between the other two, it saves the long changeover from product 1 to product 3.
+func TestAJobOutsideTheChainsStillShortensAChangeover(t *testing.T) {
+	in := &shop.Instance{Rules: shop.Blocking, Line: &shop.Line{Features: shop.FeatureChangeovers, Mounted: [2]shop.Product{1, 1}}}
+	for j, length := range []shop.Time{1000, 1, 1000} {
+		in.Jobs = append(in.Jobs, shop.Job{P1: length, P2: length, Due: shop.Never, Flow: 1})
+		in.Line.Jobs = append(in.Line.Jobs, shop.LineJob{Product: shop.Product(j + 1), Kind: int32(j + 1), MaxWait: shop.Never})
+	}
+	in.Line.Changeovers = shop.NewChangeovers(3, 4, 4, 5000, func(_ int, from shop.Product, kind int32) shop.Time {
+		if step := kind - int32(from); step == 0 || step == 1 {
+			return 0
+		}
+		return 5000
+	})
+	run := anytime.Start(t.Context(), anytime.Limits{Work: 2_000_000})
+	run.Offer([]int{2, 1, 0}, in.Cost([]int{2, 1, 0}), "")
+	RaiseChains(in, run)
+	if optimum := shoptest.Optimum(in); run.Bound() > optimum || run.Bound() < optimum/2 {
+		t.Errorf("the bound is %d, and the optimum %d", run.Bound(), optimum)
+	}
+}
