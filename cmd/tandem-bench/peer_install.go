@@ -33,7 +33,7 @@ func installPeers(ctx context.Context, dir string) ([]string, error) {
 		return nil, err
 	}
 	var wanted []byte
-	for _, name := range []string{"peer.mjs", "shop.mjs", "package.json"} {
+	for _, name := range []string{"peer.mjs", "shop.mjs", "line.mjs", "line_model.mjs", "package.json"} {
 		if wanted, err = peerFiles.ReadFile("peer/" + name); err == nil {
 			err = os.WriteFile(filepath.Join(dir, name), wanted, 0o644)
 		}

@@ -24,7 +24,7 @@ type peersCommand struct {
 	Dir      string         `default:".tools/peer" env:"TANDEM_PEER_DIR" help:"Where the peers are installed, on first use."`
 }
 
-// peerSets are those that the peers can model: they know no breaks, due dates or weights.
+// peerSets are those of the papers. The command calendars compares on the others.
 var peerSets = []string{"bicriteria", "nowait", "completion", "release"}
 
 type peer struct{ name, engine, model string }
@@ -87,7 +87,7 @@ func (p *peersCommand) compare(ctx context.Context, command []string, c benchCas
 	fmt.Printf("%-14s %16.1f", c.Name, plan.Cost)
 	best, notes := math.Inf(1), ""
 	for _, rival := range peers {
-		cost, err := rival.solve(ctx, command, c, p.PeerTime)
+		answer, err := rival.answer(ctx, command, c, p.PeerTime)
 		switch {
 		case errors.Is(err, errNoAnswer):
 			fmt.Printf(" %16s", "none")
@@ -95,8 +95,8 @@ func (p *peersCommand) compare(ctx context.Context, command []string, c benchCas
 		case err != nil:
 			return fmt.Errorf("%s: %w", rival.name, err)
 		default:
-			fmt.Printf(" %16.1f", cost)
-			best = min(best, cost)
+			fmt.Printf(" %16.1f", answer.best())
+			best = min(best, answer.best())
 		}
 	}
 	fmt.Print("\n", notes)
@@ -104,51 +104,67 @@ func (p *peersCommand) compare(ctx context.Context, command []string, c benchCas
 	return nil
 }
 
-// solve is the cost of the peer's plan. A peer that finds none is credited with the one that it started from.
-func (p peer) solve(ctx context.Context, command []string, c benchCase, limit time.Duration) (float64, error) {
+func (p peer) arguments(limit time.Duration) []string {
+	return []string{"-", fmt.Sprint(limit.Seconds()), "--engine", p.engine, "--model", p.model, "--workers", fmt.Sprint(peerThreads)}
+}
+
+// answer runs the peer on a case.
+func (p peer) answer(ctx context.Context, command []string, c benchCase, limit time.Duration) (*peerAnswer, error) {
 	limited, cancel := context.WithTimeout(ctx, limit+peerGrace)
 	defer cancel()
-	arguments := []string{"-", fmt.Sprint(limit.Seconds()), "--engine", p.engine, "--model", p.model, "--workers", fmt.Sprint(peerThreads)}
-	process := exec.CommandContext(limited, command[0], slices.Concat(command[1:], arguments)...)
+	process := exec.CommandContext(limited, command[0], slices.Concat(command[1:], p.arguments(limit))...)
 	var complaint strings.Builder
 	process.Stdin, process.Stderr = bytes.NewReader(c.File), &complaint
 	output, err := process.Output()
 	var exit *exec.ExitError
 	switch {
 	case ctx.Err() != nil:
-		return 0, ctx.Err()
+		return nil, ctx.Err()
 	case limited.Err() != nil:
-		return 0, fmt.Errorf("%w within %v", errNoAnswer, limit+peerGrace)
+		return nil, fmt.Errorf("%w within %v", errNoAnswer, limit+peerGrace)
 	case errors.As(err, &exit):
 		firstLine, _, _ := strings.Cut(strings.TrimSpace(complaint.String()), "\n")
-		return 0, fmt.Errorf("%w: %w: %.200s", errNoAnswer, err, firstLine)
+		return nil, fmt.Errorf("%w: %w: %.200s", errNoAnswer, err, firstLine)
 	case err != nil:
-		return 0, err
+		return nil, err
 	}
-	return peerCost(c.Problem, output)
+	return readPeerAnswer(c.Problem, output)
 }
 
-// peerCost is the cost of a peer's result. It also times the peer's sequence by Tandem's rules, to check that both solve the same problem.
-func peerCost(problem engine.Problem, output []byte) (float64, error) {
-	var answer struct {
-		Cost     float64
-		HintCost float64 `json:"hint_cost"`
-		Order    []string
+// peerAnswer is a peer's result. Order is nil if it found no plan.
+type peerAnswer struct {
+	Status      string
+	Cost, Bound float64
+	HintCost    float64 `json:"hint_cost"` // of the plan that it started from
+	Order       []string
+	Progress    []struct{ Seconds, Cost float64 }
+}
+
+// best is the cost of the peer's plan. A peer that finds none is credited with the one that it started from.
+func (a *peerAnswer) best() float64 {
+	if a.Order == nil {
+		return a.HintCost
 	}
-	if err := json.Unmarshal(output, &answer); err != nil {
-		return 0, fmt.Errorf("its answer is not JSON: %w", err)
+	return min(a.Cost, a.HintCost)
+}
+
+// readPeerAnswer also times the peer's sequence by Tandem's rules, to check that both solve the same problem.
+func readPeerAnswer(problem engine.Problem, output []byte) (*peerAnswer, error) {
+	answer := &peerAnswer{}
+	if err := json.Unmarshal(output, answer); err != nil {
+		return nil, fmt.Errorf("its answer is not JSON: %w", err)
 	}
 	if answer.Order == nil {
-		return answer.HintCost, nil
+		return answer, nil
 	}
 	plan, err := engine.Repair(problem, answer.Order)
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
 	if math.Abs(plan.Cost-answer.Cost) > sameCost*max(1, plan.Cost) {
-		return 0, fmt.Errorf("it says that its order costs %v, but that costs %v", answer.Cost, plan.Cost)
+		return nil, fmt.Errorf("it says that its order costs %v, but that costs %v", answer.Cost, plan.Cost)
 	}
-	return min(plan.Cost, answer.HintCost), nil
+	return answer, nil
 }
 
 // peerScore compares Tandem with the best peer on each case of a set.

@@ -106,7 +106,16 @@ func plans(box time.Duration, judge func(tally) (string, bool)) measure {
 
 // excessAfter measures the mean excess over the best known cost, in percent.
 func excessAfter(box time.Duration, threads int, target float64) measure {
+	return excessAndGapAfter(box, threads, qualityTarget{target, math.Inf(1), math.Inf(1)})
+}
+
+// qualityTarget is the most that is allowed, in percent.
+type qualityTarget struct{ meanExcess, worstExcess, meanGap float64 }
+
+// excessAndGapAfter measures the excess over the best known cost, and the gap to the plan's own bound.
+func excessAndGapAfter(box time.Duration, threads int, target qualityTarget) measure {
 	return func(ctx context.Context, q *qualityCommand, cases []*benchCase) (string, bool, error) {
+		var t tally
 		var excesses []float64
 		for _, c := range cases {
 			if math.IsInf(c.Best, 1) {
@@ -121,9 +130,12 @@ func excessAfter(box time.Duration, threads int, target float64) measure {
 			if err != nil {
 				return "", false, err
 			}
+			t.add(plan)
 			excesses = append(excesses, c.excess(plan))
 		}
-		return fmt.Sprintf("%.4f%% (worst %.3f%%)", average(excesses), slices.Max(excesses)), average(excesses) <= target+1e-9, nil
+		mean, worst, gap := average(excesses), slices.Max(excesses), average(t.gaps)
+		return fmt.Sprintf("%.4f%% (worst %.3f%%), gap %.1f%% (worst %.1f%%)", mean, worst, gap, slices.Max(t.gaps)),
+			mean <= target.meanExcess+1e-9 && worst <= target.worstExcess && gap <= target.meanGap, nil
 	}
 }
 
@@ -152,15 +164,31 @@ func matchPaper(ctx context.Context, q *qualityCommand, cases []*benchCase) (str
 	return fmt.Sprintf("1/%d of %.1f s (worst case 1/%.0f)", theirs/ours, theirs.Seconds(), worst), 100*ours <= theirs, nil
 }
 
+// largeGaps measures the certified gap on long calendars.
+func largeGaps(jobs int) measure {
+	return func(ctx context.Context, q *qualityCommand, _ []*benchCase) (string, bool, error) {
+		var cases []*benchCase
+		for _, problem := range calendarProblems(q.Fresh, jobs) {
+			cases = append(cases, &benchCase{Name: fmt.Sprint(jobs, " jobs"), Best: math.Inf(1), Problem: problem})
+		}
+		return plans(10*time.Second, func(t tally) (string, bool) { return fmt.Sprintf("%.1f%%", t.gaps), slices.Max(t.gaps) < 25 })(ctx, q, cases)
+	}
+}
+
+func calendarProblems(seed uint64, jobs int) []engine.Problem {
+	return []engine.Problem{
+		drawShifts(seed, jobs, engine.Buffer), drawShifts(seed, jobs, engine.NoWait), drawShifts(seed, jobs, engine.Blocking),
+		drawLine(seed, jobs, "places"), drawLine(seed, jobs, "cooling"),
+	}
+}
+
 // firstPlan measures how long the largest problems take with the shortest time limit.
 func firstPlan(ctx context.Context, q *qualityCommand, _ []*benchCase) (string, bool, error) {
 	const jobs = 10_000
 	var slowest time.Duration
-	for _, problem := range []engine.Problem{
+	for _, problem := range append(calendarProblems(q.Fresh, jobs),
 		drawRelease(q.Fresh, jobs, 1), drawRelease(q.Fresh, jobs, 3), drawCompletion(q.Fresh, jobs, 100), drawNoWait(q.Fresh, jobs, 1),
-		drawShifts(q.Fresh, jobs, engine.Buffer), drawShifts(q.Fresh, jobs, engine.NoWait), drawShifts(q.Fresh, jobs, engine.Blocking),
-		drawLine(q.Fresh, jobs, "places"), drawLine(q.Fresh, jobs, "cooling"),
-	} {
+	) {
 		plan, err := q.solve(ctx, &benchCase{Name: "10,000 jobs", Best: math.Inf(1), Problem: problem}, engine.Options{Time: time.Millisecond})
 		if err != nil {
 			return "", false, err

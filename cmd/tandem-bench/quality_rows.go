@@ -35,19 +35,28 @@ func qualityRows() []qualityRow {
 		time    time.Duration
 		threads int
 		note    string
-		targets [4]float64
+		targets [3]float64
 	}{
-		{100 * ms, 0, "", [4]float64{0.3, 0.1, 0.5, 6}},
-		{250 * ms, 1, " on one thread", [4]float64{0.04, 0.01, 0.03, 5}},
-		{s, 0, "", [4]float64{0.01, 0.01, 0, 1}},
+		{100 * ms, 0, "", [3]float64{0.3, 0.1, 0.5}},
+		{250 * ms, 1, " on one thread", [3]float64{0.04, 0.01, 0.03}},
+		{s, 0, "", [3]float64{0.01, 0.01, 0}},
 	} {
-		for i, set := range []string{"release", "completion", "nowait", "shifts"} {
+		for i, set := range []string{"release", "completion", "nowait"} {
 			target := fmt.Sprintf("mean excess %g%%%s", box.targets[i], box.note)
 			rows = append(rows, qualityRow{fmt.Sprintf("excess-%v-%s", box.time, set), target, set, "", excessAfter(box.time, box.threads, box.targets[i])})
 		}
 	}
 	return append(rows,
-		qualityRow{"excess-1s-line", "mean excess 3%", "line", "", excessAfter(s, 0, 3)},
+		qualityRow{"excess-100ms-shifts", "mean excess 1.5%", "shifts", "", excessAfter(100*ms, 0, 1.5)},
+		qualityRow{"excess-250ms-shifts", "mean excess 5% on one thread", "shifts", "", excessAfter(250*ms, 1, 5)},
+		qualityRow{"excess-1s-shifts", "mean excess 0.5%, worst 2%; mean gap 5%", "shifts", "", excessAndGapAfter(s, 0, qualityTarget{0.5, 2, 5})},
+		qualityRow{"excess-100ms-line", "mean excess 5%", "line", "", excessAfter(100*ms, 0, 5)},
+		qualityRow{"excess-1s-line", "mean excess 0%, worst 3%; mean gap 15%", "line", "", excessAndGapAfter(s, 0, qualityTarget{0, 3, 15})},
+		qualityRow{"proof-line-30", "half proven in 10 s", "line", "-30[a-z]", plans(10*s, func(t tally) (string, bool) {
+			return t.String(), 2*t.proven >= len(t.gaps)
+		})},
+		qualityRow{"gap-2000", "each calendar under 25% after 10 s", "", "", largeGaps(2000)},
+		qualityRow{"gap-10000", "each calendar under 25% after 10 s", "", "", largeGaps(10_000)},
 		qualityRow{"match-gls-paper", "its cost at 200 jobs in 1/100 of its time", "release", "-200", matchPaper},
 		qualityRow{"first-plan", "10,000 jobs in 1 s", "", "", firstPlan},
 	)
