@@ -155,7 +155,7 @@ func TestRowsThatAreNoJobs(t *testing.T) {
 	const header, one, two = "Order,Machine 1 (min),Machine 2 (min)\n", "MO-1,20,10\n", "MO-2,10,15\n"
 	checkShapes(t, []shape{
 		{file: header + "Confirmed (2),30,25\n" + one + two + "Average,15,12.5\n", jobs: twoOrders, says: `"Confirmed (2)" on line 2`},
-		{file: header + "Confirmed (2),30,25\n    Table (1),20,10\n" + one + "    Chair (1),10,15\n" + two, jobs: twoOrders},
+		{file: header + "Confirmed\u00a0(2),30,25\n    Table (1),20,10\n" + one + "    Chair (1),10,15\n" + two, jobs: twoOrders},
 		{file: header + "Week 2,,\n" + one + "Customer: Acme\n" + two + "Page 1 of 1\n", jobs: twoOrders, says: `"Week 2"`},
 		{file: header + one + "Acme Total,20,10\n" + two + "Total Beta Ltd,10,15\nGrand Total,30,25\n", jobs: twoOrders},
 		{file: header + one + two + "Min,10,10\nMax,20,15\nCount,2,2\nStd dev,7.07,3.54\nMittelwert,15,12.5\nИтого,30,25\n合計,30,25\n", jobs: twoOrders},
@@ -209,6 +209,7 @@ func TestUnitsOutsideTheHeadings(t *testing.T) {
 		{file: "id,qty,Setup 1,Setup 2,Setup unit,Cycle 1,Cycle 2,Cycle unit\nA,10,1,2,h,30,60,s\n", jobs: "A 10×0.5+60 10×1+120"},
 		{file: "id,qty,p1,p2,Unit\nA,10,30,60,s/pc\nB,10,10,15,min\n", jobs: "A 10×0.5 10×1; B 10 15"},
 		{file: "id,p1,p2,Einheit\nA,1200,600,IM\n", jobs: "A 20 10", says: `"IM" in column "Einheit"`},
+		{file: "id,p1,p2,Unit\nA,２０,10,min\n", jobs: "A 20 10"},
 		{file: "id,p1,p2,Size\nA,1200,600,S\nB,600,900,M\n", jobs: twoJobs, says: `column "Size"`},
 		{file: "id,p1,p2,Unit\nA,20,10,min\nB,1,2,\n", says: "gives no unit"},
 		{file: "id,p1,p2,Unit\nA,20,10,min\nB,1,2,shifts\n", says: "not a unit of time"},
@@ -235,6 +236,7 @@ func TestARowForEachOperation(t *testing.T) {
 		{file: "Order;Material;Order quantity;Unit;Op.;Work ctr;Value;Un.\n1001;M-1;200;PC;0010;SAW01;1,5;H\n1001;M-1;200;PC;0020;DRL01;45;MIN\n", jobs: "1001 90 45 M-1", says: "the whole lot"},
 		{file: "Order,Op,Std hours\nA,10,1\nA,20,2\n", jobs: "A 60 120"},
 		{file: "Order,Op,Machine,Time (min)\nA,10,Machine 2,5\nA,20,Machine 1,6\n", says: "goes to machine 1 first"},
+		{file: header + "MO-1,10,Säge,20\nMO-1,20,Drill,10\nMO-2,10,Sa\u0308ge,10\nMO-2,20,Drill,15\n", jobs: twoOrders},
 		{file: "OF;Opération;Poste de charge;Durée (h)\nA;10;Scie;0,5\nA;20;Perceuse;1\n", jobs: "A 30 60"},
 		{file: "Order,Qty,Op,Machine,Setup (min),Time (s/pc)\nA,10,10,Saw,5,30\nA,10,20,Drill,6,60\n", jobs: "A 10×0.5+5 10×1+6"},
 		{file: header + "MO-1,10,Saw,20\nMO-1,20,Drill,10\nMO-2,10,Drill,15\n", jobs: "MO-1 20 10; MO-2 0 15", says: "no operation on machine 1"},
@@ -262,6 +264,7 @@ func TestAColumnForEachJob(t *testing.T) {
 		{file: "Times in minutes;;\n;A;B;Total\nM1;20;10;30\nM2;10;15;25\nTotal;30;25;55\n", jobs: twoJobs, says: "the totals on column D"},
 		{file: "Machine \\ Job,A,B\nSaw (min),20,10\nDrill (min),10,15\n", jobs: twoJobs},
 		{file: "Auftrag\tEinheit\tA\tB\nMaschine 1\tmin\t20\t10\nMaschine 2\ts\t600\t900\nTermin\t\t\t13.01.2027 09:00\n", jobs: oneDate},
+		{file: "Job,A,B,Remarks\nM1,20,10,new saw\n  \nM2,10,15,\n", jobs: twoJobs, says: `"Remarks" on column D`, options: inMinutes},
 		{file: "Job,1,2\nOp 10,20,10\nOp 20,10,15\n", jobs: "1 20 10; 2 10 15", options: inMinutes},
 		{file: "Machine,A,B\nCut,20,10\nWeld,10,15\n", jobs: twoJobs, options: CSV{Unit: "min", Machines: []string{"Cut,Weld"}}},
 		{file: "Job,A,B\nMachine 1,20,x\nMachine 2,10,15\n", says: `column C: job "B": p1`},
@@ -363,4 +366,30 @@ func TestUnixTimesInAJobListAreDatesAlsoWithoutACell(t *testing.T) {
 	if due := *cmp.Or(file.Problem.Jobs[0].Due, new(engine.Time)); due != engine.Hour {
 		t.Errorf("due after %d ms", due)
 	}
+}
+
+// Whatever a table holds, it is refused or gives jobs that can be planned and shown.
+func FuzzShapes(f *testing.F) {
+	for _, text := range []string{
+		"Times in minutes\nOrder;Operation;Work center;Duration;Unit;Due date;Time;Qty;Base quantity\nA;10;Saw;20;h;20270111;0830;5;2\n;20;Drill;10;min;;\nTotal;;;30\n",
+		"Order,Qty,Machine 1,,Machine 2,\n,,Setup (min),Cycle (s),Setup (min),Cycle (s)\nNew (1),2,3,3,1,1\nA,2,3,3,1,1\nMax,2,3,3,1,1\nKW 2,1,1,1,1,1\n",
+		",A,B,Total\nUnit,min,s/pc\nOp 10,20,10,30\nOp 20,T#1m,1:30\nDue date,46398,31.12.9999\n",
+		"Machine 1\nfrom \\ to (min),a,b\na,-,1\nb,2,\n",
+		"\xc7\xe0\xea\xe0\xe7;p1;p2;due\nA;1;1;11 janv. 2027 08h30\n",
+	} {
+		f.Add([]byte(text), "Qty")
+	}
+	f.Fuzz(func(t *testing.T, data []byte, heading string) {
+		options := monday
+		options.Usual = &CSV{Keep: []string{heading}, Columns: []string{"weight=x" + heading}}
+		if file, err := ReadProblem(data, options); err == nil && file.Problem.Validate() != nil {
+			t.Errorf("accepted %+v", file)
+		}
+		if request, _, err := decoder.Upload(data, Import{}, ten.Time()); !wellFormed(JSON, request.Reply(cell.Reply{Error: err})) {
+			t.Errorf("the reply is %q", request.Reply(cell.Reply{Error: err}))
+		}
+		for _, list := range []string{"products", "changeovers"} {
+			(&tableReader{into: &Catalogue{}}).read(list, data)
+		}
+	})
 }

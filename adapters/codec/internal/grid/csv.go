@@ -31,7 +31,9 @@ func topOfCSV(text []byte, delimiter rune) (rows []Row) {
 		if err != nil {
 			break
 		}
-		rows = append(rows, row)
+		if row.Filled() > 0 {
+			rows = append(rows, row)
+		}
 	}
 	return rows
 }

@@ -118,7 +118,7 @@ func (s *summaries) text(row grid.Row, name string) string {
 func (s *summaries) label(rows []grid.Row) (found bool) {
 	codes, words, periods := 0, 0, 0
 	for i, row := range rows {
-		id, r := s.text(row, "id"), &s.rows[i]
+		id, r := strings.Join(strings.Fields(s.text(row, "id")), " "), &s.rows[i]
 		r.label = id
 		first := row.At(slices.IndexFunc(row.Cells, func(c grid.Cell) bool { return c.Text != "" })).Text
 		switch operation := s.text(row, "operation") + s.text(row, "machine"); {
@@ -140,7 +140,7 @@ func (s *summaries) label(rows []grid.Row) (found bool) {
 				}
 			}
 		default:
-			if r.kind = kindOf(id); r.kind == itemLabel && first != id && isTotal(first) && len(id) <= 5 && strings.Trim(id, "0123456789") == "" && i == len(rows)-1 && id == strconv.Itoa(codes+words) {
+			if r.kind = kindOf(id); r.kind == itemLabel && isTotal(first) && len(id) <= 5 && strings.Trim(id, "0123456789") == "" && i == len(rows)-1 && id == strconv.Itoa(codes+words) {
 				r.label, r.kind = first, sureTotal // the column of ids holds their count
 			}
 		}

@@ -42,7 +42,14 @@ func (t *Table) turn(sheet *grid.Sheet, form *Form) (rows []grid.Row) {
 	if !asked {
 		t.Guess("each column is read as a %s; if that is wrong, give --layout rows", form.Noun)
 	}
-	return transposed(all[:min(len(all), mostFields)], grid.MaxCells)
+	return slices.DeleteFunc(transposed(all[:min(len(all), mostFields)], grid.MaxCells), func(row grid.Row) bool {
+		label := row.At(t.Columns["id"].Index).Text
+		isRemarks := isAside(label) && !isTotal(label)
+		if isRemarks {
+			t.Ignore("the text %q on line %d", label, row.Line)
+		}
+		return isRemarks
+	})
 }
 
 // turnedHeader is the header of a table that has a column for each item.

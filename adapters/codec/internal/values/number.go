@@ -55,6 +55,9 @@ func (d *MarkClues) Mark(delimiter rune) byte {
 
 // PlainNumber respells a number as JSON has it. Other text passes unchanged.
 func PlainNumber(text string, mark byte) (string, error) {
+	if strings.ContainsAny(text, "０１２３４５６７８９") {
+		text = Fold(text)
+	}
 	point, comma := readings(text)
 	asPoint := func() string { return strings.ReplaceAll(groupBlanks.Replace(text), ",", "") }
 	asComma := func() string {

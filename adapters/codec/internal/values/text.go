@@ -8,9 +8,10 @@ import (
 	"unicode/utf8"
 
 	"github.com/agnivade/levenshtein"
+	"golang.org/x/text/unicode/norm"
 )
 
-// Fold makes a name compare equal in any case, and in full-width letters and brackets.
+// Fold makes a name compare equal in any case, in either Unicode form of its accents, and in full-width letters and brackets.
 func Fold(name string) string {
 	return strings.Map(func(r rune) rune {
 		switch {
@@ -22,7 +23,7 @@ func Fold(name string) string {
 			r = ')'
 		}
 		return unicode.ToLower(r)
-	}, strings.TrimSpace(name))
+	}, norm.NFC.String(strings.TrimSpace(name)))
 }
 
 // Spaced folds a text, and leaves one plain space between its words.
