@@ -2,7 +2,6 @@ package layout
 
 import (
 	"cmp"
-	"regexp"
 	"strings"
 
 	"example.com/tandem/adapters/codec/internal/values"
@@ -12,9 +11,9 @@ import (
 const perPieceWords = `(?:/|\bper |\bpro |\bje |\bpar |\bpor )\s*(?:pcs?|pce|piece|part|unit|each|ea|item|st|stk|stück|pièce|pieza|pz|szt|шт|個|件)`
 
 var (
-	bracketedUnit = regexp.MustCompile(`^(.+?)\s*[(\[]\s*(?:in |en )?([^()\[\]]*?)\.?\s*[)\]][\s[:punct:]]*$`)
-	trailingUnit  = regexp.MustCompile(`^(.+?)(?: in | en | в |[\s_/,-]+)([a-zа-я]+)\.?$`)
-	perPiece      = regexp.MustCompile(`\s*` + perPieceWords + `\.?\s*([()\[\]]| in |$)`)
+	bracketedUnit = values.Pattern(`^(.+?)\s*[(\[]\s*(?:in |en )?([^()\[\]]*?)\.?\s*[)\]][\s[:punct:]]*$`)
+	trailingUnit  = values.Pattern(`^(.+?)(?: in | en | в |[\s_/,-]+)([a-zа-я]+)\.?$`)
+	perPiece      = values.Pattern(`\s*` + perPieceWords + `\.?\s*([()\[\]]| in |$)`)
 )
 
 // leadingUnits are those that may begin a heading, as in "Hours on machine 1".
@@ -38,12 +37,12 @@ type Column struct {
 
 func columnOf(index int, heading string) Column {
 	whole := values.Spaced(values.Clip(heading))
-	text := perPiece.ReplaceAllString(whole, "$1")
+	text := perPiece().ReplaceAllString(whole, "$1")
 	c := Column{Index: index, Heading: strings.Join(strings.Fields(values.Clip(heading)), " "), text: text, perPiece: text != whole}
-	if m := bracketedUnit.FindStringSubmatch(text); m != nil {
+	if m := bracketedUnit().FindStringSubmatch(text); m != nil {
 		c.text = m[1]
 		c.setRemark(m[2])
-	} else if m := trailingUnit.FindStringSubmatch(text); m != nil && values.Unit(m[2]) != 0 {
+	} else if m := trailingUnit().FindStringSubmatch(text); m != nil && values.Unit(m[2]) != 0 {
 		c.text = m[1]
 		c.setRemark(m[2])
 	} else if first, rest, _ := strings.Cut(text, " "); rest != "" && leadingUnits.Has(first) {
@@ -77,7 +76,7 @@ func unitCell(text string) (c Column) {
 	}
 	whole := values.Spaced(text)
 	if text = whole; strings.ContainsAny(whole, "/ ") {
-		text = perPiece.ReplaceAllString(whole, "$1")
+		text = perPiece().ReplaceAllString(whole, "$1")
 	}
 	if c.perPiece = text != whole; text != "(s)" {
 		text = strings.TrimSuffix(text, "(s)")

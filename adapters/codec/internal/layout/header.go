@@ -24,14 +24,15 @@ type Header struct {
 	Headings  []string
 	Columns   map[string]Column // by field
 
-	all     []Column   // those that have a heading
-	rows    []grid.Row // the one or two that hold the headings
-	above   []grid.Row
-	below   []grid.Row // the first few
-	guesses []string   // the fields whose headings are not the usual ones
-	weak    bool       // only the lack of other numbers makes its columns the times
-	twice   string     // the heading of a field that has two columns
-	doubt   string     // why the headings have more than one reading
+	all        []Column   // those that have a heading
+	rows       []grid.Row // the one or two that hold the headings
+	above      []grid.Row
+	below      []grid.Row // the first few
+	guesses    []string   // the fields whose headings are not the usual ones
+	weak       bool       // only the lack of other numbers makes its columns the times
+	unnumbered bool       // its machines have names, and no numbers or letters
+	twice      string     // the heading of a field that has two columns
+	doubt      string     // why the headings have more than one reading
 }
 
 // FindHeader picks the row near the top, the delimiter and the shape that give the most known fields.
@@ -104,6 +105,8 @@ func (h *Header) score() int {
 		return score
 	case h.joinsTo != nil:
 		return score + 200
+	case h.hasTimes() && (h.weak || h.unnumbered):
+		return score + 150
 	case h.hasTimes():
 		return score + 300
 	}

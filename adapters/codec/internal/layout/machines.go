@@ -152,6 +152,7 @@ func (h *Header) matchMachines(names [2][]string) {
 	case len(groups) == 2:
 		h.assign(1, groups[0])
 		h.assign(2, groups[1])
+		h.unnumbered = groups[0][0].place == 0 || groups[1][0].place == 0
 	case len(groups) > 2 && h.Form == Jobs && !h.Has("product"):
 		h.doubt = fmt.Sprintf("the columns %q, %q and %q all look like a machine's times, but the cell has two machines; name them with --column p1=HEADING --column p2=HEADING",
 			groups[0][0].Heading, groups[1][0].Heading, groups[2][0].Heading)

@@ -3,7 +3,6 @@ package layout
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -130,11 +129,11 @@ func ReadMatrices(sheet *grid.Sheet, options Options) (Matrices, *cell.Error) {
 }
 
 // NamesMachine reports whether a caption names machine 1 or 2.
-func NamesMachine(caption string) bool { return machineInText.MatchString(values.Spaced(caption)) }
+func NamesMachine(caption string) bool { return machineInText().MatchString(values.Spaced(caption)) }
 
 // beginsMatrix reports whether a row's first text names a machine, and is no product such as "Coffee machine 300".
 func (m *matrixFile) beginsMatrix(text string) bool {
-	return machineTitle.MatchString(text) && !slices.Contains(m.names, text)
+	return machineTitle().MatchString(text) && !slices.Contains(m.names, text)
 }
 
 func (m *matrixFile) addRow(line int, cells []string, visit func(m *matrixFile, from string, column int, text string)) {
@@ -180,8 +179,8 @@ func isAxisName(text string) bool {
 }
 
 var (
-	headingUnit = regexp.MustCompile(`^(.+?)\s*[(\[]([A-Za-z:]+)[)\]]$`)
-	inBrackets  = regexp.MustCompile(`[(\[][^()\[\]]+[)\]]`)
+	headingUnit = values.Pattern(`^(.+?)\s*[(\[]([A-Za-z:]+)[)\]]$`)
+	inBrackets  = values.Pattern(`[(\[][^()\[\]]+[)\]]`)
 )
 
 // readHeader works out the header's meaning. The first row under it shows whether its first cell is the corner.
@@ -205,7 +204,7 @@ func (m *matrixFile) readHeader(firstRow []string) {
 	for i := m.labels + 1; i <= e.last; i++ {
 		m.names[i], m.columnUnits[i] = m.header[i], unit
 		// One letter in brackets is as likely a size, as in "Shirt (S)", so it counts only in lower case.
-		if parts := headingUnit.FindStringSubmatch(m.names[i]); parts != nil && (len(parts[2]) > 1 || parts[2] == "s" || parts[2] == "h") {
+		if parts := headingUnit().FindStringSubmatch(m.names[i]); parts != nil && (len(parts[2]) > 1 || parts[2] == "s" || parts[2] == "h") {
 			if own := unitOf(values.Fold(parts[2])); own != 0 {
 				m.names[i], m.columnUnits[i] = parts[1], own
 			}
@@ -263,7 +262,7 @@ func (m *matrixFile) noteFootnote(text string) {
 // noteRemarks names a remark such as (x10 min) that is taken as part of a name, unless a row and a column both have that name.
 func (m *matrixFile) noteRemarks() {
 	for _, name := range slices.Concat(m.names, m.rowNames) {
-		remark := inBrackets.FindString(name)
+		remark := inBrackets().FindString(name)
 		if remark != "" && remark != "(S)" && meaningfulIn(remark, 0) != "" && slices.Contains(m.names, name) != slices.Contains(m.rowNames, name) {
 			m.Guessed = append(m.Guessed, fmt.Sprintf("all of %q is read as a name; a unit or a machine belongs in the corner", values.Clip(name)))
 			return
@@ -299,7 +298,7 @@ func (m *matrixFile) finish() {
 	m.at = m.line
 	switch {
 	case m.names == nil && len(m.Readings) > 0: // a footnote that names a machine
-		m.notePassedOver("the last rows", machineTitle.FindString(m.title+strings.Join(m.header, " ")), "say it in the title or the corner")
+		m.notePassedOver("the last rows", machineTitle().FindString(m.title+strings.Join(m.header, " ")), "say it in the title or the corner")
 		return
 	case m.names == nil:
 		m.fail(`no changeovers are found; a matrix has the products changed to in its first row and those changed from in its first column, and a table of rules has the columns from, to and duration`)

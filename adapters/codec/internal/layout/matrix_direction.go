@@ -3,7 +3,6 @@ package layout
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"strings"
 
 	"example.com/tandem/adapters/codec/internal/values"
@@ -37,20 +36,20 @@ var (
 		}
 		return signs
 	}()
-	wordOrSymbol = regexp.MustCompile(`\pL+|\S`)
+	wordOrSymbol = values.Pattern(`\pL+|\S`)
 	// fromArrowTo matches an arrow that leads from one word to the other, and so does not point along the columns.
-	fromArrowTo = regexp.MustCompile(`^[^RC]*FCT[^RC]*$`)
+	fromArrowTo = values.Pattern(`^[^RC]*FCT[^RC]*$`)
 )
 
 // signsIn reduces a text to its directionSigns, so that "rows = to; columns = from" gives "RT/CF".
 func signsIn(text string) string {
 	var signs []byte
-	for _, word := range wordOrSymbol.FindAllString(values.Fold(text), -1) {
+	for _, word := range wordOrSymbol().FindAllString(values.Fold(text), -1) {
 		if sign := directionSigns[word]; sign != 0 {
 			signs = append(signs, sign)
 		}
 	}
-	if fromArrowTo.Match(signs) && !strings.Contains(values.Fold(text), "col") {
+	if fromArrowTo().Match(signs) && !strings.Contains(values.Fold(text), "col") {
 		return strings.Replace(string(signs), "C", "", 1)
 	}
 	return string(signs)
@@ -96,7 +95,7 @@ func loneWord(text string) byte {
 
 // isAxisLabel reports whether a cell is a label such as "From" or "Next product", and not a title such as "Valid from May".
 func isAxisLabel(text string) bool {
-	for _, word := range wordInText.FindAllString(values.Fold(text), -1) {
+	for _, word := range wordInText().FindAllString(values.Fold(text), -1) {
 		if directionSigns[word] == 0 && values.Unit(word) == 0 && !isCornerWord(word) {
 			return false
 		}

@@ -12,7 +12,7 @@ import (
 // mergeHeadings reads two rows as one header, as in "Machine 1" above "Setup" and "Cycle". A heading of the upper row
 // spans the empty cells to its right, as a merged cell does. The result is nil unless both rows have a part in it.
 func mergeHeadings(upper, lower []Column, form *Form, lowerRow grid.Row) (merged []Column) {
-	if len(upper) == 0 || len(lower) < 2 || form == Rules {
+	if len(upper) == 0 || len(lower) < 2 || form == Rules || len(upper) == 1 && upper[0].Index <= lower[0].Index && lowerRow.At(upper[0].Index).Text != "" { // or a title
 		return nil
 	}
 	// A lower heading may be a machine's number, but not in a row that begins as a job's does.

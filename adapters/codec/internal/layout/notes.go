@@ -2,7 +2,6 @@ package layout
 
 import (
 	"fmt"
-	"regexp"
 	"strconv"
 	"strings"
 
@@ -54,11 +53,11 @@ func (n *Notes) failAs(code cell.ErrorCode, field, format string, args ...any) {
 	}
 }
 
-var quotedOrLine = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|\bline \d+`)
+var quotedOrLine = values.Pattern(`"(?:[^"\\]|\\.)*"|\bline \d+`)
 
 // Reword makes a message speak of a workbook's rows, or of the columns of a table that was turned, in place of lines.
 func Reword(message string, sheet *grid.Sheet, shape Shape) string {
-	return quotedOrLine.ReplaceAllStringFunc(message, func(found string) string {
+	return quotedOrLine().ReplaceAllStringFunc(message, func(found string) string {
 		number, err := strconv.Atoi(strings.TrimPrefix(found, "line "))
 		switch {
 		case err == nil && shape == Columns:

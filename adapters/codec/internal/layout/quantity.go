@@ -2,7 +2,6 @@ package layout
 
 import (
 	"cmp"
-	"regexp"
 	"strings"
 
 	"example.com/tandem/adapters/codec/internal/grid"
@@ -11,7 +10,7 @@ import (
 )
 
 // wholeOrThousands matches a quantity that is a whole number with either decimal mark.
-var wholeOrThousands = regexp.MustCompile(`^[1-9]\d{0,2}[.,]000$`)
+var wholeOrThousands = values.Pattern(`^[1-9]\d{0,2}[.,]000$`)
 
 // NeedsQuantity reports whether a job's times depend on its quantity.
 func (r *Record) NeedsQuantity() bool {
@@ -60,7 +59,7 @@ func (t *Table) checkQuantityUnit() {
 func (t *Table) checkThousands() {
 	r := t.find(func(r *Record) bool {
 		v := r.At("quantity")
-		return v.Kind != grid.Number && strings.IndexByte(v.Text, t.Mark) >= 0 && wholeOrThousands.MatchString(v.Text) && r.NeedsQuantity()
+		return v.Kind != grid.Number && strings.IndexByte(v.Text, t.Mark) >= 0 && wholeOrThousands().MatchString(v.Text) && r.NeedsQuantity()
 	})
 	if r == nil || cmp.Or(t.options.Mark, t.options.UsualMark) == t.Mark {
 		return

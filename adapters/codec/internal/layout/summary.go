@@ -3,7 +3,6 @@ package layout
 import (
 	"cmp"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -25,10 +24,10 @@ const (
 )
 
 var (
-	groupLabel = regexp.MustCompile(`(?i)^\S.*\s\((\d{1,5})(?: (?:items?|records?|rows?|orders?|jobs?))?\)$`)
-	period     = regexp.MustCompile(`(?i)^(?:(?:kw|cw|wk|w|sem) ?\d\d?(?:\W\d{2,4})?|\pL{3}\.? \d{4}|\d{4}-(?:w?\d\d|\d\d-\d\d)|\d\d?[./]\d\d?[./]\d{2,4}|\d\d? \pL{3} \d{4})$`)
+	groupLabel = values.Pattern(`(?i)^\S.*\s\((\d{1,5})(?: (?:items?|records?|rows?|orders?|jobs?))?\)$`)
+	period     = values.Pattern(`(?i)^(?:(?:kw|cw|wk|w|sem) ?\d\d?(?:\W\d{2,4})?|\pL{3}\.? \d{4}|\d{4}-(?:w?\d\d|\d\d-\d\d)|\d\d?[./]\d\d?[./]\d{2,4}|\d\d? \pL{3} \d{4})$`)
 	// footer matches the count of rows that a database client prints, and a page number.
-	footer = regexp.MustCompile(`(?i)^\(?\d+ (?:rows?|row\(s\)|records?|zeilen?|datensätze|lignes?|filas?)\b|^(?:page|seite) \d+ ?(?:of|von|/) ?\d+$`)
+	footer = values.Pattern(`(?i)^\(?\d+ (?:rows?|row\(s\)|records?|zeilen?|datensätze|lignes?|filas?)\b|^(?:page|seite) \d+ ?(?:of|von|/) ?\d+$`)
 )
 
 func isTotal(label string) bool { return totalWords.Has(values.Normalise(label)) }
@@ -42,7 +41,7 @@ func isCode(id string) bool {
 }
 
 // isPeriod reports whether a code may be a week, a month or a day by which items are grouped, as "KW 2" and 2027-01-11 may.
-func isPeriod(code string) bool { return period.MatchString(code) }
+func isPeriod(code string) bool { return period().MatchString(code) }
 
 // labelKind is what a row's label suggests.
 type labelKind uint8
@@ -185,9 +184,9 @@ func kindOf(label string) labelKind {
 	switch {
 	case strings.HasPrefix(name, "numberof") || strings.HasPrefix(label, "* ") || strings.HasPrefix(label, "** "):
 		return likelyTotal
-	case groupLabel.MatchString(label) && !isCode(label[:strings.LastIndexByte(label, '(')-1]):
+	case groupLabel().MatchString(label) && !isCode(label[:strings.LastIndexByte(label, '(')-1]):
 		return countedLabel
-	case groupLabel.MatchString(label), !isCode(label):
+	case groupLabel().MatchString(label), !isCode(label):
 		return wordLabel
 	}
 	return itemLabel
@@ -288,7 +287,7 @@ func (s *summaries) judge(i int, row grid.Row, headed, footed bool) string {
 			return "the summary"
 		}
 	case countedLabel:
-		count, _ := strconv.Atoi(groupLabel.FindStringSubmatch(r.label)[1])
+		count, _ := strconv.Atoi(groupLabel().FindStringSubmatch(r.label)[1])
 		group := [2]int{r.before, r.before + count}
 		if s.isSum(i, group) || count > 1 && s.isMean(i, group) || s.coded && (group == after || isText) {
 			return "the heading"
@@ -307,7 +306,7 @@ func (s *summaries) judge(i int, row grid.Row, headed, footed bool) string {
 	case wordLabel:
 		isSentence := strings.Contains(r.label, ":") || len(strings.Fields(r.label)) > 3
 		switch {
-		case footer.MatchString(r.label) && row.Filled() == 1, isText && s.Noun == "job" && (s.coded || isSentence) && (row.Filled() <= 2 || isSentence):
+		case footer().MatchString(r.label) && row.Filled() == 1, isText && s.Noun == "job" && (s.coded || isSentence) && (row.Filled() <= 2 || isSentence):
 			return "the text"
 		case s.coded && s.closed > 0 && i > s.closed:
 			return "the summary"
@@ -315,7 +314,7 @@ func (s *summaries) judge(i int, row grid.Row, headed, footed bool) string {
 			return "the heading"
 		case s.coded && (footed && s.isSum(i, before) || len(s.items) > 1 && s.isSum(i, whole)):
 			return "the summary"
-		case !s.coded || !groupLabel.MatchString(r.label) && (len(s.items) < 2 || !s.isMean(i, whole)):
+		case !s.coded || !groupLabel().MatchString(r.label) && (len(s.items) < 2 || !s.isMean(i, whole)):
 			return ""
 		}
 	}

@@ -134,7 +134,8 @@ func Read(sheet *grid.Sheet, form *Form, options Options) (*Table, *cell.Error) 
 	for _, row := range t.above {
 		t.addCaption(row)
 	}
-	t.readBody(t.withoutFurniture(rows))
+	t.addLooseHeadings()
+	t.readBody(t.bodyOf(rows))
 	return t, t.err
 }
 
@@ -173,8 +174,19 @@ func (t *Table) addCaption(row grid.Row) {
 	}
 }
 
-// withoutFurniture drops the header, its repeats on later pages, ruled lines and comments.
-func (t *Table) withoutFurniture(rows []grid.Row) []grid.Row {
+// addLooseHeadings adds to the caption what stands in the upper row of a header, but belongs to no field.
+func (t *Table) addLooseHeadings() {
+	for _, c := range t.rows[0].Cells {
+		if len(t.rows) > 1 && c.Text != "" && !slices.ContainsFunc(t.all, func(own Column) bool {
+			return t.uses(own.Index) && strings.HasPrefix(own.Heading, columnOf(0, c.Text).Heading)
+		}) {
+			t.addCaption(grid.Row{Cells: []grid.Cell{c}})
+		}
+	}
+}
+
+// bodyOf is the rows without the header, its repeats on later pages, ruled lines and comments.
+func (t *Table) bodyOf(rows []grid.Row) []grid.Row {
 	isRule := func(c grid.Cell) bool { return strings.Trim(c.Text, "-–—+=:|_ ─┼") == "" }
 	repeated := slices.Concat(t.rows, t.above)
 	return slices.DeleteFunc(slices.Clone(rows), func(row grid.Row) bool {

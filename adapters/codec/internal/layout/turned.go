@@ -25,7 +25,7 @@ func (t *Table) turn(sheet *grid.Sheet, form *Form) (rows []grid.Row) {
 		return nil
 	case !asked && t.Complete() && t.hasTimes() && !t.weak:
 		// Jobs may be called P1 and P2, and so may the machines.
-		if machineTitle.MatchString(found.Columns["p1"].Heading) && machineTitle.MatchString(found.Columns["p2"].Heading) {
+		if machineTitle().MatchString(found.Columns["p1"].Heading) && machineTitle().MatchString(found.Columns["p2"].Heading) {
 			t.at = t.Line
 			t.fail("the file is ambiguous: each row or each column may be a %s; say which with --layout rows or --layout columns", form.Noun)
 		}

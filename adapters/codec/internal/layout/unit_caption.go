@@ -3,7 +3,6 @@ package layout
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -27,7 +26,7 @@ func (u captionUnits) of(field string) engine.Time {
 }
 
 // captionToken matches a bracket with one word in it, or a word.
-var captionToken = regexp.MustCompile(`[(\[] ?(?:in |en )?[\pL:]+(?:/\pL+)?\.? ?[)\]]|[\pL\pN]+(?::[a-z]{2})*`)
+var captionToken = values.Pattern(`[(\[] ?(?:in |en )?[\pL:]+(?:/\pL+)?\.? ?[)\]]|[\pL\pN]+(?::[a-z]{2})*`)
 
 // unitsNamedIn reads the units of a caption. If it names several, each must follow a word that says what it is for; otherwise it is not clear.
 // With bySubject, a single unit also counts only for what it is said of, as in "Setup in hours".
@@ -37,7 +36,7 @@ func unitsNamedIn(caption string, bySubject bool) (named captionUnits, certain b
 	text, previous, distinct := values.Spaced(caption), "", map[engine.Time]bool{}
 	var subjects []string
 	speaksOfTime := false
-	for _, at := range captionToken.FindAllStringIndex(text, 2000) {
+	for _, at := range captionToken().FindAllStringIndex(text, 2000) {
 		word := text[at[0]:at[1]]
 		unit, isCounted := unitCell(word).Unit, previous != "" && unicode.IsDigit(rune(previous[0])) && strings.HasSuffix(strings.TrimSpace(text[:at[0]]), previous)
 		switch isBracket := word[0] == '(' || word[0] == '['; {

@@ -3,7 +3,6 @@ package layout
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -59,7 +58,7 @@ func (t *Table) takeUnitsAbove() {
 		for index := 1; index < len(t.Headings); index++ {
 			name, text := t.fieldAt(index), row.At(index).Text
 			if text != "" {
-				if unit = unitCell(text); !unit.Stated && slices.Contains(t.times(), name) && unitNamedIn(text) != 0 && !likeFactor.MatchString(values.Spaced(text)) {
+				if unit = unitCell(text); !unit.Stated && slices.Contains(t.times(), name) && unitNamedIn(text) != 0 && !likeFactor().MatchString(values.Spaced(text)) {
 					unit.setRemark(values.UnitName(unitNamedIn(text)))
 				}
 			} else if !slices.Contains(t.Lengths, name) {
@@ -95,12 +94,12 @@ func (t *Table) settleUnits() {
 	t.at = 1
 	isJobs, caption := t.Noun == "job", withoutMachines(t.Caption)
 	lacking := slices.DeleteFunc(slices.Clone(t.Lengths), func(name string) bool { return t.Columns[name].Stated || !t.hasBareNumbers(name) })
-	if scaled := scaledUnit.FindString(caption); !isJobs || len(lacking) > 0 && t.options.Unit == 0 {
-		t.refuseUnit("the title", cmp.Or(scaled, industrialUnit.FindString(caption)))
+	if scaled := scaledUnit().FindString(caption); !isJobs || len(lacking) > 0 && t.options.Unit == 0 {
+		t.refuseUnit("the title", cmp.Or(scaled, industrialUnit().FindString(caption)))
 	} else {
 		t.notePassedOver("the title", scaled, plainUnitAdvice)
 	}
-	t.notePassedOver("the title", likeFactor.FindString(caption), plainUnitAdvice)
+	t.notePassedOver("the title", likeFactor().FindString(caption), plainUnitAdvice)
 	named, certain := unitsNamedIn(t.Caption, isJobs)
 	if !certain && isJobs && len(lacking) > 0 && t.options.Unit == 0 {
 		t.failAs(cell.CodeInvalid, lacking[0], "the title names several units, so column %q is ambiguous; put the unit in each heading, or give --unit", t.Columns[lacking[0]].Heading)
@@ -162,14 +161,14 @@ func (t *Table) noteSeconds(name string) {
 }
 
 var (
-	perPieceInTitle = regexp.MustCompile(`(\pL+)[)\]]?\s*` + perPieceWords + `(?:$|\PL)`)
-	industrialUnit  = regexp.MustCompile(`\bindustrie(?:minuten|stunden)\b`)
+	perPieceInTitle = values.Pattern(`(\pL+)[)\]]?\s*` + perPieceWords + `(?:$|\PL)`)
+	industrialUnit  = values.Pattern(`\bindustrie(?:minuten|stunden)\b`)
 )
 
 // settlePieces makes cycles of the times that the title or a base quantity says are for each piece.
 func (t *Table) settlePieces() {
 	said := ""
-	for _, m := range perPieceInTitle.FindAllStringSubmatch(values.Spaced(t.Caption), -1) {
+	for _, m := range perPieceInTitle().FindAllStringSubmatch(values.Spaced(t.Caption), -1) {
 		if values.Unit(m[1]) != 0 || timeWords.Has(m[1]) {
 			said = strings.TrimSpace(m[0])
 		}

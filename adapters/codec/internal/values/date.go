@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -26,9 +25,9 @@ const (
 )
 
 var (
-	clockTime   = regexp.MustCompile(`(?:^|t|,? (?:at )?)(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)? ?(z|utc|gmt|[+-]\d\d(?::?\d\d)?)?$`)
-	numericDate = regexp.MustCompile(`^(\d{1,4})([-/.]) ?(\d{1,2})[-/.] ?(\d{1,4})\.?$`)
-	ordinal     = regexp.MustCompile(`(\d)(?:st|nd|rd|th|er)\b`)
+	clockTime   = Pattern(`(?:^|t|,? (?:at )?)(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)? ?(z|utc|gmt|[+-]\d\d(?::?\d\d)?)?$`)
+	numericDate = Pattern(`^(\d{1,4})([-/.]) ?(\d{1,2})[-/.] ?(\d{1,4})\.?$`)
+	ordinal     = Pattern(`(\d)(?:st|nd|rd|th|er)\b`)
 	dateFiller  = strings.NewReplacer(",", " ", "-", " ", "/", " ", ".", " ")
 
 	errNoTime = errors.New(`is not a date and time; write it as in "2027-01-11 11:00" or "2027-01-11T10:00:00Z"`)
@@ -71,7 +70,7 @@ func Date(text string, zone *time.Location, order Order) (cell.Instant, error) {
 // splitClock takes a text apart into its date and a match of clockTime, which is nil if it has no time of day.
 func splitClock(text string) (date string, clock []string) {
 	text = respelled(Spaced(Clip(text)))
-	if clock = clockTime.FindStringSubmatch(text); clock != nil {
+	if clock = clockTime().FindStringSubmatch(text); clock != nil {
 		text = strings.TrimSuffix(text, clock[0])
 	}
 	return withoutWeekday(text), clock
@@ -110,9 +109,9 @@ func parseOffset(text string) time.Duration {
 
 // parseDay reads a date without a time, as midnight in UTC.
 func parseDay(text string, order Order) (time.Time, error) {
-	m := numericDate.FindStringSubmatch(text)
+	m := numericDate().FindStringSubmatch(text)
 	if m == nil {
-		text = withEnglishMonth(dateFiller.Replace(ordinal.ReplaceAllString(text, "$1")))
+		text = withEnglishMonth(dateFiller.Replace(ordinal().ReplaceAllString(text, "$1")))
 		for _, layout := range []string{"2 Jan 2006", "Jan 2 2006", "2006 Jan 2", "2 Jan 06", "20060102"} {
 			if day, err := time.Parse(layout, text); err == nil {
 				return day, nil
@@ -163,7 +162,7 @@ func EvidentOrder(text string) Order {
 		return ""
 	}
 	date, _ := splitClock(text)
-	return evidentOrder(numericDate.FindStringSubmatch(date))
+	return evidentOrder(numericDate().FindStringSubmatch(date))
 }
 
 // isISO reports whether a text begins as 2027-01-11 does. Most dates do, and that spares them the slower patterns.

@@ -10,25 +10,25 @@ import (
 
 // respellings turn the dates and times of other systems into the plain forms, in this order.
 var respellings = []struct {
-	pattern *regexp.Regexp
+	pattern func() *regexp.Regexp
 	plain   string
 }{
-	{regexp.MustCompile(`^(?:l?dt|l?d|date|date_and_time)#| ?(?:uhr|г\.|hrs)$`), ""},                         // a PLC's prefix, and words for o'clock and year
-	{regexp.MustCompile(`^(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일] ?`), "$1-$2-$3 "},                      // East Asian
-	{regexp.MustCompile(`^(\d{4}-\d\d-\d\d)[-_](\d\d[.:]\d\d[.:])`), "$1 $2"},                                // DB2, and a PLC's DT#
-	{regexp.MustCompile(`^(\d{8})[ t_-]?(\d\d)(\d\d)(\d\d)(?:\.?\d{3,7})?(z|[+-]\d{4})?$`), "$1 $2:$3:$4$5"}, // packed
-	{regexp.MustCompile(`^(\d{8})[ t_-]?(\d\d)(\d\d)(z|[+-]\d{4})?$`), "$1 $2:$3$4"},
-	{regexp.MustCompile(`(\d) (\d\d?)\.(\d\d)\.(\d\d(?:[.,]\d+)?)( [ap]m)?$`), "$1 $2:$3:$4$5"}, // Oracle and DB2
-	{regexp.MustCompile(`(\d{4}|[./-]\d\d) (\d\d?)[.h](\d\d)$`), "$1 $2:$3"},
-	{regexp.MustCompile(`(:\d\d:\d\d):(\d{3})`), "$1.$2"}, // SQL Server
-	{regexp.MustCompile(` ?([ap])\. ?m\.$`), " ${1}m"},
+	{Pattern(`^(?:l?dt|l?d|date|date_and_time)#| ?(?:uhr|г\.|hrs)$`), ""},                         // a PLC's prefix, and words for o'clock and year
+	{Pattern(`^(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일] ?`), "$1-$2-$3 "},                      // East Asian
+	{Pattern(`^(\d{4}-\d\d-\d\d)[-_](\d\d[.:]\d\d[.:])`), "$1 $2"},                                // DB2, and a PLC's DT#
+	{Pattern(`^(\d{8})[ t_-]?(\d\d)(\d\d)(\d\d)(?:\.?\d{3,7})?(z|[+-]\d{4})?$`), "$1 $2:$3:$4$5"}, // packed
+	{Pattern(`^(\d{8})[ t_-]?(\d\d)(\d\d)(z|[+-]\d{4})?$`), "$1 $2:$3$4"},
+	{Pattern(`(\d) (\d\d?)\.(\d\d)\.(\d\d(?:[.,]\d+)?)( [ap]m)?$`), "$1 $2:$3:$4$5"}, // Oracle and DB2
+	{Pattern(`(\d{4}|[./-]\d\d) (\d\d?)[.h](\d\d)$`), "$1 $2:$3"},
+	{Pattern(`(:\d\d:\d\d):(\d{3})`), "$1.$2"}, // SQL Server
+	{Pattern(` ?([ap])\. ?m\.$`), " ${1}m"},
 }
 
 // plainDate matches the usual forms, which need no respelling.
-var plainDate = regexp.MustCompile(`^\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:[ t]\d\d?:\d\d(?::\d\d)?)?$`)
+var plainDate = Pattern(`^\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:[ t]\d\d?:\d\d(?::\d\d)?)?$`)
 
 func respelled(text string) string {
-	if plainDate.MatchString(text) {
+	if plainDate().MatchString(text) {
 		return text
 	}
 	if digits, found := strings.CutPrefix(strings.Trim(text, `/\`), "date("); found { // OData
@@ -37,7 +37,7 @@ func respelled(text string) string {
 		}
 	}
 	for _, r := range respellings {
-		text = r.pattern.ReplaceAllString(text, r.plain)
+		text = r.pattern().ReplaceAllString(text, r.plain)
 	}
 	return strings.TrimSpace(text)
 }
@@ -48,7 +48,7 @@ func withoutWeekday(text string) string {
 		"lundi mardi mercredi jeudi vendredi samedi dimanche lunes martes miércoles jueves viernes sábado domingo пн вт ср чт пт сб вс "
 	first, rest, found := strings.Cut(text, " ")
 	first = strings.TrimRight(first, ".,")
-	if found && (weekdays.Has(first) || len(first) >= 3 && WordList(" mon tue wed thu fri sat sun ").Has(first[:3]) || first == "mar" && numericDate.MatchString(rest)) {
+	if found && (weekdays.Has(first) || len(first) >= 3 && WordList(" mon tue wed thu fri sat sun ").Has(first[:3]) || first == "mar" && numericDate().MatchString(rest)) {
 		return rest
 	}
 	return text
@@ -70,10 +70,10 @@ var monthNames = [12]WordList{
 	" dec december dez dezember déc décembre dic diciembre dicembre dezembro gru grudnia дек декабря ",
 }
 
-var joinedDate = regexp.MustCompile(`^(\d\d?)([a-z]{3})(\d{2,4})$`)
+var joinedDate = Pattern(`^(\d\d?)([a-z]{3})(\d{2,4})$`)
 
 func withEnglishMonth(text string) string {
-	words := slices.DeleteFunc(strings.Fields(joinedDate.ReplaceAllString(text, "$1 $2 $3")), WordList(" de of ").Has)
+	words := slices.DeleteFunc(strings.Fields(joinedDate().ReplaceAllString(text, "$1 $2 $3")), WordList(" de of ").Has)
 	for i, word := range words {
 		if month := slices.IndexFunc(monthNames[:], func(names WordList) bool { return names.Has(word) }); month >= 0 {
 			words[i] = time.Month(month + 1).String()[:3]

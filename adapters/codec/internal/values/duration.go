@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 
@@ -13,11 +12,11 @@ import (
 )
 
 var (
-	durationPart   = regexp.MustCompile(`^(\d+(?:[.,]\d+)?|\.\d+)\s*([^\s\d.,]+)\.?[\s,]*(?:and\s+)?`)
-	clockDuration  = regexp.MustCompile(`^(?:(\d+)(?: days?,? |d | ))?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?$`)
-	isoDuration    = regexp.MustCompile(`^p(?:[\d.,]+w)?(?:[\d.,]+d)?(?:t(?:[\d.,]+[hms])+)?$`)
-	timeSpan       = regexp.MustCompile(`^(\d+)\.(\d\d:\d\d:\d\d)`) // as .NET writes days
-	groupedByComma = regexp.MustCompile(`^[1-9]\d{0,2},\d{3}$`)
+	durationPart   = Pattern(`^(\d+(?:[.,]\d+)?|\.\d+)\s*([^\s\d.,]+)\.?[\s,]*(?:and\s+)?`)
+	clockDuration  = Pattern(`^(?:(\d+)(?: days?,? |d | ))?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?$`)
+	isoDuration    = Pattern(`^p(?:[\d.,]+w)?(?:[\d.,]+d)?(?:t(?:[\d.,]+[hms])+)?$`)
+	timeSpan       = Pattern(`^(\d+)\.(\d\d:\d\d:\d\d)`) // as .NET writes days
+	groupedByComma = Pattern(`^[1-9]\d{0,2},\d{3}$`)
 )
 
 // Duration reads a number, or text such as 1h30m, 45 min, PT90S, T#2m30s or 01:30:00.
@@ -56,10 +55,10 @@ func Milliseconds(text string, unit engine.Time) (float64, error) {
 	if kind, literal, found := strings.Cut(text, "#"); found && WordList(" t time lt ltime s5t s5time ").Has(kind) { // IEC 61131-3
 		return sumOfParts(strings.ReplaceAll(literal, "_", ""))
 	}
-	if m := clockDuration.FindStringSubmatch(timeSpan.ReplaceAllString(text, "$1 $2")); m != nil {
+	if m := clockDuration().FindStringSubmatch(timeSpan().ReplaceAllString(text, "$1 $2")); m != nil {
 		return clockMilliseconds(m, unit)
 	}
-	if isoDuration.MatchString(text) {
+	if isoDuration().MatchString(text) {
 		text = strings.Replace(text[1:], "t", "", 1)
 	}
 	return sumOfParts(text)
@@ -78,11 +77,11 @@ func clockMilliseconds(m []string, unit engine.Time) (float64, error) {
 
 func sumOfParts(text string) (sum float64, err error) {
 	for last := engine.Time(math.MaxInt64); ; {
-		m := durationPart.FindStringSubmatch(text)
+		m := durationPart().FindStringSubmatch(text)
 		if m == nil || Unit(m[2]) == 0 || Unit(m[2]) >= last {
 			return 0, errNoDuration
 		}
-		if groupedByComma.MatchString(m[1]) {
+		if groupedByComma().MatchString(m[1]) {
 			return 0, errors.New("is ambiguous: the comma may mark decimals or thousands; write it without one")
 		}
 		last, text = Unit(m[2]), text[len(m[0]):]
@@ -114,7 +113,7 @@ func IsShortClock(text string) bool {
 	if !strings.Contains(text, ":") {
 		return false
 	}
-	m := clockDuration.FindStringSubmatch(text)
+	m := clockDuration().FindStringSubmatch(text)
 	return m != nil && m[1] == "" && m[4] == "" && decimal(m[2])+decimal(m[3]) > 0
 }
 
@@ -123,7 +122,7 @@ func IsTimeOfDay(text string) bool {
 	if len(text) > 20 || !strings.Contains(text, ":") {
 		return false
 	}
-	m := clockDuration.FindStringSubmatch(text)
+	m := clockDuration().FindStringSubmatch(text)
 	return m != nil && m[1] == "" && m[4] != "" && decimal(m[2]) < 24
 }
 

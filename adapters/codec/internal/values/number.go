@@ -2,7 +2,6 @@ package values
 
 import (
 	"fmt"
-	"regexp"
 	"strings"
 )
 
@@ -12,8 +11,8 @@ const DecimalAdvice = "say which with --decimal point or --decimal comma"
 var (
 	groupBlanks = strings.NewReplacer(" ", "", "\u00a0", "", "\u202f", "", "'", "", "’", "")
 	// Each pattern matches a number with that decimal mark, with or without thousands separators.
-	withPoint = regexp.MustCompile(`^[-+]?(?:\d*|[1-9]\d{0,2}(?:[, \x{a0}\x{202f}'’]\d{3})+)(?:\.\d+)?(?:[eE][-+]?\d+)?$`)
-	withComma = regexp.MustCompile(`^[-+]?(?:\d*|[1-9]\d{0,2}(?:[. \x{a0}\x{202f}'’]\d{3})+)(?:,\d+)?(?:[eE][-+]?\d+)?$`)
+	withPoint = Pattern(`^[-+]?(?:\d*|[1-9]\d{0,2}(?:[, \x{a0}\x{202f}'’]\d{3})+)(?:\.\d+)?(?:[eE][-+]?\d+)?$`)
+	withComma = Pattern(`^[-+]?(?:\d*|[1-9]\d{0,2}(?:[. \x{a0}\x{202f}'’]\d{3})+)(?:,\d+)?(?:[eE][-+]?\d+)?$`)
 )
 
 // readings reports whether text is a number with a decimal point, and whether it is one with a decimal comma.
@@ -30,7 +29,7 @@ func readings(text string) (point, comma bool) {
 	if strings.Contains(text, ":") {
 		return false, false
 	}
-	return withPoint.MatchString(text), withComma.MatchString(text)
+	return withPoint().MatchString(text), withComma().MatchString(text)
 }
 
 // MarkClues gathers what a file's numbers show of its decimal mark.

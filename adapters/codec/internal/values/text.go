@@ -3,7 +3,9 @@
 package values
 
 import (
+	"regexp"
 	"strings"
+	"sync"
 	"unicode"
 	"unicode/utf8"
 
@@ -48,6 +50,11 @@ func Clip(text string) string {
 		end--
 	}
 	return text[:end] + "..."
+}
+
+// Pattern is a regular expression that is compiled on first use, so that a cell which reads no file keeps no memory for it.
+func Pattern(expression string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expression) })
 }
 
 // WordList is words with one space before and after each. It takes no memory beyond the program's text.
