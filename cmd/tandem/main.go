@@ -37,6 +37,8 @@ type commands struct {
 	Backup        backupCommand        `cmd:"" help:"Save a cell's state in a file."`
 	Restore       restoreCommand       `cmd:"" help:"Put a backup in place of a cell's state."`
 	SerialMonitor serialMonitorCommand `cmd:"" help:"Print the frames that arrive on a serial port."`
+	Completion    completionCommand    `cmd:"" help:"Print the script with which bash completes these commands."`
+	ManualPage    manualPageCommand    `cmd:"" hidden:""`
 	Version       versionCommand       `cmd:"" help:"Print the version."`
 
 	ShowVersion kong.VersionFlag `name:"version" help:"Print the version."`
