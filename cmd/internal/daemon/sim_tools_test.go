@@ -119,6 +119,10 @@ func (j *judge) checkChangeoverTiming(c cell.Changeover, length engine.Time, pla
 	if k < 0 {
 		return
 	}
+	// Machine 2 prepares a job from the buffer while machine 1 is held up, though the plan still expects a more urgent one in time.
+	if row := plan.Jobs[k]; row.State == cell.JobBetween && row.Position2 > 1 && inSequenceOf(plan, 2)[0].State != cell.JobBetween {
+		return
+	}
 	start := [2]cell.Instant{plan.Jobs[k].Start1, plan.Jobs[k].Start2}[c.Machine-1]
 	// A stop before the job's start may leave no later time for it.
 	stopped := slices.ContainsFunc(plan.Windows, func(w cell.Stop) bool {

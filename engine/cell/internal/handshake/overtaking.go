@@ -16,7 +16,11 @@ func (h *Handshake) dispatchOvertaking(f *forecast.Forecast) bool {
 		}
 		acted = true
 	}
-	return acted || h.beginChangeover(2, f) || h.beginChangeover(1, f) || h.workFromBuffer(f)
+	// A changeover for the job that is held up would undo the one for a job from the buffer.
+	if !acted && h.interlocks.WaitsInVain(f) {
+		return h.workFromBuffer(f) || h.beginChangeover(1, f)
+	}
+	return acted || h.beginChangeover(2, f) || h.beginChangeover(1, f)
 }
 
 // feedSecond starts what a forecast starts now on machine 2, and reports whether there was any.
@@ -33,9 +37,6 @@ func (h *Handshake) feedSecond(f *forecast.Forecast) (acted bool) {
 // workFromBuffer gives machine 2 a job from the buffer, or the changeover for one, while the job that it was to wait for is held up.
 func (h *Handshake) workFromBuffer(f *forecast.Forecast) bool {
 	p := h.plant
-	if !h.interlocks.WaitsInVain(f) {
-		return false
-	}
 	alone := forecast.BufferAlone(&p.State, f)
 	if !h.feedSecond(alone) && !h.beginChangeover(2, alone) {
 		return false

@@ -20,7 +20,7 @@ func (l *Interlocks) WaitsInVain(f *forecast.Forecast) bool {
 		return false
 	}
 	switch first := p.Machine(1); {
-	case first.Down(), first.Busy() && p.Now >= f.DueEnd[0].Add(first.Op.OverrunGrace()):
+	case first.Down(), first.Op.Overrun, first.Busy() && p.Now >= f.DueEnd[0].Add(first.Op.OverrunGrace()):
 		return true
 	case awaited.Stage == plant.On1 && first.Op.Acknowledged:
 		return false
