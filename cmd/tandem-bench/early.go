@@ -13,7 +13,7 @@ import (
 
 type earlyCommand struct {
 	Scenario []weeks.Scenario `default:"plain,changeovers" enum:"plain,changeovers" help:"The scenarios to run."`
-	Weeks    int              `default:"60" help:"Weeks of each scenario. Each has its own products and a new cell."`
+	Weeks    int              `default:"40" help:"Weeks of each scenario. Each has its own products and a new cell."`
 	Seed     uint64           `default:"1" help:"The first week's seed."`
 	Work     int64            `default:"1000" help:"Steps of search after each change."`
 	Limit    time.Duration    `default:"20h" help:"Each machine's running time between two services."`

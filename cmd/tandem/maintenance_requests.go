@@ -176,7 +176,7 @@ func secondsText(seconds float64) string { return term.Duration(engine.Time(seco
 func (l liveCell) usageText(u cell.Usage) string {
 	var counts []string
 	if u.EveryRunning > 0 {
-		counts = append(counts, secondsText(u.Running)+" of "+secondsText(u.EveryRunning)+" running")
+		counts = append(counts, fmt.Sprintf("%.1f of %s running hours", u.Running/3600, term.Number(u.EveryRunning/3600)))
 	}
 	if u.EveryJobs > 0 {
 		counts = append(counts, fmt.Sprintf("%d of %d jobs", u.Jobs, u.EveryJobs))

@@ -23,6 +23,7 @@ type tandem struct {
 	cell     *cell.Cell
 	search   engine.Options
 	snapshot *cell.Snapshot // nil before the first step
+	noDates  bool           // it asks for no promise dates, which saves time
 }
 
 // Tandem is the real cell as a policy.
@@ -71,7 +72,7 @@ func (t *tandem) react(p *plant, reports []cell.Report, arrived []*job) (orders 
 		if effects.Snapshot != nil {
 			t.snapshot = effects.Snapshot
 		}
-		if len(arrived) > 0 {
+		if len(arrived) > 0 && !t.noDates {
 			for i, status := range t.snapshot.WithDates(effects.Replies[len(events)-1]).Jobs {
 				arrived[i].promise = status
 			}

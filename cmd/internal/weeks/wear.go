@@ -44,7 +44,7 @@ func Serviced(ctx context.Context, options Options, wear Wear) Policy {
 			share := float64(first[0].from.Sub(monday)%1000) / 1000
 			opened.Step(cell.Clock{Wall: monday}, cell.PresetCounts{ID: fmt.Sprint("wear", i+1), Running: new(engine.Time(share * float64(wear.Limit)))})
 		}
-		return &serviced{tandem{ctx: ctx, cell: opened, search: engine.Options{Work: options.Work, Threads: 1}}, settings.Notice, map[string]bool{}}, nil
+		return &serviced{tandem{ctx: ctx, cell: opened, search: engine.Options{Work: options.Work, Threads: 1}, noDates: true}, settings.Notice, map[string]bool{}}, nil
 	}}
 }
 

@@ -44,12 +44,11 @@ func (s *Settings) Check(now clock.Instant) *refusal.Error {
 	if err := problem.Validate(); err != nil {
 		return refusal.Invalid(err)
 	}
-	// A window that has passed is no reason to refuse the settings later on, and a movable one that finds no start is missed.
-	for i, w := range windows {
-		if !w.Movable() && w.ahead(now) && (w.Recurring() || w.Start > now) {
-			if refused := s.checkCrew(w, slices.DeleteFunc(slices.Clone(windows[:i]), func(w *Window) bool { return !w.IsRule() && w.Start <= now }), now); refused != nil {
-				return refused
-			}
+	// Dates fall on the same weekdays again after 28 years. With a shorter look, settings could pass today and be refused at a later start.
+	const calendarCycle = 28 * 366 * model.Day
+	if parsed, err := problem.Parse(); err == nil {
+		if first, second, clash := parsed.CrewClash(model.Span{End: calendarCycle}, ""); clash {
+			return s.crewNeeded(second.ID, first, now)
 		}
 	}
 	return nil

@@ -82,8 +82,13 @@ func (s *Settings) checkCrew(w *Window, others []*Window, now clock.Instant) *re
 	if first.ID == w.ID {
 		first = second
 	}
-	return refusal.New(refusal.CodeConflict, "crew", "window %q: crew: %q is needed for %q from %s to %s", w.ID, w.Crew, first.ID,
-		s.Local(now.Add(first.Start)), s.Local(now.Add(first.End())))
+	return s.crewNeeded(w.ID, first, now)
+}
+
+// crewNeeded refuses the window with an id because of a stop in a problem whose time zero is origin.
+func (s *Settings) crewNeeded(id string, by model.Window, origin clock.Instant) *refusal.Error {
+	return refusal.New(refusal.CodeConflict, "crew", "window %q: crew: %q is needed for %q from %s to %s", id, by.Crew, by.ID,
+		s.Dated(origin.Add(by.Start)), s.Dated(origin.Add(by.End())))
 }
 
 // checkRoom refuses a movable window that finds no start in a calendar, beside the other movable windows of its crew.
