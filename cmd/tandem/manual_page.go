@@ -52,7 +52,7 @@ func (c manualPageCommand) Run(out *console, parsed *kong.Context) error {
 		fmt.Fprintf(&page, ".SS %s\n%s\n", roff(title), roff(command.Help))
 		item := func(name string, value *kong.Value) {
 			help := value.Help
-			if value.Default != "" {
+			if value.Default != "" && !strings.Contains(help, "Default:") {
 				help += " Default: " + value.Default + "."
 			}
 			fmt.Fprintf(&page, ".TP\n.B %s\n%s\n", roff(name), roff(help))
