@@ -14,15 +14,16 @@ const campaignCostJobs = 64
 // CampaignCosts applies the campaign relaxation's bound to the jobs left after a prefix. It plans the campaigns of
 // each subset of a group when that is first needed, and keeps the result.
 type CampaignCosts struct {
-	relaxation *TimeIndexed
-	least      []float64      // by job: its least reduced cost
-	memberOf   [][]membership // by job
-	groups     []groupCosts
-	on         [2][]groupCosts // the same, by machine
-	rents      [2]float64      // by machine: the sum over its levels
-	magnitude  float64
-	none       []firstCampaign // the table of no jobs
-	reduced    float64         // the sum of least over the jobs left
+	relaxation   *TimeIndexed
+	least        []float64      // by job: its least reduced cost
+	memberOf     [][]membership // by job
+	groups       []groupCosts
+	on           [2][]groupCosts // the same, by machine
+	rents        [2]float64      // by machine: the sum over its levels
+	magnitude    float64
+	room, tables int             // the most tables that are kept, and their number
+	none         []firstCampaign // the table of no jobs
+	reduced      float64         // the sum of least over the jobs left
 }
 
 // membership is a job's bit in the sets of a group.
@@ -57,7 +58,7 @@ type firstCampaign struct {
 // or too many jobs.
 func (m *TimeIndexed) CampaignCosts(bytes int64) *CampaignCosts {
 	const leastShare = 0.03 // a level with less is not worth its tables
-	const mostCached = 1 << 14
+	const mostTables, subsetBytes = 1 << 16, 32
 	if !m.hasLevels() || len(m.in.Jobs) > campaignCostJobs {
 		return nil
 	}
@@ -87,20 +88,10 @@ func (m *TimeIndexed) CampaignCosts(bytes int64) *CampaignCosts {
 	}
 	c.on = [2][]groupCosts{c.groups[:onFirst], c.groups[onFirst:]}
 	c.magnitude += 4 * (m.machines[0].total() + m.machines[1].total()) * float64(len(c.least))
-	// Small groups have few sets, and leave their room to the large ones.
-	cached := func(g *groupCosts, most int) int { return min(1<<min(len(g.jobs), 30), most) }
-	most := mostCached
-	for ; most > 1; most /= 2 {
-		var tables int64
-		for i := range c.groups {
-			tables += int64(cached(&c.groups[i], most))
-		}
-		if tables*int64(16*periods+32) <= bytes {
-			break
-		}
-	}
+	c.room = int(min(bytes*3/4/int64(16*periods), mostTables))
+	slots := bits.Len(uint(min(bytes/4/subsetBytes/int64(len(c.groups)+1), mostTables) / 2))
 	for i := range c.groups {
-		c.groups[i].cache = make([]subset, cached(&c.groups[i], most))
+		c.groups[i].cache = make([]subset, 1<<min(len(c.groups[i].jobs), slots))
 	}
 	return c
 }
@@ -158,10 +149,24 @@ func (c *CampaignCosts) table(g *groupCosts, set uint64, work *int) []firstCampa
 	if set == 0 {
 		return c.none
 	}
-	cached := &g.cache[(set^set>>14^set>>28)&uint64(len(g.cache)-1)]
-	if cached.jobs != set {
-		*cached = subset{set, c.plan(g, set, work)}
+	slot := set // a small group has a slot for each set
+	if uint64(len(g.cache))>>len(g.jobs) == 0 {
+		slot = set * 0x9e3779b97f4a7c15 >> 40
 	}
+	cached := &g.cache[slot&uint64(len(g.cache)-1)]
+	if cached.jobs == set {
+		return cached.table
+	}
+	if cached.jobs == 0 {
+		c.tables++
+	}
+	if c.tables > c.room {
+		for i := range c.groups {
+			clear(c.groups[i].cache)
+		}
+		c.tables = 1
+	}
+	*cached = subset{set, c.plan(g, set, work)}
 	return cached.table
 }
 
