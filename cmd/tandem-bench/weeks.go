@@ -19,7 +19,7 @@ type weeksCommand struct {
 	Weeks    int              `default:"120" help:"Measured weeks of each scenario. Each has its own products and a new cell."`
 	Learning int              `default:"1" help:"Weeks that the cell runs before each measured one."`
 	Seed     uint64           `default:"1" help:"The first week's seed."`
-	Work     int64            `default:"3000" help:"Steps of search after each change."`
+	Work     int64            `default:"20000" help:"Steps of search after each change."`
 	Gain     *float64         `help:"The share of the cost that a reordering must gain; default as in the daemon."`
 	Tune     bool             `help:"Only tune ATC, on other weeks than any comparison uses, and print its constants."`
 	Profile  string           `type:"path" help:"Write a CPU profile to this file."`
