@@ -117,8 +117,11 @@ func importNote(notice cell.Notice, file dropfolder.File, reply cell.Reply, note
 	}
 	lines = append(append(lines, notes.Sentences()...), reply.Notes...)
 	if reply.Import != nil {
+		if reply.Error != nil {
+			lines = append(lines, "If it is confirmed, the file has this effect:")
+		}
 		for _, change := range reply.Import.Changes {
-			lines = append(lines, fmt.Sprintf("job %q: %s%s", change.ID, map[bool]string{true: "would be "}[reply.Error != nil], term.JobChange(change)))
+			lines = append(lines, fmt.Sprintf("job %q: %s", change.ID, term.JobChange(change)))
 		}
 	}
 	for i, line := range lines {

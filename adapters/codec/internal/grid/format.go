@@ -43,7 +43,8 @@ func parseFormat(code string) (f numberFormat) {
 		}
 	}
 	for rest := values.Clip(code); rest != "" && rest[0] != ';'; {
-		sign, text := rest[0], ""
+		var text string
+		sign := rest[0]
 		switch rest = rest[1:]; {
 		case sign == '"':
 			text, rest, _ = strings.Cut(rest, `"`)

@@ -33,7 +33,7 @@ var (
 	errNoTime = errors.New(`is not a date and time; write it as in "2027-01-11 11:00" or "2027-01-11T10:00:00Z"`)
 )
 
-// The range of Unix times in seconds, from 1973 to 5138. Read as milliseconds, the upper end is 1973 again.
+// EarliestUnix and latestUnix are the range of Unix times in seconds, from 1973 to 5138. Read as milliseconds, the upper end is 1973 again.
 const EarliestUnix, latestUnix = 1e8, 1e11
 
 // Unix reads a Unix time in seconds or milliseconds.
