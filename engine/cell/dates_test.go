@@ -38,8 +38,8 @@ func TestDatesComeWithHistoryAndSurviveARestart(t *testing.T) {
 	workThrough(b, 29, 30)
 	check := func(what string, end2, p90 cell.Instant, onTime *float64, noDates string) {
 		t.Helper()
-		if p90.Sub(end2) != 15*engine.Minute || onTime == nil || *onTime < 0.5 || *onTime > 0.8 || noDates != "" {
-			t.Errorf("%s: end2_p90 is %d ms after end2, on time %v, %q; want 15 minutes, and about two in three", what, p90.Sub(end2), onTime, noDates)
+		if p90.Sub(end2) != 21*engine.Minute || onTime == nil || *onTime < 0.5 || *onTime > 0.8 || noDates != "" {
+			t.Errorf("%s: end2_p90 is %d ms after end2, on time %v, %q; want 15 minutes and a new cell's 40%% more, and about two in three", what, p90.Sub(end2), onTime, noDates)
 		}
 	}
 	b.boot()

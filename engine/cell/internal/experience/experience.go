@@ -96,6 +96,13 @@ func (m *Model) Correction(share float64) float64 {
 	return float64(sorted[min(int((share+left)*n), len(sorted)-1)])
 }
 
+// Caution is the share by which to widen dates while the record of errors is short. A cell that has seen
+// little has missed the rare bad days, and its first errors are those of the jobs that ended soonest.
+func (m *Model) Caution() float64 {
+	const atFirst = 0.4
+	return atFirst * max(0, 1-float64(len(m.Errors))/mostErrors)
+}
+
 // keep appends an item, and drops the oldest ones beyond a length.
 func keep[T float32 | model.Time | Job](list []T, item T, most int) []T {
 	return append(list[max(0, len(list)+1-most):], item)

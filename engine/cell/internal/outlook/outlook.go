@@ -34,11 +34,12 @@ const (
 
 // Outlook holds the delays of a forecast's jobs. It never changes, so any goroutine may use it.
 type Outlook struct {
-	now        clock.Instant
-	busyFrom   []clock.Instant
-	delays     map[string][]float64 // of the simulated jobs: one for each future, sorted
-	queueing   *queueing
-	correction float64
+	now      clock.Instant
+	busyFrom []clock.Instant
+	delays   map[string][]float64 // of the simulated jobs: one for each future, sorted
+	queueing *queueing
+	// correction is in units of a date's uncertainty, and caution is a share of the distance from its median to its quantile.
+	correction, caution float64
 }
 
 // Of plays the futures of a forecast. Its work is bounded, however many jobs there are.
@@ -49,7 +50,8 @@ func Of(s *plant.State, f *forecast.Forecast, seen *experience.Model) *Outlook {
 		horizon = max(horizon, r.Second.End)
 	}
 	sc := newScene(s, f, seen, rows, horizon.Add(min(2*horizon.Sub(f.Now), model.MaxOperation)+experience.Week))
-	o := &Outlook{now: f.Now, busyFrom: busyFrom(f), delays: make(map[string][]float64, len(rows)), queueing: newQueueing(sc), correction: seen.Correction(Confidence)}
+	o := &Outlook{now: f.Now, busyFrom: busyFrom(f), delays: make(map[string][]float64, len(rows)), queueing: newQueueing(sc),
+		correction: seen.Correction(Confidence), caution: seen.Caution()}
 	play := future{scene: sc}
 	play.play(nil)
 	planned, delays := slices.Clone(play.ends), make([]float64, len(rows)*mostFutures)
@@ -128,7 +130,7 @@ func (o *Outlook) Estimate(r forecast.Row) Estimate {
 	median, high := delay.quantiles()
 	// Even where the futures all agree, a delay that they know nothing of must be measurable.
 	uncertainty := high - median + o.queueing.meanLength/4 + float64(lead)/20
-	corrected := min(max(0, high+o.correction*uncertainty), float64(model.Farthest))
+	corrected := min(max(0, high+o.correction*uncertainty+o.caution*(high-median)), float64(model.Farthest))
 	e := Estimate{End: end.Add(model.Time(corrected)), Promise: Promise{end.Add(model.Time(high)), uncertainty}}
 	if r.Due > o.now {
 		e.OnTime = min(max(int(math.Round(100*chanceWithin(delay, corrected, float64(r.Due.Sub(end))))), 1), 99)

@@ -13,8 +13,10 @@ import (
 	"example.com/tandem/engine/internal/model"
 )
 
-// calm has seen no noise, no breakdown and no arrival.
-func calm() *experience.Model { return &experience.Model{Done: experience.LeastJobs} }
+// calm has seen no noise, no breakdown and no arrival, and all of its many dates have held exactly.
+func calm() *experience.Model {
+	return &experience.Model{Done: experience.LeastJobs, Errors: make([]float32, 500)}
+}
 
 // withMorningBatch adds ten days on each of which ten jobs of 30 minutes came at 09:00, with a weight of 5.
 func withMorningBatch(seen *experience.Model) *experience.Model {
