@@ -109,7 +109,7 @@ func (p *Plant) recordService(w *Window, at clock.Instant, outcome, reason strin
 }
 
 // endService ends a stop as done. Only this resets the counts of a window by use.
-func (p *Plant) endService(w *Window, at clock.Instant, reported bool) *Window {
+func (p *Plant) endService(w *Window, at clock.Instant, reported bool) {
 	outcome := serviceElapsed
 	if reported {
 		outcome = serviceDone
@@ -122,7 +122,7 @@ func (p *Plant) endService(w *Window, at clock.Instant, reported bool) *Window {
 			}
 		})
 	}
-	return p.EditWindow(w, func(w *Window) {
+	p.EditWindow(w, func(w *Window) {
 		w.keepPlanned()
 		if w.Ended, w.Reported, w.Overdue = at, reported, false; reported {
 			if w.Over = at; w.Began != 0 {
