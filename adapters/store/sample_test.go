@@ -121,7 +121,7 @@ window: ID Machine Kind Duration Start Cron Earliest Latest EveryRunning EveryJo
 
 // format2Fields are those that format 2 adds. Each is left out while it is zero, so records of format 1 read as they are.
 const format2Fields = `cell: Finishing Ahead Disputed Answered DownExpected DownReason DownByWord QuickFailures ReportsItself Expiring DownLocked DownReported LeftPart Mounted SetUpFor FailedChangeovers By From To Began Expected Reported
-job: Pieces NoWaitBroken ByHand Reason Source DataLost ProductData Changeovers Lot Defaults Product Quantity Times Cycle1 Cycle2 Setup1 Setup2 MinWait MaxWait
+job: Before Job Pieces NoWaitBroken ByHand Reason Source DataLost ProductData Changeovers Lot Defaults Product Quantity Times Cycle1 Cycle2 Setup1 Setup2 MinWait MaxWait
 learned: Runs Changeovers Last Lots Basis From
 experience: Done Machines Runs Changeovers Repairs Breakdowns Worked Jobs BySlot ByWeekday Until Errors
 window: SkipWall Terms From EveryWeeks Hours Crew Confirm EveryPieces EveryElapsed Early Overlap Service Rule Occurrence PlannedStart PlannedDuration Began Ended Reported Overdue Waited Covered Overrun Offered Checked LastService

@@ -15,8 +15,6 @@ import (
 	"example.com/tandem/engine/internal/planner"
 )
 
-const mostDelays = 50
-
 // at is the cell's time at a later reading of the clock.
 func (s *Snapshot) at(reading Clock) clock.Instant {
 	return max(s.current.Now, clock.Instant(reading.Wall))
@@ -37,10 +35,9 @@ func (s *Snapshot) Quote(reading Clock, jobs []Job) Reply {
 	with.Waiting = append(with.Waiting, quoted...)
 	before, after := replan.Preview(&s.plant, now), replan.Preview(&with, now)
 	rows := after.ByID()
-	delays := delaysOf(before.Rows, rows)
 	return withDates(Reply{
 		Jobs:  convertAll(quoted, func(j *plant.Job) JobStatus { return openStatus(j, rows) }),
-		Quote: &Quote{AddedCost: rounded(after.Cost - before.Cost), Delayed: len(delays), Delays: delays[:min(len(delays), mostDelays)]},
+		Quote: quoteOf(before, after, rows),
 	}, after, s.outlook.With(&with, after))
 }
 
@@ -55,26 +52,6 @@ func (s *Snapshot) checkNotOpen(quoted []*plant.Job) *refusal.Error {
 		}
 	}
 	return nil
-}
-
-// delaysOf lists the jobs that end later than before: those made late first, then the longest delays.
-func delaysOf(before []forecast.Row, after map[string]forecast.Row) []Delay {
-	delays := []Delay{}
-	for _, r := range before {
-		if end := after[r.ID].Second.End; end > r.Second.End {
-			delays = append(delays, Delay{r.ID, end.Sub(r.Second.End).Seconds(), !r.Late() && r.LateBy(end) > 0})
-		}
-	}
-	slices.SortStableFunc(delays, func(a, b Delay) int {
-		switch {
-		case a.MadeLate && !b.MadeLate:
-			return -1
-		case b.MadeLate && !a.MadeLate:
-			return 1
-		}
-		return cmp.Compare(b.Seconds, a.Seconds)
-	})
-	return delays
 }
 
 // Suggest prices the places of a movable window. If its ID is that of a known window, it prices

@@ -60,11 +60,18 @@ func (c *Cell) beginSettling() {
 }
 
 func (e UpdateJob) apply(c *Cell) Reply {
-	duplicate, refused := c.plant.UpdateJob(e.ID, plant.Update{
+	update := plant.Update{
 		P1: (*model.Time)(e.P1), P2: (*model.Time)(e.P2), Release: (*clock.Instant)(e.Release), Due: (*clock.Instant)(e.Due),
-		Weight: e.Weight, Data: (*plant.Data)(e.Data), Hold: e.Hold, Next: e.Next,
+		Weight: e.Weight, Data: (*plant.Data)(e.Data), Hold: e.Hold, Next: e.Next, Before: e.Before,
 		Product: e.Product, Quantity: e.Quantity, OwnTimes: ownTimes(e.Cycle1, e.Cycle2, e.Setup1, e.Setup2, e.MinWait, e.MaxWait),
-	})
+	}
+	if outdated := c.checkState(e.ID, e.IfState); outdated != nil {
+		// The state may differ because of this very change, which is then a repeat.
+		if repeat, _ := plant.Trial(&c.plant.State, c.plant.Now).UpdateJob(e.ID, update); !repeat {
+			return replyOf(false, outdated)
+		}
+	}
+	duplicate, refused := c.plant.UpdateJob(e.ID, update)
 	if !duplicate && refused == nil {
 		c.searches.DropFromHint(e.ID)
 	}
@@ -76,6 +83,9 @@ func (e UpdateJob) apply(c *Cell) Reply {
 }
 
 func (e CancelJob) apply(c *Cell) Reply {
+	if outdated := c.checkState(e.ID, e.IfState); outdated != nil {
+		return replyOf(false, outdated)
+	}
 	return replyOf(c.plant.CancelJob(e.ID, e.Scrap)).withJob(e.ID)
 }
 
@@ -158,6 +168,9 @@ func (e ResolveOrder) apply(c *Cell) Reply {
 func (e Report) apply(c *Cell) Reply {
 	if refused := refusal.CheckMachine(e.Machine); refused != nil {
 		return replyOf(false, refused)
+	}
+	if c.plant.Settings.Manual[e.Machine-1] {
+		e.Source = SourceOperator
 	}
 	switch byStatus, byHand := e.Source == SourceStatus, e.Source == SourceOperator; e.State {
 	case Down:

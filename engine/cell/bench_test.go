@@ -105,7 +105,7 @@ func (b *bench) step(events ...cell.Event) {
 		}
 		b.log(line)
 		switch {
-		case b.mute:
+		case b.mute, b.settings.Manual[order.Machine-1]:
 		case b.settings.Timer[order.Machine-1]:
 			answers = append(answers, cell.Delivered{Order: order.Number})
 		default:

@@ -31,6 +31,7 @@ type Cell struct {
 	warnings        []Warning          // sorted by topic
 	experience      *outlook.Keeper
 	savedExperience *record.Experience
+	presentation
 	publisher
 	ledger
 }
@@ -46,7 +47,7 @@ func Open(settings Settings, records []Record, usedOrders uint64) (c *Cell, err 
 		return nil, publicError(refused)
 	}
 	p := plant.New(rules)
-	c = &Cell{plant: p, interlocks: &interlock.Interlocks{Plant: p}}
+	c = &Cell{plant: p, interlocks: &interlock.Interlocks{Plant: p}, presentation: presentation{settings.Panels, settings.DataAsJSON}}
 	c.handshake = handshake.New(c.interlocks)
 	stored := convertAll(records, func(r Record) record.Record { return record.Record(r) })
 	if c.saved, err = record.Load(stored, p, &c.clock); err != nil {
@@ -96,7 +97,7 @@ func (c *Cell) Step(reading Clock, events ...Event) Effects {
 	}
 	effects.Changes = c.changes(f)
 	effects.Wake, c.ledger = c.nextWake(f), ledgerOf(c.plant)
-	effects.Notices, c.plant.Notices = convertAll(c.plant.Notices, publicNotice), nil
+	effects.Notices, c.plant.Notices = c.withReopening(convertAll(c.plant.Notices, publicNotice)), nil
 	effects.Orders, c.handshake.Orders = convertAll(c.handshake.Orders, publicOrder), nil
 	effects.Queries, c.handshake.Queries = convertAll(c.handshake.Queries, func(q handshake.Query) Query { return Query(q) }), nil
 	return effects

@@ -107,6 +107,10 @@ func (c command) configure(s *cell.Settings) {
 			s.Hours = value
 		case "timer":
 			s.Timer[int(c.number(value))-1] = true
+		case "manual":
+			for _, digit := range value {
+				s.Manual[digit-'1'] = true
+			}
 		case "narrow_link":
 			s.CheckData = func(machine int, data []byte) error {
 				if strconv.Itoa(machine) == value && len(data) > 10 {
@@ -151,6 +155,7 @@ func (c command) event() cell.Event {
 	case "update":
 		return cell.UpdateJob{ID: word(0), P1: optional(c, "p1", c.length), P2: optional(c, "p2", c.length), Due: optional(c, "due", c.instant),
 			Release: optional(c, "release", c.instant), Weight: optional(c, "weight", c.number), Hold: optional(c, "hold", yes), Next: optional(c, "next", yes),
+			Before: optional(c, "before", strings.TrimSpace), IfState: cell.JobState(p["if"]),
 			Data: optional(c, "data", c.data), Cycle1: optional(c, "cycle1", c.length), Product: optional(c, "product", strings.TrimSpace),
 			Quantity: optional(c, "quantity", func(text string) int { return int(c.number(text)) })}
 	case "changed":
@@ -158,7 +163,7 @@ func (c command) event() cell.Event {
 	case "mount":
 		return cell.Mount{Machine: int(c.number(word(0))), Product: word(1)}
 	case "cancel":
-		return cell.CancelJob{ID: word(0), Scrap: word(1) == "scrap"}
+		return cell.CancelJob{ID: word(0), Scrap: word(1) == "scrap", IfState: cell.JobState(p["if"])}
 	case "reopen":
 		return cell.ReopenJob{ID: word(0), Machine: int(c.number(p["machine"])), Data: optional(c, "data", c.data)}
 	case "explain":
@@ -242,6 +247,12 @@ func (b *bench) run(c command) {
 		}
 	case "quote":
 		b.printReply(b.snapshot.Quote(b.clock, c.jobs()))
+	case "price": // of the command that follows
+		c.verb, c.words = c.words[0], c.words[1:]
+		reply := b.cell.Preview(c.event())(b.clock)
+		if b.printReply(reply); reply.Quote != nil {
+			b.print(fmt.Sprintf("%g min of delay, %d made late, made on time %v", reply.Quote.DelayMinutes, reply.Quote.MadeLate, reply.Quote.MadeOnTime))
+		}
 	case "suggest":
 		b.printReply(b.snapshot.Suggest(b.t.Context(), b.clock, c.window(), c.instant(c.pairs["occurrence"]), searchOptions))
 	default:

@@ -46,10 +46,15 @@ func (s Settings) internal() (*plant.Settings, *refusal.Error) {
 		ChangeoverBy: [2]string{string(cmp.Or(s.ChangeoverBy[0], ChangeoverByOperator)), string(cmp.Or(s.ChangeoverBy[1], ChangeoverByOperator))},
 		Transfer:     model.Transfer(cmp.Or(s.Transfer, defaults.Transfer)), Objective: model.Objective(cmp.Or(s.Objective, defaults.Objective)),
 		Zone: cmp.Or(s.Zone, time.UTC), Hours: s.Hours, Holidays: s.Holidays, HolidayShifts: s.HolidayShifts, Windows: convertAll(s.Windows, Window.internal),
-		PlannedTimesOnly: s.PlannedTimesOnly, Timer: s.Timer, Redo: s.Redo, FailureLimit: s.FailureLimit, CheckData: s.CheckData,
+		PlannedTimesOnly: s.PlannedTimesOnly, Timer: s.Timer, Manual: s.Manual, Redo: s.Redo, FailureLimit: s.FailureLimit, CheckData: s.CheckData,
 		SearchTime: model.Time(s.SearchTime), Settle: model.Time(s.Settle), Resend: model.Time(cmp.Or(s.Resend, defaults.Resend)),
 		ReorderGain: s.ReorderGain, LongestWait: model.Time(s.LongestWait), Notice: model.Time(s.Notice),
 		AssumedRepair: model.Time(cmp.Or(s.AssumedRepair, defaults.AssumedRepair)),
+	}
+	for i, manual := range s.Manual {
+		if settings.Timer[i] = s.Timer[i] && !manual; manual && s.ChangeoverBy[i] == ChangeoverByOrder {
+			settings.ChangeoverBy[i] = plant.ByOperator
+		}
 	}
 	for _, product := range s.Products {
 		if len(product.Data.Raw) > 0 {
@@ -104,7 +109,7 @@ func publicInputError(err error) error {
 }
 
 func publicNotice(n notice.Notice) Notice {
-	return Notice{Instant(n.Time), NoticeKind(n.Kind), n.Job, n.Machine, n.Order, n.Window, n.Message}
+	return Notice{Time: Instant(n.Time), Kind: NoticeKind(n.Kind), Job: n.Job, Machine: n.Machine, Order: n.Order, Window: n.Window, Message: n.Message}
 }
 
 func publicOrder(o handshake.Order) Order {
@@ -120,9 +125,9 @@ func publicIdle(idle *interlock.Idle) *Idle {
 	if idle == nil {
 		return nil
 	}
-	return &Idle{idle.Code, idle.Reason, Instant(idle.Until)}
+	return &Idle{Code: idle.Code, Reason: idle.Reason, Until: Instant(idle.Until)}
 }
 
-func publicExplanation(status JobStatus, e explain.Explanation) *Explanation {
-	return &Explanation{status, Instant(e.Arrived), Instant(e.Due), e.WorkMinutes, listOf(e.Causes, func(c explain.Cause) Cause { return Cause(c) }), e.Summary}
+func publicExplanation(status JobStatus, e explain.Explanation, fields *JobFields) *Explanation {
+	return &Explanation{status, Instant(e.Arrived), Instant(e.Due), e.WorkMinutes, listOf(e.Causes, func(c explain.Cause) Cause { return Cause(c) }), e.Summary, fields}
 }

@@ -144,11 +144,12 @@ type Conflict struct {
 // Explanation accounts for a job's time from arrival to end: Work and the Causes add up to it.
 type Explanation struct {
 	JobStatus
-	Arrived     Instant `json:"arrived"`
-	Due         Instant `json:"due,omitempty"`
-	WorkMinutes float64 `json:"work_minutes"`
-	Causes      []Cause `json:"causes"` // the largest first
-	Summary     string  `json:"summary"`
+	Arrived     Instant    `json:"arrived"`
+	Due         Instant    `json:"due,omitempty"`
+	WorkMinutes float64    `json:"work_minutes"`
+	Causes      []Cause    `json:"causes"` // the largest first
+	Summary     string     `json:"summary"`
+	Job         *JobFields `json:"job,omitempty"` // nil once it has ended
 }
 
 // Cause is one thing that a job loses time to.
@@ -162,11 +163,15 @@ type Cause struct {
 	Text    string   `json:"text"`
 }
 
-// Quote is what new jobs would do to the others.
+// Quote is what new jobs, or a change to one, would do to the plan.
 type Quote struct {
 	AddedCost float64 `json:"added_cost"`
 	Delayed   int     `json:"delayed"` // how many jobs would end later
 	Delays    []Delay `json:"delays"`  // the worst of them, those made late first
+
+	DelayMinutes float64  `json:"delay_minutes,omitempty"` // all the delays, added up
+	MadeLate     int      `json:"made_late,omitempty"`     // how many jobs would become late
+	MadeOnTime   []string `json:"made_on_time,omitempty"`  // the first of the late jobs that would end on time
 }
 
 // Delay is what one job would lose.
@@ -210,6 +215,8 @@ type Notice struct {
 	Order   uint64     `json:"order,omitempty"`
 	Window  string     `json:"window,omitempty"`
 	Message string     `json:"message"`
+	// ReopenAt is where ReopenJob could take back the end that the notice tells of, the likelier machine first.
+	ReopenAt MachineList `json:"reopen_at,omitzero"`
 }
 
 // NoticeKind names a notice.

@@ -86,12 +86,18 @@ type UpdateJob struct {
 	Cycle1, Cycle2   *engine.Time
 	Setup1, Setup2   *engine.Time
 	MinWait, MaxWait *engine.Time
+
+	// Before pins the job: it starts before the job with this id, for as long as both are planned. Empty takes the pin away.
+	Before *string
+	// IfState, if set, is the state in which the sender saw the job. In any other, the change is refused.
+	IfState JobState
 }
 
 // CancelJob drops a job that no machine is working on.
 type CancelJob struct {
-	ID    string
-	Scrap bool // the job ends as scrapped, not as cancelled
+	ID      string
+	Scrap   bool     // the job ends as scrapped, not as cancelled
+	IfState JobState // as in UpdateJob
 }
 
 // ReopenJob takes back the end of a job that was scrapped or cancelled, or of an operation that a person finished.

@@ -81,6 +81,7 @@ type HistoryEntry struct {
 	State   string     `json:"state,omitempty"`
 	Event   NoticeKind `json:"event,omitempty"`
 	Message string     `json:"message,omitempty"`
+	Login   string     `json:"login,omitempty"` // who made a request; see Attributed
 
 	// A shift has these beside Pieces: the jobs that it has done, and the most that the plan expected of it.
 	Jobs          int `json:"jobs,omitempty"`
@@ -165,5 +166,5 @@ func publicEntry(e history.Entry) HistoryEntry {
 		Window: e.Window, Product: e.Product, From: e.From, Quantity: e.Quantity, Pieces: e.Pieces,
 		Planned: e.Planned.Seconds(), Expected: e.Expected.Seconds(), Real: e.Real.Seconds(), PlannedStart: Instant(e.PlannedStart), Due: Instant(e.Due),
 		Measured: e.Measured, Outcome: e.Outcome, Reason: e.Reason, ByHand: e.ByHand, Withdrawn: e.Withdrawn,
-		State: e.State, Event: NoticeKind(e.Event), Message: e.Message, Jobs: e.Jobs, PlannedJobs: e.PlannedJobs, PlannedPieces: e.PlannedPieces}
+		State: e.State, Event: NoticeKind(e.Event), Message: e.Message, Login: e.Login, Jobs: e.Jobs, PlannedJobs: e.PlannedJobs, PlannedPieces: e.PlannedPieces}
 }

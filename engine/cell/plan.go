@@ -31,6 +31,9 @@ func (s *Snapshot) Plan() Plan {
 	}
 	plan.LowerBound = rounded(bound)
 	s.addDates(&plan)
+	for i := range plan.Jobs {
+		plan.Jobs[i].Before = f.Pins[plan.Jobs[i].ID]
+	}
 	if plan.Overtaking = s.plant.Settings.Overtaking; plan.Overtaking {
 		plan.BoundCovers = "any sequence on each machine, after the work under way and the jobs that must go next on machine 1"
 	}
@@ -38,16 +41,15 @@ func (s *Snapshot) Plan() Plan {
 }
 
 func (s *Snapshot) unplanned() []Unplanned {
-	lots := map[string]plant.Lot{}
+	jobs := map[string]*plant.Job{}
 	if len(s.shown.Unplanned) > 0 {
 		for _, j := range slices.Concat(s.plant.Started, s.plant.Waiting) {
-			if j.Lot != nil {
-				lots[j.ID] = *j.Lot
-			}
+			jobs[j.ID] = j
 		}
 	}
 	return listOf(s.shown.Unplanned, func(u forecast.Unplanned) Unplanned {
-		return Unplanned{u.ID, unplannedState(u.Held), u.Reason, lots[u.ID].Product, lots[u.ID].Quantity}
+		j := jobs[u.ID]
+		return Unplanned{u.ID, unplannedState(u.Held), u.Reason, j.Product(), j.Quantity(), Instant(j.Due), j.Stage == plant.Between, s.shown.Pins[u.ID]}
 	})
 }
 
@@ -100,6 +102,8 @@ func (s *Snapshot) assumptions() (list []string) {
 			assume("machine %d is down; the forecast assumes that it is back as expected, at %s", i+1, settings.Local(m.DownExpected))
 		case hasNoEnd:
 			assume("machine %d is down with no end given; the forecast rests on an assumed repair time of %s", i+1, clock.Spoken(settings.AssumedRepair))
+		case s.plant.AwaitsStart(i + 1):
+			assume("nobody has started %s on machine %d; the forecast assumes that somebody does as soon as it fits", m.Op.Subject(), i+1)
 		case m.Op.Overrun:
 			assume("machine %d is past its time on %s; the forecast assumes %s more", i+1, m.Op.Subject(), clock.Spoken(forecast.OverrunStep(m.Op.Duration)))
 		}

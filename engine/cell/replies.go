@@ -31,7 +31,7 @@ func (c *Cell) completeReplies(replies []Reply, f *forecast.Forecast) {
 		}
 		if reply.Explanation != nil {
 			id := reply.Explanation.ID
-			reply.Explanation = publicExplanation(status(id), explain.Job(c.plant, f, id))
+			reply.Explanation = publicExplanation(status(id), explain.Job(c.plant, f, id), c.fieldsOf(id))
 		}
 		if reply.Window != nil {
 			w := cmp.Or(c.plant.Window(reply.Window.ID), c.plant.PastWindows[reply.Window.ID])
@@ -89,7 +89,7 @@ func (c *Cell) conflicts(w *plant.Window, stop plant.Stop, f *forecast.Forecast)
 		return nil
 	}
 	for i, m := range p.Machines {
-		if m.Busy() && stop.Stops(i+1) && !p.OperationPausesFor(i+1, w.Kind) && stop.Meets(clock.Span{Start: p.Now, End: f.OpEnd[i]}) {
+		if p.Engaged(i+1) && stop.Stops(i+1) && !p.OperationPausesFor(i+1, w.Kind) && stop.Meets(clock.Span{Start: p.Now, End: f.OpEnd[i]}) {
 			conflicts = append(conflicts, Conflict{i + 1, m.Op.Number, m.Op.Job, Instant(f.OpEnd[i])})
 		}
 	}

@@ -38,6 +38,12 @@ type Settings struct {
 	// Timer marks a machine that cannot report: its operation starts when
 	// the order is Delivered, and counts as finished when its time is up.
 	Timer [2]bool
+	// Manual marks a machine that is run by hand. It needs no Link, its order is not repeated, and its time runs from
+	// the report Started. Every report counts as a person's, and Failed scraps the job. It counts before Timer.
+	Manual [2]bool
+	Panels [2]Panel
+	// DataAsJSON, if set, converts a job's Data.Raw. The state and explanations then show the data.
+	DataAsJSON func(data []byte) []byte
 	// Redo repeats a failed operation, up to three attempts in all. Otherwise the job is scrapped.
 	Redo bool
 	// FailureLimit is how many operations in a row may fail within a tenth of their

@@ -26,6 +26,9 @@ func (c *Cell) state(f, shown *forecast.Forecast) State {
 	}
 	for i := range state.Machines {
 		state.Machines[i] = c.machineState(i+1, f, shown)
+		if idle := state.Machines[i].Idle; idle != nil && idle.Code == "part_left" {
+			idle.Job = p.LeftPart
+		}
 		if p.Failing(i + 1) {
 			state.Warnings = append(state.Warnings, interlock.FailingReason(i+1, p.Machine(i+1)))
 		}
@@ -46,10 +49,12 @@ func (c *Cell) state(f, shown *forecast.Forecast) State {
 func (c *Cell) machineState(number int, f, shown *forecast.Forecast) MachineState {
 	p := c.plant
 	m := p.Machine(number)
-	state := MachineState{Machine: number, Status: statusOf(m), Feedback: "reports", Reason: m.DownReason, ReportsItself: m.ReportsItself, Mounted: m.Mounted,
+	state := MachineState{Machine: number, Status: statusOf(m, p.AwaitsStart(number)), Feedback: "reports", Reason: m.DownReason, ReportsItself: m.ReportsItself, Mounted: m.Mounted,
 		LinkUp: c.interlocks.LinkUp[number-1], LinkReason: c.interlocks.LinkDownReason(number)}
-	if p.Settings.Timer[number-1] {
+	if c.label(&state); p.Settings.Timer[number-1] {
 		state.Feedback = "timer"
+	} else if p.Settings.Manual[number-1] {
+		state.Feedback = "manual"
 	}
 	if r, found := shown.Next(number); found {
 		state.Next = &Operation{Job: r.ID, Start: Instant(r.On(number).Start), End: Instant(r.On(number).End), Product: r.Product(), Quantity: r.Quantity()}
@@ -70,10 +75,16 @@ func (c *Cell) machineState(number int, f, shown *forecast.Forecast) MachineStat
 	state.Current = &Operation{Order: m.Op.Number, Job: j.ID, Start: Instant(max(j.Start1, j.Start2)), End: Instant(shown.OpEnd[number-1]),
 		Remaining: max(0, m.Op.Length()-p.Worked(number, p.Now)).Seconds(), Product: j.Product(), Quantity: j.Quantity(),
 		Progress: p.Progress(number).Share, Pieces: p.Progress(number).Pieces}
+	if p.Settings.Manual[number-1] || len(j.Data.Raw) <= mostShownData {
+		state.Current.Data = c.shownData(j.Data)
+	}
+	if p.AwaitsStart(number) {
+		state.Current.Start, state.Current.Remaining = Instant(shown.OpStart[number-1]), m.Op.Length().Seconds()
+	}
 	return state
 }
 
-func statusOf(m *plant.Machine) string {
+func statusOf(m *plant.Machine, awaitsStart bool) string {
 	switch {
 	case m.Down():
 		return "down"
@@ -81,7 +92,7 @@ func statusOf(m *plant.Machine) string {
 		return "idle"
 	case m.Op.IsChangeover():
 		return "changeover"
-	case !m.Op.Acknowledged || m.Op.Forgotten:
+	case !m.Op.Acknowledged || m.Op.Forgotten || awaitsStart:
 		return "ordered"
 	case m.Op.Overrun:
 		return "overrun"

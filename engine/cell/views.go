@@ -1,6 +1,10 @@
 package cell
 
-import "example.com/tandem/engine"
+import (
+	"encoding/json"
+
+	"example.com/tandem/engine"
+)
 
 // Plan is the forecast for all open jobs. Its figures are in seconds, with Start as time zero.
 type Plan struct {
@@ -55,6 +59,8 @@ type PlannedJob struct {
 	OnTime *float64 `json:"on_time,omitempty"`
 	// Position2 is its place in machine 2's sequence, from 1. It is set only with overtaking.
 	Position2 int `json:"position2,omitempty"`
+	// Before is the job that it is pinned before.
+	Before string `json:"before,omitempty"`
 }
 
 // Changeover is one machine's change of product before a job. A product that is not known is empty.
@@ -77,6 +83,9 @@ type Unplanned struct {
 	Reason   string   `json:"reason"`
 	Product  string   `json:"product,omitempty"`
 	Quantity int      `json:"quantity,omitempty"`
+	Due      Instant  `json:"due,omitempty"`
+	Between  bool     `json:"between,omitempty"` // it is through machine 1
+	Before   string   `json:"before,omitempty"`  // as in PlannedJob
 }
 
 // Stop is one occurrence of a window.
@@ -122,7 +131,7 @@ type MachineState struct {
 	Current    *Operation `json:"current,omitempty"`
 	Next       *Operation `json:"next,omitempty"`
 	Idle       *Idle      `json:"idle,omitempty"` // set whenever the machine is not working
-	Feedback   string     `json:"feedback"`       // reports or timer
+	Feedback   string     `json:"feedback"`       // reports, timer or manual
 	LinkUp     bool       `json:"link_up"`
 	LinkReason string     `json:"link_reason,omitempty"`
 	// Reason is what was reported as the cause of the breakdown.
@@ -133,6 +142,9 @@ type MachineState struct {
 	Mounted string `json:"mounted,omitempty"`
 	// Changeover is the one under way. Current is then nil.
 	Changeover *Changeover `json:"changeover,omitempty"`
+	// Name and DownReasons are those of its Panel.
+	Name        string    `json:"name,omitempty"`
+	DownReasons *[]string `json:"down_reasons,omitempty"`
 }
 
 // Operation is a job's stay on one machine.
@@ -148,15 +160,18 @@ type Operation struct {
 	// Progress and Pieces are what the machine last reported of the current operation.
 	Progress float64 `json:"progress,omitempty"`
 	Pieces   int     `json:"pieces,omitempty"`
+	// Data is that of the current operation's order. Unless the machine is run by hand, it is left out above 2 KiB.
+	Data *json.RawMessage `json:"data,omitempty"`
 }
 
 // Idle is why a machine is not working.
 type Idle struct {
 	// Code is no_jobs, paused, down, link, clock, storage, operator, failing, expiring, part_left, not_set_up,
-	// window, gap, release, settling, blocked, no_wait, changeover, min_wait, max_wait or upstream.
+	// window, gap, release, settling, blocked, no_wait, changeover, min_wait, max_wait, upstream or not_started.
 	Code   string  `json:"code"`
 	Reason string  `json:"reason"`
 	Until  Instant `json:"until,omitempty"`
+	Job    string  `json:"job,omitempty"` // with part_left: whose part it is
 }
 
 // Usage is how near a machine is to its maintenance by use.

@@ -24,7 +24,7 @@ func (c *Cell) nextWake(f *forecast.Forecast) engine.Time {
 	for i, m := range p.Machines {
 		at(m.DownUntil, m.DownExpected, m.Expiring)
 		if m.Busy() {
-			at(f.OpEnd[i], f.DueEnd[i].Add(m.Op.OverrunGrace()), c.handshake.NextCall(i+1))
+			at(f.OpStart[i], f.OpEnd[i], f.DueEnd[i].Add(m.Op.OverrunGrace()), c.handshake.NextCall(i+1))
 		} else if r, found := f.Next(i + 1); found {
 			at(r.On(i + 1).Start)
 			if _, start, needed := f.NextChangeover(&p.State, i+1); needed {
@@ -42,7 +42,7 @@ func (c *Cell) nextWake(f *forecast.Forecast) engine.Time {
 		}
 	}
 	for _, j := range p.Started {
-		if j.Stage == plant.Between && !j.NoWaitBroken {
+		if (j.Stage == plant.Between || j.Stage == plant.On2 && p.AwaitsStart(2)) && !j.NoWaitBroken {
 			at(alarm.WaitDeadline(settings, j))
 		}
 	}

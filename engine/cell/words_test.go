@@ -3,6 +3,7 @@ package cell_test
 import (
 	"os"
 	"regexp"
+	"slices"
 	"testing"
 )
 
@@ -15,7 +16,7 @@ func TestEveryInternalWordHasAPublicConstant(t *testing.T) {
 		}
 		return source
 	}
-	public := append(read("effects.go"), read("events.go")...)
+	public := slices.Concat(read("effects.go"), read("events.go"), read("import.go"))
 	for file, typeName := range map[string]string{
 		"notice/notice.go": "NoticeKind", "refusal/refusal.go": "ErrorCode", "plant/job.go": "JobState", "plant/history.go": "Outcome", "handshake/reports.go": "ReportState",
 	} {

@@ -50,6 +50,8 @@ func whyTooLong(interlocks *interlock.Interlocks, f *forecast.Forecast, j *plant
 	p := interlocks.Plant
 	second, deadline, noWait := p.Machine(2), WaitDeadline(p.Settings, j), p.Settings.Rules().IsNoWait()
 	switch back := second.DownEnd(p.Now); {
+	case j.Stage == plant.On2 && p.AwaitsStart(2) && p.Now >= deadline:
+		return "nobody has started it on machine 2"
 	case j.Stage == plant.On2 && !noWait && j.Start2 >= deadline:
 		return "machine 2 started it late"
 	case j.Stage == plant.On2:

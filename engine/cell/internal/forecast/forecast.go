@@ -64,8 +64,11 @@ type Forecast struct {
 	OneSequence error
 	Price       float64 // what the plant's Prices add to the cost when plans are ranked
 
-	DueEnd [2]clock.Instant // of each operation under way if it takes its planned time; that may be past
-	OpEnd  [2]clock.Instant // when it is expected to end
+	DueEnd  [2]clock.Instant // of each operation under way if it takes its planned time; that may be past
+	OpEnd   [2]clock.Instant // when it is expected to end
+	OpStart [2]clock.Instant // when it is expected to start, if it waits for a person; otherwise zero
+
+	Pins plant.Pins // those in force
 
 	Calendar model.Calendar           // with the movable windows placed, and the stops of maintenance by use
 	Placed   map[string]clock.Instant // the starts of the movable windows that may still move

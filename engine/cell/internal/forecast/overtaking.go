@@ -6,7 +6,6 @@ import (
 
 	"example.com/tandem/engine/cell/internal/plant"
 	"example.com/tandem/engine/internal/model"
-	"example.com/tandem/engine/internal/planner"
 )
 
 // overtake times the rows again, with machine 2 in a sequence of its own. The timing in one sequence has already
@@ -26,7 +25,7 @@ func (f *Forecast) overtake(s *plant.State) {
 		return
 	}
 	problem := f.overtakingProblem(s, pending)
-	plan, err := planner.TimeOvertaking(problem, planner.Sequences{Second: s.Sequence2})
+	plan, err := f.timeSecondWithPins(&problem, pending, s.Sequence2)
 	if err != nil {
 		f.OneSequence, f.Free.OtherCost, f.Free.LowerBound = err, 0, 0
 		for k, r := range pending {

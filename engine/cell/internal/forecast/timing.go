@@ -12,7 +12,7 @@ import (
 
 // timeAll times the four parts in turn.
 func (f *Forecast) timeAll(s *plant.State, sequence []string) *Forecast {
-	f.places = s.FreePlaces()
+	f.places, f.Pins = s.FreePlaces(), s.Pins()
 	f.line, _ = planner.NewLine(f.problem(s, nil, model.Calendar{})) // the settings have been checked
 	f.Rows = make([]Row, 0, s.OpenJobs())
 	f.Calendar = s.Settings.Calendar(f.Now, slices.DeleteFunc(slices.Clone(s.Windows), func(w *plant.Window) bool { return w.NeedsPlace(f.Now) }))
@@ -49,7 +49,12 @@ func (f *Forecast) timeOperations(s *plant.State) {
 	for i := range s.Machines {
 		free := s.BackAt(i+1, f.Now)
 		if m := &s.Machines[i]; m.Busy() {
-			f.DueEnd[i] = s.DueEnd(i+1, f.Now)
+			if s.AwaitsStart(i + 1) {
+				span := f.unstartedSpan(s, i+1)
+				f.OpStart[i], f.DueEnd[i] = span.Start, span.End
+			} else {
+				f.DueEnd[i] = s.DueEnd(i+1, f.Now)
+			}
 			if f.OpEnd[i] = f.DueEnd[i]; f.OpEnd[i] <= free {
 				f.OpEnd[i] = free.Add(OverrunStep(m.Op.Duration))
 			}
@@ -74,7 +79,7 @@ func (f *Forecast) timeStarted(s *plant.State) {
 	for _, j := range s.Started {
 		switch {
 		case j.Stage == plant.On2:
-			f.Rows = append(f.Rows, Row{j, f.Past(j, Times{First: f.first(j), Second: clock.Span{Start: j.Start2, End: f.OpEnd[1]}})})
+			f.Rows = append(f.Rows, Row{j, f.Past(j, Times{First: f.first(j), Second: clock.Span{Start: max(j.Start2, f.OpStart[1]), End: f.OpEnd[1]}})})
 		case j.HeldFrom != 0:
 			f.Unplanned = append(f.Unplanned, Unplanned{j.ID, true, "on hold between the machines since " + s.Settings.Local(j.HeldFrom)})
 		case j.Unsendable() != "":
@@ -109,7 +114,7 @@ func (f *Forecast) Past(j *plant.Job, times Times) Times {
 // first is a started job's span on machine 1.
 func (f *Forecast) first(j *plant.Job) clock.Span {
 	if j.Stage == plant.On1 {
-		return clock.Span{Start: j.Start1, End: f.OpEnd[0]}
+		return clock.Span{Start: max(j.Start1, f.OpStart[0]), End: f.OpEnd[0]}
 	}
 	return clock.Span{Start: j.Start1, End: j.End1}
 }
@@ -167,14 +172,21 @@ func (f *Forecast) splitWaiting(s *plant.State) (leading, free []*plant.Job) {
 			f.Unplanned = append(f.Unplanned, Unplanned{ID: j.ID, Reason: j.Unsendable()})
 		case s.TooFarOff(j, f.Now):
 			f.Unplanned = append(f.Unplanned, Unplanned{ID: j.ID, Reason: "its release is more than a year ahead, at " + s.Settings.Dated(j.Released())})
-		case (j.Rush != 0 || j.Aged) && j.Released() <= max(f.leadUntil, f.Now.Add(FreeAt(f.state, 1))):
+		case (j.Rush != 0 || j.Aged) && f.releasedToLead(j):
 			leading = append(leading, j)
 		default:
 			free = append(free, j)
 		}
 	}
 	slices.SortStableFunc(leading, byUrgency)
+	if len(f.Pins) > 0 && len(leading) > 0 {
+		return f.leadWithPins(leading, free)
+	}
 	return leading, free
+}
+
+func (f *Forecast) releasedToLead(j *plant.Job) bool {
+	return j.Released() <= max(f.leadUntil, f.Now.Add(FreeAt(f.state, 1)))
 }
 
 // problem is the given jobs after the rows so far.
@@ -186,7 +198,7 @@ func (f *Forecast) problem(s *plant.State, jobs []*plant.Job, calendar model.Cal
 
 // timeWaiting adds the rows of a problem's jobs. Those that the sequence does not name are inserted where they cost least.
 func (f *Forecast) timeWaiting(problem model.Problem, jobs []*plant.Job, sequence []string) *model.Plan {
-	plan := f.repair(problem, sequence)
+	plan := f.repairWithPins(problem, sequence)
 	byID := make(map[string]*plant.Job, len(jobs))
 	for _, j := range jobs {
 		byID[j.ID] = j

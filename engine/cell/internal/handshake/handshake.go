@@ -23,6 +23,7 @@ type Handshake struct {
 	linkLost    [2]bool             // the notice has gone out
 	statusDown  [2]bool             // the controller's status says down
 	changedOver [2]clock.Instant    // when a person last ended a changeover; zero if the machine has had a job since
+	endedByHand [2]clock.Instant    // when a person last ended an order
 	lastEnded   [2]plant.Settlement // the last order that each machine ended itself
 }
 
@@ -64,12 +65,18 @@ func New(interlocks *interlock.Interlocks) *Handshake {
 func (h *Handshake) Restarted() {
 	for i := range h.sending {
 		h.sending[i].startBy, h.plant.HeardSince[i] = h.plant.Now.Add(h.plant.Settings.StartWithin()), plant.Unheard
+		if h.plant.Settings.Manual[i] {
+			h.openManual(i + 1)
+		}
 	}
 }
 
 // SetLink records whether orders can reach a machine.
 func (h *Handshake) SetLink(number int, up bool, reason string, noChangeovers bool) {
 	i, links := number-1, h.interlocks
+	if h.plant.Settings.Manual[i] {
+		return
+	}
 	links.NoChangeovers[i] = up && noChangeovers
 	h.plant.RecheckData()
 	switch {
@@ -109,7 +116,7 @@ func (h *Handshake) PassTime() {
 func (h *Handshake) Correct(fix clock.Correction) {
 	for i := range h.sending {
 		s := &h.sending[i]
-		fix.MovePast(&s.sent, &s.firstSent, &h.changedOver[i])
+		fix.MovePast(&s.sent, &s.firstSent, &h.changedOver[i], &h.endedByHand[i])
 		fix.MoveDeadlines(&s.startBy, &s.firstStartBy)
 		s.next = 0
 	}

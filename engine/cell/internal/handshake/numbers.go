@@ -54,6 +54,9 @@ func (h *Handshake) markAhead(number int, saved uint64) {
 // Holding takes the number of the last order that a controller has, as it tells after a reset.
 func (h *Handshake) Holding(number int, saved uint64) *refusal.Error {
 	p := h.plant
+	if p.Settings.Manual[number-1] {
+		return nil
+	}
 	if h.noteSavedNumber(number, saved); saved > p.LastOrder {
 		return neverSent(saved, "")
 	}

@@ -17,6 +17,12 @@ func (h *Handshake) FollowUp(f *forecast.Forecast) {
 	p := h.plant
 	for i, m := range p.Machines {
 		number, s := i+1, &h.sending[i]
+		if p.Settings.Manual[i] { // its order stands on its screen, and no report can be lost
+			if s.next, s.withheld = 0, nil; p.AwaitsStart(number) {
+				s.withheld = h.interlocks.NotStarted(number, f)
+			}
+			continue
+		}
 		if !m.Busy() || m.Op.Acknowledged {
 			s.withheld = nil
 		}

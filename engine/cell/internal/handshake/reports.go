@@ -61,6 +61,10 @@ func (h *Handshake) Progress(r Report) (duplicate bool, refused *refusal.Error) 
 		}
 		return false, refusal.New(refusal.CodeInvalid, "job", "job: order %d is for job %q, not %q", r.Order, op.Job, r.Job)
 	}
+	if refused = h.checkSecondTap(r); refused != nil {
+		return false, refused
+	}
+	h.noteStartByHand(r)
 	h.advance(r)
 	return false, nil
 }
@@ -141,6 +145,7 @@ func (h *Handshake) end(r Report) {
 	p := h.plant
 	m, outcome := p.Machine(r.Machine), plant.Outcome(r.State)
 	if r.ByHand {
+		h.endedByHand[r.Machine-1] = p.Now
 		h.recordSettlement(r.Machine, outcome, m.ReportsItself)
 	} else {
 		h.lastEnded[r.Machine-1] = plant.Settlement{Order: m.Op.Number, Machine: r.Machine, Job: m.Op.Job, Outcome: outcome, Changeover: m.Op.IsChangeover()}
@@ -148,7 +153,7 @@ func (h *Handshake) end(r Report) {
 	wasFailing, quickly, accepted, untaken := p.Failing(r.Machine), h.failedQuickly(r.Machine), m.Op.Acknowledged, p.Untaken()
 	switch {
 	case m.Op.IsChangeover(): // these scrap nothing, and have a limit of their own
-	case outcome == plant.Failed && quickly:
+	case outcome == plant.Failed && quickly && !p.Settings.Manual[r.Machine-1]:
 		m.QuickFailures++
 	default:
 		m.QuickFailures = 0

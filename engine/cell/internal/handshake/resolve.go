@@ -49,13 +49,13 @@ func (h *Handshake) recordSettlement(number int, outcome plant.Outcome, overrule
 	}
 	// A copy that is still valid could be started beside the new order for the same work.
 	// Only a controller that is ahead ignores it. One with a wild number may have been reset by now.
-	if ignored := op.Ahead != 0 && op.Ahead <= p.LastOrder; h.orderedAgain(settled) && settled.Unanswered && !ignored {
+	if ignored := op.Ahead != 0 && op.Ahead <= p.LastOrder; h.orderedAgain(settled) && settled.Unanswered && !ignored && !p.Settings.Manual[number-1] {
 		p.Machine(number).Expiring = h.sending[number-1].startBy + 1
 	}
 }
 
 func (h *Handshake) orderedAgain(s plant.Settlement) bool {
-	return s.Outcome == plant.Redo || s.Outcome == plant.Failed && (h.plant.Settings.Redo || s.Changeover)
+	return s.Outcome == plant.Redo || s.Outcome == plant.Failed && (h.plant.Settings.Redoes(s.Machine) || s.Changeover)
 }
 
 // checkEnded raises a notice, once, if a report about an order that has ended contradicts the way it ended.

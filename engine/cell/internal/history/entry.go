@@ -41,6 +41,7 @@ type Entry struct {
 	ByHand          bool
 	Withdrawn       bool
 
+	Login                            string
 	State, Event, Message            string
 	Jobs, PlannedJobs, PlannedPieces int
 }

@@ -39,6 +39,7 @@ type stored struct {
 	Jobs          int           `cbor:"26,keyasint,omitempty"`
 	PlannedJobs   int           `cbor:"27,keyasint,omitempty"`
 	PlannedPieces int           `cbor:"28,keyasint,omitempty"`
+	Login         string        `cbor:"29,keyasint,omitempty"`
 }
 
 // An id is stored as it came, also where it is not UTF-8.
@@ -49,7 +50,7 @@ func Encode(entries []Entry) (encoded []byte) {
 	for _, e := range entries {
 		item, err := cbor.Marshal(stored{e.Number, e.Kind, e.Start, e.End.Sub(e.Start), e.Machine, e.Job, e.Order, e.Window, e.Product, e.From, e.Quantity, e.Pieces,
 			e.Planned, e.Expected, e.Real, e.PlannedStart, e.Due, e.Measured, e.Outcome, e.Reason, e.ByHand, e.State, e.Event, e.Message, e.Withdrawn,
-			e.Jobs, e.PlannedJobs, e.PlannedPieces})
+			e.Jobs, e.PlannedJobs, e.PlannedPieces, e.Login})
 		if err != nil {
 			panic(err) // the type holds nothing that CBOR cannot
 		}
@@ -69,7 +70,7 @@ func Decode(encoded []byte, visit func(Entry)) (err error) {
 		visit(Entry{Number: s.Number, Kind: s.Kind, Span: clock.Span{Start: s.Start, End: s.Start.Add(s.Length)}, Machine: s.Machine, Job: s.Job, Order: s.Order,
 			Window: s.Window, Product: s.Product, From: s.From, Quantity: s.Quantity, Pieces: s.Pieces, Planned: s.Planned, Expected: s.Expected, Real: s.Real,
 			PlannedStart: s.PlannedStart, Due: s.Due, Measured: s.Measured, Outcome: s.Outcome, Reason: s.Reason, ByHand: s.ByHand, Withdrawn: s.Withdrawn,
-			State: s.State, Event: s.Event, Message: s.Message, Jobs: s.Jobs, PlannedJobs: s.PlannedJobs, PlannedPieces: s.PlannedPieces})
+			State: s.State, Event: s.Event, Message: s.Message, Jobs: s.Jobs, PlannedJobs: s.PlannedJobs, PlannedPieces: s.PlannedPieces, Login: s.Login})
 	}
 	return nil
 }

@@ -38,7 +38,7 @@ func (l *Interlocks) Machine(number int) *Idle {
 	switch m, service := p.Machine(number), p.Holder(number, p.Now); {
 	case m.Down():
 		return &Idle{"down", p.DownReason(number, p.Now), m.DownEnd(p.Now)}
-	case service != nil && !m.Busy():
+	case service != nil && !p.Engaged(number):
 		return &Idle{Code: "window", Reason: fmt.Sprintf("stopped for maintenance %q until it is reported done; its planned end is %s", service.ID, p.Settings.Local(service.End()))}
 	case m.Op.Forgotten:
 		return &Idle{Code: "operator", Reason: ForgottenReason(number, m.Op)}

@@ -22,6 +22,8 @@ func (l *Interlocks) WaitsInVain(f *forecast.Forecast) bool {
 	switch first := p.Machine(1); {
 	case first.Down(), first.Op.Overrun, first.Busy() && p.Now >= f.DueEnd[0].Add(first.Op.OverrunGrace()):
 		return true
+	case p.AwaitsStart(1):
+		return p.On(1) == nil || p.Now >= p.On(1).Start1.Add(first.Op.OverrunGrace())
 	case awaited.Stage == plant.On1 && first.Op.Acknowledged:
 		return false
 	case first.Busy():

@@ -130,7 +130,9 @@ func (s *State) Worked(number int, now clock.Instant) model.Time {
 func (s *State) DueEnd(number int, now clock.Instant) clock.Instant {
 	m := s.Machine(number)
 	from, left := m.Op.Since, max(0, m.Op.Length()-m.Op.Done)
-	if m.Down() {
+	if s.AwaitsStart(number) {
+		from, left = s.BackAt(number, now), m.Op.Length()
+	} else if m.Down() {
 		from = s.BackAt(number, now)
 	}
 	if line := s.breaks(from); line != nil {

@@ -33,7 +33,7 @@ func (p *Plant) recordOperation(number int, at clock.Instant, outcome, reason st
 		}
 	}
 	overruled := byHand && op.Number != 0 && (m.ReportsItself || op.Forgotten)
-	e.Measured = outcome == Finished && !p.Timed(number) && !overruled && !m.Down() && !p.pausedIn(e.Span) && !p.mayHaveWaited(number, e.Span)
+	e.Measured = outcome == Finished && !p.Timed(number) && !p.AwaitsStart(number) && !overruled && !m.Down() && !p.pausedIn(e.Span) && !p.mayHaveWaited(number, e.Span)
 	p.Record(e)
 }
 

@@ -55,6 +55,7 @@ type Job struct {
 	Holds    []clock.Span  // the last few that are over
 	Rush     uint64        // zero unless it is a rush job; the lowest goes first
 	Aged     bool          // it goes ahead, so that it does not pass the longest wait
+	Before   Pin
 	Failures int
 	Pieces   int    // the good ones, as a machine counted them at an operation's end; zero if none has
 	Turn     uint64 // rises with each start on machine 1

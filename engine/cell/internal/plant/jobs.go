@@ -98,6 +98,8 @@ func (p *Plant) CancelJob(id string, scrap bool) (duplicate bool, refused *refus
 	case j == nil:
 		return false, p.notOpen(id)
 	}
+	p.withdrawOrder(id)
+	j = p.open[id]
 	for i, m := range p.Machines {
 		if p.On(i+1) == j {
 			return false, refusal.New(refusal.CodeTooLate, "id", "job %q is on machine %d under order %d, and a sent order stands", id, i+1, m.Op.Number)
@@ -128,6 +130,7 @@ type Update struct {
 	Weight       *float64
 	Data         *Data
 	Hold, Next   *bool
+	Before       *string // empty: none
 	Product      *string
 	Quantity     *int
 	OwnTimes     // a negative one is taken away
@@ -135,11 +138,19 @@ type Update struct {
 
 // UpdateJob changes an open job, which is then inserted into the sequence anew.
 func (p *Plant) UpdateJob(id string, update Update) (duplicate bool, refused *refusal.Error) {
+	if refused := p.withdrawForHold(id, update); refused != nil {
+		return false, refused
+	}
 	old := p.open[id]
 	if old == nil {
 		return false, p.notOpen(id)
 	}
 	updated := update.appliedTo(*old, p.Now, p.LastSerial+1)
+	if update.Before != nil {
+		if updated.Before, refused = p.pinBefore(old, *update.Before); refused != nil {
+			return false, refused
+		}
+	}
 	if updated.Product() != old.Product() {
 		updated.Defaults = nil
 		p.Settings.takeDefaults(&updated.JobSpec)
@@ -160,7 +171,7 @@ func (p *Plant) UpdateJob(id string, update Update) (duplicate bool, refused *re
 	if field := p.frozenField(old, updated); field != "" {
 		return false, refusal.New(refusal.CodeTooLate, field, "job %q: %s: the job has started, and a sent order stands", id, field)
 	}
-	if updated.ContentDigest() == old.ContentDigest() && updated.HeldFrom == old.HeldFrom && updated.Rush == old.Rush {
+	if updated.ContentDigest() == old.ContentDigest() && updated.HeldFrom == old.HeldFrom && updated.Rush == old.Rush && updated.Before == old.Before {
 		return true, nil
 	}
 	if invalid != nil {

@@ -76,6 +76,9 @@ func (p *Plant) closeOrder(number int) *Job {
 func (p *Plant) closeWorked(number int, at clock.Instant) *Job {
 	// A report that waited out an outage of the daemon says little about the running time, so that is capped.
 	worked := min(p.Worked(number, at), 3*p.Machine(number).Op.Duration)
+	if p.AwaitsStart(number) { // nobody has said when it began
+		worked = min(worked, p.Machine(number).Op.Length())
+	}
 	p.countUse(number, worked)
 	return p.closeOrder(number)
 }
@@ -122,7 +125,7 @@ func (p *Plant) Fail(number int, reason string) {
 	j := p.EditJob(p.closeWorked(number, p.Now), func(j *Job) { j.Failures++ })
 	failed := fmt.Sprintf("failed on machine %d%s", number, InBrackets(reason))
 	raised := notice.Notice{Kind: notice.OperationFailed, Job: j.ID, Machine: number, Order: order, Message: fmt.Sprintf("job %q %s", j.ID, failed)}
-	if p.Settings.Redo && j.Failures < mostAttempts {
+	if p.Settings.Redoes(number) && j.Failures < mostAttempts {
 		raised.Message += ", and will be done again"
 		p.Notify(raised)
 		p.putBack(j, number)

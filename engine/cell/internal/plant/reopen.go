@@ -56,6 +56,17 @@ func (p *Plant) ReopenJob(id string, machine int, data *Data) (duplicate bool, r
 	return false, nil
 }
 
+// ReopenAt lists the machines at which ReopenJob would take something back, the likelier first. Zero stands for none.
+func (p *Plant) ReopenAt(id string) [2]int {
+	switch open, ended := p.open[id], p.Reopenable[id]; {
+	case open != nil && open.ByHand == 1 && open.Stage == Between, ended != nil && (ended.End1 == 0 || ended.P2 == 0):
+		return [2]int{1}
+	case ended != nil:
+		return [2]int{2, 1}
+	}
+	return [2]int{}
+}
+
 // ConfirmFirst records that machine 1 has finished a job that a person had scrapped there, so that it can be reopened at machine 2.
 func (p *Plant) ConfirmFirst(id string) {
 	if old := p.Reopenable[id]; old != nil && old.End1 == 0 {

@@ -33,10 +33,10 @@ type Settings struct {
 	PlannedTimesOnly bool
 	learned          factors
 
-	Timer        [2]bool
-	Redo         bool
-	FailureLimit int
-	CheckData    func(machine int, data []byte) error
+	Timer, Manual [2]bool
+	Redo          bool
+	FailureLimit  int
+	CheckData     func(machine int, data []byte) error
 
 	SearchTime, Settle, Resend         model.Time
 	ReorderGain                        float64

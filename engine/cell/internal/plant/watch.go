@@ -213,7 +213,7 @@ func (p *watch) obstacle(w *Window) string {
 	unseen := p.restarted && w.halfway() <= p.Now
 	for i := range p.Machines {
 		m := &p.Machines[i]
-		if !m.Busy() || w.Machine != 0 && w.Machine != i+1 {
+		if !p.Engaged(i+1) || w.Machine != 0 && w.Machine != i+1 {
 			continue
 		}
 		began := m.Op.Began
@@ -277,7 +277,7 @@ func (p *watch) covered(w *Window, obstacle string) {
 func (p *Plant) freeAt(machine int) clock.Instant {
 	free := p.Now
 	for i := range p.Machines {
-		if p.Machines[i].Busy() && (machine == 0 || machine == i+1) {
+		if p.Engaged(i+1) && (machine == 0 || machine == i+1) {
 			free = max(free, p.DueEnd(i+1, p.Now))
 		}
 	}

@@ -50,6 +50,9 @@ func storedJob(j *plant.Job) job {
 		Start1: j.Start1, End1: j.End1, Start2: j.Start2, End2: j.End2, ByHand: j.ByHand, Reason: j.Reason, DataLost: j.DataLost, ProductData: j.ProductData,
 		AtRisk: j.AtRisk, Unfit: j.Unfit, NoWaitBroken: j.NoWaitBroken,
 	}
+	if j.Before != (plant.Pin{}) {
+		stored.Before = new(pin(j.Before))
+	}
 	if l := j.Lot; l != nil {
 		stored.Lot = &lot{l.Product, l.Quantity, l.P1, l.P2, ownTimes(l.OwnTimes)}
 	}
@@ -70,6 +73,9 @@ func (j job) restored() *plant.Job {
 		Rush: j.Rush, Aged: j.Aged, Failures: j.Failures, Pieces: j.Pieces, Turn: j.Turn,
 		Start1: j.Start1, End1: j.End1, Start2: j.Start2, End2: j.End2, ByHand: j.ByHand, Reason: j.Reason, DataLost: j.DataLost, ProductData: j.ProductData,
 		AtRisk: j.AtRisk, Unfit: j.Unfit, NoWaitBroken: j.NoWaitBroken,
+	}
+	if j.Before != nil {
+		restored.Before = plant.Pin(*j.Before)
 	}
 	if l := j.Lot; l != nil {
 		restored.Lot = &plant.Lot{Product: l.Product, Quantity: l.Quantity, P1: l.P1, P2: l.P2, OwnTimes: plant.OwnTimes(l.Times)}

@@ -91,10 +91,16 @@ type job struct {
 	Reason       string        `cbor:",omitempty"`
 	ProductData  bool          `cbor:",omitempty"`
 	DataLost     bool          `cbor:",omitempty"`
+	Before       *pin          `cbor:",omitempty"`
 	Source       string        `cbor:",omitempty"`
 	Lot          *lot          `cbor:",omitempty"`
 	Defaults     *defaults     `cbor:",omitempty"`
 	Changeovers  []span        `cbor:",omitempty"`
+}
+
+type pin struct {
+	Job    string
+	Serial uint64
 }
 
 type lot struct {
