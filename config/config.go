@@ -61,6 +61,11 @@ type HTTP struct {
 	Listen       string   // empty: off
 	AllowedHosts []string // host names that requests may use, beside localhost and IP addresses
 	Login
+	Logins      []HTTPLogin // further ones
+	OpenViewing bool        // looking needs no login
+	// Cert is the file of the server's certificate; empty for plain HTTP. TLS is the server's side, and nil from LoadHTTP.
+	Cert string
+	TLS  *tls.Config
 }
 
 // Login is a user name with its password. The zero value is none.
@@ -78,7 +83,7 @@ const (
 	LinkSerial Link = "serial"
 )
 
-// Machine is one machine's link. Its feedback is Config.Settings.Timer.
+// Machine is one machine's link. Its feedback is Config.Settings.Timer and Manual.
 type Machine struct {
 	Link     Link
 	Port     string

@@ -53,17 +53,20 @@ func withTables(t *testing.T) string {
 func withSecrets(t *testing.T) string {
 	dir := withTables(t)
 	public, private, _ := ed25519.GenerateKey(nil)
-	cert, err := x509.CreateCertificate(rand.Reader, &x509.Certificate{}, &x509.Certificate{}, public, private)
+	cert, err := x509.CreateCertificate(rand.Reader, &x509.Certificate{DNSNames: []string{"cell1.plant.example"}}, &x509.Certificate{}, public, private)
 	if err != nil {
 		t.Fatal(err)
 	}
 	key, _ := x509.MarshalPKCS8PrivateKey(private)
-	write(t, dir, "tandem.key", string(pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key})))
-	for _, name := range []string{"ca.pem", "tandem.pem"} {
+	for _, name := range []string{"tandem.key", "http.key"} {
+		write(t, dir, name, string(pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key})))
+	}
+	for _, name := range []string{"ca.pem", "tandem.pem", "http.pem"} {
 		write(t, dir, name, string(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: cert})))
 	}
 	write(t, dir, "mqtt-password", "hunter2\r\n")
 	write(t, dir, "http-password", "hunter3\n")
+	write(t, dir, "wall-password", "hunter4\n")
 	return dir
 }
 
@@ -93,6 +96,7 @@ func TestEveryLineOfTheExampleWorksAndShowsItsDefault(t *testing.T) {
 		t.Errorf("the line: %+v", s)
 	}
 	s.Products, s.Changeovers, s.BufferSize, s.MaxWait, s.ChangeoverBy = nil, nil, nil, nil, want.Settings.ChangeoverBy
+	s.Panels = want.Settings.Panels
 	got.Machines[1].Link, got.Machines[1].Port = LinkMQTT, ""
 	if !reflect.DeepEqual(got.Settings, want.Settings) || got.Solver != want.Solver || got.Store != want.Store || got.Log != want.Log || got.Machines != want.Machines {
 		t.Errorf("got %+v, want %+v", got, want)

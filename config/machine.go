@@ -3,11 +3,14 @@ package config
 import (
 	"maps"
 	"slices"
+	"strings"
 	"time"
+	"unicode"
 
 	"example.com/tandem/adapters/links"
 	"example.com/tandem/adapters/serial"
 	"example.com/tandem/engine"
+	"example.com/tandem/engine/cell"
 )
 
 // Links describes each machine's link to the daemon. An unknown Machine.Link gives the default kind.
@@ -34,9 +37,15 @@ func (t *table) readMachine(c *Config, i int) {
 	m := &c.Machines[i]
 	choice(t, "link", &m.Link, linkNames()...)
 	var feedback string
-	choice(t, "feedback", &feedback, "reports", "timer")
-	c.Settings.Timer[i] = feedback == "timer"
+	choice(t, "feedback", &feedback, "reports", "timer", "manual")
+	c.Settings.Timer[i], c.Settings.Manual[i] = feedback == "timer", feedback == "manual"
 	choice(t, "changeover_by", &c.Settings.ChangeoverBy[i], "operator", "order", "timer")
+	if feedback == "manual" && m.Link != LinkMQTT {
+		t.refuse("link", "would not be used, since a machine with feedback = \"manual\" gets no orders; remove it")
+	} else if feedback == "manual" && c.Settings.ChangeoverBy[i] == cell.ChangeoverByOrder {
+		t.refuse("changeover_by", "cannot be order, since a machine with feedback = \"manual\" gets none; use operator or timer")
+	}
+	t.readPanel(&c.Settings.Panels[i])
 	t.readTables("changeovers", i+1)
 	t.text("port", &m.Port)
 	number(t, "baud", &m.Baud, 2400, 4_000_000)
@@ -62,6 +71,26 @@ func (t *table) readMachine(c *Config, i int) {
 	if first := c.link(0); i == 1 && first.Kind.Name == link.Kind.Name && link.Kind.CheckPair != nil {
 		if key, cause := link.Kind.CheckPair(first, link); cause != "" {
 			t.refuse(key, "%s", cause)
+		}
+	}
+}
+
+func (t *table) readPanel(panel *cell.Panel) {
+	const longest, mostReasons = 64, 30 // a report keeps a reason of that length whole
+	check := func(key, text string) {
+		if text == "" || len(text) > longest || strings.ContainsFunc(text, unicode.IsControl) {
+			t.refuse(key, "%.70q is not one line of 1 to %d bytes", text, longest)
+		}
+	}
+	if t.text("name", &panel.Name); panel.Name != "" {
+		check("name", panel.Name)
+	}
+	if panel.DownReasons = t.list("down_reasons"); len(panel.DownReasons) > mostReasons {
+		t.refuse("down_reasons", "more than the limit of %d", mostReasons)
+	}
+	for i, reason := range panel.DownReasons {
+		if check("down_reasons", reason); slices.Index(panel.DownReasons, reason) < i {
+			t.refuse("down_reasons", "%q is listed twice", reason)
 		}
 	}
 }

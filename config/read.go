@@ -108,6 +108,7 @@ func (t *table) readHTTP(h *HTTP) {
 		}
 	}
 	h.Login = t.readLogin()
+	t.readAccess(h)
 }
 
 func (t *table) readLogin() (login Login) {

@@ -20,7 +20,7 @@ type Decoder struct {
 	DataCarrier string
 }
 
-// Request is a decoded request. One field beside Encoding is set, unless it was refused.
+// Request is a decoded request. One of the fields from Event to Preview is set, unless it was refused.
 type Request struct {
 	Encoding Encoding
 	Event    cell.Event
@@ -31,6 +31,12 @@ type Request struct {
 	Report   *ReportQuery
 	Stops    *cell.StopQuery
 	Overtime *cell.AddOvertime // to be quoted
+	Preview  cell.Event        // to be priced, and not carried out
+
+	// ReadOnly says that the request is of a kind that changes nothing. It is also set if such a request was refused.
+	ReadOnly bool
+	// Summary is a request that may change something in a few words, and Login who has made it, if that is known.
+	Summary, Login string
 
 	ref     []byte
 	reading []byte // of an upload, as JSON
@@ -75,12 +81,12 @@ var requestForms = map[string]requestForm{
 	"job/quote": {"job", with(jobFields, "jobs", "ref"), func(r *reader, rec *record, q *Request) {
 		q.Quote = r.oneOrMany(rec)
 	}},
-	"job/update": eventForm("job", with(jobFields, "hold", "next"), (*reader).update),
+	"job/update": changeForm(with(jobFields, "hold", "next", "before", "if_state"), (*reader).update),
 	"job/import": eventForm("", importFields, (*reader).importJobs),
-	"job/cancel": eventForm("job", []string{"id", "scrap"}, func(r *reader, rec *record) cell.Event {
-		return cell.CancelJob{ID: r.neededID(rec), Scrap: r.isSet(rec.get("scrap"))}
+	"job/cancel": changeForm([]string{"id", "scrap", "if_state"}, func(r *reader, rec *record) cell.Event {
+		return cell.CancelJob{ID: r.neededID(rec), Scrap: r.isSet(rec.get("scrap")), IfState: r.seenState(rec)}
 	}),
-	"job/reopen": eventForm("job", []string{"id", "machine", "data"}, func(r *reader, rec *record) cell.Event {
+	"job/reopen": changeForm([]string{"id", "machine", "data"}, func(r *reader, rec *record) cell.Event {
 		return cell.ReopenJob{ID: r.neededID(rec), Machine: int(r.count(rec.get("machine"), math.MaxInt32)), Data: givenOrNone(rec.get("data"), r.data)}
 	}),
 	"job/explain": eventForm("job", []string{"id"}, func(r *reader, rec *record) cell.Event {
@@ -139,7 +145,7 @@ func Paths() []string { return slices.Sorted(maps.Keys(requestForms)) }
 
 // Request reads a payload sent to path. Even with an error, the result can Reply. It keeps no part of payload.
 func (d Decoder) Request(path string, payload []byte) (Request, *cell.Error) {
-	bare := Request{Encoding: Sniff(payload)}
+	bare := Request{Encoding: Sniff(payload), ReadOnly: slices.Contains(readOnly, path)}
 	root, err := parse(payload)
 	if err != nil {
 		bare.ref = salvageRef(payload)
@@ -164,7 +170,11 @@ func (d Decoder) Request(path string, payload []byte) (Request, *cell.Error) {
 		rec = r.record(field{value: root}, form.fields)
 	}
 	if form.read(&r, &rec, &request); r.err != nil {
+		bare.ReadOnly = request.ReadOnly
 		return bare, r.err
+	}
+	if !request.ReadOnly {
+		request.Summary = summary(path, root)
 	}
 	return request, nil
 }
@@ -229,6 +239,8 @@ func (r *reader) update(rec *record) cell.Event {
 		Data:    givenOrNone(rec.get("data"), r.data),
 		Hold:    r.flag(rec.get("hold")),
 		Next:    r.flag(rec.get("next")),
+		Before:  givenOrNone(rec.get("before"), r.id),
+		IfState: r.seenState(rec),
 
 		Product:  givenOrNone(rec.get("product"), r.id),
 		Quantity: givenOrNone(rec.get("quantity"), r.quantity),

@@ -2,6 +2,7 @@ package codec
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"net/url"
 	"slices"
@@ -77,6 +78,9 @@ func (d Decoder) Upload(data []byte, how Import, now time.Time) (Request, JobLis
 		request.Event = cell.AddJobs{Jobs: list.Jobs}
 	default:
 		request.Event = withDefaultSource(cell.ImportJobs{Jobs: list.Jobs, Mode: mode, Source: how.Source, Confirm: how.Confirm, DryRun: how.DryRun})
+	}
+	if request.ReadOnly = how.DryRun; !how.DryRun {
+		request.Summary = fmt.Sprintf("job/upload: mode %s, jobs (%d)", mode, len(list.Jobs))
 	}
 	return request, list, refusal
 }

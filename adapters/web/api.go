@@ -26,6 +26,9 @@ var statuses = map[cell.ErrorCode]int{
 func answer(w http.ResponseWriter, request codec.Request, reply cell.Reply) {
 	w.Header().Set("Content-Type", "application/"+string(cmp.Or(request.Encoding, codec.JSON)))
 	if reply.Error != nil {
+		if reply.Error.Code == codeUnauthorized {
+			w.Header().Set("WWW-Authenticate", `Basic realm="Tandem", charset="UTF-8"`)
+		}
 		w.WriteHeader(cmp.Or(statuses[reply.Error.Code], http.StatusBadRequest))
 	}
 	_, _ = w.Write(request.Reply(reply))
@@ -45,7 +48,9 @@ func (s *site) carryOut(w http.ResponseWriter, r *http.Request, decode func(body
 	request, notes, refused := decode(body)
 	<-s.reading
 	reply := cell.Reply{Error: refused}
-	if err != nil {
+	if denied := s.visitorOf(r).check(request); denied != nil {
+		reply.Error, notes = denied, nil
+	} else if err != nil {
 		reply.Error = &cell.Error{Code: codec.CodeMalformed, Message: "the body was cut short: " + err.Error()}
 	} else if refused == nil {
 		reply = s.replyTo(r, request)
@@ -55,6 +60,11 @@ func (s *site) carryOut(w http.ResponseWriter, r *http.Request, decode func(body
 }
 
 func (s *site) replyTo(r *http.Request, request codec.Request) cell.Reply {
+	who := s.visitorOf(r)
+	if denied := who.check(request); denied != nil {
+		return cell.Reply{Error: denied}
+	}
+	request.Login = who.login
 	reply, err := s.cell.Request(r.Context(), request)
 	if err != nil {
 		reply.Error = &cell.Error{Code: codeUnavailable, Message: fmt.Sprintf("%v; send the request again", err)}
@@ -78,7 +88,11 @@ func (s *site) report(w http.ResponseWriter, r *http.Request) {
 		for _, what := range passedOver {
 			notes = append(notes, "passed over: "+what)
 		}
-		return codec.Request{Encoding: codec.Sniff(body), Event: report}, notes, refused
+		summary := fmt.Sprintf("machine/%d/report: %s", machine, report.State)
+		if report.Reason != "" {
+			summary += ", reason " + report.Reason
+		}
+		return codec.Request{Encoding: codec.Sniff(body), Event: report, Summary: summary}, notes, refused
 	})
 }
 
@@ -128,7 +142,7 @@ func (s *site) health(w http.ResponseWriter, r *http.Request) {
 	if !shown.OK {
 		status = http.StatusServiceUnavailable
 	}
-	if s.allowsHost(hostName(r.Host)) && s.loggedIn(r) {
+	if s.allowsHost(hostName(r.Host)) && s.visitorOf(r).has(toView) {
 		view, _ := s.cell.Watch()
 		shown.Problems, shown.Warnings = problems, view.Snapshot.State().Warnings
 	}

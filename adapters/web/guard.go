@@ -1,8 +1,6 @@
 package web
 
 import (
-	"crypto/sha256"
-	"crypto/subtle"
 	"fmt"
 	"net"
 	"net/http"
@@ -34,9 +32,8 @@ func (s *site) guard(next http.Handler) http.Handler {
 			refuse(w, codeForbidden, fmt.Sprintf("this server does not go by the name %.100q; add it to http.allowed_hosts, or use the address", host))
 		case origins.Check(r) != nil:
 			refuse(w, codeForbidden, "a page from another origin may not change the cell")
-		case !s.loggedIn(r):
-			header.Set("WWW-Authenticate", `Basic realm="Tandem", charset="UTF-8"`)
-			refuse(w, codeUnauthorized, "this needs the username and password from the http settings")
+		case !s.visitorOf(r).has(toView):
+			askForLogin(w)
 		default:
 			next.ServeHTTP(w, r)
 		}
@@ -54,12 +51,6 @@ func hostName(hostPort string) string {
 func (s *site) allowsHost(host string) bool {
 	same := func(name string) bool { return strings.EqualFold(hostName(name), host) }
 	return net.ParseIP(host) != nil || same("localhost") || slices.ContainsFunc(s.AllowedHosts, same)
-}
-
-func (s *site) loggedIn(r *http.Request) bool {
-	username, password, _ := r.BasicAuth()
-	given, wanted := sha256.Sum256([]byte(username+":"+password)), sha256.Sum256([]byte(s.Username+":"+s.Password))
-	return s.Password == "" || subtle.ConstantTimeCompare(given[:], wanted[:]) == 1
 }
 
 func refuse(w http.ResponseWriter, code cell.ErrorCode, message string) {

@@ -18,7 +18,11 @@ const (
 )
 
 type hello struct {
-	Cell string `json:"cell"`
+	Cell  string `json:"cell"`
+	Login string `json:"login,omitempty"`
+	// ViewOnly and CanLogIn go together: the visitor may change nothing, unless with another login.
+	ViewOnly bool `json:"view_only,omitempty"`
+	CanLogIn bool `json:"can_log_in,omitempty"`
 }
 
 type clockReading struct {
@@ -42,7 +46,8 @@ func (s *site) stream(w http.ResponseWriter, r *http.Request) {
 	}
 	w.Header().Set("Content-Type", "text/event-stream")
 	control := http.NewResponseController(w)
-	sendEvent(w, "hello", hello{s.Cell})
+	who := s.visitorOf(r)
+	sendEvent(w, "hello", hello{s.Cell, who.login, !who.has(toChange), !who.has(toChange)})
 	for sent := (View{}); r.Method != http.MethodHead; {
 		view, changed := s.cell.Watch()
 		_ = control.SetWriteDeadline(time.Now().Add(writeTimeout))

@@ -42,6 +42,9 @@ type Options struct {
 	Metrics http.Handler
 	// With a Password, every route but /healthz needs Basic authentication.
 	Username, Password string
+	// Logins are further ones. With OpenViewing, a request without a login may look, as a view-only one may.
+	Logins      []Login
+	OpenViewing bool
 	// AllowedHosts are the names that requests may use, beside localhost and IP addresses.
 	AllowedHosts []string
 }
@@ -65,23 +68,39 @@ const (
 // Handler serves every route.
 func Handler(running Cell, options Options) http.Handler {
 	s := &site{Options: options, cell: running, reading: make(chan struct{}, maxBodies), streams: make(chan struct{}, maxStreams)}
-	dashboard, _ := fs.Sub(files, "dashboard") // the name is valid
 	mux := http.NewServeMux()
-	mux.Handle("GET /", http.FileServerFS(dashboard))
-	mux.HandleFunc("GET /healthz", s.health)
-	mux.Handle("GET /metrics", options.Metrics)
-	mux.HandleFunc("GET /api/plan", s.plan)
-	mux.HandleFunc("GET /api/state", s.state)
-	mux.HandleFunc("GET /api/events", s.events)
-	for _, name := range []string{"history", "report", "learned"} {
-		mux.Handle("GET /api/"+name, s.ask(name+"/get"))
+	for _, route := range s.routes() {
+		mux.Handle(route.pattern, s.admit(route))
 	}
-	mux.Handle("GET /api/maintenance", s.ask("window/list"))
-	mux.HandleFunc("GET /api/maintenance.ics", s.maintenanceFeed)
-	mux.HandleFunc("GET /api/stream", s.stream)
-	mux.HandleFunc("POST /api/job/upload", s.upload)
-	mux.HandleFunc("GET /api/import", s.importChoices)
-	mux.HandleFunc("POST /api/machine/{number}/report", s.report)
-	mux.HandleFunc("POST /api/{path...}", s.request)
 	return s.guard(mux)
+}
+
+// route is one address with who may use it. The zero value of needs is the strictest.
+type route struct {
+	pattern string
+	handle  http.HandlerFunc
+	needs   right
+}
+
+func (s *site) routes() []route {
+	dashboard, _ := fs.Sub(files, "dashboard") // the name is valid
+	return []route{
+		{"GET /", http.FileServerFS(dashboard).ServeHTTP, toView},
+		{"GET /healthz", s.health, toProbe},
+		{"GET /login", s.logIn, toView},
+		{"GET /metrics", func(w http.ResponseWriter, r *http.Request) { s.Metrics.ServeHTTP(w, r) }, toView},
+		{"GET /api/plan", s.plan, toView},
+		{"GET /api/state", s.state, toView},
+		{"GET /api/events", s.events, toView},
+		{"GET /api/history", s.ask("history/get"), toView},
+		{"GET /api/report", s.ask("report/get"), toView},
+		{"GET /api/learned", s.ask("learned/get"), toView},
+		{"GET /api/maintenance", s.ask("window/list"), toView},
+		{"GET /api/maintenance.ics", s.maintenanceFeed, toView},
+		{"GET /api/stream", s.stream, toView},
+		{"GET /api/import", s.importChoices, toView},
+		{"POST /api/job/upload", s.upload, toChange},
+		{"POST /api/machine/{number}/report", s.report, toChange},
+		{"POST /api/{path...}", s.request, toView}, // each request is checked once it is read
+	}
 }

@@ -117,9 +117,9 @@ func meanings(c *config.Config) [][2]string {
 		{"Faults", fmt.Sprintf("a failed job is %s; a repair is assumed to take %s", pick(s.Redo, "redone", "scrapped"), term.Duration(s.AssumedRepair))},
 		{"MQTT", fmt.Sprintf("%s, as client %s, in %s%s%s", cmp.Or(c.MQTT.Broker, "the embedded broker on "+c.MQTT.Listen), c.MQTT.ClientID,
 			strings.ToUpper(string(c.MQTT.Encoding)), loginMeaning(c.MQTT.Login), pick(c.MQTT.TLS != nil, ", with certificates", ""))},
-		{"HTTP", pick(c.HTTP.Listen == "", "off", "http://"+c.HTTP.Listen+"/"+loginMeaning(c.HTTP.Login))},
-		{"Machine 1", machineMeaning(machines[0])},
-		{"Machine 2", machineMeaning(machines[1])},
+		{"HTTP", pick(c.HTTP.Listen == "", "off", c.HTTP.Scheme()+"://"+c.HTTP.Listen+"/"+loginMeaning(c.HTTP.Login)+accessMeaning(c.HTTP))},
+		{"Machine 1", machineMeaning(machines[0], s)},
+		{"Machine 2", machineMeaning(machines[1], s)},
 	}, slices.Concat(sparkplugMeanings(c.Sparkplug), importMeanings(c.Import), lineMeanings(c))...)
 }
 
@@ -147,8 +147,22 @@ func windowsMeaning(s cell.Settings) string {
 	return strings.Join(parts, "; ")
 }
 
-func machineMeaning(m links.Machine) string {
-	return m.Kind.Describe(m) + pick(m.Timer, "; an operation counts as finished when its time is up", "; it reports")
+func accessMeaning(settings config.HTTP) (meaning string) {
+	for _, login := range settings.Logins {
+		meaning += " or " + login.Username + pick(login.ViewOnly, " (view only)", "")
+	}
+	return meaning + pick(settings.OpenViewing, "; anybody may look", "")
+}
+
+func machineMeaning(m links.Machine, s cell.Settings) string {
+	name := s.Panels[m.Number-1].Name
+	if name != "" {
+		name += ", "
+	}
+	if s.Manual[m.Number-1] {
+		return name + "run by hand; a person reports each start and end"
+	}
+	return name + m.Kind.Describe(m) + pick(m.Timer, "; an operation counts as finished when its time is up", "; it reports")
 }
 
 // warnings lists the settings that are valid, but probably not meant or not ready.

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"crypto/tls"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -26,6 +27,7 @@ type remoteCell struct {
 	settingsFile
 	URL     string        `env:"TANDEM_URL" help:"The cell's HTTP address. Default: the one in the settings."`
 	User    string        `env:"TANDEM_USER" placeholder:"NAME" help:"The HTTP user, whose password is in TANDEM_PASSWORD. Default: the one in the settings."`
+	CA      string        `name:"ca" env:"TANDEM_CA" placeholder:"FILE" help:"A certificate to trust for HTTPS, beside the system's and the one in the settings."`
 	Timeout time.Duration `default:"10s" help:"How long to repeat a request that is not answered."`
 }
 
@@ -48,7 +50,7 @@ func (r *remoteCell) connect(out *console) (*client, error) {
 		return nil, badInputf("%s turns HTTP off, and this command needs it; set listen under [http]", r.Config)
 	}
 	if !strings.Contains(address, "://") {
-		address = "http://" + address
+		address = settings.Scheme() + "://" + address
 	}
 	base, err := url.Parse(address)
 	if err != nil || base.Host == "" || base.Scheme != "http" && base.Scheme != "https" {
@@ -62,6 +64,11 @@ func (r *remoteCell) connect(out *console) (*client, error) {
 	}
 	base.User = nil
 	c.base = strings.TrimSuffix(base.String(), "/")
+	if base.Scheme == "https" {
+		if c.http.Transport, err = r.secureTransport(settings); err != nil {
+			return nil, err
+		}
+	}
 	c.http.Timeout = max(r.Timeout, 10*time.Second)
 	c.http.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
 	return c, nil
@@ -109,7 +116,9 @@ func (c *client) callOnce(ctx context.Context, path string, body []byte) ([]byte
 		request.SetBasicAuth(c.login.Username, c.login.Password.Reveal())
 	}
 	response, err := c.http.Do(request)
-	if err != nil {
+	if is[*tls.CertificateVerificationError](err) || errors.Is(err, http.ErrSchemeMismatch) {
+		return nil, fmt.Errorf("%s cannot be trusted: %w; give --config with its settings, or its certificate with --ca", c.base, errors.Unwrap(err))
+	} else if err != nil {
 		return nil, unanswered{cmp.Or(errors.Unwrap(err), err)}
 	}
 	defer response.Body.Close()

@@ -44,6 +44,8 @@ func (d *Daemon) answerInBackground(request codec.Request, answer func(cell.Repl
 		work = func() cell.Reply { return view.Snapshot.Stops(d.clock.Read(), *request.Stops) }
 	case request.Overtime != nil:
 		work = func() cell.Reply { return view.Snapshot.QuoteOvertime(d.clock.Read(), *request.Overtime) }
+	case request.Preview != nil:
+		work = d.preview(request.Preview)
 	case request.Page != nil:
 		work = func() cell.Reply { return d.background.paged.read(view.Snapshot, *request.Page) }
 	case request.History != nil || request.Report != nil:
@@ -53,6 +55,16 @@ func (d *Daemon) answerInBackground(request codec.Request, answer func(cell.Repl
 		defer func() { <-d.background.slots }()
 		answer(work())
 	})
+}
+
+// preview returns the function that prices a change. Only the loop may call preview, and anyone its result.
+func (d *Daemon) preview(change cell.Event) func() cell.Reply {
+	if d.core.cell == nil {
+		refusal := cell.Reply{Error: &cell.Error{Code: codeStorage, Message: "no change can be priced while nothing can be stored: " + d.core.fault}}
+		return func() cell.Reply { return refusal }
+	}
+	price := d.core.cell.Preview(change)
+	return func() cell.Reply { return price(d.clock.Read()) }
 }
 
 // suggestion returns the function that works out a suggestion. Equal requests share one search, since senders repeat what has no reply yet.

@@ -137,7 +137,7 @@ func (c *core) remember(event cell.Event) {
 }
 
 func isNewWork(event cell.Event) bool {
-	switch event.(type) {
+	switch unattributed(event).(type) {
 	case cell.AddJobs, cell.ImportJobs, cell.ReopenJob, cell.AddWindow, cell.AddOvertime:
 		return true
 	}
@@ -145,7 +145,7 @@ func isNewWork(event cell.Event) bool {
 }
 
 func fromMachine(event cell.Event) bool {
-	switch event.(type) {
+	switch unattributed(event).(type) {
 	case cell.Report, cell.Holding, cell.Delivered:
 		return true
 	}
@@ -243,7 +243,7 @@ func (c *core) withoutRepeatedWarnings(notices []cell.Notice) []cell.Notice {
 func (c *core) holdUntilStored(clock cell.Clock, cause error, events []cell.Event, taken []int) cell.Effects {
 	for _, i := range taken {
 		// Of two equal reports the later counts, since down and up depend on their order.
-		c.backlog = append(slices.DeleteFunc(c.backlog, func(old cell.Event) bool { return old == events[i] }), events[i])
+		c.backlog = append(slices.DeleteFunc(c.backlog, func(old cell.Event) bool { return unattributed(old) == unattributed(events[i]) }), events[i])
 	}
 	c.backlog = c.backlog[max(0, len(c.backlog)-maxBacklog):]
 	effects := cell.Effects{Wake: retryStorage}

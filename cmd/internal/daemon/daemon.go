@@ -108,7 +108,7 @@ func (d *Daemon) start(ctx context.Context) error {
 	d.closers = append(d.closers, func() { _ = disk.Close() })
 	d.counts.register(d)
 	settings := d.clock.scaled(d.config.Settings)
-	settings.CheckData = d.checkData
+	settings.CheckData, settings.DataAsJSON = d.checkData, codec.JSON.Data
 	d.openHistory(disk, &settings)
 	if d.core, err = newCore(settings, &loggedDisk{disk: disk, log: d.log}); errors.Is(err, cell.ErrNewerFormat) {
 		return fmt.Errorf("state directory %s: %w; run that release, or restore a backup", d.config.StateDir, err)

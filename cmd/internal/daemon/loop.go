@@ -111,7 +111,9 @@ func (d *Daemon) step(batch []input) engine.Time {
 
 func (d *Daemon) sendEffects(effects cell.Effects) {
 	for _, order := range effects.Orders {
-		d.links[order.Machine-1].Send(order)
+		if !d.core.settings.Manual[order.Machine-1] { // a person reads the order from the state
+			d.links[order.Machine-1].Send(order)
+		}
 		d.counts.countOrder(order)
 		if !order.Repeat {
 			d.log.Info("order", "order", order.Number, "machine", order.Machine, "job", order.Job)
@@ -166,7 +168,7 @@ func (d *Daemon) request(request codec.Request, refused *cell.Error, answer func
 		committed()
 	}}
 	if refused == nil {
-		in.event = request.Event
+		in.event = d.attributed(request)
 	}
 	d.enqueue(in)
 }

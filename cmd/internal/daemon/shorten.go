@@ -86,7 +86,7 @@ func withShortDetails(reply cell.Reply, count int) cell.Reply {
 	}
 	if reply.Quote != nil {
 		quote := *reply.Quote
-		quote.Delays = firstOf(quote.Delays, count)
+		quote.Delays, quote.MadeOnTime = firstOf(quote.Delays, count), firstOf(quote.MadeOnTime, count)
 		reply.Quote = &quote
 	}
 	if reply.Maintenance != nil {
@@ -103,6 +103,10 @@ func withShortDetails(reply cell.Reply, count int) cell.Reply {
 	if reply.Explanation != nil {
 		explanation := *reply.Explanation
 		explanation.Causes, explanation.Summary = firstOf(explanation.Causes, count), clipped(explanation.Summary, length)
+		if job := explanation.Job; job != nil && job.Data != nil && len(*job.Data) > length {
+			explanation.Job = new(*job)
+			explanation.Job.Data = nil
+		}
 		reply.Explanation = &explanation
 	}
 	if reply.Suggestion != nil {
@@ -117,9 +121,16 @@ func withShortDetails(reply cell.Reply, count int) cell.Reply {
 	return reply
 }
 
-// shortState cuts the state's buffer and usage, and after that its texts.
+// shortState leaves out what only a machine's panel needs, then cuts the state's buffer and usage, and after that its texts.
 func shortState(encoding codec.Encoding, state cell.State, limit int) []byte {
 	state.Warnings = append([]string{"this state is shortened to fit the size limit; HTTP gives all of it"}, state.Warnings...)
+	for i := range state.Machines {
+		m := &state.Machines[i]
+		if m.DownReasons = nil; m.Current != nil {
+			m.Current = new(*m.Current)
+			m.Current.Data = nil
+		}
+	}
 	usage, buffer := state.Usage, state.Buffer
 	if payload := longest(max(len(usage), len(buffer)), limit, func(count int) []byte {
 		state.Usage, state.Buffer = firstOf(usage, count), firstOf(buffer, count)
