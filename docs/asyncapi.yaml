@@ -456,6 +456,9 @@ components:
         max_wait: *ownTime
         hold: {type: [boolean, "null"]}
         next: {type: [boolean, "null"]}
+        before: {type: [string, integer, "null"], maxLength: 128, description: "The id of the job that it is to start before, or none."}
+        if_state: &seenState {enum: [waiting, held, unplanned, machine1, between, machine2, null]}
+        dry_run: &dryRun {type: [boolean, "null"]}
     named:
       type: object
       required: [id]
@@ -465,7 +468,7 @@ components:
       type: object
       required: [id]
       additionalProperties: false
-      properties: {ref: *ref, id: *id, scrap: {type: [boolean, "null"]}}
+      properties: {ref: *ref, id: *id, scrap: {type: [boolean, "null"]}, if_state: *seenState, dry_run: *dryRun}
     jobReopen:
       type: object
       required: [id]
@@ -474,6 +477,7 @@ components:
         ref: *ref
         id: *id
         machine: *which
+        dry_run: *dryRun
         data: {type: [object, string, "null"], description: "An object, or none to drop the data."}
     planGet:
       description: The payload may also be empty.
@@ -733,7 +737,7 @@ components:
       properties: {number: *number, kind: {type: string, enum: [operation, changeover, breakdown, maintenance, job, state, shift, event]}, start: *time, end: *time,
         machine: *which, job: *text, order: *number, window: *text, product: *text, from: *text, quantity: *count, pieces: *count,
         planned: *seconds, expected: *seconds, real: *seconds, planned_start: *time, due: *time, measured: *flag, outcome: *text, reason: *text, by_hand: *flag, withdrawn: *flag,
-        state: *text, event: *text, message: *text, jobs: *count, planned_jobs: *count, planned_pieces: *count}
+        state: *text, event: *text, message: *text, login: *text, jobs: *count, planned_jobs: *count, planned_pieces: *count}
     production:
       type: object
       required: [start, end, jobs_done, pieces_done, machines]
@@ -793,6 +797,9 @@ components:
       properties:
         added_cost: {type: number}
         delayed: *count
+        delay_minutes: {type: number}
+        made_late: *count
+        made_on_time: *texts
         delays:
           type: array
           items:
@@ -817,6 +824,10 @@ components:
         due: *time
         work_minutes: {type: number}
         summary: *text
+        job:
+          type: object
+          required: [p1, p2, weight]
+          properties: {p1: *seconds, p2: *seconds, weight: {type: number}, product: *text, quantity: *count, release: *time, due: *time, before: *text, data: {type: object}}
         causes:
           type: array
           items:
@@ -883,14 +894,14 @@ components:
             type: object
             required: [id, state, start1, end1, start2, end2]
             properties: {id: *text, state: *jobState, start1: *time, end1: *time, start2: *time, end2: *time, due: *time, late: *seconds, next: *flag,
-              product: *text, quantity: *count, leaves1: *time, position2: *count, end2_p90: *time, on_time: *chance}
+              product: *text, quantity: *count, leaves1: *time, position2: *count, before: *text, end2_p90: *time, on_time: *chance}
         changeovers: {type: array, items: {$ref: "#/components/schemas/changeover"}}
         unplanned:
           type: array
           items:
             type: object
             required: [id, state, reason]
-            properties: {id: *text, state: *jobState, reason: *text, product: *text, quantity: *count}
+            properties: {id: *text, state: *jobState, reason: *text, product: *text, quantity: *count, due: *time, between: *flag, before: *text}
     changeover:
       description: A product that is not known is left out. Only a changeover under way has by and order.
       type: object
@@ -933,7 +944,9 @@ components:
         current: {$ref: "#/components/schemas/operation"}
         next: {$ref: "#/components/schemas/operation"}
         idle: {$ref: "#/components/schemas/idle"}
-        feedback: {type: string, enum: [reports, timer]}
+        feedback: {type: string, enum: [reports, timer, manual]}
+        name: *text
+        down_reasons: *texts
         link_up: *flag
         link_reason: *text
         reason: *text
@@ -943,7 +956,8 @@ components:
     operation:
       type: object
       required: [job, start, end]
-      properties: {order: *number, job: *text, start: *time, end: *time, remaining: *seconds, product: *text, quantity: *count, progress: {type: number}, pieces: *count}
+      properties: {order: *number, job: *text, start: *time, end: *time, remaining: *seconds, product: *text, quantity: *count, progress: {type: number}, pieces: *count,
+        data: {type: object}}
     idle:
       type: object
       required: [code, reason]
@@ -951,7 +965,8 @@ components:
         code:
           type: string
           enum: [no_jobs, upstream, release, settling, window, gap, no_wait, blocked, down, paused, link, operator, clock, storage, failing, expiring, part_left,
-            changeover, min_wait, max_wait, not_set_up]
+            changeover, min_wait, max_wait, not_set_up, not_started]
+        job: *text
         reason: *text
         until: *time
     event:
@@ -971,4 +986,5 @@ components:
         machine: *which
         order: *number
         window: *text
+        reopen_at: {type: array, items: *which}
         message: *text

@@ -11,9 +11,6 @@ import (
 
 // This file holds what screens need beside the plan: the labels of a machine, a job's own fields, and what can be taken back.
 
-// mostShownData is the size up to which the state has the data of a job on a machine that is not run by hand. Such a machine gets all of it in its order.
-const mostShownData = 2048
-
 // Panel is what people see at one machine. It changes nothing in how the cell runs.
 type Panel struct {
 	Name        string

@@ -74,10 +74,7 @@ func (c *Cell) machineState(number int, f, shown *forecast.Forecast) MachineStat
 	j := p.Job(m.Op.Job)
 	state.Current = &Operation{Order: m.Op.Number, Job: j.ID, Start: Instant(max(j.Start1, j.Start2)), End: Instant(shown.OpEnd[number-1]),
 		Remaining: max(0, m.Op.Length()-p.Worked(number, p.Now)).Seconds(), Product: j.Product(), Quantity: j.Quantity(),
-		Progress: p.Progress(number).Share, Pieces: p.Progress(number).Pieces}
-	if p.Settings.Manual[number-1] || len(j.Data.Raw) <= mostShownData {
-		state.Current.Data = c.shownData(j.Data)
-	}
+		Progress: p.Progress(number).Share, Pieces: p.Progress(number).Pieces, Data: c.shownData(j.Data)}
 	if p.AwaitsStart(number) {
 		state.Current.Start, state.Current.Remaining = Instant(shown.OpStart[number-1]), m.Op.Length().Seconds()
 	}

@@ -160,7 +160,7 @@ type Operation struct {
 	// Progress and Pieces are what the machine last reported of the current operation.
 	Progress float64 `json:"progress,omitempty"`
 	Pieces   int     `json:"pieces,omitempty"`
-	// Data is that of the current operation's order. Unless the machine is run by hand, it is left out above 2 KiB.
+	// Data is that of the current operation's order.
 	Data *json.RawMessage `json:"data,omitempty"`
 }
 
