@@ -17,7 +17,8 @@ build: ## The daemon and the simulated machines, in bin/
 	$(RELEASE) -o bin/ ./cmd/tandem ./cmd/firmware-sim
 
 demo: ## A whole cell in one process, with its dashboard
-	go run ./cmd/tandem demo
+	@echo "Compiling Tandem. The first time, Go also fetches its libraries, which can take a few minutes."
+	@go run ./cmd/tandem demo
 
 test: ## All tests that need only Go
 	go test ./...

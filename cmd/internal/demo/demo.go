@@ -25,6 +25,7 @@ import (
 type Options struct {
 	Speed  float64
 	For    time.Duration
+	Past   engine.Time // how long the cell has run before it begins
 	Seed   uint64
 	Serial bool
 	Modbus bool
@@ -44,8 +45,9 @@ type demo struct {
 	plcAddress string
 	plcEnded   chan error
 
-	sent  []cell.Job // each with its arrival as Release
-	stops []cell.Window
+	pastJobs int
+	sent     []cell.Job // each with its arrival as Release
+	stops    []cell.Window
 }
 
 // Run plays the demonstration until its time is up or ctx ends. It changes c to suit.
@@ -62,10 +64,17 @@ func Run(ctx context.Context, c *config.Config, options Options) (*Summary, erro
 			c.Machines[i].Link, c.Machines[i].Port = config.LinkSerial, filepath.Join(dir, "tty")
 		}
 	}
-	d := &demo{Options: options, config: c, clock: daemon.NewClock(options.Speed), screen: term.Of(options.Story)}
+	d := &demo{Options: options, config: c, screen: term.Of(options.Story)}
+	now := cell.InstantOf(time.Now())
+	if c.Settings.Windows = maintenance(now, c.Settings.Zone); options.Past > 0 {
+		if d.pastJobs, err = livePast(ctx, c, options.Seed, options.Past, now); err != nil {
+			return nil, fmt.Errorf("the cell's past: %w", err)
+		}
+	}
+	d.clock = daemon.NewClock(options.Speed)
 	// An idle machine should wait a simulated moment for the search, not minutes.
 	c.Settings.Settle = max(1, min(c.Settings.Settle, engine.Time(3000/options.Speed)))
-	d.shop = firmwaresim.New(firmwaresim.Options{Speed: options.Speed, Seed: options.Seed, Spread: 0.08, Now: func() time.Time { return d.clock.Now().Time() },
+	d.shop = firmwaresim.New(firmwaresim.Options{Speed: options.Speed, Seed: options.Seed, Spread: spread, Now: func() time.Time { return d.clock.Now().Time() },
 		// The simulator ends the demo on an order that overfills the buffer or meets the wrong setup. It never hears of machine 2's changeovers.
 		BufferSize: bufferSize, NeedsChangeover: func(machine int, _, _ string) bool { return machine == 1 }})
 
@@ -114,6 +123,9 @@ func (d *demo) simulate(ctx context.Context) (*Summary, error) {
 	fmt.Fprintf(d.Story, "Two simulated machines, at %g times real speed, for %s. Ctrl-C ends it early.\n"+
 		"They make %d products, with %d buffer places between them. Machine 1 changes over by order, and machine 2 on a timer.\n  Dashboard  %s\n  MQTT       %s, topics %s/#\n",
 		d.Speed, term.Seconds(d.For.Seconds()), len(products), bufferSize, d.screen.Paint(term.Bold, d.daemon.Dashboard), d.daemon.Broker, d.config.Topic())
+	if d.pastJobs > 0 {
+		fmt.Fprintf(d.Story, "  History    %s of simulated work before this, with %s\n", term.Duration(d.Past), term.Count(d.pastJobs, "job"))
+	}
 	if d.Modbus {
 		fmt.Fprintf(d.Story, "  Modbus TCP %s, unit 1, registers from 0 and from %d\n", d.plcAddress, secondBlock)
 	}

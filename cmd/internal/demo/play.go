@@ -68,11 +68,15 @@ func (d *demo) send(jobs ...cell.Job) {
 	d.request("job/add", payload, err)
 }
 
+func drawJob(random *rand.Rand, id string, now cell.Instant) cell.Job {
+	return cell.Job{ID: id, Product: products[random.IntN(len(products))].ID, Quantity: 10 * (2 + random.IntN(5)),
+		Release: now, Due: now.Add(engine.Time(70+random.IntN(150)) * minute)}
+}
+
 func (d *demo) addJobs(random *rand.Rand, count int) {
 	now, jobs := d.clock.Now(), make([]cell.Job, count)
 	for i := range jobs {
-		jobs[i] = cell.Job{ID: fmt.Sprintf("J%d", 101+len(d.sent)+i), Product: products[random.IntN(len(products))].ID, Quantity: 10 * (2 + random.IntN(5)),
-			Release: now, Due: now.Add(engine.Time(70+random.IntN(150)) * minute)}
+		jobs[i] = drawJob(random, fmt.Sprintf("J%d", 101+len(d.sent)+i), now)
 	}
 	if count > 1 {
 		d.say(term.Cyan, fmt.Sprintf("%d jobs arrive", count))

@@ -62,6 +62,14 @@ func (d *demo) summarise() (*Summary, error) {
 	for _, stop := range d.stops {
 		problem.Windows = append(problem.Windows, engine.Window{Machine: stop.Machine, Kind: stop.Kind, Start: stop.Start.Sub(zero), Duration: stop.Duration})
 	}
+	const mostOccurrences = 200
+	recurring, err := d.config.Settings.Upcoming(zero, mostOccurrences)
+	if err != nil {
+		return nil, err
+	}
+	for _, stop := range recurring {
+		problem.Windows = append(problem.Windows, engine.Window{Machine: stop.Machine, Start: stop.Start.Sub(zero), Duration: stop.End.Sub(stop.Start)})
+	}
 	plan, err := engine.Repair(problem, order)
 	if err != nil {
 		return nil, err
