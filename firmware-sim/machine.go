@@ -5,7 +5,6 @@ import (
 	"math/rand/v2"
 	"time"
 
-	"example.com/tandem/adapters/plc"
 	"example.com/tandem/engine/cell"
 )
 
@@ -37,9 +36,8 @@ type machine struct {
 	resumed  time.Time
 	timer    *time.Timer // the end of the work, or of the repair
 
-	// Only the goroutine that scans a PLC's program uses these.
-	program plc.Program
-	taken   *Run // the last order that the program took
+	// Only the goroutine that scans a PLC's program uses this.
+	taken *Run // the last order that the program took
 }
 
 func (m *machine) status() status {

@@ -1,92 +1,86 @@
-//go:build !noplc
-
 package firmwaresim
 
 import (
 	"context"
 	"fmt"
-	"sync"
 	"time"
 
-	"example.com/tandem/adapters/plc"
+	"example.com/tandem/adapters/plcsim"
 	"example.com/tandem/engine/cell"
 )
 
-// scanEvery is the cycle time of a simulated PLC.
-const scanEvery = 5 * time.Millisecond
+// PLC is the PLC that ServeModbus and ServeOPCUA run.
+func (s *Shop) PLC() *plcsim.PLC { return &s.plc }
 
-// plcMemory is where a protocol's server keeps the tags of the machines.
-type plcMemory interface {
-	// load gives the tags that Tandem writes for a machine, and store sets those that the PLC writes.
-	load(machine int) plc.Values
-	store(machine int, tags plc.Values)
+// ServeModbus puts machines behind a PLC with a Modbus server. It returns an error at once if it cannot
+// listen or open its port, and otherwise the Verdict, when ctx ends or at the first wrong order.
+func (s *Shop) ServeModbus(ctx context.Context, link plcsim.Modbus) error {
+	return s.servePLC(ctx, link.Machines, func(ctx context.Context, machines []plcsim.Machine) error {
+		return s.plc.ServeModbus(ctx, link, machines, Serial{Port: link.Port, Create: link.Create}.open)
+	})
 }
 
-// runPLC scans the program of each machine until ctx ends or an order is wrong, and calls ready after the first scan.
-// A machine that is at work when it begins has only been out of reach. For any other the PLC has restarted, with its retentive values.
-func (s *Shop) runPLC(ctx context.Context, machines []*machine, changed <-chan struct{}, memory plcMemory, ready func()) {
+// ServeOPCUA puts machines behind a PLC with an OPC UA server, and returns as ServeModbus does.
+func (s *Shop) ServeOPCUA(ctx context.Context, link plcsim.OPCUA) error {
+	return s.servePLC(ctx, link.Machines, func(ctx context.Context, machines []plcsim.Machine) error {
+		return s.plc.ServeOPCUA(ctx, link, machines)
+	})
+}
+
+func (s *Shop) servePLC(ctx context.Context, numbers []int, serve func(context.Context, []plcsim.Machine) error) error {
+	machines, _, err := s.attach(numbers)
+	if err != nil {
+		return err
+	}
+	var wired []plcsim.Machine
 	for _, m := range machines {
-		if m.scan(plc.Values{}); !m.program.Busy() {
-			m.program.Restart()
-		}
+		wired = append(wired, plcsim.Machine{Number: m.number, Changeovers: !s.options.NoChangeovers, Signals: m.nextSignals, Order: m.obey})
 	}
-	cycle := time.NewTicker(scanEvery)
-	defer cycle.Stop()
-	for ready = sync.OnceFunc(ready); ; {
-		s.scanAll(machines, memory)
-		ready()
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	go func() {
 		select {
-		case <-ctx.Done():
-			return
 		case <-s.gotWrongOrder:
-			return
-		case <-changed:
-		case <-cycle.C:
+			cancel()
+		case <-ctx.Done():
 		}
+	}()
+	if err := serve(ctx, wired); err != nil {
+		return err
 	}
+	return s.Verdict()
 }
 
-func (s *Shop) scanAll(machines []*machine, memory plcMemory) {
-	s.scanning.Lock()
-	defer s.scanning.Unlock()
-	if s.plcStopped {
+// obey starts an order that the PLC has taken. One that it has not taken came while the machine was busy.
+func (m *machine) obey(order cell.Order, taken bool) {
+	if !taken {
+		m.shop.mu.Lock()
+		defer m.shop.mu.Unlock()
+		m.shop.recordWrongOrder(fmt.Errorf("order %d told machine %d to start job %q while busy with order %d", order.Number, m.number, order.Job, m.taken.Order))
 		return
 	}
-	for _, m := range machines {
-		tags := memory.load(m.number)
-		m.scan(tags)
-		memory.store(m.number, tags)
-	}
+	m.taken = &Run{Order: order.Number, Job: order.Job, Product: order.Product, Quantity: order.Quantity,
+		Work: time.Duration(order.Duration) * time.Millisecond, Changeover: order.Changeover}
+	m.take(*m.taken)
 }
 
-// scan runs one cycle of the machine's PLC program, and starts the order that it takes.
-func (m *machine) scan(tags plc.Values) {
+func (m *machine) nextSignals() plcsim.Signals {
 	if m.taken != nil && m.status().order != m.taken.Order {
 		m.take(*m.taken) // the machine broke down during the scan that took this order, which has waited for the repair
 	}
-	m.program.Machine, m.program.Changeovers = m.number, !m.shop.options.NoChangeovers
-	if m.program.Scan(time.Now(), tags, m.signals()) {
-		m.taken = &Run{Order: uint64(tags.Whole(plc.Order)), Job: tags[plc.Job].Text, Product: tags[plc.Product].Text, Quantity: int(tags.Whole(plc.Quantity)),
-			Work: time.Duration(tags.Whole(plc.DurationMs)) * time.Millisecond, Changeover: tags.Whole(plc.IsChangeover) != 0}
-		m.take(*m.taken)
-		m.program.Scan(time.Now(), tags, plc.Signals{}) // Done must fall, however soon the work is over
-	} else if order := tags.Whole(plc.Order); m.program.Busy() && order > tags.Whole(plc.Accepted) && order == tags.Whole(plc.OrderCopy) {
-		m.shop.mu.Lock()
-		defer m.shop.mu.Unlock()
-		m.shop.recordWrongOrder(fmt.Errorf("order %d told machine %d to start job %q while busy with order %d", order, m.number, tags[plc.Job].Text, m.taken.Order))
-	}
+	return m.signals()
 }
 
-func (m *machine) signals() plc.Signals {
+func (m *machine) signals() plcsim.Signals {
 	m.shop.mu.Lock()
 	defer m.shop.mu.Unlock()
-	var in plc.Signals
+	var in plcsim.Signals
 	now := m.current
 	if m.taken != nil && now.order == m.taken.Order {
 		in.Working, in.Done, in.Fault = now.state == cell.Started, now.state == cell.Finished, now.state == cell.Failed
 	}
 	if now.down {
-		if in.Down = 1; !now.until.IsZero() {
+		if in.Down = true; !now.until.IsZero() {
 			in.RepairS = uint32(max(0, now.until.Sub(m.shop.now()).Seconds()))
 		}
 	}

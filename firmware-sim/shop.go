@@ -10,6 +10,8 @@ import (
 	"slices"
 	"sync"
 	"time"
+
+	"example.com/tandem/adapters/plcsim"
 )
 
 // Options describe the machines. The zero value is two flawless machines in real time.
@@ -59,8 +61,7 @@ type Shop struct {
 	began         time.Time
 	gotWrongOrder chan struct{}
 
-	scanning   sync.Mutex // held while a PLC scans
-	plcStopped bool
+	plc plcsim.PLC
 
 	mu          sync.Mutex
 	machines    [2]machine
@@ -68,15 +69,14 @@ type Shop struct {
 	waitingAt   map[uint64]int // by order of machine 1: the parts known to have waited for machine 2 when it started
 	wrongOrders []error
 	tally       Tally
-	plcTally    PLCTally
 }
 
-// New makes two idle machines. ServeMQTT, ServeSerial and ServeModbus connect them.
+// New makes two idle machines. The methods named Serve connect them.
 func New(options Options) *Shop {
 	options.Speed = cmp.Or(options.Speed, 1)
 	options.Repair = cmp.Or(options.Repair, 10*time.Minute)
 	options.Log = cmp.Or(options.Log, slog.New(slog.DiscardHandler))
-	s := &Shop{options: options, began: time.Now(), gotWrongOrder: make(chan struct{}), waitingAt: map[uint64]int{}}
+	s := &Shop{options: options, plc: plcsim.PLC{Seed: options.Seed}, began: time.Now(), gotWrongOrder: make(chan struct{}), waitingAt: map[uint64]int{}}
 	for i := range s.machines {
 		s.machines[i] = machine{shop: s, number: i + 1, known: map[uint64]bool{}, latest: map[string]*Run{},
 			random: rand.New(rand.NewPCG(options.Seed, uint64(i)))}

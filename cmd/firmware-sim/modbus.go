@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"log/slog"
 
+	"example.com/tandem/adapters/plcsim"
 	"example.com/tandem/adapters/serial"
 	"example.com/tandem/engine"
-	firmwaresim "example.com/tandem/firmware-sim"
 )
 
 type modbusCommand struct {
@@ -44,7 +44,7 @@ func (m *modbusCommand) Validate() error {
 }
 
 func (m *modbusCommand) Run(ctx context.Context, sim simulation) error {
-	link := firmwaresim.Modbus{
+	link := plcsim.Modbus{
 		Listen: m.Listen, Port: serial.Port{Path: m.Pty + m.Port, Baud: m.Baud, Parity: m.Parity, StopBits: m.StopBits}, Create: m.Pty != "", Pace: m.Pty != "",
 		Machines: sim.machines, Units: [2]byte(m.Units),
 		LowWordFirst: m.WordOrder == "low-first", LowByteFirst: m.TextOrder == "low-first", TextLength: m.TextLength, Data: m.Data,

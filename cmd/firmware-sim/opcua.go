@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"log/slog"
 
-	firmwaresim "example.com/tandem/firmware-sim"
+	"example.com/tandem/adapters/plcsim"
 )
 
 type opcuaCommand struct {
@@ -15,7 +15,7 @@ type opcuaCommand struct {
 }
 
 func (o *opcuaCommand) Run(ctx context.Context, sim simulation) error {
-	return sim.ServeOPCUA(ctx, firmwaresim.OPCUA{Listen: o.Listen, Machines: sim.machines, Data: o.Data, Faults: o.faults(), Ready: func(endpoint string) {
+	return sim.ServeOPCUA(ctx, plcsim.OPCUA{Listen: o.Listen, Machines: sim.machines, Data: o.Data, Faults: o.faults(), Ready: func(endpoint string) {
 		for _, machine := range sim.machines {
 			slog.Info("listening", "endpoint", endpoint, "machine", machine, "node_prefix", fmt.Sprintf("ns=1;s=Machine%d.", machine))
 		}

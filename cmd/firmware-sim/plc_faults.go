@@ -3,7 +3,7 @@ package main
 import (
 	"time"
 
-	firmwaresim "example.com/tandem/firmware-sim"
+	"example.com/tandem/adapters/plcsim"
 )
 
 // plcFaults are the flags for the faults of a PLC's server.
@@ -15,7 +15,7 @@ type plcFaults struct {
 	Cuts         chance        `help:"The chance that a request ends in a cut connection, or a port that is unplugged."`
 }
 
-func (f plcFaults) faults() firmwaresim.PLCFaults {
-	return firmwaresim.PLCFaults{HalfWrites: float64(f.HalfWrites), LateRequests: float64(f.LateRequests), LateReplies: float64(f.LateReplies),
+func (f plcFaults) faults() plcsim.Faults {
+	return plcsim.Faults{HalfWrites: float64(f.HalfWrites), LateRequests: float64(f.LateRequests), LateReplies: float64(f.LateReplies),
 		Delay: f.Delay, Cuts: float64(f.Cuts)}
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"example.com/tandem/adapters/plcsim"
 	"example.com/tandem/cmd/internal/rig"
 	firmwaresim "example.com/tandem/firmware-sim"
 )
@@ -50,7 +51,7 @@ var plcWirings = map[string]plcWiring{
 	},
 }
 
-func wireModbus(t rig.T, shop *firmwaresim.Shop, plc firmwaresim.Modbus, setup plcSetup, cuts float64) (tables string, struck func() string) {
+func wireModbus(t rig.T, shop *firmwaresim.Shop, plc plcsim.Modbus, setup plcSetup, cuts float64) (tables string, struck func() string) {
 	keys := setup.keys()
 	if plc.Faults = setup.faults(cuts); plc.Pace {
 		keys += fmt.Sprint("\nbaud = ", plc.Port.Baud)
@@ -58,16 +59,16 @@ func wireModbus(t rig.T, shop *firmwaresim.Shop, plc firmwaresim.Modbus, setup p
 	return rig.ServeModbus(t, shop, plc, keys), tallyOf(shop)
 }
 
-func (s plcSetup) faults(cuts float64) firmwaresim.PLCFaults {
+func (s plcSetup) faults(cuts float64) plcsim.Faults {
 	if !s.faulty {
-		return firmwaresim.PLCFaults{}
+		return plcsim.Faults{}
 	}
-	return firmwaresim.PLCFaults{HalfWrites: 0.05, LateRequests: 0.001, LateReplies: 0.001, Delay: s.timeout * 3 / 2, Cuts: cuts}
+	return plcsim.Faults{HalfWrites: 0.05, LateRequests: 0.001, LateReplies: 0.001, Delay: s.timeout * 3 / 2, Cuts: cuts}
 }
 
 func tallyOf(shop *firmwaresim.Shop) func() string {
 	return func() string {
-		n := shop.PLCTally()
+		n := shop.PLC().Tally()
 		return fmt.Sprintf("%d cut connections, %d half-written blocks, %d late requests, %d late replies", n.Cuts, n.HalfWrites, n.LateRequests, n.LateReplies)
 	}
 }

@@ -10,9 +10,9 @@ import (
 	"time"
 
 	"example.com/tandem/adapters/internal/link"
+	"example.com/tandem/adapters/internal/modbus"
+	"example.com/tandem/adapters/internal/plc"
 	"example.com/tandem/adapters/internal/plclink"
-	"example.com/tandem/adapters/modbus"
-	"example.com/tandem/adapters/plc"
 )
 
 // searchTimeout is the longest that a probe waits for a unit which the settings do not name.

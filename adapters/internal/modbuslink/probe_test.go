@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"example.com/tandem/adapters/internal/link"
+	"example.com/tandem/adapters/internal/modbus"
+	"example.com/tandem/adapters/internal/plc"
 	"example.com/tandem/adapters/internal/plclink"
-	"example.com/tandem/adapters/modbus"
-	"example.com/tandem/adapters/plc"
 )
 
 // mistake is a PLC whose block for machine 1 is not quite what the settings say.

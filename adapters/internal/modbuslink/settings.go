@@ -7,9 +7,9 @@ import (
 	"strings"
 
 	"example.com/tandem/adapters/internal/link"
+	"example.com/tandem/adapters/internal/modbus"
+	"example.com/tandem/adapters/internal/plc"
 	"example.com/tandem/adapters/internal/plclink"
-	"example.com/tandem/adapters/modbus"
-	"example.com/tandem/adapters/plc"
 )
 
 const (

@@ -8,8 +8,8 @@ import (
 	"github.com/gopcua/opcua/id"
 	"github.com/gopcua/opcua/ua"
 
-	"example.com/tandem/adapters/opcua"
-	"example.com/tandem/adapters/plc"
+	"example.com/tandem/adapters/internal/opcua"
+	"example.com/tandem/adapters/internal/plc"
 )
 
 // device is one machine's nodes on a server.

@@ -5,8 +5,8 @@ import (
 	"fmt"
 
 	"example.com/tandem/adapters/internal/link"
+	"example.com/tandem/adapters/internal/plc"
 	"example.com/tandem/adapters/internal/plclink"
-	"example.com/tandem/adapters/plc"
 )
 
 // Kind is this link's row in the table of links.

@@ -11,8 +11,8 @@ import (
 	"github.com/gopcua/opcua/ua"
 
 	"example.com/tandem/adapters/internal/link"
+	"example.com/tandem/adapters/internal/plc"
 	"example.com/tandem/adapters/internal/plclink"
-	"example.com/tandem/adapters/plc"
 )
 
 // The limits of the search for the tags: the nodes that it visits, and how many it asks about at once.

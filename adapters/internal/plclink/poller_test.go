@@ -15,7 +15,7 @@ import (
 	"time"
 
 	"example.com/tandem/adapters/internal/link"
-	"example.com/tandem/adapters/plc"
+	"example.com/tandem/adapters/internal/plc"
 	"example.com/tandem/engine/cell"
 )
 

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"example.com/tandem/adapters/internal/link"
-	"example.com/tandem/adapters/plc"
+	"example.com/tandem/adapters/internal/plc"
 )
 
 // beatSample is how long a probe watches PlcBeat.

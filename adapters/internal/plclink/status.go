@@ -3,7 +3,7 @@ package plclink
 import (
 	"fmt"
 
-	"example.com/tandem/adapters/plc"
+	"example.com/tandem/adapters/internal/plc"
 	"example.com/tandem/engine"
 	"example.com/tandem/engine/cell"
 )

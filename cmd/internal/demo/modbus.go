@@ -7,8 +7,8 @@ import (
 	"path/filepath"
 
 	"example.com/tandem/adapters/links"
+	"example.com/tandem/adapters/plcsim"
 	"example.com/tandem/config"
-	firmwaresim "example.com/tandem/firmware-sim"
 )
 
 // secondBlock is where machine 2's registers begin in the one PLC.
@@ -19,7 +19,7 @@ func (d *demo) startPLC(ctx context.Context, dir string) (machines [2]links.Mach
 	listening := make(chan string, 1)
 	d.plcEnded = make(chan error, 1)
 	go func() {
-		d.plcEnded <- d.shop.ServeModbus(ctx, firmwaresim.Modbus{Listen: "127.0.0.1:0", Addresses: [2]int{0, secondBlock}, Ready: func(address string) { listening <- address }})
+		d.plcEnded <- d.shop.ServeModbus(ctx, plcsim.Modbus{Listen: "127.0.0.1:0", Addresses: [2]int{0, secondBlock}, Ready: func(address string) { listening <- address }})
 	}()
 	select {
 	case d.plcAddress = <-listening:

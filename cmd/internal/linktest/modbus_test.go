@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 
+	"example.com/tandem/adapters/plcsim"
 	"example.com/tandem/cmd/internal/rig"
 	firmwaresim "example.com/tandem/firmware-sim"
 )
@@ -23,7 +24,7 @@ func wireModbusRTU(t rig.T) wiring {
 	return modbusWiring(plc, fmt.Sprintf("port = %q\nword_order = 'low-first'\nnumbered_from = 40001\nbase_address = 40011", plc.Port.Path), "unit = 2")
 }
 
-func modbusWiring(plc firmwaresim.Modbus, keys, secondKeys string) wiring {
+func modbusWiring(plc plcsim.Modbus, keys, secondKeys string) wiring {
 	return wiring{machineKeys: keys, secondKeys: secondKeys, tellsSavedNumber: true, tellsFeatures: true, plcFaults: &plc.Faults,
 		serve: func(ctx context.Context, shop *firmwaresim.Shop, ready func()) error {
 			plc.Ready = func(string) { ready() }

@@ -12,6 +12,7 @@ import (
 
 	"example.com/tandem/adapters/codec"
 	"example.com/tandem/adapters/links"
+	"example.com/tandem/adapters/plcsim"
 	"example.com/tandem/engine/cell"
 	firmwaresim "example.com/tandem/firmware-sim"
 )
@@ -31,10 +32,10 @@ func TestEveryPLCLinkConforms(t *testing.T) {
 }
 
 // runLotsUntil runs one lot after another until enough faults have struck. Each must reach both machines once, with its own values.
-func (f *fixture) runLotsUntil(faults firmwaresim.PLCFaults, enough func(firmwaresim.PLCTally) bool) {
+func (f *fixture) runLotsUntil(faults plcsim.Faults, enough func(plcsim.Tally) bool) {
 	*f.plcFaults = faults
 	f.start()
-	for lots := 1; lots <= 2 || !enough(f.shop.PLCTally()); lots++ {
+	for lots := 1; lots <= 2 || !enough(f.shop.PLC().Tally()); lots++ {
 		job := cell.Job{ID: fmt.Sprint("J", lots), P1: brief, P2: brief, Product: fmt.Sprint("P", lots), Quantity: 70000 * lots}
 		f.request(cell.AddJobs{Jobs: []cell.Job{job}})
 		f.awaitNotice(cell.NoticeJobDone, job.ID)
@@ -48,13 +49,13 @@ func (f *fixture) runLotsUntil(faults firmwaresim.PLCFaults, enough func(firmwar
 }
 
 func halfWrittenBlocks(f *fixture) {
-	f.runLotsUntil(firmwaresim.PLCFaults{HalfWrites: 1}, func(n firmwaresim.PLCTally) bool { return n.HalfWrites >= 8 })
+	f.runLotsUntil(plcsim.Faults{HalfWrites: 1}, func(n plcsim.Tally) bool { return n.HalfWrites >= 8 })
 }
 
 func lateAndCut(f *fixture) {
 	const pastTimeout = 1100 * time.Millisecond
-	f.runLotsUntil(firmwaresim.PLCFaults{LateRequests: 0.02, LateReplies: 0.02, Cuts: 0.02, Delay: pastTimeout},
-		func(n firmwaresim.PLCTally) bool { return min(n.LateRequests, n.LateReplies, n.Cuts) > 0 })
+	f.runLotsUntil(plcsim.Faults{LateRequests: 0.02, LateReplies: 0.02, Cuts: 0.02, Delay: pastTimeout},
+		func(n plcsim.Tally) bool { return min(n.LateRequests, n.LateReplies, n.Cuts) > 0 })
 }
 
 // staleRegisters has the daemon stop with an order in the PLC that was never taken.
@@ -62,10 +63,10 @@ func staleRegisters(f *fixture) {
 	f.forbidden = "stale"
 	f.startController()
 	f.await("the order to stay in the PLC", func() bool {
-		f.shop.RunPLC(true)
+		f.shop.PLC().SetRunning(true)
 		f.startDaemon()
 		f.awaitLinks(true)
-		f.shop.RunPLC(false)
+		f.shop.PLC().SetRunning(false)
 		f.link.Send(cell.Order{Number: 1000, Machine: 1, Job: "stale", Duration: endless})
 		time.Sleep(500 * time.Millisecond)
 		f.stopDaemon()
@@ -74,7 +75,7 @@ func staleRegisters(f *fixture) {
 		time.Sleep(time.Second) // with the probe's second, the order has expired
 		return left
 	})
-	f.shop.RunPLC(true)
+	f.shop.PLC().SetRunning(true)
 	f.startDaemon()
 	f.add("A", brief, brief)
 	f.expectDoneOnce("A")
@@ -82,10 +83,10 @@ func staleRegisters(f *fixture) {
 
 func stoppedProgram(f *fixture) {
 	f.start()
-	f.shop.RunPLC(false)
+	f.shop.PLC().SetRunning(false)
 	f.await("the link to be lost", func() bool { return strings.Contains(f.machine(1).LinkReason, "stands still") })
 	f.add("A", brief, brief)
-	f.shop.RunPLC(true)
+	f.shop.PLC().SetRunning(true)
 	f.expectDoneOnce("A")
 }
 

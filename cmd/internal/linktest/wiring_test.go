@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"example.com/tandem/adapters/broker"
+	"example.com/tandem/adapters/plcsim"
 	"example.com/tandem/cmd/internal/rig"
 	firmwaresim "example.com/tandem/firmware-sim"
 )
@@ -28,7 +29,7 @@ type wiring struct {
 	// tellsFeatures says that a controller tells whether it knows changeover orders.
 	tellsFeatures bool
 	// plcFaults is what the next serve gives its PLC. It is nil for other links.
-	plcFaults *firmwaresim.PLCFaults
+	plcFaults *plcsim.Faults
 }
 
 // wirings has, for each kind of link, a function that sets up its wiring. A further wiring of a kind has more words after the kind's name.

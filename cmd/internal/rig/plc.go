@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"example.com/tandem/adapters/plcsim"
 	firmwaresim "example.com/tandem/firmware-sim"
 )
 
@@ -28,17 +29,17 @@ func (p PLCTrial) Run(t T) (shop *firmwaresim.Shop, kills int) {
 }
 
 // ModbusTCP is one PLC on a free port for both machines.
-func ModbusTCP() firmwaresim.Modbus {
-	return firmwaresim.Modbus{Listen: FreeAddress(), Addresses: [2]int{0, 200}}
+func ModbusTCP() plcsim.Modbus {
+	return plcsim.Modbus{Listen: FreeAddress(), Addresses: [2]int{0, 200}}
 }
 
 // ModbusRTU is two units on a pseudo-terminal of their own.
-func ModbusRTU(t T) firmwaresim.Modbus {
-	return firmwaresim.Modbus{Port: Terminal(t).Port, Create: true, Units: [2]byte{1, 2}}
+func ModbusRTU(t T) plcsim.Modbus {
+	return plcsim.Modbus{Port: Terminal(t).Port, Create: true, Units: [2]byte{1, 2}}
 }
 
 // ServeModbus runs a PLC until t ends. It returns the settings for both of its machines, each with further keys.
-func ServeModbus(t T, shop *firmwaresim.Shop, plc firmwaresim.Modbus, keys string) (tables string) {
+func ServeModbus(t T, shop *firmwaresim.Shop, plc plcsim.Modbus, keys string) (tables string) {
 	plc.Data = []string{"n: UDINT"}
 	Serve(t, func(ctx context.Context) error { return shop.ServeModbus(ctx, plc) })
 	way := fmt.Sprintf("host = %q", plc.Listen)

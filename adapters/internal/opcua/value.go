@@ -1,6 +1,4 @@
 // Package opcua converts the values of a PLC's tags to OPC UA's types and back, for the link and for the simulator.
-//
-// It is exported only because both of them need it, and its names may change in any release.
 package opcua
 
 import (
@@ -9,7 +7,7 @@ import (
 
 	"github.com/gopcua/opcua/ua"
 
-	"example.com/tandem/adapters/plc"
+	"example.com/tandem/adapters/internal/plc"
 )
 
 // TypeOf is the OPC UA type of a tag, as PLCopen maps them.

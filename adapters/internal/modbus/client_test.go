@@ -12,7 +12,7 @@ import (
 	"testing/synctest"
 	"time"
 
-	"example.com/tandem/adapters/plc"
+	"example.com/tandem/adapters/internal/plc"
 )
 
 func fromHex(text string) []byte {

@@ -1,12 +1,13 @@
 //go:build !noplc
 
-package firmwaresim
+package plcsim
 
 import (
 	"context"
 	"math/rand/v2"
 	"net"
 	"sync"
+	"time"
 )
 
 // serveTCP serves each connection to an address until ctx ends, and returns the address that it listens on.
@@ -33,23 +34,23 @@ func serveTCP(ctx context.Context, address string, serving *sync.WaitGroup, serv
 
 // faultSource draws the faults of a PLC's server.
 type faultSource struct {
-	shop   *Shop
-	faults PLCFaults
+	owner  *PLC
+	faults Faults
 
 	drawing sync.Mutex
 	random  *rand.Rand
 }
 
-func (s *Shop) newFaultSource(faults PLCFaults, machines []*machine) *faultSource {
-	return &faultSource{shop: s, faults: faults, random: rand.New(rand.NewPCG(s.options.Seed, 64+uint64(machines[0].number)))}
+func (p *PLC) newFaultSource(faults Faults, machines []Machine) *faultSource {
+	return &faultSource{owner: p, faults: faults, random: rand.New(rand.NewPCG(p.Seed, 64+uint64(machines[0].Number)))}
 }
 
 // misbehave carries out one request, with the faults that strike it. Divisible says that it writes more than
 // one value, and carryOut must then be able to write only half of them. If it is not answered, the caller must hang up.
 func (f *faultSource) misbehave(ctx context.Context, divisible bool, carryOut func(half bool)) (answered bool) {
-	tally := &f.shop.plcTally
+	tally := &f.owner.tally
 	if f.strikes(f.faults.LateRequests, &tally.LateRequests) {
-		f.shop.pause(ctx, f.faults.Delay)
+		pause(ctx, f.faults.Delay)
 	}
 	if f.strikes(f.faults.Cuts, &tally.Cuts) {
 		if divisible {
@@ -59,11 +60,11 @@ func (f *faultSource) misbehave(ctx context.Context, divisible bool, carryOut fu
 	}
 	if divisible && f.strikes(f.faults.HalfWrites, &tally.HalfWrites) {
 		carryOut(true)
-		f.shop.pause(ctx, 2*scanEvery)
+		pause(ctx, 2*scanEvery)
 	}
 	carryOut(false)
 	if f.strikes(f.faults.LateReplies, &tally.LateReplies) {
-		f.shop.pause(ctx, f.faults.Delay)
+		pause(ctx, f.faults.Delay)
 	}
 	return true
 }
@@ -73,7 +74,19 @@ func (f *faultSource) strikes(chance float64, counter *int64) bool {
 	struck := f.random.Float64() < chance
 	f.drawing.Unlock()
 	if struck {
-		f.shop.count(counter, 1)
+		f.owner.mu.Lock()
+		*counter++
+		f.owner.mu.Unlock()
 	}
 	return struck
+}
+
+// pause waits, and reports whether ctx has lasted.
+func pause(ctx context.Context, length time.Duration) bool {
+	select {
+	case <-ctx.Done():
+		return false
+	case <-time.After(length):
+		return true
+	}
 }

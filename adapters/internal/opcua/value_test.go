@@ -6,7 +6,7 @@ import (
 
 	"github.com/gopcua/opcua/ua"
 
-	"example.com/tandem/adapters/plc"
+	"example.com/tandem/adapters/internal/plc"
 )
 
 func TestValuesOnTheWire(t *testing.T) {

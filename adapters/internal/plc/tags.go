@@ -1,7 +1,5 @@
 // Package plc defines the handshake between Tandem and a PLC, whatever protocol carries it: the tags,
 // how an order is put into them, and the PLC's program. docs/reference/plc.md specifies it.
-//
-// It is exported only because both the links and the simulator need it, and its names may change in any release.
 package plc
 
 import (

@@ -1,6 +1,6 @@
 //go:build !noplc
 
-package firmwaresim
+package plcsim
 
 import (
 	"cmp"
@@ -10,15 +10,20 @@ import (
 	"net"
 	"slices"
 	"sync"
+	"time"
 
-	"example.com/tandem/adapters/modbus"
-	"example.com/tandem/adapters/plc"
+	"example.com/tandem/adapters/internal/modbus"
+	"example.com/tandem/adapters/internal/plc"
 )
+
+// unpluggedFor is how long a cut keeps a serial port away.
+const unpluggedFor = 300 * time.Millisecond
 
 // modbusPLC is a PLC's holding registers, with the faults of its server.
 type modbusPLC struct {
 	*faultSource
 	link      Modbus
+	openLine  func() (io.ReadWriteCloser, error)
 	layout    modbus.Layout
 	orderTags []plc.Tag
 
@@ -26,14 +31,10 @@ type modbusPLC struct {
 	blocks map[int][]uint16 // by machine
 }
 
-// ServeModbus runs a PLC for the given machines. It returns an error at once if it cannot
-// listen or open its port, and otherwise the Verdict, when ctx ends or at the first wrong order.
-func (s *Shop) ServeModbus(ctx context.Context, link Modbus) error {
-	machines, changed, err := s.attach(link.Machines)
-	if err != nil {
-		return err
-	}
-	p, err := s.newModbusPLC(link, machines)
+// ServeModbus runs the PLC for some machines until ctx ends. It returns an error at once if it cannot listen or open its port.
+// For RTU, openLine opens the port that link describes, at the start and after each cut.
+func (p *PLC) ServeModbus(ctx context.Context, link Modbus, machines []Machine, openLine func() (io.ReadWriteCloser, error)) error {
+	server, err := newModbusPLC(p.newFaultSource(link.Faults, machines), link, machines)
 	if err != nil {
 		return err
 	}
@@ -41,34 +42,31 @@ func (s *Shop) ServeModbus(ctx context.Context, link Modbus) error {
 	var serving sync.WaitGroup
 	defer serving.Wait()
 	defer cancel()
-	serve := p.serveLine
+	server.openLine = openLine
+	serve := server.serveLine
 	if link.Listen != "" {
-		serve = p.serveNetwork
+		serve = server.serveNetwork
 	}
 	place, err := serve(ctx, &serving)
 	if err != nil {
 		return err
 	}
-	s.runPLC(ctx, machines, changed, p, func() {
-		if link.Ready != nil {
-			link.Ready(place)
-		}
-	})
-	return s.Verdict()
+	p.run(ctx, machines, server, link.Ready, place)
+	return nil
 }
 
-func (s *Shop) newModbusPLC(link Modbus, machines []*machine) (*modbusPLC, error) {
+func newModbusPLC(faults *faultSource, link Modbus, machines []Machine) (*modbusPLC, error) {
 	fields, err := plc.ParseFields(link.Data)
 	if err != nil {
 		return nil, err
 	}
 	tags := plc.Map{TextLength: cmp.Or(link.TextLength, plc.DefaultTextLength), Fields: fields}
-	p := &modbusPLC{faultSource: s.newFaultSource(link.Faults, machines), link: link, layout: modbus.NewLayout(tags), orderTags: tags.Tags()[len(plc.StatusTags()):],
+	p := &modbusPLC{faultSource: faults, link: link, layout: modbus.NewLayout(tags), orderTags: tags.Tags()[len(plc.StatusTags()):],
 		blocks: map[int][]uint16{}}
 	p.layout.LowWordFirst, p.layout.LowByteFirst = link.LowWordFirst, link.LowByteFirst
 	for _, m := range machines {
-		p.blocks[m.number] = make([]uint16, p.layout.Size)
-		p.link.Units[m.number-1] = cmp.Or(link.Units[m.number-1], 1)
+		p.blocks[m.Number] = make([]uint16, p.layout.Size)
+		p.link.Units[m.Number-1] = cmp.Or(link.Units[m.Number-1], 1)
 	}
 	if apart := link.Addresses[1] - link.Addresses[0]; len(machines) == 2 && p.link.Units[0] == p.link.Units[1] && max(apart, -apart) < p.layout.Size {
 		return nil, errors.New("the registers of the two machines overlap; give them different units, or addresses that are further apart")
@@ -81,19 +79,18 @@ func (p *modbusPLC) serveNetwork(ctx context.Context, serving *sync.WaitGroup) (
 }
 
 func (p *modbusPLC) serveLine(ctx context.Context, serving *sync.WaitGroup) (path string, err error) {
-	line := Serial{Port: p.link.Port, Create: p.link.Create}
-	device, err := line.open()
+	device, err := p.openLine()
 	if err != nil {
 		return "", err
 	}
 	serving.Go(func() {
-		for p.serveDevice(ctx, device, modbus.ServeRTU); p.shop.pause(ctx, unpluggedFor); {
-			if again, err := line.open(); err == nil {
+		for p.serveDevice(ctx, device, modbus.ServeRTU); pause(ctx, unpluggedFor); {
+			if again, err := p.openLine(); err == nil {
 				p.serveDevice(ctx, again, modbus.ServeRTU)
 			}
 		}
 	})
-	return line.Port.Path, nil
+	return p.link.Port.Path, nil
 }
 
 var errUnanswered = errors.New("the request gets no reply")
@@ -124,7 +121,7 @@ func (p *modbusPLC) serveDevice(ctx context.Context, device io.ReadWriteCloser, 
 
 func (p *modbusPLC) pace(ctx context.Context, bytes int) {
 	if p.link.Pace {
-		p.shop.pause(ctx, p.link.Port.LineTime(bytes))
+		pause(ctx, p.link.Port.LineTime(bytes))
 	}
 }
 

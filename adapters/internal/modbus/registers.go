@@ -1,6 +1,4 @@
 // Package modbus reads and writes holding registers over Modbus TCP and RTU, as a client or a server, and lays a PLC's tags out in them.
-//
-// It is exported only because both the link and the simulator need it, and its names may change in any release.
 package modbus
 
 import (
@@ -8,7 +6,7 @@ import (
 	"math"
 	"math/bits"
 
-	"example.com/tandem/adapters/plc"
+	"example.com/tandem/adapters/internal/plc"
 )
 
 // orderOffset is where the tags that Tandem writes begin. The gap before it leaves room for the status to grow.

@@ -1,6 +1,6 @@
 //go:build !noplc
 
-package firmwaresim
+package plcsim
 
 import (
 	"context"
@@ -14,8 +14,8 @@ import (
 	"github.com/gopcua/opcua/uacp"
 	"github.com/gopcua/opcua/uasc"
 
-	"example.com/tandem/adapters/opcua"
-	"example.com/tandem/adapters/plc"
+	"example.com/tandem/adapters/internal/opcua"
+	"example.com/tandem/adapters/internal/plc"
 )
 
 // opcuaPLC is a PLC's tags, with the faults of its server. It is not the library's
@@ -33,38 +33,29 @@ type opcuaNode struct {
 	plc.Tag
 }
 
-// ServeOPCUA runs a PLC for the given machines. It returns an error at once if it
-// cannot listen, and otherwise the Verdict, when ctx ends or at the first wrong order.
-func (s *Shop) ServeOPCUA(ctx context.Context, link OPCUA) error {
-	machines, changed, err := s.attach(link.Machines)
-	if err != nil {
-		return err
-	}
+// ServeOPCUA runs the PLC for some machines until ctx ends. It returns an error at once if it cannot listen.
+func (p *PLC) ServeOPCUA(ctx context.Context, link OPCUA, machines []Machine) error {
 	fields, err := plc.ParseFields(link.Data)
 	if err != nil {
 		return err
 	}
-	p := &opcuaPLC{faultSource: s.newFaultSource(link.Faults, machines), nodes: map[string]opcuaNode{}, values: map[int]plc.Values{}}
+	server := &opcuaPLC{faultSource: p.newFaultSource(link.Faults, machines), nodes: map[string]opcuaNode{}, values: map[int]plc.Values{}}
 	for _, m := range machines {
-		p.values[m.number] = plc.Values{}
+		server.values[m.Number] = plc.Values{}
 		for _, tag := range (plc.Map{Fields: fields}).Tags() {
-			p.nodes[fmt.Sprintf("ns=1;s=Machine%d.%s", m.number, tag.Name)] = opcuaNode{m.number, tag}
+			server.nodes[fmt.Sprintf("ns=1;s=Machine%d.%s", m.Number, tag.Name)] = opcuaNode{m.Number, tag}
 		}
 	}
 	ctx, cancel := context.WithCancel(ctx)
 	var serving sync.WaitGroup
 	defer serving.Wait()
 	defer cancel()
-	address, err := serveTCP(ctx, link.Listen, &serving, func(connection net.Conn) { p.serve(ctx, connection.(*net.TCPConn)) })
+	address, err := serveTCP(ctx, link.Listen, &serving, func(connection net.Conn) { server.serve(ctx, connection.(*net.TCPConn)) })
 	if err != nil {
 		return err
 	}
-	s.runPLC(ctx, machines, changed, p, func() {
-		if link.Ready != nil {
-			link.Ready("opc.tcp://" + address)
-		}
-	})
-	return s.Verdict()
+	p.run(ctx, machines, server, link.Ready, "opc.tcp://"+address)
+	return nil
 }
 
 // serve serves one connection, and closes it.
