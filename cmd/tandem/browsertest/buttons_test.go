@@ -20,8 +20,8 @@ import (
 )
 
 const (
-	started1  = "#machine1 [data-report=started]"
-	finished1 = "#machine1 [data-report=finished]"
+	started1  = "#machine1 [data-action=started]"
+	finished1 = "#machine1 [data-action=finished]"
 )
 
 // addJobs adds jobs of ten minutes on each machine, to run in the given order.
@@ -68,13 +68,6 @@ func (s *screen) reportElsewhere(state string) {
 	s.post("machine/1/report", fmt.Sprintf(`{"order": %d, "state": %q}`, s.machine1().Current.Order, state))
 }
 
-// clickCalmly taps a corner first, so that it cannot be taken for the second tap of a double one.
-func (s *screen) clickCalmly(selector string) {
-	s.t.Helper()
-	s.do(chromedp.MouseClickXY(1, 1))
-	s.click(selector)
-}
-
 // pressAcross makes a change while the finger is down.
 func (s *screen) pressAcross(selector string, change func()) {
 	x, y := s.centre(selector)
@@ -103,7 +96,7 @@ func TestADoubleTapFinishesOneJob(t *testing.T) {
 	}
 	s.click(finished1)
 	s.see("#question h2", "Has job D finished on machine 1?")
-	s.clickCalmly("#question .primary")
+	s.tap(confirm)
 	s.see("#machine1 .reason", "No job is waiting")
 }
 
@@ -138,11 +131,11 @@ func TestAPressIsForTheJobThatWasSeen(t *testing.T) {
 	s.still("ordered", "B")
 	s.see("#toast", "has just changed")
 
-	s.click("#machine1 [data-resolve]")
+	s.click("#machine1 [data-action=settle]")
 	s.see("#resolve h2", "job B")
 	s.reportElsewhere("finished")
 	s.see("#machine1 .job", "C")
-	s.clickCalmly("#resolve [value=failed]")
+	s.tap("#resolve [value=failed]")
 	s.see("#toast", "job B had ended already")
 
 	s.reportElsewhere("started")
@@ -150,7 +143,7 @@ func TestAPressIsForTheJobThatWasSeen(t *testing.T) {
 	s.click(finished1)
 	s.see("#question h2", "Has job C finished")
 	s.reportElsewhere("finished")
-	s.clickCalmly("#question .primary")
+	s.tap(confirm)
 	s.see("#toast", "job C had ended already")
 	s.still("ordered", "D")
 
@@ -165,10 +158,7 @@ func TestAPressIsForTheJobThatWasSeen(t *testing.T) {
 func TestASecondTapDoesNotPressWhatTheFirstBroughtUp(t *testing.T) {
 	s := newScreen(t)
 	s.addJobs("A")
-	// The page taps, so that the two taps are close in time however slow the computer is.
-	s.read(`for (const selector of ["#machine1 [data-resolve]", "#resolve [value=failed]"]) {
-		document.querySelector(selector).dispatchEvent(new MouseEvent("click", { detail: 1, clientX: 500, clientY: 500, bubbles: true, cancelable: true }));
-	} ""`)
+	s.doubleTap("#machine1 [data-action=settle]", "#resolve [value=failed]")
 	s.still("ordered", "A")
 	s.see("#resolve h2", "job A")
 }
@@ -184,11 +174,11 @@ func TestAMachineThatReportsByItself(t *testing.T) {
 	s.see("#question", "Has job A finished on machine 1?")
 	s.see("#question", "overrules")
 	s.look("overrule")
-	s.clickCalmly("#question .primary")
+	s.tap(confirm)
 	s.see("#events .warn", "though machine 1 reports by itself")
-	s.see("#events li:has(button[value=A])", "Reopen")
+	s.see("#events button[value=A]", "") // machine 2 has it, so it cannot be taken back
 
-	s.see("#machine1 [data-resume]", "")
+	s.see("#machine1 [data-action=resume]", "")
 	machine.Report(1, s.machine1().Current.Order, cell.Failed)
 	s.see("#machine1 .reason", "failure_limit")
 	s.see("#warnings", "")
@@ -196,17 +186,17 @@ func TestAMachineThatReportsByItself(t *testing.T) {
 	s.see("#machine1 .reason", "e-stop")
 	s.see("#warnings", "failure_limit")
 	s.look("warnings")
-	s.click("#machine1 [data-report=up]")
+	s.click("#machine1 [data-action=up]")
 	s.see("#question h2", "Is machine 1 repaired?")
-	s.clickCalmly("#question .primary")
-	s.see("#machine1 [data-resume]", "Resume")
+	s.tap(confirm)
+	s.see("#machine1 [data-action=resume]", "Resume")
 	s.look("failing")
-	s.click("#machine1 [data-resume]")
+	s.click("#machine1 [data-action=resume]")
 	s.see("#machine1 .job", "C")
 
 	s.click("#events button[value=B]")
 	s.see("#question h2", "Reopen job B?")
-	s.clickCalmly("#question .primary")
+	s.tap(confirm)
 	s.see("#machine1 .next", "B")
 	s.see("#events button[value=B]", "")
 }
@@ -222,7 +212,7 @@ func TestAPartWithNoBuffer(t *testing.T) {
 	s.see("#paused", "run through")
 	s.click("#pause")
 	s.see("#paused", "")
-	s.clickCalmly("#pause")
+	s.tap("#pause")
 	s.click("#question button:last-child")
 	s.see("#toast", `Job "A" stays on machine 1`)
 
@@ -230,15 +220,15 @@ func TestAPartWithNoBuffer(t *testing.T) {
 	s.see("#queue tbody", "Between")
 	s.openJob("A")
 	s.look("between")
-	s.click("#job [value=hold]")
+	s.tap("#job [value=hold]", confirm)
 	s.see("#queue tbody", "On hold between the machines")
 	s.openJob("A")
 	s.see("#job [value=scrap]", "Scrap")
-	s.click("#job [value=hold]")
+	s.tap("#job [value=hold]", confirm)
 	s.see("#queue tbody td:nth-child(2)", "Between")
 	s.openJob("A")
 	s.click("#job [value=scrap]")
-	s.clickCalmly("#question .primary")
+	s.tap(confirm)
 	s.see("#events", `Job "A" is scrapped`)
 	s.openJob("B")
 	s.see("#job [value=scrap]", "")
@@ -248,10 +238,10 @@ func TestAPartWithNoBuffer(t *testing.T) {
 	s.fill("#add", map[string]string{"id": "A", "p1": "10", "p2": "10"})
 	s.click("#add [value=add]")
 	s.see("#question", "It was scrapped at")
-	s.clickCalmly("#question .primary")
+	s.tap(confirm)
 	s.see("#events", `Job "A" is reopened`)
 
-	s.click("#machine2 [data-report=down]")
+	s.click("#machine2 [data-action=down]")
 	expected := s.in(45)
 	s.fill("#down", map[string]string{"reason": "belt torn", "expected": expected})
 	s.look("breakdown")
@@ -264,9 +254,9 @@ func TestAJobFinishedByHandCanBeTakenBack(t *testing.T) {
 	s := newScreen(t)
 	s.addJobs("A", "B")
 	s.click(finished1)
-	s.click("#machine2 [data-report=finished]")
+	s.click("#machine2 [data-action=finished]")
 	s.click("#events button[value=A]")
-	s.clickCalmly("#question .primary")
+	s.tap(confirm)
 	s.see("#events", `Job "A" is reopened, and goes on at machine 2`)
 
 	s.post("cell/pause", "{}")
@@ -275,6 +265,6 @@ func TestAJobFinishedByHandCanBeTakenBack(t *testing.T) {
 	s.see("#machine1 .reason", "paused")
 	s.openJob("B")
 	s.click("#job [value=reopen]")
-	s.clickCalmly("#question .primary")
+	s.tap(confirm)
 	s.see("#events", `Job "B" is reopened, and goes on at machine 1`)
 }

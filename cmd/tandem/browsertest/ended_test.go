@@ -29,6 +29,7 @@ func (s *screen) partBetween() {
 func (s *screen) doubleTap(first, second string) {
 	s.read(fmt.Sprintf(`(async () => {
 		for (const selector of [%q, %q]) {
+			while (!document.querySelector(selector)) await new Promise((resume) => setTimeout(resume, 10));
 			document.querySelector(selector).dispatchEvent(new MouseEvent("click", { detail: 1, clientX: 500, clientY: 500, bubbles: true, cancelable: true }));
 			await new Promise((resume) => setTimeout(resume, 120));
 		}
@@ -85,19 +86,19 @@ func TestTheSearchFindsAnEndedJobAfterARestart(t *testing.T) {
 	s.see("#events button", "")
 
 	s.search("B")
-	s.see("#ended", "Job B: it was cancelled at")
+	s.see("#ended", "Job B: It was cancelled at")
 	s.click("#ended button")
-	s.clickCalmly("#question button:last-child")
+	s.tap("#question button:last-child")
 	s.see("#question output", "never got through machine 1")
-	s.clickCalmly("#question .primary")
+	s.tap(confirm)
 	s.see("#queue tbody", "Waiting")
 	s.see("#ended", "")
 
 	s.search("A")
-	s.see("#ended", "Job A: it was scrapped at")
+	s.see("#ended", "Job A: It was scrapped at")
 	s.look("ended")
 	s.click("#ended button")
-	s.clickCalmly("#question button:last-child")
+	s.tap("#question button:last-child")
 	s.see("#queue tbody", "Between")
 }
 
@@ -106,7 +107,7 @@ func TestWithNoBufferThePartComesOutFirst(t *testing.T) {
 	s.partBetween()
 	for _, action := range []string{"scrap", "cancel"} {
 		s.openJob("A")
-		s.clickCalmly("#job [value=" + action + "]")
+		s.tap("#job [value=" + action + "]")
 		s.see("#question", "Take the part out of machine 1 first")
 		s.do(chromedp.KeyEvent("\x1b"))
 	}
@@ -124,20 +125,20 @@ func TestAPartLeftOnMachine1(t *testing.T) {
 		s.see("#machine1 .reason", "may still be in the way")
 	}
 	refuse()
-	s.see("#machine1 [data-resume]", "Resume")
+	s.see("#machine1 [data-action=resume]", "Resume")
 	s.look("part-left")
-	s.click("#machine1 [data-reopen]")
+	s.click("#machine1 [data-action=reopen]")
 	s.see("#question h2", "Reopen job "+id)
-	s.clickCalmly("#question .primary")
+	s.tap(confirm)
 	refuse()
-	s.clickCalmly("#machine1 [data-resume]")
+	s.tap("#machine1 [data-action=resume]")
 	s.see("#machine1 .job", "B")
 }
 
 func TestOnlyAPersonEndsAPersonsBreakdown(t *testing.T) {
 	s := newScreen(t)
 	machine := rig.Connect(t, rig.Login{Broker: s.broker})
-	s.click("#machine1 [data-report=down]")
+	s.click("#machine1 [data-action=down]")
 	s.click("#down .danger")
 	s.see("#machine1 .status", "Down")
 	machine.Publish("machine/1/report", []byte(`{"state": "up"}`), false)
@@ -146,6 +147,6 @@ func TestOnlyAPersonEndsAPersonsBreakdown(t *testing.T) {
 	if status := s.machine1().Status; status != "down" {
 		t.Fatalf("the controller's report left machine 1 %s", status)
 	}
-	s.clickCalmly("#machine1 [data-report=up]")
+	s.tap("#machine1 [data-action=up]")
 	s.see("#machine1 .status", "Idle")
 }

@@ -15,7 +15,7 @@ import (
 	"example.com/tandem/engine/cell"
 )
 
-const changed1 = "#machine1 [data-changed]"
+const changed1 = "#machine1 [data-action=changed]"
 
 // line is a cell with three products, two buffer places, and ten minutes for each changeover of machine 1.
 func line(by cell.ChangeoverBy) func(*config.Config) {
@@ -49,16 +49,15 @@ func TestALineByHand(t *testing.T) {
 	s := newScreen(t, line(cell.ChangeoverByOperator))
 	s.see("#buffer", "0 of 2")
 	s.click("#open-add")
-	s.click("#add summary")
 	s.fill("#add", map[string]string{"id": "WO-1", "product": "bracket", "quantity": "200"})
 	s.click("#add [value=quote]")
-	s.see("#add output", "It would end at")
+	s.see("#add .price", "It would end at")
 	s.look("add-lot")
 	s.click("#add [value=add]")
 	s.see("#machine1 .status", "Changeover")
 	s.see("#machine1 [data-mount]", "unknown")
 	s.see(finished1, "")
-	s.clickCalmly(changed1)
+	s.tap(changed1)
 	s.see("#machine1 .lot", "200 × bracket")
 	s.see("#machine1 [data-mount]", "bracket")
 	s.see("#events", `⇄ Machine 1 is set up for "bracket"`)
@@ -69,7 +68,7 @@ func TestALineByHand(t *testing.T) {
 	s.post("job/update", fmt.Sprintf(`{"id": "WO-5", "due": %q}`, s.in(30)))
 	s.reportElsewhere("finished")
 	s.see("#machine2 .job", "WO-1")
-	s.clickCalmly("#machine2 [data-report=started]")
+	s.tap("#machine2 [data-action=started]")
 	s.see("#machine2 .status", "Running")
 	s.reportElsewhere("finished")
 	s.see("#buffer ol", "WO-2\nfree")
@@ -81,24 +80,23 @@ func TestALineByHand(t *testing.T) {
 	s.see("li:has(.key.hold)", "Holds machine 1")
 	s.see("li:has(.key.changeover)", "Changeover")
 	s.see("#queue tbody", "100 × hinge")
-	s.see("#toast", "")
 	s.look("changeover")
 	s.openJob("WO-5")
 	s.see("#job .causes", "Changing machine 1 over")
 	s.click("#job [data-close]")
 	s.openJob("WO-3")
-	s.clickCalmly("#job [value=scrap]")
+	s.tap("#job [value=scrap]")
 	s.see("#question", "Take the part out first")
-	s.clickCalmly("#question [data-close]")
+	s.tap("#question [data-close]")
 
 	s.click("#machine1 [data-mount]")
 	s.see("#mount", "from bracket to hinge is under way")
 	s.fill("#mount", map[string]string{"product": "cover"})
-	s.clickCalmly("#mount .primary")
+	s.tap("#mount .primary")
 	s.see("#machine1 .job", "cover → hinge")
-	s.clickCalmly("#machine2 [data-mount]")
-	s.read(`document.querySelector("#mount input").value = ""`)
-	s.clickCalmly("#mount .primary")
+	s.tap("#machine2 [data-mount]")
+	s.fill("#mount", map[string]string{"product": ""})
+	s.tap("#mount .primary")
 	s.see("#machine2 [data-mount]", "unknown")
 }
 
@@ -122,7 +120,7 @@ func TestChangeoverDoneIsForTheChangeoverThatWasSeen(t *testing.T) {
 
 	s.post("machine/mount", `{"machine": 1, "product": "cover"}`)
 	s.see("#machine1 .job", "cover → hinge")
-	s.clickCalmly("#question .primary")
+	s.tap(confirm)
 	s.see("#toast", "had ended already")
 	s.stillChanging("B")
 
@@ -134,10 +132,10 @@ func TestChangeoverDoneIsForTheChangeoverThatWasSeen(t *testing.T) {
 	s.see("#toast", "has just changed")
 	s.stillChanging("C")
 
-	s.clickCalmly("#machine1 [data-mount]")
+	s.tap("#machine1 [data-mount]")
 	s.post("machine/mount", `{"machine": 1, "product": "cover"}`)
 	s.see("#machine1 .job", "C")
-	s.clickCalmly("#mount .primary")
+	s.tap("#mount .primary")
 	s.see("#mount output", "in the meantime")
 	s.see("#machine1 [data-mount]", "cover")
 }
@@ -147,9 +145,9 @@ func TestSettlingAChangeoverOrder(t *testing.T) {
 	s.addLot("A", "bracket")
 	s.see("#machine1 .lot", "by the machine")
 	s.see(changed1, "")
-	s.click("#machine1 [data-resolve]")
+	s.click("#machine1 [data-action=settle]")
 	s.see("#resolve h2", "Settle order 1, the changeover to bracket for job A")
-	s.clickCalmly("#resolve [value=finished]")
+	s.tap("#resolve [value=finished]")
 	s.see("#machine1 [data-mount]", "bracket")
 	s.see("#events", "settled order 1")
 	s.see("#events button", "")
@@ -159,12 +157,12 @@ func TestAFailedChangeoverAsksWhatIsMounted(t *testing.T) {
 	s := newScreen(t, line(cell.ChangeoverByOrder), func(c *config.Config) { c.Settings.Changeovers[0].From = "cover" })
 	s.post("machine/mount", `{"machine": 1, "product": "cover"}`)
 	s.addLot("A", "bracket")
-	s.click("#machine1 [data-resolve]")
-	s.clickCalmly("#resolve [value=failed]")
+	s.click("#machine1 [data-action=settle]")
+	s.tap("#resolve [value=failed]")
 	s.see("#machine1 .reason", "say what is mounted")
-	s.clickCalmly("#machine1 [data-mount].primary")
+	s.tap("#machine1 [data-mount].primary")
 	s.fill("#mount", map[string]string{"product": "bracket"})
-	s.clickCalmly("#mount .primary")
+	s.tap("#mount .primary")
 	s.see("#machine1 .lot", "100 × bracket")
 }
 
@@ -181,7 +179,7 @@ func TestTwoHundredProducts(t *testing.T) {
 	s.see("#product-legend", "<img src=x>")
 	s.look("products")
 	// TestProductsKeepTheirColours expects the same of the SVG.
-	if colour := s.read(`import("./dom.js").then(({productColour}) => productColour("Gehäuse"))`); colour != "hsl(185, 35%, 66%)" {
+	if colour := s.read(`import("./parts/lot.js").then(({productColour}) => productColour("Gehäuse"))`); colour != "hsl(185, 35%, 66%)" {
 		t.Errorf("the colour is %s", colour)
 	}
 }

@@ -22,7 +22,7 @@ func TestAJobInTheBufferIsRushedPastAnother(t *testing.T) {
 	s.see("#queue tbody tr:nth-child(2)", "Between · no. 2 for M2")
 	s.see("#machine2 .next", "short")
 	s.openJob("long")
-	s.clickCalmly("#job [value=next]")
+	s.tap("#job [value=next]", confirm)
 	s.see("#queue tbody", "★ Rush · no. 1 for M2")
 	s.see("#machine2 .next", "long")
 	s.look("overtaking")
