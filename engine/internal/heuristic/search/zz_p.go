@@ -1,0 +1,4 @@
+package search
+
+var ZRef float64
+var ZP map[string]*float64
