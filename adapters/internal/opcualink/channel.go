@@ -27,17 +27,19 @@ const (
 )
 
 var (
-	errHungUp    = errors.New("hung up")
-	errSilent    = errors.New("does not answer")
-	errNotOPCUA  = errors.New("does not speak OPC UA; check the port in endpoint")
-	errMalformed = errors.New("gave a reply that does not match the request")
+	errHungUp      = errors.New("hung up; if it always does, check the port in endpoint, and that the PLC allows this client")
+	errSilent      = errors.New("does not answer")
+	errNotOPCUA    = errors.New("does not speak OPC UA; check the port in endpoint")
+	errUndecodable = errors.New("sent a message that is not valid OPC UA")
+	errMalformed   = errors.New("gave a reply that does not match the request")
 )
 
 // channel is a secure channel on a TCP connection of its own. Tandem uses the library at this level, and not its
 // client, which leaves a session open after a refused login and panics on a server's wrong signature.
 type channel struct {
 	*uasc.SecureChannel
-	wire *uacp.Conn
+	wire     *uacp.Conn
+	receiver *receiver
 }
 
 // dial connects to the address in the settings. The addresses that a server gives for itself often hold a name that only it knows.
@@ -71,13 +73,15 @@ func (s server) dial(ctx context.Context) (*uacp.Conn, error) {
 func (s server) openChannel(ctx context.Context, wire *uacp.Conn, config *uasc.Config) (channel, error) {
 	config.Lifetime, config.RequestTimeout = uint32(keyLifetime.Milliseconds()), connectTimeout
 	secure, err := uasc.NewSecureChannel(s.url, wire, config, make(chan error, 1)) // each request gets its error anyway
+	c := channel{SecureChannel: secure, wire: wire}
 	if err == nil {
-		err = secure.Open(ctx)
+		c.receiver = startReceiver(secure)
+		err = c.receiver.explain(secure.Open(ctx))
 	}
 	if err != nil {
 		wire.Close()
 	}
-	return channel{secure, wire}, err
+	return c, err
 }
 
 func (c channel) close() {
@@ -96,7 +100,7 @@ func call[R ua.Response](ctx context.Context, c channel, token *ua.NodeID, timeo
 		}
 		return nil
 	})
-	return response, err
+	return response, c.receiver.explain(err)
 }
 
 func hungUp(err error) bool {
