@@ -34,6 +34,11 @@ type offer struct {
 	written bool
 }
 
+// suits reports whether a PLC with this status could take the order.
+func (o *offer) suits(s status) bool {
+	return o.Number > uint64(s.order) && s.down == 0 && (s.changeovers || !o.Changeover)
+}
+
 // inbox is what the cell has asked for since the last poll.
 type inbox struct {
 	offer *offer
@@ -93,6 +98,19 @@ func (p *poller) collect() (in inbox) {
 	return in
 }
 
+// collectNextOrder takes a new order from the inbox if the last poll was sound and recent, so that it needs no reading of its
+// own. That is the usual case after a finish, and saves a request. The PLC checks for itself whatever has changed since.
+func (p *poller) collectNextOrder() bool {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	o := p.inbox.offer
+	if o == nil || p.inbox.query || p.offer != nil || !p.up || p.failures > 0 || time.Since(p.readAt) >= p.Poll || !o.suits(p.forwarded) {
+		return false
+	}
+	p.offer, p.inbox.offer = o, nil
+	return true
+}
+
 func (p *poller) life(order cell.Order) time.Duration {
 	if order.StartBy == 0 {
 		return orderLife
@@ -141,6 +159,9 @@ func (p *poller) notifyUp(s status) {
 
 // poll reads the status, passes it on, and writes what is due.
 func (p *poller) poll(ctx context.Context) error {
+	if p.collectNextOrder() {
+		return p.writeDue(ctx)
+	}
 	tags, err := p.readStatus(ctx)
 	if err != nil {
 		if !p.up || p.failures+1 >= maxFailures {
@@ -175,7 +196,7 @@ func (p *poller) poll(ctx context.Context) error {
 		p.host.Notify(cell.Delivered{Order: o.Number})
 	}
 	p.forward(tags, in.query || missed)
-	if o := p.offer; o != nil && (o.Number <= uint64(now.order) || now.down != 0 || o.Changeover && !now.changeovers) {
+	if o := p.offer; o != nil && !o.suits(now) {
 		p.offer = nil
 	}
 	return p.writeDue(ctx)

@@ -410,3 +410,18 @@ func TestWithdrawingAnOrderJustBeforePlcBeatWrapsDoesNotStartIt(t *testing.T) {
 		b.expectStarts(0)
 	})
 }
+
+func TestTheOrderAfterAFinishTakesTwoReadingsAndTwoWrites(t *testing.T) {
+	onBench(t, func(b *bench) {
+		b.startAndForget()
+		b.send(1, "A")
+		pass(2 * poll)
+		b.change(func() { b.signals.Done, b.reads, b.writes = true, 0, 0 })
+		pass(poll)
+		b.expect("Delivered", "accepted 1", "finished 1")
+		b.send(2, "B")
+		if b.expectStarts(2); b.reads != 2 || b.writes != 2 {
+			t.Errorf("%d readings and %d writes", b.reads, b.writes)
+		}
+	})
+}
