@@ -3,6 +3,7 @@ package config
 import (
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 	"unicode"
@@ -35,7 +36,10 @@ func linkNames() (names []string) {
 // readMachine reads the keys that any machine may have, and then lets its link read its own.
 func (t *table) readMachine(c *Config, i int) {
 	m := &c.Machines[i]
-	choice(t, "link", &m.Link, linkNames()...)
+	earlier := t.err
+	if choice(t, "link", &m.Link, linkNames()...); t.err != earlier {
+		linkKeys{t}.SkipRest() // which keys are right depends on the link
+	}
 	var feedback string
 	choice(t, "feedback", &feedback, "reports", "timer", "manual")
 	c.Settings.Timer[i], c.Settings.Manual[i] = feedback == "timer", feedback == "manual"
@@ -68,6 +72,7 @@ func (t *table) readMachine(c *Config, i int) {
 		link.Kind.Read(linkKeys{t}, &link)
 		c.linkSettings[i] = link.Settings
 	}
+	t.noteOtherLinksKeys(link)
 	if first := c.link(0); i == 1 && first.Kind.Name == link.Kind.Name && link.Kind.CheckPair != nil {
 		if key, cause := link.Kind.CheckPair(first, link); cause != "" {
 			t.refuse(key, "%s", cause)
@@ -91,6 +96,19 @@ func (t *table) readPanel(panel *cell.Panel) {
 	for i, reason := range panel.DownReasons {
 		if check("down_reasons", reason); slices.Index(panel.DownReasons, reason) < i {
 			t.refuse("down_reasons", "%q is listed twice", reason)
+		}
+	}
+}
+
+// noteOtherLinksKeys finds the keys that only another kind of link has, by letting each kind read an empty table.
+func (t *table) noteOtherLinksKeys(own links.Machine) {
+	t.linksWith = map[string][]string{}
+	for _, kind := range links.Kinds() {
+		if empty, m := new(source).table("", nil), own; kind.Read != nil && kind.Name != own.Kind.Name {
+			kind.Read(linkKeys{empty}, &m)
+			for _, key := range slices.Compact(slices.Sorted(slices.Values(empty.known))) {
+				t.linksWith[key] = append(t.linksWith[key], strconv.Quote(kind.Name))
+			}
 		}
 	}
 }

@@ -46,7 +46,7 @@ func (t *table) readSparkplugID(key string, into *string, broker string) {
 	switch id := *into; {
 	case id == "":
 	case len(id) > 64 || !topicLevel(strings.ReplaceAll(id, " ", "_")) || strings.Trim(id, ".") == "":
-		t.refuse(key, "%q cannot be part of a topic; use up to 64 letters, digits, spaces, - and _", id)
+		t.refuse(key, "%q cannot be part of a topic; use up to 64 letters, digits, spaces, -, _ and .", id)
 	case broker == "" && strings.Contains(id, " "):
 		t.refuse(key, "%q has a space, which the embedded broker allows in no topic", id)
 	case key == "group" && id == "STATE":

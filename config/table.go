@@ -46,6 +46,8 @@ type table struct {
 	name   string
 	values map[string]any
 	known  []string
+	// linksWith is for a machine's table: the other kinds of link that have a key, in quotes.
+	linksWith map[string][]string
 }
 
 func (s *source) table(name string, values map[string]any) *table {
@@ -167,6 +169,9 @@ func (s *source) refuseUnknown() {
 }
 
 func (s *source) hint(in *table, key string) string {
+	if names := in.linksWith[key]; len(names) > 0 && !slices.ContainsFunc(s.tables, func(t *table) bool { return t.linksWith == nil && slices.Contains(t.known, key) }) {
+		return "it needs link = " + strings.Join(names, " or ")
+	}
 	if slices.Contains(s.tables[0].known, key) {
 		return "it belongs at the top, above the first [table]"
 	}

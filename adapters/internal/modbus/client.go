@@ -18,7 +18,7 @@ import (
 var (
 	ErrSilent  = errors.New("no reply")
 	ErrGarbled = errors.New("the reply is not valid Modbus")
-	errClosed  = errors.New("the connection was closed")
+	ErrClosed  = errors.New("the connection was closed")
 )
 
 // Endpoint is where a client finds its devices: at a TCP address, or else on a serial line.
@@ -94,17 +94,12 @@ func (u Unit) read(ctx context.Context, function byte, address, count int) ([]ui
 	return registers, nil
 }
 
-// Write sets holding registers, from the lowest address up, in as many requests as it takes.
+// Write sets up to MaxWrite holding registers, in one request.
 func (u Unit) Write(ctx context.Context, address int, registers []uint16) error {
-	for part := range slices.Chunk(registers, maxWrite) {
-		head := appendRegisters([]byte{u.ID, writeHolding}, uint16(address), uint16(len(part)))
-		request := appendRegisters(append(slices.Clone(head), byte(2*len(part))), part...)
-		if _, err := u.exchange(ctx, request, expected{head: head}); err != nil {
-			return err
-		}
-		address += len(part)
-	}
-	return nil
+	head := appendRegisters([]byte{u.ID, writeHolding}, uint16(address), uint16(len(registers)))
+	request := appendRegisters(append(slices.Clone(head), byte(2*len(registers))), registers...)
+	_, err := u.exchange(ctx, request, expected{head: head})
+	return err
 }
 
 // expected is the form of the reply to a request: how it begins, and how many bytes of data follow.

@@ -93,7 +93,7 @@ func TestALateRTUReplyIsNotTakenForTheNext(t *testing.T) {
 	})
 }
 
-func TestMoreRegistersThanFitARequestAreCarried(t *testing.T) {
+func TestTheLongestWriteAndAReadingOfSeveralRequestsAreCarried(t *testing.T) {
 	for endpoint, serve := range map[Endpoint]func(io.ReadWriter, Handler){{}: ServeRTU, {Address: "pipe"}: ServeTCP} {
 		synctest.Test(t, func(t *testing.T) {
 			unit, far := wired(t, endpoint)
@@ -105,7 +105,8 @@ func TestMoreRegistersThanFitARequestAreCarried(t *testing.T) {
 			for i := range want {
 				want[i] = uint16(211 * i)
 			}
-			err := unit.Write(t.Context(), 9, want)
+			copy(memory[9+MaxWrite:], want[MaxWrite:])
+			err := unit.Write(t.Context(), 9, want[:MaxWrite])
 			got, readErr := unit.Read(t.Context(), 9, len(want))
 			if errors.Join(err, readErr) != nil || !slices.Equal(got, want) || !slices.Equal(memory[9:309], want) {
 				t.Errorf("%v: got %v, %v, %v", endpoint, got, err, readErr)

@@ -16,8 +16,9 @@ const (
 
 // The most registers in one request.
 const (
-	maxRead  = 125
-	maxWrite = 123
+	maxRead = 125
+	// MaxWrite is the most registers that one request can write.
+	MaxWrite = 123
 )
 
 const (

@@ -48,7 +48,7 @@ func (s *stream) drop() {
 // exchange sends a frame, and gives what arrives to take, until that is done. Take returns the bytes that it wants to see again.
 func (s *stream) exchange(ctx context.Context, frame []byte, timeout time.Duration, take func(received []byte) (rest []byte, done bool, err error)) error {
 	if _, err := s.device.Write(frame); err != nil {
-		return errClosed
+		return ErrClosed
 	}
 	timer := time.NewTimer(timeout)
 	defer timer.Stop()
@@ -60,7 +60,7 @@ func (s *stream) exchange(ctx context.Context, frame []byte, timeout time.Durati
 			return ErrSilent
 		case chunk, open := <-s.chunks:
 			if !open {
-				return errClosed
+				return ErrClosed
 			}
 			rest, done, err := take(append(s.unread, chunk...))
 			if s.unread = rest; done || err != nil {

@@ -122,6 +122,8 @@ func (d device) explain(err error, action string, tags []plc.Tag) error {
 		advice = "; check baud, parity and stop_bits, and that no two devices have this unit id"
 	case garbled:
 		advice = "; check that this port speaks Modbus TCP"
+	case errors.Is(err, modbus.ErrClosed) && !onLine:
+		advice = "; check that this port speaks Modbus TCP, and that the PLC allows this client and has a connection free"
 	}
 	return fmt.Errorf("%s: %w%s", who, err, advice)
 }

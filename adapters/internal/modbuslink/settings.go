@@ -5,11 +5,13 @@ import (
 	"net"
 	"strconv"
 	"strings"
+	"time"
 
 	"example.com/tandem/adapters/internal/link"
 	"example.com/tandem/adapters/internal/modbus"
 	"example.com/tandem/adapters/internal/plc"
 	"example.com/tandem/adapters/internal/plclink"
+	"example.com/tandem/adapters/serial"
 )
 
 const (
@@ -34,7 +36,8 @@ func settingsOf(m link.Machine) settings {
 }
 
 func read(keys link.Keys, m *link.Machine) {
-	s := settings{Settings: plclink.ReadSettings(keys), unit: 1}
+	s := settings{unit: 1}
+	s.Settings = plclink.ReadSettings(keys, func(tags plc.Map) time.Duration { return leastPoll(m.Port, tags) })
 	var host string
 	switch keys.Text("host", &host); {
 	case host == "" && m.Port.Path == "":
@@ -57,11 +60,43 @@ func read(keys link.Keys, m *link.Machine) {
 	keys.Choice("text_order", &textOrder, "high-first", "low-first")
 	s.layout = modbus.NewLayout(s.Map)
 	s.layout.LowWordFirst, s.layout.LowByteFirst = wordOrder == "low-first", textOrder == "low-first"
+	s.refuseLongOrder(keys)
 	s.numberedFrom, _ = strconv.Atoi(numbering)
 	base := s.numberedFrom
 	keys.Number("base_address", &base, s.numberedFrom, s.numberedFrom+addresses-s.layout.Size)
 	s.address = base - s.numberedFrom
 	m.Settings = s
+}
+
+// leastPoll is the poll that leaves a serial line room for the requests from a finish to the next order, also while a second machine shares it.
+func leastPoll(port serial.Port, tags plc.Map) time.Duration {
+	if port.Path == "" {
+		return 0
+	}
+	const (
+		framing = 25 // about the bytes of a request and its reply beside their registers, with the pauses
+		step    = 50 * time.Millisecond
+	)
+	layout, bytes := modbus.NewLayout(tags), 0
+	for _, request := range [][]plc.Tag{plc.StatusTags(), plc.StatusTags(), tags.ContentTags(), plc.ReleaseTags()} {
+		_, count := layout.Span(request...)
+		bytes += framing + 2*count
+	}
+	return (port.LineTime(bytes)*5/4 + step - 1).Truncate(step)
+}
+
+// refuseLongOrder keeps an order's content within one request. OrderCopy could not show that a second request,
+// held back by a gateway until the next order, had put one job's values beside another's.
+func (s settings) refuseLongOrder(keys link.Keys) {
+	offset, count := s.layout.Span(s.Map.ContentTags()...)
+	if count <= modbus.MaxWrite {
+		return
+	}
+	key, advice := "text_length", "lower it"
+	if len(s.Map.Fields) > 0 {
+		key, advice = "data", "list fewer or shorter fields, or lower text_length"
+	}
+	keys.Refuse(key, fmt.Sprintf("makes the block %d registers long, and only up to %d let an order fit one request; %s", s.layout.Size, offset+modbus.MaxWrite, advice))
 }
 
 // tcpAddress adds Modbus's own port to a host that has none. It gives "" for text that is no host.
@@ -72,7 +107,7 @@ func tcpAddress(text string) string {
 	}
 	number, _ := strconv.ParseUint(port, 10, 32)
 	withoutZone, _, _ := strings.Cut(host, "%")
-	if number < 1 || number >= addresses || host == "" || strings.ContainsAny(host, "/ @") || strings.Contains(host, ":") && net.ParseIP(withoutZone) == nil {
+	if number < 1 || number >= addresses || host == "" || link.MistypedIP(host) || strings.ContainsAny(host, "/ @") || strings.Contains(host, ":") && net.ParseIP(withoutZone) == nil {
 		return ""
 	}
 	return net.JoinHostPort(host, port)

@@ -8,6 +8,7 @@ import (
 	"net"
 	"net/url"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -50,7 +51,7 @@ func settingsOf(m link.Machine) settings {
 }
 
 func read(keys link.Keys, m *link.Machine) {
-	s := settings{Settings: plclink.ReadSettings(keys)}
+	s := settings{Settings: plclink.ReadSettings(keys, nil)}
 	s.server.readEndpoint(keys)
 	s.readNodes(keys)
 	s.server.readSecurity(keys)
@@ -79,7 +80,7 @@ func (s *server) readEndpoint(keys link.Keys) {
 		keys.Refuse("endpoint", "holds a login; give it as username and password, which stay out of the log")
 		return
 	}
-	if address, err := url.Parse(text); err == nil && address.Scheme == "opc.tcp" && address.Hostname() != "" {
+	if address, err := url.Parse(text); err == nil && address.Scheme == "opc.tcp" && address.Hostname() != "" && !link.MistypedIP(address.Hostname()) {
 		address.Host = net.JoinHostPort(address.Hostname(), cmp.Or(address.Port(), "4840"))
 		if port, err := strconv.ParseUint(address.Port(), 10, 16); err == nil && port > 0 {
 			s.url, s.address = address.String(), address.Host
@@ -91,7 +92,12 @@ func (s *server) readEndpoint(keys link.Keys) {
 
 func (s *server) readSecurity(keys link.Keys) {
 	s.security = encrypt
-	keys.Choice("security", &s.security, encrypt, sign, noSecurity)
+	// The nearest choice is no safe hint here: for the specification's "SignAndEncrypt" it would be "sign".
+	keys.Text("security", &s.security)
+	if given := s.security; !slices.Contains([]string{encrypt, sign, noSecurity}, strings.ToLower(given)) {
+		keys.Refuse("security", fmt.Sprintf(`%.40q is not known; use "encrypt" (OPC UA's SignAndEncrypt), "sign" or "none"`, given))
+	}
+	s.security = strings.ToLower(s.security)
 	var names []string
 	for _, uri := range policies() {
 		names = append(names, policyKey(uri))

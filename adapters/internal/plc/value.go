@@ -84,7 +84,11 @@ func (t Tag) parse(text string) (Value, error) {
 	case t.Type == Real:
 		return Value{}, fmt.Errorf("%.40q is not a number that fits the PLC's tag %s, a REAL", text, t.Name)
 	}
-	return Value{}, fmt.Errorf("%.40q does not fit the PLC's tag %s: a %s is a whole number from %.0f to %.0f", text, t.Name, t.Type, limits[0], limits[1])
+	article := "a"
+	if t.Type == Int {
+		article = "an"
+	}
+	return Value{}, fmt.Errorf("%.40q does not fit the PLC's tag %s: %s %s is a whole number from %.0f to %.0f", text, t.Name, article, t.Type, limits[0], limits[1])
 }
 
 func (t Tag) checkText(text string) error {

@@ -31,16 +31,20 @@ type Settings struct {
 	Poll, Timeout time.Duration
 }
 
-// ReadSettings reads them from a machine's table.
-func ReadSettings(keys link.Keys) Settings {
+// ReadSettings reads them from a machine's table. A slow link gives leastPoll, which may raise the default of poll; any other gives nil.
+func ReadSettings(keys link.Keys, leastPoll func(plc.Map) time.Duration) Settings {
 	s := Settings{Map: plc.Map{TextLength: plc.DefaultTextLength}, Poll: 100 * time.Millisecond, Timeout: time.Second}
-	keys.Duration("poll", &s.Poll, 5*time.Millisecond, time.Second)
 	keys.Duration("timeout", &s.Timeout, 20*time.Millisecond, 10*time.Second)
 	keys.Number("text_length", &s.Map.TextLength, 2, engine.MaxIDBytes)
 	var err error
 	if s.Map.Fields, err = plc.ParseFields(keys.List("data")); err != nil {
 		keys.Refuse("data", err.Error())
 	}
+	const longestPoll = time.Second
+	if leastPoll != nil {
+		s.Poll = min(max(s.Poll, leastPoll(s.Map)), longestPoll)
+	}
+	keys.Duration("poll", &s.Poll, 5*time.Millisecond, longestPoll)
 	return s
 }
 

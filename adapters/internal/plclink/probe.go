@@ -40,7 +40,7 @@ func Probe(ctx context.Context, s Station, rows []link.TagRow, diagnose func(cau
 	}
 	found.Problems = s.checkStatus(tags, uint16(tags.Whole(plc.PlcBeat)-first.Whole(plc.PlcBeat)), time.Since(began))
 	if written, err := s.Device.Read(ctx, s.Map.Tags()[len(plc.StatusTags()):]); err != nil {
-		found.Problems = append(found.Problems, fmt.Sprintf("the tags that Tandem writes cannot be read: %v", err))
+		found.Problems = append(found.Problems, fmt.Sprintf("the tags that Tandem writes cannot be read: %v; the PLC must have all that tandem check prints, which text_length and data add to", err))
 	} else {
 		maps.Copy(tags, written)
 	}

@@ -43,8 +43,8 @@ type pythonPLC struct {
 	earlier   string    // what it printed before its last start
 }
 
-// The last field makes an order too long for one request.
-const dataKey = `data = ["program: UINT", "trim: INT", "wet: BOOL", "offset: DINT", "speed: REAL = 1.5", "tool.name: STRING[200]"]`
+// The last field makes the block as long as it may be.
+const dataKey = `data = ["program: UINT", "trim: INT", "wet: BOOL", "offset: DINT", "speed: REAL = 1.5", "tool.name: STRING[122]"]`
 
 // overEachWay runs a test against one PLC over TCP, and against two units with the other word order on a serial line.
 func overEachWay(t *testing.T, test func(*testing.T, *pythonPLC)) {
@@ -124,7 +124,7 @@ func awaitMachine1(client *rig.Client, wanted func(cell.MachineState) bool) {
 func TestEveryValueReachesThePLC(t *testing.T) {
 	overEachWay(t, func(t *testing.T, p *pythonPLC) {
 		_, client := p.startDaemon("[[changeover]]\nmachine = 1\nduration = 0.1\n")
-		tool := strings.Repeat("drill ", 33) + "é"
+		tool := strings.Repeat("drill ", 20) + "é"
 		client.Do("job/add", rig.Fields{"id": "Größe-1", "p1": 0.2, "p2": 0.1, "product": "red", "quantity": 70000,
 			"data": rig.Fields{"program": 65535, "trim": -3, "wet": true, "offset": -100000, "speed": 0.25, "tool": rig.Fields{"name": tool}}})
 		client.AwaitEvent(cell.NoticeJobDone, "Größe-1")

@@ -36,7 +36,7 @@ TANDEM_NUMBERS = {
     "Quantity": (38, UDINT), "IsChangeover": (40, BOOL),
     "Data_program": (89, UINT), "Data_trim": (90, INT), "Data_wet": (91, BOOL), "Data_offset": (92, DINT), "Data_speed": (94, REAL),
 }
-TANDEM_TEXTS = {"Job": (41, 32), "Product": (57, 32), "FromProduct": (73, 32), "Data_tool_name": (96, 200)}
+TANDEM_TEXTS = {"Job": (41, 32), "Product": (57, 32), "FromProduct": (73, 32), "Data_tool_name": (96, 122)}
 
 
 def milliseconds() -> int:
