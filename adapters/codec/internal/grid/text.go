@@ -12,6 +12,8 @@ import (
 	"golang.org/x/text/encoding/htmlindex"
 	utf16 "golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"example.com/tandem/adapters/codec/internal/values"
 )
 
 // CodePage finds an encoding by a name such as windows-1251, cp852, 932 or shift_jis.
@@ -74,9 +76,15 @@ func mendUTF8(data []byte) []byte {
 	return mended
 }
 
+// garbledCyrillic matches what Windows-1252 makes of a code with one Cyrillic letter, such as З-101 or 101а, and of a word in cp866.
+var garbledCyrillic = values.Pattern(`(?:^|\PL)[À-ÃÇÈÊ-ÕÙ-ÛÝ-ß]-?\d|\d[à-ãçê-õ]$|[‡†‚ƒˆ‰‹][\x{a0}-\x{af}]{2}`)
+
 // LooksGarbled reports whether text that was read as Windows-1252 is in no Western language: it has
 // a word of accented letters alone, three of them in a row, or a sign where a letter belongs.
 func LooksGarbled(text string) bool {
+	if garbledCyrillic().MatchString(text) {
+		return true
+	}
 	marks := 0 // of those that the first bytes of Japanese characters turn into
 	for _, r := range text {
 		if b, _ := charmap.Windows1252.EncodeRune(r); b < 0x80 || b > 0x9f {

@@ -13,7 +13,8 @@ const perPieceWords = `(?:/|\bper |\bpro |\bje |\bpar |\bpor )\s*(?:pcs?|pce|pie
 var (
 	bracketedUnit = values.Pattern(`^(.+?)\s*[(\[]\s*(?:in |en )?([^()\[\]]*?)\.?\s*[)\]][\s[:punct:]]*$`)
 	trailingUnit  = values.Pattern(`^(.+?)(?: in | en | в |[\s_/,-]+)([a-zа-я]+)\.?$`)
-	perPiece      = values.Pattern(`\s*` + perPieceWords + `\.?\s*([()\[\]]| in |$)`)
+	perPiece      = values.Pattern(`\s*(?:` + perPieceWords + `| each)\.?\s*([()\[\]]| in |$)`)
+	camelCaseUnit = values.Pattern(`([a-z\d])(Minutes|Mins?|Hours|Hrs|Seconds|Secs?)$`)
 )
 
 // leadingUnits are those that may begin a heading, as in "Hours on machine 1".
@@ -36,7 +37,7 @@ type Column struct {
 }
 
 func columnOf(index int, heading string) Column {
-	whole := values.Spaced(values.Clip(heading))
+	whole := values.Spaced(camelCaseUnit().ReplaceAllString(values.Clip(heading), "$1 $2"))
 	text := perPiece().ReplaceAllString(whole, "$1")
 	c := Column{Index: index, Heading: strings.Join(strings.Fields(values.Clip(heading)), " "), text: text, perPiece: text != whole}
 	if m := bracketedUnit().FindStringSubmatch(text); m != nil {

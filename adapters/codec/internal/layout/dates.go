@@ -2,7 +2,9 @@ package layout
 
 import (
 	"cmp"
+	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -74,7 +76,7 @@ func (c *dateColumn) sort() {
 	for i := range c.Records {
 		r := &c.Records[i]
 		v := r.At(c.name)
-		if v.Kind == grid.Failed && v.Text == "#N/A" || !values.IsBlank(v.Text) && values.IsNoDate(v.Text) {
+		if !values.IsBlank(v.Text) && values.IsNoDate(v.Text) {
 			if len(none) < 4 && !slices.Contains(none, v.Text) {
 				none = append(none, v.Text)
 			}
@@ -83,7 +85,10 @@ func (c *dateColumn) sort() {
 		if _, number, ok := c.number(r); ok && number != 0 {
 			if number > 1e7 && strings.Contains(v.Text, "E+") {
 				c.failOn(r, c.name, "%q may be a date that a spreadsheet has rounded; export the file again, and do not save it from a spreadsheet", v.Text)
+			} else if number > 1e7 && strings.ContainsAny(v.Text, "eE") { // Java writes large numbers so, with all their digits
+				*v = Value{Cell: grid.Cell{Text: strconv.FormatFloat(number, 'f', -1, 64), Kind: grid.Number}}
 			}
+			c.checkPackedFraction(r, number)
 			c.numbers = append(c.numbers, r)
 		} else if !ok && !c.spelled && !values.IsBlank(v.Text) {
 			c.spelled = !values.IsDuration(v.Text)
@@ -94,14 +99,26 @@ func (c *dateColumn) sort() {
 	}
 }
 
+// checkPackedFraction refuses a number such as 20270111.0830, whose fraction may be a time of day or a part of the day.
+func (c *dateColumn) checkPackedFraction(r *Record, number float64) {
+	if whole := math.Floor(number); whole != number && whole < 1e8 && !c.Columns[c.name].Stated {
+		if day, _, ok := values.Packings[0].Unpack(strconv.Itoa(int(whole))); ok && c.near(day, 2*365, 3*365) {
+			c.failOn(r, c.name, "%q is a date with a fraction that has several readings; write it as in \"20270111 0830\"", r.Get(c.name))
+		}
+	}
+}
+
 func (c *dateColumn) near(wall time.Time, before, after int) bool {
 	return wall.After(c.Now.AddDate(0, 0, -before)) && wall.Before(c.Now.AddDate(0, 0, after))
 }
 
 // saysDate reports whether the heading or the other cells say that the column holds dates.
 func (c *dateColumn) saysDate() bool {
-	name := c.Columns[c.name].name
-	return c.spelled || c.Has(c.name+"_clock") || slices.ContainsFunc(strings.Fields("date datum fecha дата 日"), func(word string) bool { return strings.Contains(name, word) })
+	return c.spelled || c.Has(c.name+"_clock") || namesDate(c.Columns[c.name])
+}
+
+func namesDate(c Column) bool {
+	return slices.ContainsFunc(strings.Fields("date datum fecha дата 日"), func(word string) bool { return strings.Contains(c.name, word) })
 }
 
 func (c *dateColumn) readNumbers() {

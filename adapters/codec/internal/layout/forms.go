@@ -83,7 +83,7 @@ var Rules = &Form{
 var jobSynonyms = map[string]string{
 	"id": orderSynonyms + " worksorder worksorderno worksordernumber workordernumber workordernr wono wonumber wonr woid jobcode jobnum ordernum ordercode orderref reference ref " +
 		"number nummer numéro numero número no nr ordre orden ordem ordine commessa commande pedido zlecenie nrzlecenia zakázka zakazka ordernummer заказ номерзаказа задание номер " +
-		"订单 订单号 工单 工单号 注文番号 オーダー 製番 指図 ジョブ 작업지시 lot lotno batch batchno",
+		"订单 订单号 工单 工单号 注文番号 オーダー 製番 指図 ジョブ 작업지시 lot lotno batch batchno production ticket traveler traveller task",
 	"release": "earlieststartdate earlieststarttime notbefore startafter availabledate availableat materialavailable readydate readyat freigabedatum freigabetermin " +
 		"frühesterstart frühesterbeginn verfügbarab disponible débutauplustôt datededisponibilité fechadeliberación",
 	"due": "dueon datedue datedeadline deadlinedate requireddate daterequired requiredby needby needbydate needdate promiseddate promisedate requesteddeliverydate requesteddate reqduedate " +
@@ -123,13 +123,13 @@ func operationsOf(whole *Form) *Form {
 		"vornr vorgang vorgangsnummer vorgangsnr vrg arbeitsgang arbeitsgangnr ag avo step stepno stage sequence seq sequenceno opération nopération operación operacion operazione fase phase " +
 		"bewerking operacja operace операция 工序 工程 operationname workorder task process"
 	f.synonyms["machine"] = "workcenter workcentre workcenterno workcentreno workcenterid workcentercode workcentername workctr wrkctrid wc machine machineno machineid machinename machinecenter " +
-		"resource resourceid resourceno resourcegroup workstation station equipment arbpl arbeitsplatz arbeitsplatznr arbplatz maschine ressource postedecharge postedetravail poste " +
+		"resource resourceid resourceno resourcegroup resourcegrpid workstation station equipment arbpl arbeitsplatz arbeitsplatznr arbplatz maschine ressource postedecharge postedetravail poste " +
 		"centrodetrabajo puestodetrabajo máquina maquina macchina centrodilavoro werkplek maszyna stanowisko pracoviště stroj станок рабочийцентр 工作中心 设备 設備 機械"
 	f.synonyms["duration"] = "duration expectedduration durationexpected plannedduration processingtime processtime operationtime optime machinetime plannedtime standardtime stdtime standardvalue stdvalue vorgabewert " +
-		"runtime run runhours estimatedhours esthours plannedhours time dauer bearbeitungszeit bearbeitungsdauer bearbeiten vorgabezeit maschinenzeit sollzeit planzeit laufzeit zeit " +
+		"runtime run runhours estimatedhours esthours estprod plannedhours time dauer bearbeitungszeit bearbeitungsdauer bearbeiten vorgabezeit maschinenzeit sollzeit planzeit laufzeit zeit " +
 		"durée duréeprévue temps duración duracion tiempo durata duração tempo duur tijd czas čas doba длительность время 工时 时间 時間 minutes minuten mins min hours hrs stunden seconds"
-	f.synonyms["cycle"] = "cycle cycletime piecetime unittime takt taktzeit zykluszeit stückzeit einzelzeit te tempsdecycle tempsunitaire tiempodeciclo tempociclo"
-	f.synonyms["setup"] = "setup setuptime setupduration setuphours changeover changeovertime rüstzeit ruestzeit rüsten tr réglage tempsderéglage preparación tiempodepreparación attrezzaggio наладка"
+	f.synonyms["cycle"] = "cycle cycletime piecetime unittime takt taktzeit zykluszeit stückzeit einzelzeit te tempsdecycle tempsunitaire tiempodeciclo tempociclo tj"
+	f.synonyms["setup"] = "setup setuptime setupduration setuphours changeover changeovertime rüstzeit ruestzeit rüsten tr réglage tempsderéglage preparación tiempodepreparación attrezzaggio наладка tpz estset"
 	return f
 }
 
@@ -143,9 +143,9 @@ const (
 	machineHeadings = "m# m#time timem# machine# machine#time machine#duration timemachine# timeonmachine# processingtime# processingtimem# " +
 		"processingtimemachine# processing# proc# proctime# duration# durationm# durationmachine# time# t# op# op#time operation# stage# step# maschine# dauer# zeit#"
 	cycleHeadings = "cycle# cycletime# cyclem# cycletimem# cyclemachine# cycletimemachine# m#cycle m#cycletime machine#cycle machine#cycletime ct# " +
-		"piecetime# timeperpiece# takt# taktzeit# zyklus# zykluszeit# stückzeit#"
+		"piecetime# timeperpiece# takt# taktzeit# zyklus# zykluszeit# stückzeit# unittime# tj#"
 	setupHeadings = "setup# setuptime# setupm# setuptimem# setupmachine# setuptimemachine# m#setup m#setuptime machine#setup machine#setuptime " +
-		"changeover# changeovertime# changeoverm# changeovermachine# rüstzeit# rüsten#"
+		"changeover# changeovertime# changeoverm# changeovermachine# rüstzeit# rüsten# su# m#su m#prep prepm# tpz#"
 	productHeadings = "product productid productno productnumber productcode sku partno partnumber partid itemno itemnumber itemid itemcode " +
 		"articleno articlenumber materialno materialnumber part item article produkt artikel artikelnummer artikelnr materialnummer materialnr teilenummer sachnummer"
 )

@@ -261,12 +261,16 @@ func (h *Header) holdsClocks(c Column) bool {
 // checkRunTimes finds a "Run time" beside a quantity, which some systems give for each piece and others for the lot.
 func (h *Header) checkRunTimes() {
 	for _, name := range h.guesses {
-		if c := h.Columns[name]; cycleOf[name] != "" && h.Has("quantity") && !h.Has("base_quantity", cycleOf[name]) && slices.ContainsFunc(headingWords(c.text), runWords.Has) {
+		if c := h.Columns[name]; h.Has("quantity") && !h.Has("base_quantity", cycleOf[name]) && h.isRunTime(name) {
 			h.doubt = fmt.Sprintf("column %q is ambiguous: it may be the time of each piece or of the whole lot; say which with --column %q or --column %q",
 				c.Heading, cycleOf[name]+"="+c.Heading, name+"="+c.Heading)
 			return
 		}
 	}
+}
+
+func (h *Header) isRunTime(name string) bool {
+	return cycleOf[name] != "" && slices.ContainsFunc(headingWords(h.Columns[name].text), runWords.Has)
 }
 
 // cycleOf gives the field that a lot's time turns into when its column says "per piece".

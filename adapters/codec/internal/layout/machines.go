@@ -184,8 +184,13 @@ func (h *Header) assign(machine int, group machineGroup) {
 	}
 }
 
+// hasOwnUnit reports whether a cell is a unit, or a duration with one, such as "20 min".
+func hasOwnUnit(text string) bool {
+	return unitCell(text).Stated || values.IsDuration(text) && strings.ContainsFunc(text, unicode.IsLetter)
+}
+
 // matchLastTimes finds times under headings that say nothing of them, such as "Saw" and "Drill". It needs exactly as many columns of
-// numbers as times are missing, and a unit for them: in the heading, in the next column or row, in the title or in the options.
+// numbers as times are missing, and a unit for them: in the heading, in the cells, in the next column or row, in the title or in the options.
 func (h *Header) matchLastTimes(options *Options) {
 	names := []string{"p1", "p2"}
 	if h.joinsTo != nil && h.Has("operation", "machine") && !h.Has("duration", "cycle") {
@@ -207,7 +212,7 @@ func (h *Header) matchLastTimes(options *Options) {
 			!slices.ContainsFunc(h.below, func(row grid.Row) bool { return values.IsDuration(row.At(c.Index).Text) }) {
 			continue
 		}
-		if numbers = append(numbers, c); c.Stated || unitCell(h.below[0].At(c.Index).Text).Stated || unitCell(h.below[0].At(c.Index+1).Text).Stated {
+		if numbers = append(numbers, c); c.Stated || hasOwnUnit(h.below[0].At(c.Index).Text) || unitCell(h.below[0].At(c.Index+1).Text).Stated {
 			timed = append(timed, c)
 		}
 	}

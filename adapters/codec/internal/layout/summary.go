@@ -20,12 +20,15 @@ const (
 		"totalgénéral soustotal totaux somme totalgeneral suma totale totali subtotale totalecomplessivo totalgeral soma totaal subtotaal eindtotaal razem ogółem celkem součet " +
 		"summa totalt toplam összesen yhteensä итого всего итог общийитог 合计 总计 小计 汇总 合計 総計 小計 합계 소계 "
 	statisticWords values.WordList = " average averages avg median stddev stdev standarddeviation mittelwert durchschnitt standardabweichung moyenne promedio gemiddelde średnia průměr среднее 平均 平均值 평균 "
-	doubtfulWords  values.WordList = " min max minimum maximum count mean std variance result overall anzahl ergebnis schnitt media média mínimo máximo nombre ø "
+	doubtfulWords  values.WordList = " min max minimum maximum count mean std variance result overall anzahl ergebnis schnitt media média mínimo máximo nombre ø " +
+		"longest shortest capacity utilisation utilization kapazität auslastung "
 )
 
 var (
 	groupLabel = values.Pattern(`(?i)^\S.*\s\((\d{1,5})(?: (?:items?|records?|rows?|orders?|jobs?))?\)$`)
 	period     = values.Pattern(`(?i)^(?:(?:kw|cw|wk|w|sem) ?\d\d?(?:\W\d{2,4})?|\pL{3}\.? \d{4}|\d{4}-(?:w?\d\d|\d\d-\d\d)|\d\d?[./]\d\d?[./]\d{2,4}|\d\d? \pL{3} \d{4})$`)
+	// captionLabel matches a label that is more like a group's heading than an item's name.
+	captionLabel = values.Pattern(`(?i): |^[-=*]{2}|^(?:week|woche|semaine|semana|settimana|tydzień|неделя) \d`)
 	// footer matches the count of rows that a database client prints, and a page number.
 	footer = values.Pattern(`(?i)^\(?\d+ (?:rows?|row\(s\)|records?|zeilen?|datensätze|lignes?|filas?)\b|^(?:page|seite) \d+ ?(?:of|von|/) ?\d+$`)
 )
@@ -75,6 +78,7 @@ type summaries struct {
 	closed int         // the row of totals after which no such item follows, or 0
 	items  []int       // the rows that surely are items
 	sums   [][]float64 // of the times of the first n items
+	ended  bool        // the row that is being judged follows the last item and a summary
 }
 
 func (t *Table) withoutSummaries(rows []grid.Row) (kept []grid.Row) {
@@ -83,16 +87,23 @@ func (t *Table) withoutSummaries(rows []grid.Row) (kept []grid.Row) {
 		return rows
 	}
 	s.addUp(rows)
-	// One heading that sums up several rows shows that the others do too, even those with a single row.
+	// One heading that sums up several rows shows that the others do too, and so do two that each repeat a single row.
 	var headed, footed bool
+	repeats := 0
 	for i := range s.rows {
 		if kind := s.rows[i].kind; kind == wordLabel || kind == noLabel {
 			before, after := s.runs(i)
 			headed, footed = headed || after[1]-after[0] > 1 && s.isSum(i, after), footed || before[1]-before[0] > 1 && s.isSum(i, before)
+			if kind == wordLabel && s.isSum(i, after) {
+				repeats++
+			}
 		}
 	}
+	headed = headed || repeats > 1 && repeats == len(s.items)
 	for i, row := range rows {
-		switch what := s.judge(i, row, headed, footed); what {
+		what := s.judge(i, row, headed, footed)
+		s.ended = s.ended || what != "" && s.rows[i].hasTimes() && len(s.items) > 0 && s.rows[i].before == len(s.items)
+		switch what {
 		case "":
 			kept = append(kept, row)
 		case "the totals":
@@ -115,7 +126,7 @@ func (s *summaries) text(row grid.Row, name string) string {
 
 // label sorts the rows by their labels, and reports whether any may be a summary.
 func (s *summaries) label(rows []grid.Row) (found bool) {
-	codes, words, periods := 0, 0, 0
+	codes, words, periods, captions := 0, 0, 0, 0
 	for i, row := range rows {
 		id, r := strings.Join(strings.Fields(s.text(row, "id")), " "), &s.rows[i]
 		r.label = id
@@ -150,12 +161,14 @@ func (s *summaries) label(rows []grid.Row) (found bool) {
 				periods++
 			}
 		case row.Filled() > 1:
-			words++
+			if words++; captionLabel().MatchString(id) {
+				captions++
+			}
 		}
 	}
 	s.coded = codes > 0 && codes >= words && s.Noun == "job"
 	for i := range s.rows {
-		if r := &s.rows[i]; r.kind == wordLabel && !s.coded && rows[i].Filled() > 2 {
+		if r := &s.rows[i]; r.kind == wordLabel && !s.coded && rows[i].Filled() > 2 && (2*captions > words || !captionLabel().MatchString(r.label)) {
 			r.kind = itemLabel
 		} else if r.kind == itemLabel && s.coded && s.joinsTo == nil && periods > 0 && 2*periods <= codes && isPeriod(r.label) {
 			r.kind = wordLabel
@@ -283,7 +296,7 @@ func (s *summaries) judge(i int, row grid.Row, headed, footed bool) string {
 		}
 		return "the summary"
 	case likelyTotal:
-		if s.coded || isText && s.Noun == "job" || slices.ContainsFunc([][2]int{before, after, whole}, func(run [2]int) bool { return s.isStatistic(i, run) }) {
+		if s.coded || s.ended && !describes && doubtfulWords.Has(values.Normalise(r.label)) || isText && s.Noun == "job" || slices.ContainsFunc([][2]int{before, after, whole}, func(run [2]int) bool { return s.isStatistic(i, run) }) {
 			return "the summary"
 		}
 	case countedLabel:
@@ -304,16 +317,17 @@ func (s *summaries) judge(i int, row grid.Row, headed, footed bool) string {
 		}
 		return ""
 	case wordLabel:
-		isSentence := strings.Contains(r.label, ":") || len(strings.Fields(r.label)) > 3
+		isSentence := strings.Contains(r.label, ":") || captionLabel().MatchString(r.label) || len(strings.Fields(r.label)) > 3
 		switch {
 		case footer().MatchString(r.label) && row.Filled() == 1, isText && s.Noun == "job" && (s.coded || isSentence) && (row.Filled() <= 2 || isSentence):
 			return "the text"
-		case s.coded && s.closed > 0 && i > s.closed:
+		case s.coded && (s.closed > 0 && i > s.closed || s.ended && len(s.items) > 1 && s.isStatistic(i, whole)):
 			return "the summary"
-		case s.coded && headed && s.isSum(i, after):
+		case headed && s.isSum(i, after):
 			return "the heading"
 		case s.coded && (footed && s.isSum(i, before) || len(s.items) > 1 && s.isSum(i, whole)):
 			return "the summary"
+		case s.coded && (s.ended || s.isSum(i, after)):
 		case !s.coded || !groupLabel().MatchString(r.label) && (len(s.items) < 2 || !s.isMean(i, whole)):
 			return ""
 		}

@@ -144,11 +144,15 @@ func (t *Table) readBody(rows []grid.Row) {
 		rows = rows[1:]
 	}
 	t.takeUnitsAbove()
+	t.addUnitBesideHeadings(rows)
 	t.findMark(rows)
+	t.noteShortLastRow(rows)
 	rows = t.withoutSummaries(rows)
+	t.findKept()
+	t.findQuantity(rows)
+	t.findDue(rows)
 	t.findMark(rows)
 	t.findUnitColumns(rows)
-	t.findKept()
 	t.noteGuesses(&t.Notes)
 	t.noteUnused()
 	t.Records = make([]Record, 0, min(len(rows), t.most))
@@ -165,6 +169,14 @@ func (t *Table) readBody(rows []grid.Row) {
 	t.settleUnits()
 	if t.joinsTo != nil && t.err == nil {
 		t.joinOperations()
+	}
+}
+
+// noteShortLastRow warns of a CSV file that seems to end within its last row.
+func (t *Table) noteShortLastRow(rows []grid.Row) {
+	short := slices.IndexFunc(rows, func(row grid.Row) bool { return len(row.Cells) < len(t.Headings) })
+	if t.Delimiter != 0 && t.Shape != Columns && short >= 2 && short == len(rows)-1 && rows[short].Filled() > 1 && kindOf(rows[short].At(0).Text) < likelyTotal {
+		t.Guess("line %d, the last, has fewer cells than every other, so the file may be cut short; if it is, export it again", rows[short].Line)
 	}
 }
 

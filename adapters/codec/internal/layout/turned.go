@@ -21,7 +21,7 @@ func (t *Table) turn(sheet *grid.Sheet, form *Form) (rows []grid.Row) {
 	case found == nil && asked:
 		t.fail("no column holds the names of the fields, such as id, p1 and p2, with the items to its right")
 		return nil
-	case found == nil:
+	case found == nil, !asked && found.weak && t.Complete():
 		return nil
 	case !asked && t.Complete() && t.hasTimes() && !t.weak:
 		// Jobs may be called P1 and P2, and so may the machines.
@@ -63,7 +63,7 @@ type turnedHeader struct {
 func findTurned(sheet *grid.Sheet, form *Form, options *Options) *turnedHeader {
 	const reach = 12 // columns
 	for _, delimiter := range sheet.Delimiters {
-		top := sheet.Top(delimiter)
+		top := withMachineLabels(sheet.Top(delimiter))
 		start := firstLabelled(top, form, options)
 		if start < 0 {
 			continue
@@ -76,13 +76,33 @@ func findTurned(sheet *grid.Sheet, form *Form, options *Options) *turnedHeader {
 				h.Columns["id"] = Column{Heading: "#1"}
 				h.all = slices.DeleteFunc(h.all, func(c Column) bool { return c.Index == 0 })
 			}
-			if h.Complete() && h.Line <= 3 && (!h.weak || options.Shape == Columns) && (h.hasTimes() || h.Has("product") && h.Has("quantity")) {
+			if h.Complete() && h.Line <= 3 && (options.Shape == Columns || h.twice == "" && (!h.weak || h.hasCodesUnderWords())) && (h.hasTimes() || h.Has("product") && h.Has("quantity")) {
 				h.Delimiter = delimiter
 				return &turnedHeader{h, top[:first], top[first].Line}
 			}
 		}
 	}
 	return nil
+}
+
+// hasCodesUnderWords reports whether the machines' headings are words and the first ids are codes, which suggests that the two are not mistaken for each other.
+func (h *Header) hasCodesUnderWords() bool {
+	return !isCode(h.Columns["p1"].Heading) && !isCode(h.Columns["p2"].Heading) &&
+		!slices.ContainsFunc(h.below, func(row grid.Row) bool { id := row.At(h.Columns["id"].Index).Text; return !isCode(id) && !isTotal(id) })
+}
+
+// withMachineLabels labels two rows "Machine 1" and "Machine 2" if they begin with 1 and 2 under a word for machine.
+func withMachineLabels(top []grid.Row) []grid.Row {
+	for i := 0; i+2 < len(top); i++ {
+		if word := top[i].At(0).Text; top[i+1].At(0).Text == "1" && top[i+2].At(0).Text == "2" && machineTitle().MatchString(word+" 1") {
+			top = slices.Clone(top)
+			for k := i + 1; k <= i+2; k++ {
+				top[k].Cells = slices.Concat([]grid.Cell{{Text: word + " " + top[k].Cells[0].Text}}, top[k].Cells[1:])
+			}
+			break
+		}
+	}
+	return top
 }
 
 func hasItems(row grid.Row) bool {

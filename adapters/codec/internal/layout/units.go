@@ -165,14 +165,19 @@ var (
 	industrialUnit  = values.Pattern(`\bindustrie(?:minuten|stunden)\b`)
 )
 
-// settlePieces makes cycles of the times that the title or a base quantity says are for each piece.
-func (t *Table) settlePieces() {
-	said := ""
+// titlePerPiece is the words by which the title says that times are for each piece, if it does.
+func (t *Table) titlePerPiece() (said string) {
 	for _, m := range perPieceInTitle().FindAllStringSubmatch(values.Spaced(t.Caption), -1) {
 		if values.Unit(m[1]) != 0 || timeWords.Has(m[1]) {
 			said = strings.TrimSpace(m[0])
 		}
 	}
+	return said
+}
+
+// settlePieces makes cycles of the times that the title or a base quantity says are for each piece.
+func (t *Table) settlePieces() {
+	said := t.titlePerPiece()
 	if t.Has("base_quantity") && (t.joinsTo != nil || t.Has("cycle1", "cycle2")) {
 		said = t.Columns["base_quantity"].Heading
 	}

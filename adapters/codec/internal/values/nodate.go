@@ -8,7 +8,7 @@ import (
 // IsNoDate reports whether a cell is what a database or an ERP system writes where it has no date: an
 // empty mask, a word, or the first or last day that it can store. A plain 0 is not, since it may be time zero.
 func IsNoDate(text string) bool {
-	const words WordList = " false falsch infinity -infinity ? # 0d 0dt (none) (empty) empty undefined never tbd tba n.a. k.a. 99999999 99999999999999 "
+	const words WordList = " #n/a #nv false falsch infinity -infinity ? # 0d 0dt (none) (empty) empty undefined never tbd tba n.a. k.a. 99999999 99999999999999 "
 	if words.Has(Fold(text)) {
 		return true
 	}

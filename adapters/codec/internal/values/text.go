@@ -70,7 +70,7 @@ func IsDash(text string) bool { return strings.Trim(strings.TrimSpace(text), "-â
 
 // IsNull reports whether a cell is a database's mark for no value.
 func IsNull(text string) bool {
-	return len(text) <= 6 && WordList(` NULL \N (null) <null> [NULL] (NULL) `).Has(strings.TrimSpace(text))
+	return len(text) <= 6 && WordList(` NULL \N (null) <null> <NULL> [NULL] (NULL) `).Has(strings.TrimSpace(text))
 }
 
 // IsBlank reports whether a cell says that it has no number or time.
