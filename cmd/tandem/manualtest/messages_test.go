@@ -93,6 +93,19 @@ func TestRealMessagesFitTheirSchemas(t *testing.T) {
 	}
 }
 
+// useImports gets a reply of job/import for each outcome: added, changed, under way, unconfirmed, tried and cancelled.
+func useImports(t *testing.T, c *rig.Client) {
+	job := func(id string, p1 int) rig.Fields { return rig.Fields{"id": id, "p1": p1, "p2": 60} }
+	c.Do("job/import", rig.Fields{"source": "erp", "jobs": []rig.Fields{job("I1", 60), job("I2", 60), job("I3", 60), job("I4", 60)}})
+	c.Do("job/import", rig.Fields{"source": "erp", "mode": "update", "jobs": []rig.Fields{job("I1", 90), job("A", 60), job("E", 1)}, "dry_run": true})
+	short := rig.Fields{"source": "erp", "mode": "sync", "jobs": []rig.Fields{job("I1", 90)}}
+	if reply := c.Request("job/import", short); reply.OK || reply.Error.Code != "unconfirmed" {
+		t.Errorf("a sync that cancels most jobs: %s", reply.Payload)
+	}
+	short["confirm"] = true
+	c.Do("job/import", short)
+}
+
 func useEveryTopic(t *testing.T, c *rig.Client) {
 	in := func(hours time.Duration) string { return time.Now().Add(hours * time.Hour).Format(time.RFC3339) }
 	orderOn := func(machine, job string) uint64 {
@@ -130,6 +143,7 @@ func useEveryTopic(t *testing.T, c *rig.Client) {
 		t.Errorf("cancelling a running job: %s", reply.Payload)
 	}
 	c.Do("job/add", rig.Fields{"id": "P", "product": "cover", "quantity": 3, "cycle1": 5, "cycle2": 5, "setup1": 60, "min_wait": 5})
+	useImports(t, c)
 	c.Do("machine/mount", rig.Fields{"machine": 1, "product": "bracket"})
 	c.Do("changeover/done", rig.Fields{"machine": 1, "job": "P"})
 	c.Do("job/reopen", rig.Fields{"id": "E"})
