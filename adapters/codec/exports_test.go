@@ -28,11 +28,14 @@ func TestAQuantityUnderAnotherHeadingIsNotOnePiece(t *testing.T) {
 
 func TestShortHeadingsForCyclesAndSetups(t *testing.T) {
 	for _, times := range []string{"CT1 (s),CT2 (s),SU1 (min),SU2 (min)", "M1 each (s),M2 each (s),M1 prep (min),M2 prep (min)", "Tj 1 [s],Tj 2 [s],Tpz 1 [min],Tpz 2 [min]",
+		"Time/pc op 10 (s),Time/pc op 20 (s),Setup op 10 (min),Setup op 20 (min)", "Zeit je Stück 1 (s),Zeit je Stück 2 (s),Rüsten 1 (min),Rüsten 2 (min)",
+		"Per piece M1 (s),Per piece M2 (s),Tool change 1 (min),Tool change 2 (min)", "Sec per part 1,Sec per part 2,Setup 1 (min),Setup 2 (min)",
 		"Unit time 1 (s),Unit time 2 (s),Setup time 1 (min),Setup time 2 (min)", "cycle1Seconds,cycle2Seconds,setup1Minutes,setup2Minutes"} {
 		checkShapes(t, []shape{{file: "Order,Qty," + times + "\nA,200,30,15,30,10\n", jobs: "A 200×0.5+30 200×0.25+10"}})
 	}
 	checkShapes(t, []shape{
 		{file: "Ticket,Prep (min),Paint (min)\nA,20,10\n", jobs: "A 20 10"},
+		{file: "Traveler,2nd op (min),1st op (min)\nA,10,20\n", jobs: "A 20 10"},
 		{file: "Task,Saw,Drill\nA,20 min,10 min\n", jobs: "A 20 10"},
 		{file: "JobNum,OprSeq,ResourceGrpID,EstSetHours,EstProdHours\nA,10,SAW,1,0.5\nA,20,DRL,0,0.25\n", jobs: "A 30+60 15+0"},
 		{file: "Production,Oper. No.,Resource,Process time (min)\nP1,10,1110,20\nP1,20,1120,10\nP2,10,1110,10\nP2,20,1120,15\n", jobs: "P1 20 10; P2 10 15"},
@@ -68,7 +71,7 @@ func TestSummariesThatOnlyTheirPlaceOrTheirTimesShow(t *testing.T) {
 	checkShapes(t, []shape{
 		{file: header + "Week 2,30,25\n" + named, jobs: twoNames, says: `the heading "Week 2"`},
 		{file: header + "Status: Released,30,25\n" + named + "Σ,30,25\nØ,15,12.5\n", jobs: twoNames},
-		{file: header + "--- Rush ---,,\n" + named + "StDev,7.1,3.5\nVariance,50,12.5\n", jobs: twoNames},
+		{file: header + "--- Rush ---,,\n" + named + "Std. deviation,7.1,3.5\nVariance,50,12.5\n", jobs: twoNames},
 		{file: header + "Acme,20,10\nMO-1,20,10\nBolt,10,15\nMO-2,10,15\n", jobs: twoOrders},
 		{file: header + coded + "Average,15,12.5\nLongest,20,15\nQuickest,10,10\n", jobs: twoOrders},
 		{file: header + coded + "All jobs,30,25\nPer job,15,12.5\n", jobs: twoOrders},
@@ -88,10 +91,34 @@ func TestAUnitBesideTheHeadings(t *testing.T) {
 	})
 }
 
+func TestUnitsInOtherTitlesAndColumns(t *testing.T) {
+	for _, title := range []string{"Hours", "Workload in decimal hours", "Machine hours, week 2", "Week 2 - hrs", "Times expressed as hours"} {
+		checkShapes(t, []shape{{file: title + "\nid,p1,p2\nA,1.5,2\n", jobs: "A 90 120"}})
+	}
+	checkShapes(t, []shape{
+		{file: "The machine's opening hours\nid,p1,p2\nA,1200,600\n", jobs: "A 20 10"},
+		{file: "id,Measure,Customer,p1,p2\nA,min,x,20,10\nB,h,y,1.5,2\n", jobs: "A 20 10; B 90 120"},
+		{file: "id,p1,p2,Customer,Time base\nA,1,2,x,hours\n", jobs: "A 60 120"},
+		{file: "id,p1,p2,Lead time,In\nA,1200,600,3,hours\n", jobs: "A 20 10"},
+		{file: "id,p1,p2,Customer,Class\nA,1200,600,x,STD\n", jobs: "A 20 10"},
+	})
+}
+
+func TestOperationNumbersUnderOtherHeadings(t *testing.T) {
+	for _, heading := range []string{"Arbeitsfolge", "Routing seq", "Pos.", "Op. seq. no."} {
+		checkShapes(t, []shape{{file: "Order," + heading + ",Machine,Time (min)\nA,20,Drill,10\nA,10,Saw,20\nB,20,Drill,15\nB,10,Saw,10\n", jobs: twoJobs, says: "as operation"}})
+	}
+	checkShapes(t, []shape{
+		{file: "Order,Pos.,Machine,Time (min)\nA,10,Saw,20\nA,10,Drill,10\nB,20,Saw,10\nB,20,Drill,15\n", jobs: twoJobs, says: "the order of the rows"},
+		{file: "Job,Operation description,Std. time (min)\nA,Cut,20\nA,Bore,10\n", jobs: "A 20 10"},
+	})
+}
+
 func TestJobsInColumnsWithPlainLabels(t *testing.T) {
 	checkShapes(t, []shape{
 		{file: "Machine,A,B\n1,1200,600\n2,600,900\n", jobs: twoJobs},
 		{file: "Order,A,B,C\nSaw,20 min,10 min,1 h\nDrill,10 min,15 min,2 h\n", jobs: twoJobs + "; C 60 120"},
+		{file: "Order,A,B\nSaw,20 min,10 min\nDrill,10 min,15 min\nDue date,2027-01-11,2027-01-12\n", jobs: twoDays},
 		{file: "Order,Saw,Drill,Paint\nA,20 min,10 min,1 h\nB,10 min,15 min,2 h\n", says: "--column"},
 	})
 }

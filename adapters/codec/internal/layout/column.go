@@ -14,11 +14,13 @@ var (
 	bracketedUnit = values.Pattern(`^(.+?)\s*[(\[]\s*(?:in |en )?([^()\[\]]*?)\.?\s*[)\]][\s[:punct:]]*$`)
 	trailingUnit  = values.Pattern(`^(.+?)(?: in | en | в |[\s_/,-]+)([a-zа-я]+)\.?$`)
 	perPiece      = values.Pattern(`\s*(?:` + perPieceWords + `| each)\.?\s*([()\[\]]| in |$)`)
-	camelCaseUnit = values.Pattern(`([a-z\d])(Minutes|Mins?|Hours|Hrs|Seconds|Secs?)$`)
+	// perPieceOfMachine matches the same before a machine's number, as in "Time/pc op 10".
+	perPieceOfMachine = values.Pattern(`\s*` + perPieceWords + `\.? ((?:op|m|machine|maschine)? ?\d)`)
+	camelCaseUnit     = values.Pattern(`([a-z\d])(Minutes|Mins?|Hours|Hrs|Seconds|Secs?)$`)
 )
 
 // leadingUnits are those that may begin a heading, as in "Hours on machine 1".
-const leadingUnits values.WordList = " hours hrs minutes mins seconds secs stunden minuten sekunden heures horas minutos "
+const leadingUnits values.WordList = " hours hrs minutes mins seconds secs sec stunden minuten sekunden heures horas minutos "
 
 // Column is one heading, taken apart.
 type Column struct {
@@ -38,7 +40,7 @@ type Column struct {
 
 func columnOf(index int, heading string) Column {
 	whole := values.Spaced(camelCaseUnit().ReplaceAllString(values.Clip(heading), "$1 $2"))
-	text := perPiece().ReplaceAllString(whole, "$1")
+	text := strings.TrimSpace(perPieceOfMachine().ReplaceAllString(perPiece().ReplaceAllString(whole, "$1"), " cycle $1"))
 	c := Column{Index: index, Heading: strings.Join(strings.Fields(values.Clip(heading)), " "), text: text, perPiece: text != whole}
 	if m := bracketedUnit().FindStringSubmatch(text); m != nil {
 		c.text = m[1]

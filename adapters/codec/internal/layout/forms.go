@@ -121,7 +121,7 @@ func operationsOf(whole *Form) *Form {
 	f.synonyms["base_quantity"] = jobSynonyms["base_quantity"]
 	f.synonyms["operation"] = "operationno operationnumber operationnr opno opnr opnum oprnum operno oprseq opseq operationseq operationsequence operationactivity operation activity op oper opac " +
 		"vornr vorgang vorgangsnummer vorgangsnr vrg arbeitsgang arbeitsgangnr ag avo step stepno stage sequence seq sequenceno opération nopération operación operacion operazione fase phase " +
-		"bewerking operacja operace операция 工序 工程 operationname workorder task process"
+		"bewerking operacja operace операция 工序 工程 operationname operationdescription workorder task process"
 	f.synonyms["machine"] = "workcenter workcentre workcenterno workcentreno workcenterid workcentercode workcentername workctr wrkctrid wc machine machineno machineid machinename machinecenter " +
 		"resource resourceid resourceno resourcegroup resourcegrpid workstation station equipment arbpl arbeitsplatz arbeitsplatznr arbplatz maschine ressource postedecharge postedetravail poste " +
 		"centrodetrabajo puestodetrabajo máquina maquina macchina centrodilavoro werkplek maszyna stanowisko pracoviště stroj станок рабочийцентр 工作中心 设备 設備 機械"
@@ -145,7 +145,7 @@ const (
 	cycleHeadings = "cycle# cycletime# cyclem# cycletimem# cyclemachine# cycletimemachine# m#cycle m#cycletime machine#cycle machine#cycletime ct# " +
 		"piecetime# timeperpiece# takt# taktzeit# zyklus# zykluszeit# stückzeit# unittime# tj#"
 	setupHeadings = "setup# setuptime# setupm# setuptimem# setupmachine# setuptimemachine# m#setup m#setuptime machine#setup machine#setuptime " +
-		"changeover# changeovertime# changeoverm# changeovermachine# rüstzeit# rüsten# su# m#su m#prep prepm# tpz#"
+		"changeover# changeovertime# changeoverm# changeovermachine# rüstzeit# rüsten# su# m#su m#prep prepm# tpz# toolchange# werkzeugwechsel#"
 	productHeadings = "product productid productno productnumber productcode sku partno partnumber partid itemno itemnumber itemid itemcode " +
 		"articleno articlenumber materialno materialnumber part item article produkt artikel artikelnummer artikelnr materialnummer materialnr teilenummer sachnummer"
 )

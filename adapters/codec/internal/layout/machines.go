@@ -42,7 +42,7 @@ func (m machineHeading) isTime() bool {
 
 // headingWords are the words of a heading, with numbers apart from the letters beside them.
 func headingWords(text string) (words []string) {
-	for _, word := range values.Words(strings.NewReplacer("set-up", "setup", "set up", "setup").Replace(text)) {
+	for _, word := range values.Words(strings.NewReplacer("set-up", "setup", "set up", "setup", "1st ", "first ", "2nd ", "second ").Replace(text)) {
 		for word != "" {
 			isNumber := unicode.IsDigit([]rune(word)[0])
 			end := strings.IndexFunc(word, func(r rune) bool { return unicode.IsDigit(r) != isNumber })

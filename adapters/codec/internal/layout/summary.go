@@ -19,7 +19,7 @@ const (
 	totalWords values.WordList = " total totals grandtotal subtotal subtotals sum summe gesamt gesamtsumme zwischensumme teilsumme endsumme gesamtergebnis teilergebnis insgesamt " +
 		"totalgénéral soustotal totaux somme totalgeneral suma totale totali subtotale totalecomplessivo totalgeral soma totaal subtotaal eindtotaal razem ogółem celkem součet " +
 		"summa totalt toplam összesen yhteensä итого всего итог общийитог 合计 总计 小计 汇总 合計 総計 小計 합계 소계 "
-	statisticWords values.WordList = " average averages avg median stddev stdev standarddeviation mittelwert durchschnitt standardabweichung moyenne promedio gemiddelde średnia průměr среднее 平均 平均值 평균 "
+	statisticWords values.WordList = " average averages avg median stddev stdev stddeviation standarddeviation mittelwert durchschnitt standardabweichung moyenne promedio gemiddelde średnia průměr среднее 平均 平均值 평균 "
 	doubtfulWords  values.WordList = " min max minimum maximum count mean std variance result overall anzahl ergebnis schnitt media média mínimo máximo nombre ø " +
 		"longest shortest capacity utilisation utilization kapazität auslastung "
 )

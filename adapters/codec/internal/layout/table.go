@@ -151,6 +151,7 @@ func (t *Table) readBody(rows []grid.Row) {
 	t.findKept()
 	t.findQuantity(rows)
 	t.findDue(rows)
+	t.findSteps(rows)
 	t.findMark(rows)
 	t.findUnitColumns(rows)
 	t.noteGuesses(&t.Notes)

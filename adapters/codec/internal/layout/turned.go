@@ -21,7 +21,7 @@ func (t *Table) turn(sheet *grid.Sheet, form *Form) (rows []grid.Row) {
 	case found == nil && asked:
 		t.fail("no column holds the names of the fields, such as id, p1 and p2, with the items to its right")
 		return nil
-	case found == nil, !asked && found.weak && t.Complete():
+	case found == nil, !asked && found.weak && t.Complete() && (!t.weak || len(found.Columns) <= len(t.Columns)):
 		return nil
 	case !asked && t.Complete() && t.hasTimes() && !t.weak:
 		// Jobs may be called P1 and P2, and so may the machines.

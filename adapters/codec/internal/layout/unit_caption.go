@@ -44,6 +44,7 @@ func unitsNamedIn(caption string, bySubject bool) (named captionUnits, certain b
 		case isBracket && (word != "(s)" || at[0] == 0 || text[at[0]-1] == ' ') && (unit < engine.Day || len(word) > 5 && speaksOfTime) && word != "(m)":
 		case !isBracket && (leads.Has(previous) || timeWords.Has(previous)) && word != "m" && word != "second" && (unit < engine.Day || unit == engine.Day && len(word) > 3 && speaksOfTime):
 		case !isBracket && !isCounted && unit < engine.Hour && utf8.RuneCountInString(word) > 6:
+		case !isBracket && unit < engine.Day && len(word) > 2 && word != "second" && (values.WordList(" as decimal machine standard ").Has(previous) || standsLast(text, at)):
 		default:
 			unit = 0
 		}
@@ -74,6 +75,11 @@ func unitsNamedIn(caption string, bySubject bool) (named captionUnits, certain b
 		}
 	}
 	return named, true
+}
+
+// standsLast reports whether a word is all of a caption, or all that follows its last dash.
+func standsLast(text string, at []int) bool {
+	return at[1] == len(text) && (at[0] == 0 || strings.HasSuffix(text[:at[0]], " - ") || strings.HasSuffix(text[:at[0]], " – "))
 }
 
 // addSubject notes what a word of a caption speaks of. A word for times in general counts only as the first.

@@ -90,11 +90,19 @@ func (t *Table) asUnitColumn(c Column, rows []grid.Row) (unitColumn, bool) {
 	}
 	if !saysUnit {
 		words = nil
-		if c.Heading != "" && t.fieldAt(c.Index-1) == "" || !slices.Contains(t.Lengths, t.fieldAt(c.Index-1)) {
+		if !slices.Contains(t.Lengths, t.fieldAt(c.Index-1)) && !t.isLoneUnitColumn(c, certain, rows) {
 			return unitColumn{}, false
 		}
 	}
 	return unitColumn{c, strings.Join(words, " ")}, certain != "" || short != "" && other == "" && (saysUnit || c.Heading == "")
+}
+
+// isLoneUnitColumn reports whether a column of units that stands apart from the times is theirs. It must hold a word that is never
+// anything else, as STD and Day may be, and follow no other column of numbers.
+func (t *Table) isLoneUnitColumn(c Column, example string, rows []grid.Row) bool {
+	const plainUnits values.WordList = " min mins minutes minuten hours hrs stunden sec secs seconds sekunden "
+	return plainUnits.Has(values.Normalise(example)) &&
+		(t.fieldAt(c.Index-1) == "id" || !slices.ContainsFunc(rows, func(row grid.Row) bool { return isBareNumber(row.At(c.Index-1).Text, t.Mark) }))
 }
 
 // isRate reports whether a unit is like pcs/h.

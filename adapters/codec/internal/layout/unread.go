@@ -8,7 +8,7 @@ import (
 	"example.com/tandem/adapters/codec/internal/values"
 )
 
-// This file looks among the columns that no field has taken for a quantity, a due date and a unit.
+// This file looks among the columns that no field has taken for a quantity, a due date, the numbers of operations and a unit.
 // A job list is valid without these, so passing over one would change its jobs and refuse nothing.
 
 const (
@@ -16,6 +16,7 @@ const (
 	otherQuantityWords values.WordList = " per pro je scrap scrapped reject rejected rejects done completed finished produced delivered confirmed stock base min max box pack ausschuss "
 	dueWords           values.WordList = " due deadline delivery deliver ship shipping required req requested need needed promise promised target livraison entrega consegna "
 	duePhrases         values.WordList = " finishby completeby doneby readyby latestfinish fertigbis "
+	stepWords          values.WordList = " seq sequence op oper operation step pos position routing folge arbeitsfolge reihenfolge vorgang "
 	otherDateWords     values.WordList = " actual ist start begin created original material "
 )
 
@@ -93,6 +94,26 @@ func (t *Table) findDue(rows []grid.Row) {
 		t.matchClocks()
 	} else if len(dates) > 0 {
 		t.Guess("no column is read as the due date; if there is one, name it, as in --column %q", "due="+append(named, dates...)[0].Heading)
+	}
+}
+
+// findSteps takes a column as the operations' numbers if its heading suggests that, and each machine has a number of its own there.
+func (t *Table) findSteps(rows []grid.Row) {
+	if t.joinsTo == nil || t.Has("operation") {
+		return
+	}
+	for _, c := range t.unread(rows, func(c Column, text string) bool {
+		return strings.Trim(text, "0123456789") == "" && slices.ContainsFunc(headingWords(c.text), stepWords.Has)
+	}) {
+		machines, steps, pairs := map[string]bool{}, map[string]bool{}, map[[2]string]bool{}
+		for _, row := range rows {
+			machine, step := row.At(t.Columns["machine"].Index).Text, row.At(c.Index).Text
+			machines[machine], steps[step], pairs[[2]string{machine, step}] = true, true, true
+		}
+		if len(pairs) > 1 && len(pairs) == len(machines) && len(pairs) == len(steps) {
+			t.guess("operation", c)
+			return
+		}
 	}
 }
 
