@@ -99,6 +99,9 @@ func TestNoPairOfSequencesUndercutsTheBound(t *testing.T) {
 				}
 			})
 		})
+		if quick := QuickBoundOvertaking(p); quick > c.lowerBound(cheapest)+1e-6 {
+			t.Fatalf("seed %d: the quick bound is %g, but a plan costs %g", seed, quick, c.lowerBound(cheapest))
+		}
 		// Too little work to try every pair leaves the bound to the relaxation with one sequence.
 		for _, work := range []int64{int64(4 * len(p.Jobs)), 3000, 400_000} {
 			result, err := SolveOvertaking(t.Context(), p, Options{Work: work, Threads: 1}, Sequences{})
@@ -148,7 +151,7 @@ func TestTheBoundHoldsWhereverAMovableWindowGoes(t *testing.T) {
 		Calendar: model.Calendar{Windows: []model.Window{{ID: "W", Kind: model.Maintenance, Start: s, Duration: 10 * s}}}}}
 	plan, err := TimeOvertaking(p, Sequences{})
 	result, fault := SolveOvertaking(t.Context(), p, Options{Work: 1000}, Sequences{})
-	if err != nil || fault != nil || plan.Cost != 16 || plan.LowerBound != 5 || result.LowerBound != 5 {
+	if err != nil || fault != nil || plan.Cost != 16 || plan.LowerBound != 5 || result.LowerBound != 5 || QuickBoundOvertaking(p) != 5 {
 		t.Errorf("%v, %v, %+v, %+v", err, fault, plan, result)
 	}
 }

@@ -11,8 +11,11 @@ import (
 const longBacklog = 100
 
 // QuickBound is a lower bound on the whole cost that needs no search. It takes several times as long as the forecast
-// itself. It is zero for a short backlog, whose search soon gives a better one, and with overtaking.
+// itself. It is zero for a short backlog, whose search soon gives a better one.
 func (f *Forecast) QuickBound() float64 {
+	if p := f.Free.Overtaking; p != nil && len(p.Jobs) >= longBacklog {
+		return f.Free.OtherCost + planner.QuickBoundOvertaking(*p)
+	}
 	problem := f.Free.Problem
 	if len(problem.Jobs) < longBacklog || f.Free.Overtaking != nil || f.OneSequence != nil {
 		return 0
