@@ -135,6 +135,9 @@ func (r *reportReader) knownFields(root value) (rec record, contradictory string
 	return rec, contradictory
 }
 
+// expectedForms says what those optional fields must hold for which a number can still be wrong.
+var expectedForms = map[string]string{"progress": "a number from 0 to 1", "pieces": "a count"}
+
 // optional reads a field that a report can do without.
 func optional[T cell.Instant | string | int | uint64 | float64 | bool](r *reportReader, f field, read func(field) T) (value T) {
 	before := r.err
@@ -142,7 +145,7 @@ func optional[T cell.Instant | string | int | uint64 | float64 | bool](r *report
 	if read := read(f); r.err == nil {
 		value = read
 	} else {
-		r.ignore("the field %q, which is not in a form that Tandem reads", f.name)
+		r.ignore("the field %q, which is not %s", f.name, cmp.Or(expectedForms[f.name], "in a form that Tandem reads"))
 	}
 	r.err = before
 	return value

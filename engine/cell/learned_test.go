@@ -216,6 +216,7 @@ func TestProgressMovesTheForecast(t *testing.T) {
 		{60, 150, cell.Report{Pieces: 20}},
 		{62, 150, cell.Report{Pieces: 20}},
 		{64, 150, cell.Report{Progress: 7}},
+		{66, 150, cell.Report{Pieces: 48211}}, // a counter that is never reset
 		{72, 80, cell.Report{Progress: 0.9, Pieces: 21}},
 	} {
 		b.advance(start.Add(c.minute * engine.Minute).Sub(b.clock.Wall))
@@ -230,5 +231,17 @@ func TestProgressMovesTheForecast(t *testing.T) {
 	}
 	if b.boot(); b.snapshot.Plan().Jobs[0].End1.Sub(start) > 80*engine.Minute {
 		t.Error("a restart loses the forecast")
+	}
+}
+
+func TestProgressOnMachine2IsOfThePiecesThatCameThere(t *testing.T) {
+	b := learningBench(t)
+	b.step(cell.AddJobs{Jobs: []cell.Job{{ID: "A", P1: engine.Minute, P2: 100 * engine.Minute, Quantity: 50}}})
+	b.advance(engine.Minute)
+	b.step(cell.Report{Machine: 1, State: cell.Finished, Order: 1, Pieces: 40})
+	b.advance(40 * engine.Minute)
+	b.step(cell.Report{Machine: 2, State: cell.Started, Order: 2, Pieces: 20})
+	if current := b.snapshot.State().Machines[1].Current; current.Progress != 0.5 || current.End.Sub(b.clock.Wall) != 40*engine.Minute {
+		t.Errorf("the state shows %+v", current)
 	}
 }

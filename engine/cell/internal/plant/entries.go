@@ -2,6 +2,7 @@ package plant
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 
@@ -26,7 +27,11 @@ func (p *Plant) recordOperation(number int, at clock.Instant, outcome, reason st
 		e.Kind, e.Start, e.Product, e.Quantity = history.Operation, [...]clock.Instant{j.Start1, j.Start2}[number-1], j.Product(), cmp.Or(j.Pieces, j.Quantity())
 		if reported := p.Progress(number); outcome == Finished {
 			e.Pieces = j.GoodPieces()
-			if reported.Final && reported.Pieces > 0 {
+			switch {
+			case !reported.Final || reported.Pieces == 0:
+			case !j.mayYield(reported.Pieces):
+				e.Reason = fmt.Sprintf("a count of %d pieces is ignored, since the job's quantity is %d", reported.Pieces, j.Quantity())
+			default:
 				e.Pieces = reported.Pieces
 				p.EditJob(j, func(j *Job) { j.Pieces = reported.Pieces })
 			}

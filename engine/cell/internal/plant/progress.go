@@ -25,11 +25,17 @@ func (p *Plant) Progress(number int) Progress {
 	return Progress{}
 }
 
+// mayYield reports whether a count of pieces can be that of this job. A lot may run a little over, but a count
+// of more than twice its quantity is something else, such as a counter that is never reset.
+func (j *Job) mayYield(pieces int) bool {
+	return j.Quantity() == 0 || pieces-j.Quantity() <= j.Quantity()
+}
+
 // NoteProgress takes a report's progress and pieces, either of which may be zero for none, and moves the operation's expected end.
 func (p *Plant) NoteProgress(number int, share float64, pieces int, final bool) {
 	op, before := &p.Machine(number).Op, p.Progress(number)
-	if j := p.On(number); share == 0 && j != nil && j.Quantity() > 0 {
-		share = min(1, float64(pieces)/float64(j.Quantity()))
+	if j := p.On(number); share == 0 && j != nil && j.Quantity() > 0 && j.mayYield(pieces) {
+		share = min(1, float64(pieces)/float64(j.GoodPieces()))
 	}
 	if share == 0 && pieces == 0 {
 		return
