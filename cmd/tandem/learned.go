@@ -57,7 +57,7 @@ func (l *learnedCommand) Run(ctx context.Context, out *console) error {
 	if l.JSON {
 		return out.printJSON(all)
 	}
-	return out.print(learnedText(term.Of(out.stdout), all.Times))
+	return out.print(learnedText(term.Of(out.stdout), l.Product, all.Times))
 }
 
 func (l *learnedCommand) reset(ctx context.Context, c *client, out *console) error {
@@ -76,9 +76,9 @@ func (l *learnedCommand) reset(ctx context.Context, c *client, out *console) err
 	return out.print(pick(a.Duplicate, "There was nothing to reset.\n", "Reset. Plans use the planned times until new ones are learned.\n"))
 }
 
-func learnedText(screen term.Screen, times []cell.LearnedTime) string {
+func learnedText(screen term.Screen, product string, times []cell.LearnedTime) string {
 	if len(times) == 0 {
-		return "Nothing is learned yet. Tandem learns from jobs that name a product, on machines that report.\n"
+		return "Nothing is learned" + pick(product == "", "", fmt.Sprintf(" of %q", product)) + " yet. Tandem learns from jobs that name a product, on machines that report.\n"
 	}
 	t := term.NewTable("PRODUCT", "WORK", ">MACHINE", ">PLANNED", ">LEARNED", ">FACTOR", ">LOTS", "?")
 	for _, l := range times {

@@ -35,6 +35,10 @@ type history struct {
 func (d *Daemon) openHistory(disk *store.Store, settings *cell.Settings) {
 	d.history.stored, d.history.scans = disk.History(), make(chan struct{}, maxScans)
 	settings.History.Record, settings.History.UsedNumbers = d.config.History.Keep > 0, disk.History().LastNumber()
+	// A system that copies the history may hold entries that the store has lost. It would skip new ones with their numbers.
+	if recovered, _ := disk.Recovered(); recovered != "" {
+		settings.History.UsedNumbers = max(settings.History.UsedNumbers, uint64(max(0, d.clock.Now())))
+	}
 }
 
 // tidyHistory moves new entries out of the state file and deletes old ones, until ctx ends. A failure stands as a warning.

@@ -57,16 +57,25 @@ func TestHistorySurvivesKillsAndARestore(t *testing.T) {
 	check("after the kills")
 
 	backup := filepath.Join(rig.Dir(t), "backup")
+	lastNumber := func() uint64 {
+		return client.Do("history/get", rig.Fields{"newest": true, "limit": 1}).History.Entries[0].Number
+	}
 	tandem("backup", backup)
+	saved := lastNumber()
+	client.Do("cell/pause", rig.Fields{})
+	copied := lastNumber()
 	d.Stop()
 	tandem("restore", backup)
 	d.Start()
 	check("after a restore")
 	_, metrics := d.Get("/metrics")
 	_, events := d.Get("/api/history?event=state_recovered")
+	if next := client.Do("history/get", rig.Fields{"limit": 1, "after": saved}).History.Entries[0]; next.Number <= copied {
+		t.Errorf("the number of an entry that the backup lacks is used again, for %+v", next)
+	}
 	for text, wanted := range map[string]string{
 		tandem("report", "--from", "2024-01-01"): "12 jobs, 36 pieces", tandem("report", "--from", "2024-01-01", "--csv"): ",'=1+1,,pieces,36\n",
-		metrics: "\ntandem_shift_machine_seconds{machine=\"2\",state=\"running\"} ", events: "restored from",
+		tandem("learned", "cup"): `Nothing is learned of "cup" yet.`, metrics: "\ntandem_shift_machine_seconds{machine=\"2\",state=\"running\"} ", events: "restored from",
 	} {
 		if !strings.Contains(text, wanted) {
 			t.Errorf("no %q in\n%s", wanted, text)
