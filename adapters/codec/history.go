@@ -18,6 +18,7 @@ const (
 // HistoryQuery asks for a page of the entries that match all of its fields that are set.
 type HistoryQuery struct {
 	From, To     cell.Instant
+	Days         RangeDays
 	Kinds        []cell.HistoryKind
 	Machine      int
 	Job, Product string
@@ -32,8 +33,12 @@ type HistoryQuery struct {
 type ReportQuery struct {
 	Shift, Day *Period
 	From, To   cell.Instant // a To of zero is now
-	By         string       // hour, shift, day or empty
+	Days       RangeDays
+	By         string // hour, shift, day or empty
 }
+
+// RangeDays are the ends of a range that were given as today or yesterday, in place of a query's From and To. The range includes both days.
+type RangeDays struct{ From, To *Period }
 
 // Period names a shift or a day: the one that holds At, or the present if that is zero, or the one before that.
 type Period struct {
@@ -65,7 +70,7 @@ var (
 func (r *reader) historyQuery(rec *record, q *Request) {
 	query := &HistoryQuery{Machine: r.machine(rec.get("machine")), Job: r.id(rec.get("job")), Product: r.id(rec.get("product")), Event: cell.NoticeKind(fold(r.id(rec.get("event")))),
 		Newest: r.isSet(rec.get("newest")), After: r.count(rec.get("after"), maxOrders), Limit: min(cmp.Or(int(r.count(rec.get("limit"), math.MaxInt32)), defaultEntries), maxEntries)}
-	query.From, query.To = r.dateRange(rec)
+	query.From, query.To, query.Days = r.dateRange(rec)
 	addKinds := func(f field) {
 		for word := range strings.SplitSeq(r.scalar(f, "text"), ",") {
 			quoted, _ := json.Marshal(word) // text cannot fail
@@ -83,9 +88,16 @@ func (r *reader) historyQuery(rec *record, q *Request) {
 }
 
 // dateRange reads from and to. A to that is a date with no time of day includes that day.
-func (r *reader) dateRange(rec *record) (from, to cell.Instant) {
+func (r *reader) dateRange(rec *record) (from, to cell.Instant, days RangeDays) {
+	end := func(f field) (cell.Instant, *Period) {
+		if word := fold(r.scalar(f, "a time")); word == "today" || word == "yesterday" {
+			return 0, &Period{Previous: word == "yesterday"}
+		}
+		return r.instant(f), nil
+	}
 	last := rec.get("to")
-	from, to = r.instant(rec.get("from")), r.instant(last)
+	from, days.From = end(rec.get("from"))
+	to, days.To = end(last)
 	if _, isNumber := parseNumber(last.text()); to != 0 && !isNumber && !strings.Contains(last.text(), ":") {
 		zone := cmp.Or(r.Zone, time.UTC)
 		year, month, day := to.Time().In(zone).Date()
@@ -94,20 +106,20 @@ func (r *reader) dateRange(rec *record) (from, to cell.Instant) {
 	if to != 0 && to <= from {
 		r.fail(last, "is not after from")
 	}
-	return from, to
+	return from, to, days
 }
 
 func (r *reader) reportQuery(rec *record, q *Request) {
 	shift, day := rec.get("shift"), rec.get("day")
-	query := &ReportQuery{Shift: r.period(shift, "current", "last"), Day: r.period(day, "today", "yesterday"), By: choice(r, rec.get("by"), "hour", "shift", "day")}
-	query.From, query.To = r.dateRange(rec)
+	query := &ReportQuery{Shift: r.period(shift, "current", "last", "a date and time"), Day: r.period(day, "today", "yesterday", "a date"), By: choice(r, rec.get("by"), "hour", "shift", "day")}
+	query.From, query.To, query.Days = r.dateRange(rec)
 	_, isNumber := parseNumber(shift.text())
-	switch ranged := query.From != 0 || query.To != 0; {
+	switch ranged := query.From != 0 || query.To != 0 || query.Days != (RangeDays{}); {
 	case query.Shift != nil && (query.Day != nil || ranged):
 		r.fail(shift, "stands beside day, from or to; ask for one shift, one day or one range")
 	case query.Day != nil && ranged:
 		r.fail(day, "stands beside from or to; ask for one day or one range")
-	case ranged && query.From == 0:
+	case ranged && query.From == 0 && query.Days.From == nil:
 		r.fail(rec.get("from"), "is missing")
 	case query.Shift != nil && query.Shift.At != 0 && !isNumber && !strings.Contains(shift.text(), ":"):
 		r.fail(shift, "a date alone names no shift; add a time of day within it, or ask for the day by shift")
@@ -116,14 +128,14 @@ func (r *reader) reportQuery(rec *record, q *Request) {
 }
 
 // period reads a word for the present shift or day, one for the one before, or a time within it. It is nil if the field is absent.
-func (r *reader) period(f field, present, previous string) *Period {
+func (r *reader) period(f field, present, previous, moment string) *Period {
 	switch word := fold(r.scalar(f, "text or a time")); {
 	case word == "":
 		return nil
 	case word == present || word == previous:
 		return &Period{Previous: word == previous}
 	case len(word) < len("1.1.27") || !strings.ContainsAny(word, "0123456789"):
-		r.fail(f, "%q is not %s, %s or a date", clip(word), present, previous)
+		r.fail(f, "%q is not %s, %s or %s", clip(word), present, previous, moment)
 	}
 	return &Period{At: r.instant(f)}
 }

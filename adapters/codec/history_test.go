@@ -11,10 +11,12 @@ func TestBadQueriesAboutThePastNameTheirField(t *testing.T) {
 		{"history/get", `{"kind": "operations"}`, `kind: "operations" is not known; did you mean "operation"?`},
 		{"history/get", `{"from": "2027-01-02", "to": "2027-01-01"}`, "to: is not after from"},
 		{"history/get", `{"machine": 3}`, `machine: "3" is not 1 or 2`},
-		{"report/get", `{"shift": "2"}`, `shift: "2" is not current, last or a date`},
+		{"report/get", `{"shift": "2"}`, `shift: "2" is not current, last or a date and time`},
 		{"report/get", `{"shift": "2027-01-02"}`, "shift: a date alone names no shift"},
 		{"report/get", `{"shift": "last", "day": "today"}`, "shift: stands beside day"},
 		{"report/get", `{"to": "2027-01-01"}`, "from: is missing"},
+		{"report/get", `{"to": "today"}`, "from: is missing"},
+		{"report/get", `{"day": "today", "from": "yesterday"}`, "day: stands beside from or to"},
 		{"report/get", `{"by": "week"}`, `by: "week" is not known`},
 		{"learned/reset", `{"machine": 1}`, "product: is missing"},
 	} {
@@ -35,5 +37,12 @@ func TestProgressNeverSpoilsAReport(t *testing.T) {
 		if got := fmt.Sprintf("%s %g %d %d", report.State, report.Progress, report.Pieces, len(ignored)); refused != nil || got != want {
 			t.Errorf("%s gives %s, %v; want %s", payload, got, refused, want)
 		}
+	}
+}
+
+func TestAnIgnoredProgressOrCountSaysWhatWasExpected(t *testing.T) {
+	_, ignored, _ := Decoder{}.MachineReport(1, []byte(`{"order": 7, "progress": 40, "pieces": 2.5}`))
+	if got := strings.Join(ignored, "; "); got != `the field "progress", which is not a number from 0 to 1; the field "pieces", which is not a count` {
+		t.Error(got)
 	}
 }

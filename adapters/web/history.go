@@ -3,6 +3,7 @@ package web
 import (
 	"encoding/json"
 	"net/http"
+	"net/url"
 	"strings"
 
 	"example.com/tandem/adapters/codec"
@@ -12,12 +13,12 @@ import (
 // ask serves a request that changes nothing as a GET, with its fields in the query. A report also comes as CSV.
 func (s *site) ask(path string) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
-		fields := queryFields(r)
-		asCSV := path == "report/get" && fields["format"] == "csv"
-		if asCSV || fields["format"] == "json" {
-			delete(fields, "format")
+		query := r.URL.Query()
+		asCSV := path == "report/get" && query.Get("format") == "csv"
+		if asCSV || query.Get("format") == "json" {
+			query.Del("format")
 		}
-		request, refused := s.requestOf(path, fields)
+		request, refused := s.requestOf(path, query)
 		reply := cell.Reply{Error: refused}
 		if refused == nil {
 			reply = s.replyTo(r, request)
@@ -32,15 +33,15 @@ func (s *site) ask(path string) http.HandlerFunc {
 	}
 }
 
-func queryFields(r *http.Request) map[string]string {
+// requestOf reads query parameters as a request's fields. Only kind takes a list.
+func (s *site) requestOf(path string, query url.Values) (codec.Request, *cell.Error) {
 	fields := map[string]string{}
-	for name, values := range r.URL.Query() {
+	for name, values := range query {
+		if len(values) > 1 && name != "kind" {
+			return codec.Request{}, &cell.Error{Code: cell.CodeInvalid, Field: name, Message: name + ": is given twice"}
+		}
 		fields[name] = strings.Join(values, ",")
 	}
-	return fields
-}
-
-func (s *site) requestOf(path string, fields map[string]string) (codec.Request, *cell.Error) {
 	payload, _ := json.Marshal(fields) // text cannot fail
 	return s.Decoder.Request(path, payload)
 }

@@ -15,7 +15,7 @@ const feedReach = 92 * engine.Day
 
 // maintenanceFeed serves the reply of window/list as a calendar.
 func (s *site) maintenanceFeed(w http.ResponseWriter, r *http.Request) {
-	request, refused := s.requestOf("window/list", queryFields(r))
+	request, refused := s.requestOf("window/list", r.URL.Query())
 	reply := cell.Reply{Error: refused}
 	if refused == nil {
 		if request.Stops.Until == 0 {

@@ -16,7 +16,7 @@ const longestReport = 5 * time.Minute
 type reportCommand struct {
 	Shift string `placeholder:"WHICH" help:"A shift: current, last, or a date and a time within it. Default: current."`
 	Day   string `placeholder:"DATE" help:"A day: today, yesterday or a date."`
-	From  string `placeholder:"TIME" help:"The start of a range."`
+	From  string `placeholder:"TIME" help:"The start of a range: today, yesterday, a date, or a date and a time."`
 	To    string `placeholder:"TIME" help:"Its end; a date alone includes that day. Default: now."`
 	By    string `placeholder:"PERIOD" help:"Also give the figures by hour, shift or day."`
 	All   bool   `help:"List every stop and product, not only the first few."`

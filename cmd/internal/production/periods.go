@@ -35,10 +35,29 @@ func (s *Source) spanOf(q codec.ReportQuery) (from, to cell.Instant) {
 	if q.Day != nil {
 		by, period = "day", q.Day
 	}
+	return s.named(by, period)
+}
+
+// named is the shift or the day that a period names.
+func (s *Source) named(by string, period *codec.Period) (from, to cell.Instant) {
 	if from, to = s.periodAt(by, cmp.Or(period.At, s.Now)); period.Previous {
 		return s.periodAt(by, from-1)
 	}
 	return from, to
+}
+
+// placeDays sets the ends of a range that were given as today or yesterday.
+func (s *Source) placeDays(days codec.RangeDays, from, to *cell.Instant) *cell.Error {
+	if days.From != nil {
+		*from, _ = s.named("day", days.From)
+	}
+	if days.To != nil {
+		_, *to = s.named("day", days.To)
+	}
+	if *to != 0 && *to <= *from {
+		return &cell.Error{Code: cell.CodeInvalid, Field: "to", Message: "to: is not after from"}
+	}
+	return nil
 }
 
 // divide cuts a span at the ends of hours, shifts or days, as far as the present.

@@ -338,3 +338,33 @@ func TestIdlingAndSteadyProgressWriteNothing(t *testing.T) {
 	}
 	s.expect("commits for progress as planned", s.commits-before, "0")
 }
+
+func TestACountThatCannotBeTheLotsHidesNoScrap(t *testing.T) {
+	s := newShop(t, func(*cell.Settings) {})
+	s.play(`
+		06:00 job/add {"id": "A", "p1": "10m", "p2": "10m", "quantity": 10}
+		06:10 1 "finished", "pieces": 12
+		06:20 2 "finished", "pieces": 6
+		06:20 job/add {"id": "B", "p1": "10m", "p2": "10m", "quantity": 10}
+		06:30 1 "finished"
+		06:40 2 "finished", "pieces": 48211`)
+	r := s.report("")
+	s.expect("pieces and quality", fmt.Sprint(r.PiecesDone, r.PiecesScrapped, *r.Machines[0].Quality, *r.Machines[1].Quality), "16 4 1 0.7273")
+	s.expect("the reason", s.page(`{"kind": "operation", "job": "B", "machine": 2}`).Entries[0].Reason, "a count of 48211 pieces is ignored, since the job's quantity is 10")
+}
+
+func TestARangeMayBeginAndEndTodayOrYesterday(t *testing.T) {
+	s := aMorning(t)
+	s.now = s.now.Add(engine.Day)
+	for payload, want := range map[string]string{
+		`{"from": "yesterday"}`:                     `{"from": "2027-01-11"}`,
+		`{"from": "Today", "to": "today"}`:          `{"from": "2027-01-12", "to": "2027-01-12"}`,
+		`{"from": "2027-01-10", "to": "yesterday"}`: `{"from": "2027-01-10", "to": "2027-01-11"}`,
+	} {
+		got, wanted := s.report(payload), s.report(want)
+		s.expect(payload, fmt.Sprint(got.Start, got.End, got.JobsDone, s.page(payload)), fmt.Sprint(wanted.Start, wanted.End, wanted.JobsDone, s.page(want)))
+	}
+	const backward = `{"from": "today", "to": "yesterday"}`
+	s.expect("a report", s.source().Report(t.Context(), *s.decode("report/get", backward).Report).Error.Message, "to: is not after from")
+	s.expect("a page", s.source().Page(t.Context(), *s.decode("history/get", backward).History).Error.Message, "to: is not after from")
+}

@@ -31,6 +31,9 @@ type report struct {
 
 // Report answers a query for a report.
 func (s *Source) Report(ctx context.Context, q codec.ReportQuery) cell.Reply {
+	if refused := s.placeDays(q.Days, &q.From, &q.To); refused != nil {
+		return cell.Reply{Error: refused}
+	}
 	from, to := s.spanOf(q)
 	periods, refused := s.divide(q.By, from, to)
 	if refused != nil {

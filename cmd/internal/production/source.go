@@ -46,6 +46,9 @@ func (s *Source) scan(ctx context.Context, wanted store.Selection, visit func(*c
 
 // Page answers a query for entries.
 func (s *Source) Page(ctx context.Context, q codec.HistoryQuery) cell.Reply {
+	if refused := s.placeDays(q.Days, &q.From, &q.To); refused != nil {
+		return cell.Reply{Error: refused}
+	}
 	wanted := store.Selection{From: q.From, To: cmp.Or(q.To, math.MaxInt64), Last: math.MaxUint64, Holding: cmp.Or(q.Job, q.Product, string(q.Event)), Backward: q.Newest}
 	if !q.Newest {
 		wanted.First = q.After + 1
