@@ -133,7 +133,7 @@ func stateText(screen term.Screen, state cell.State, at func(cell.Instant) strin
 			now = append(now, "no link: "+m.LinkReason)
 		}
 		trouble := !m.LinkUp || m.Status == "down" || m.Status == "overrun"
-		table.Styled(term.Style(pick(trouble, string(term.Red), "")), fmt.Sprint(m.Machine), m.Status, m.Mounted, next, strings.Join(now, "; "))
+		table.Styled(term.Style(pick(trouble, string(term.Red), "")), strings.TrimSpace(fmt.Sprint(m.Machine, " ", m.Name)), m.Status, m.Mounted, next, strings.Join(now, "; "))
 	}
 	text += "\n\n" + screen.Table(table) + bufferText(state)
 	for _, warning := range state.Warnings {

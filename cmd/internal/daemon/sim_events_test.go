@@ -97,7 +97,7 @@ func (j *judge) checkAgreement() {
 // checkLateStarts asks for an event if a start is reported later than any loading or any network accounts for.
 func (j *judge) checkLateStarts() {
 	for _, order := range j.latest {
-		if order != nil && order.startHeard == j.s.now && order.sent > j.interrupted && !order.over() && !j.stalled() && !j.clockWrong {
+		if order != nil && !j.s.settings.Manual[order.Machine-1] && order.startHeard == j.s.now && order.sent > j.interrupted && !order.over() && !j.stalled() && !j.clockWrong {
 			late := order.startHeard.Sub(order.validTo)
 			j.require(order.toldLate || late <= max(j.s.settings.Resend, order.Duration/10), promiseTold, "order %d starts %d ms after its start_by, with no event", order.Number, late)
 		}

@@ -36,7 +36,7 @@ func (j *judge) hear(meant cell.Report) {
 		open.startHeard = now
 	case meant.State == cell.Finished || meant.State == cell.Failed:
 		open.endHeard = now
-		quick := meant.State == cell.Failed && now.Sub(open.sent) <= open.Duration/10 && open.resolved == "" && !j.clockWrong
+		quick := meant.State == cell.Failed && now.Sub(open.sent) <= open.Duration/10 && open.resolved == "" && !j.clockWrong && !j.s.settings.Manual[meant.Machine-1]
 		if quick && !open.Changeover {
 			h.quickFailures++
 		} else if !open.Changeover || open.resolved != "" || j.clockWrong {
@@ -49,7 +49,7 @@ func (j *judge) hear(meant cell.Report) {
 	if ended := j.orders[meant.Order]; ended != nil && ended.Changeover && ended.resolved != "" && meant.State == cell.Failed {
 		j.s.plant.tools[ended.Machine-1].disputed = true
 	}
-	if ended := j.orders[meant.Order]; ended != nil && ended.misjudged && meant.State == cell.Finished && meant.Source != cell.SourceOperator {
+	if ended := j.orders[meant.Order]; ended != nil && ended.misjudged && !j.s.settings.Manual[ended.Machine-1] && meant.State == cell.Finished && meant.Source != cell.SourceOperator {
 		ended.misjudged, j.job(ended.Job).doneAfterAll[ended.Machine-1] = false, j.s.machines[ended.Machine-1].order == ended
 	}
 }

@@ -158,10 +158,14 @@ func (j *judge) sawEvent(event cell.Event) {
 		if e.Hold != nil {
 			book.doneAfterAll = [2]bool{}
 		}
+		if e.Hold != nil && *e.Hold {
+			j.mayWithdraw(e.ID)
+		}
 		book.told.redated = book.told.redated || e.Due != nil
 		book.release, book.held = min(book.release, *cmp.Or(e.Release, &book.release)), book.held && e.Hold == nil
 	case cell.CancelJob:
 		j.job(e.ID).mayEnd = true
+		j.mayWithdraw(e.ID)
 	case cell.ReopenJob:
 		if book := j.job(e.ID); book.ended && !slices.Contains(j.reopening, book) {
 			j.reopening = append(j.reopening, book)
@@ -331,6 +335,7 @@ func (j *judge) sawEffects(events []cell.Event, effects cell.Effects) {
 		}
 		j.s.miswireScreen(&j.state, &j.plan)
 		j.noteReopened()
+		j.followWithdrawals(effects.Snapshot.State())
 		j.checkProgress(before, events)
 		j.checkWindows()
 		j.noteChances()
@@ -350,12 +355,14 @@ func (j *judge) sawEffects(events []cell.Event, effects cell.Effects) {
 		j.checkPlannedChangeovers()
 		j.checkPlannedWaits()
 		j.checkOvertaking()
+		j.checkPins()
 	}
 	if effects.Snapshot != nil {
 		j.checkAgreement()
 		j.checkMachines()
 		j.checkReopened(effects)
 	}
+	j.checkHandRun(effects)
 	j.checkEndsHeard()
 	j.checkLateStarts()
 	j.checkAlarms()
@@ -370,6 +377,7 @@ func (j *judge) sawStoredStep(events []cell.Event) {
 	}
 	snapshot := j.reopen()
 	j.forgiveTimers(snapshot)
+	j.followWithdrawals(snapshot.State())
 	j.s.plant.clearAway(snapshot.Plan())
 	j.followTools(snapshot.State(), snapshot.Plan())
 }
@@ -420,6 +428,9 @@ func (j *judge) checkOrder(order cell.Order) {
 	validTo := j.s.now.Add(j.s.orderLife())
 	if order.StartBy != 0 {
 		validTo = min(validTo, order.StartBy.Add(-j.s.skew))
+	}
+	if j.s.settings.Manual[order.Machine-1] { // no copy of it is on its way
+		validTo = 0
 	}
 	if first := j.orders[order.Number]; first != nil {
 		j.require(first == j.latest[order.Machine-1] && first.Job == order.Job && first.Duration == order.Duration && string(first.Data) == string(order.Data),

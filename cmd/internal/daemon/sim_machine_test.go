@@ -28,6 +28,7 @@ type habits struct {
 type fakeMachine struct {
 	fakeLink
 	habits
+	hand
 
 	saved uint64     // the number of the last order that it took
 	job   string     // of that order
@@ -44,7 +45,7 @@ type fakeMachine struct {
 func newMachine(s *simulation, number int) *fakeMachine {
 	m := &fakeMachine{fakeLink: fakeLink{s: s, number: number, linked: true, limit: math.MaxInt}}
 	m.encoding, m.hasClock = pick(s, codec.JSON, codec.JSON, codec.CBOR), !s.faults.clock && !s.oneIn(3)
-	if m.timed() {
+	if m.timed() || m.manual() {
 		return m
 	}
 	m.serial, m.slow = s.oneIn(4), s.oneIn(4)
@@ -80,7 +81,7 @@ type receivedOrder struct {
 
 func (m *fakeMachine) send(order cell.Order) {
 	payload, sent := m.encoding.Order(m.s.miswiredOrder(order)), m.s.now
-	if len(payload) <= m.limit {
+	if len(payload) <= m.limit && !m.manual() {
 		m.transmit(func() { m.receive(payload, sent) })
 	}
 }

@@ -75,6 +75,10 @@ func (s *simulation) lookAt(m *fakeMachine, shown cell.MachineState) {
 			s.press(cell.FinishChangeover{Machine: m.number, Job: tool.underWay.Job, To: tool.underWay.To})
 		}
 	case openOrder(shown) == 0 || m.working():
+	case unstarted(shown) && idle.Code != "operator":
+		if idle.Code == "gap" && idle.Until == 0 {
+			s.press(cell.CancelJob{ID: shown.Current.Job})
+		}
 	case strings.Contains(idle.Reason, "reset it in the controller") && m.order == nil && m.saved != 0:
 		m.wipe()
 	default:
@@ -181,6 +185,9 @@ func (s *simulation) misjudge(m *fakeMachine) {
 
 // lock reports a machine down that says that it is up, and goes on saying so.
 func (s *simulation) lock(m *fakeMachine) {
+	if m.manual() { // whoever says up there is a person
+		return
+	}
 	s.everFaulty, m.lockedUntil = true, s.now.Add(s.about(10*minute))
 	s.press(cell.Report{Machine: m.number, State: cell.Down, Source: cell.SourceOperator, Lock: true})
 	s.after(s.about(2*minute), m.tellHealth)

@@ -68,7 +68,7 @@ func (j *judge) checkPlannedPlaces() {
 func (j *judge) checkRushJobs(second []cell.PlannedJob) {
 	for k, rush := range second {
 		for _, row := range second[:k] {
-			j.require(!rush.Next || row.Next || row.State == cell.JobOn2 || row.Start2 < rush.End1, promiseOvertaking, "%+v starts while %+v is ready", row, rush)
+			j.require(!rush.Next || row.Next || row.Before != "" || row.State == cell.JobOn2 || row.Start2 < rush.End1, promiseOvertaking, "%+v starts while %+v is ready", row, rush)
 		}
 	}
 }

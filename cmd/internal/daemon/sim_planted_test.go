@@ -56,6 +56,8 @@ const (
 	overtakeUnasked    plantedFault = "let jobs overtake on a conveyor"
 	hideSequence2      plantedFault = "show machine 1's sequence for machine 2"
 	rushOnlyOnFirst    plantedFault = "mark a job as rush, and leave it where it is"
+	dropPin            plantedFault = "acknowledge a pin without passing it on"
+	ignoreManual       plantedFault = "take a hand-run machine for one that reports"
 )
 
 func TestSimulationCatchesPlantedFaults(t *testing.T) {
@@ -114,11 +116,13 @@ func TestSimulationCatchesPlantedFaults(t *testing.T) {
 		{overtakeUnasked, promiseOnce},
 		{hideSequence2, promiseSound},
 		{rushOnlyOnFirst, promiseOvertaking},
+		{dropPin, promisePinned},
+		{ignoreManual, promiseByHand},
 	} {
 		t.Run(string(planted.fault), func(t *testing.T) {
 			for seed := range uint64(2000) {
-				s := newSimulation(seed)
-				if s.planted = planted.fault; !s.suits(planted.fault) {
+				s := newSimulationWith(seed, planted.fault)
+				if !s.suits(planted.fault) {
 					continue
 				}
 				if broken, is := errors.AsType[*violation](s.run()); is && broken.promise == planted.breaks {
@@ -142,6 +146,7 @@ func (s *simulation) suits(fault plantedFault) bool {
 		hideOldController: s.machines[0].old && s.line.rules, dropMinWait: s.line.waits, earlyEnd: s.settings.MinWait > 0, dropMaxWaitPassed: s.settings.MaxWait != nil,
 		dropMargin: s.settings.Margin > 0, resumeUnasked: s.failures && !s.settings.Redo && s.plant.places() == 0,
 		overtakeUnasked: s.plant.places() > 0 && !s.settings.Overtaking, hideSequence2: s.settings.Overtaking, rushOnlyOnFirst: s.settings.Overtaking,
+		dropPin: s.pins != nil, ignoreManual: s.settings.Manual[0],
 		dropCovered: s.planner != nil, dropOverdue: s.planner != nil, dropConfirm: s.planner != nil, dropCrew: s.planner != nil, resetAtStart: s.planner != nil,
 	}[fault]
 	return s.pace > 1 && !s.calendars.recurring && (needs || !known)
@@ -164,6 +169,8 @@ func (s *simulation) miswiredSettings() cell.Settings {
 		}
 	case overtakeUnasked:
 		settings.Overtaking = true
+	case ignoreManual:
+		settings.Manual = [2]bool{}
 	case dropMargin:
 		settings.Margin = 0
 	default:
@@ -173,6 +180,10 @@ func (s *simulation) miswiredSettings() cell.Settings {
 
 // miswiredEvent is what the core gets to see of an event.
 func (s *simulation) miswiredEvent(event cell.Event) cell.Event {
+	if update, is := event.(cell.UpdateJob); is && s.planted == dropPin {
+		update.Before = nil
+		return update
+	}
 	switch e := event.(type) {
 	case cell.AddWindow:
 		if s.planted == hideWindows {

@@ -48,7 +48,11 @@ func (m *fakeMachine) babble() {
 
 // tell sends what the controller means. The cell gets what the codec makes of the payload, and the judge gets the meaning.
 func (m *fakeMachine) tell(meant cell.Report) {
-	if meant.Machine = m.number; m.serial {
+	if meant.Machine = m.number; m.manual() {
+		m.tap(meant)
+		return
+	}
+	if m.serial {
 		meant.Source = cell.SourceStatus
 		m.pass(arrival{event: meant, meant: meant})
 		return

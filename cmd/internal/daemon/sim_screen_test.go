@@ -146,6 +146,9 @@ func (j *judge) checkReopened(effects cell.Effects) {
 func (j *judge) reopen() *cell.Snapshot {
 	reopened, err := cell.Open(j.s.settings, j.s.disk.stored(), 0)
 	j.require(err == nil, promiseKept, "the stored state does not open: %v", err)
+	if j.s.settings.Manual != [2]bool{} { // such a machine waits for no link, and would get an order at once
+		return reopened.Step(j.s.clock(), cell.StorageFault{Reason: "this cell is only looked at"}).Snapshot
+	}
 	return reopened.Step(j.s.clock()).Snapshot
 }
 

@@ -71,7 +71,7 @@ func (j *judge) sawServiceRequest(event cell.Event) (planners bool) {
 
 // noteChances marks the stops whose machines the state shows as free, if they have started by now.
 func (j *judge) noteChances() {
-	busy := func(m cell.MachineState) bool { return m.Current != nil || m.Changeover != nil }
+	busy := func(m cell.MachineState) bool { return m.Current != nil && !j.awaitsStart(m) || m.Changeover != nil }
 	for _, stop := range j.services.listed {
 		if stop.Start <= j.s.now && (stop.Machine == 2 || !busy(j.state.Machines[0])) && (stop.Machine == 1 || !busy(j.state.Machines[1])) {
 			j.services.hadChance[stop.UID] = stop.Start

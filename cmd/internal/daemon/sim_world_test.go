@@ -61,7 +61,8 @@ type simulation struct {
 	machines [2]*fakeMachine
 	plant    plant
 	people   people
-	planner  *planner // nil in most runs
+	planner  *planner          // nil in most runs
+	pins     map[string]string // those that were acknowledged; nil in most runs
 	judge    *judge
 	events   uint64
 }
@@ -95,8 +96,10 @@ type appointment struct {
 	what func()
 }
 
-func newSimulation(seed uint64) *simulation {
-	s := &simulation{Rand: rand.New(rand.NewPCG(seed, 0)), trace: func(string, ...any) {}}
+func newSimulation(seed uint64) *simulation { return newSimulationWith(seed, noFault) }
+
+func newSimulationWith(seed uint64, planted plantedFault) *simulation {
+	s := &simulation{planted: planted, Rand: rand.New(rand.NewPCG(seed, 0)), trace: func(string, ...any) {}}
 	s.faults = faults{s.oneIn(3), s.oneIn(4), s.oneIn(3), s.oneIn(4), s.oneIn(6), s.oneIn(2), s.oneIn(5), s.oneIn(5), s.oneIn(3), s.oneIn(4)}
 	if s.oneIn(20) {
 		s.faults = faults{}
@@ -116,7 +119,11 @@ func newSimulation(seed uint64) *simulation {
 	s.drawLine()
 	s.drawOvertaking(seed)
 	s.drawPlanner(seed)
-	s.everFaulty = s.faults != faults{} || s.line.revisions
+	if planted == noFault || planted == ignoreManual || planted == dropPin { // the other faults show sooner without these
+		s.drawManual(seed)
+		s.drawPins(seed)
+	}
+	s.everFaulty = s.faults != faults{} || s.line.revisions || s.settings.Manual != [2]bool{}
 	s.disk = &fakeDisk{records: map[string][]byte{}, s: s}
 	s.machines, s.plant = [2]*fakeMachine{newMachine(s, 1), newMachine(s, 2)}, plant{s: s}
 	s.judge = newJudge(s)
@@ -202,6 +209,9 @@ func (s *simulation) run() (err error) {
 	s.every(pick(s, 5*minute, hour)/s.pace, &s.people.busy, s.intervene)
 	s.every(5*minute/s.pace, new(true), s.makeRound)
 	s.startPlanner()
+	if s.pins != nil {
+		s.every(3*minute/s.pace, &s.people.busy, s.priceAndChange)
+	}
 	seldom := min(s.length, 2*hour)
 	s.every(seldom, &s.crashes, s.crash)
 	s.every(seldom, &s.line.revisions, s.reviseCatalogue)
@@ -349,6 +359,11 @@ func (s *simulation) release(effects cell.Effects) {
 	// Effects.Search depends on how long the real searches took, so the seed decides here.
 	if s.shown = cmp.Or(effects.Snapshot, s.shown); effects.Snapshot != nil && len(effects.Changes) > 0 && s.oneIn(8) {
 		s.search(effects.Snapshot)
+	}
+	for _, m := range s.machines {
+		if s.shown != nil {
+			m.callOperator()
+		}
 	}
 }
 

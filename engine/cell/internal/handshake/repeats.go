@@ -20,6 +20,7 @@ func (h *Handshake) FollowUp(f *forecast.Forecast) {
 		if p.Settings.Manual[i] { // its order stands on its screen, and no report can be lost
 			if s.next, s.withheld = 0, nil; p.AwaitsStart(number) {
 				s.withheld = h.interlocks.NotStarted(number, f)
+				s.next = s.withheld.Until
 			}
 			continue
 		}
