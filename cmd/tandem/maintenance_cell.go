@@ -106,19 +106,20 @@ func (l liveCell) send(ctx context.Context, path string, w cell.Window, occurren
 }
 
 // place moves a known window, or adds a new one.
-func (l liveCell) place(ctx context.Context, start cell.Instant) (answer, error) {
+func (l liveCell) place(ctx context.Context, start cell.Instant) (reply answer, known bool, err error) {
 	if l.window.ID != "" {
-		reply, err := l.send(ctx, "window/move", cell.Window{ID: l.window.ID, Start: start}, l.occurrence)
+		reply, err = l.send(ctx, "window/move", cell.Window{ID: l.window.ID, Start: start}, l.occurrence)
 		if reply.Error == nil || reply.Error.Code != cell.CodeNotFound || l.occurrence != 0 || l.window.Duration == 0 {
-			return reply, err
+			return reply, true, err
 		}
 	}
 	l.window.Start = start
-	return l.send(ctx, "window/add", l.window, 0)
+	reply, err = l.send(ctx, "window/add", l.window, 0)
+	return reply, false, err
 }
 
 func (m *maintenanceCommand) book(ctx context.Context, out *console, live liveCell, start cell.Instant) error {
-	reply, err := live.place(ctx, start)
+	reply, known, err := live.place(ctx, start)
 	if m.JSON {
 		return out.printAnswer(reply, err)
 	}
@@ -127,21 +128,26 @@ func (m *maintenanceCommand) book(ctx context.Context, out *console, live liveCe
 	}
 	w, now := reply.Window, live.clock.At(0)
 	text := fmt.Sprintf("Booked %s (machine: %s) from %s to %s.\n", term.Safe(w.ID), machineName(w.Machine), live.timeText(w.Start.Sub(now)), live.timeText(w.End.Sub(now)))
-	if m.Duration != "" && w.End.Sub(w.Start) != live.window.Duration || m.Machine != "" && w.Machine != live.window.Machine {
-		text += "It was known already, and has kept its length and machine; to change those, cancel it and add another.\n"
+	differs := m.Duration != "" && w.End.Sub(w.Start) != live.window.Duration || m.Machine != "" && w.Machine != live.window.Machine
+	if known && (differs || m.Confirm || m.Crew != "") {
+		text += "It was known already, and has kept its length, machine, crew and confirm; to change those, cancel it and add another.\n"
 	}
-	return out.print(text + live.conflictsText(reply.Conflicts))
+	return out.print(text + live.remarksText(reply.Reply))
 }
 
-func (l liveCell) conflictsText(conflicts []cell.Conflict) (text string) {
-	for _, c := range conflicts {
+// remarksText is a reply's notes, and a warning for each of its conflicts.
+func (l liveCell) remarksText(reply cell.Reply) (text string) {
+	for _, note := range reply.Notes {
+		text += "Note: " + term.Safe(note) + ".\n"
+	}
+	for _, c := range reply.Conflicts {
 		text += fmt.Sprintf("Warning: %s is forecast to be on machine %d until %s.\n", term.Safe(c.Job), c.Machine, l.timeText(c.End.Sub(l.clock.At(0))))
 	}
 	return text
 }
 
 func (l liveCell) timeText(t engine.Time) string {
-	return l.clock.At(t).Time().In(l.clock.Problem.Start.Location()).Format("Mon 02 Jan 15:04:05")
+	return l.dateText(l.clock.At(t), "15:04:05")
 }
 
 func (l liveCell) suggestion(sent *cell.Suggestion) *engine.Suggestion {

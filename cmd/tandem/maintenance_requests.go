@@ -42,7 +42,9 @@ func (m *maintenanceCommand) checkRequest() error {
 	switch {
 	case m.File != "":
 		return badInputf("that flag is for a running cell; leave the file out")
-	case m.At != "" || m.Book != 0 && m.Overtime == "" || m.Book > 1:
+	case m.Overtime != "" && m.Book > 1:
+		return badInputf("overtime has one option; to add it, give --book 1")
+	case m.At != "" || m.Book != 0 && m.Overtime == "":
 		return badInputf("--at and --book are for slots, and --book 1 for overtime; use them on their own")
 	case m.ID == "" && !m.List && m.Add == nil && m.Overtime == "":
 		return badInputf("--id is missing; --list shows the ids")
@@ -110,14 +112,16 @@ func (m *maintenanceCommand) sendRequest(ctx context.Context, out *console, live
 	default:
 		text = live.changeText(path, m.ID, reply.Reply)
 	}
-	for _, note := range reply.Notes {
-		text += "Note: " + term.Safe(note) + ".\n"
-	}
-	return out.print(text + live.conflictsText(reply.Conflicts))
+	return out.print(text + live.remarksText(reply.Reply))
 }
 
-func (l liveCell) dayText(at cell.Instant) string {
-	return at.Time().In(l.clock.Problem.Start.Location()).Format("Mon 02 Jan 15:04")
+func (l liveCell) dayText(at cell.Instant) string { return l.dateText(at, "15:04") }
+
+// dateText is a day and a time in the given layout. It has the year if that is in doubt, so that a wrong one shows.
+func (l liveCell) dateText(at cell.Instant, timeLayout string) string {
+	const halfAYear = 182 * engine.Day
+	away := at.Sub(l.clock.At(0))
+	return at.Time().In(l.clock.Problem.Start.Location()).Format("Mon 02 Jan " + pick(max(away, -away) > halfAYear, "2006 ", "") + timeLayout)
 }
 
 func (l liveCell) spanText(stop *cell.Stop) string {

@@ -102,7 +102,8 @@ func (e ExplainJob) apply(c *Cell) Reply {
 
 func (e AddWindow) apply(c *Cell) Reply {
 	asked := plant.NewWindow(e.Window.internal())
-	return replyOf(c.plant.AddWindow(asked)).withWindow(asked.ID)
+	duplicate, refused := c.plant.AddWindow(asked)
+	return settledReply(plant.Settled{ID: asked.ID, Duplicate: duplicate, Note: c.plant.DoubtAboutCrew(asked)}, refused)
 }
 
 func (e CancelWindow) apply(c *Cell) Reply { return replyOf(c.plant.CancelWindow(e.ID)) }

@@ -74,7 +74,7 @@ type HistoryEntry struct {
 	Outcome string `json:"outcome,omitempty"`
 	Reason  string `json:"reason,omitempty"`
 	ByHand  bool   `json:"by_hand,omitempty"`
-	// Withdrawn says that a job was reopened. The entry is a copy of the earlier one, which no longer counts.
+	// Withdrawn says that a job was reopened, or that a stop has got its real end. The entry is a copy of the earlier one, which no longer counts.
 	Withdrawn bool `json:"withdrawn,omitempty"`
 
 	// State is running, changeover, blocked, starved, down, maintenance, break, paused or waiting.

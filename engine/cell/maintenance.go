@@ -11,7 +11,7 @@ import (
 )
 
 // FinishWindow says that a stop is done: the one under way, those that are overdue, or else the next, ahead of its time.
-// It resets the counts of a window by use.
+// It resets the counts of a window by use. Soon after the clock has ended a stop, it only records that stop's real end.
 type FinishWindow struct {
 	ID         string  // of a window, or of one of its stops
 	Occurrence Instant // optional, as in SkipWindow
@@ -46,7 +46,7 @@ type CancelOvertime struct{ ID string }
 
 func settledReply(settled plant.Settled, refused *refusal.Error) Reply {
 	reply := replyOf(settled.Duplicate, refused).withWindow(settled.ID)
-	if settled.Note != "" {
+	if settled.Note != "" && refused == nil {
 		reply.Notes = []string{settled.Note}
 	}
 	return reply
@@ -62,7 +62,7 @@ func (e ExtendWindow) apply(c *Cell) Reply {
 
 func (e PresetCounts) apply(c *Cell) Reply {
 	preset := plant.Preset{Running: (*model.Time)(e.Running), Jobs: e.Jobs, Pieces: e.Pieces, LastService: clock.Instant(e.LastService)}
-	return replyOf(c.plant.PresetCounts(e.ID, preset)).withWindow(e.ID)
+	return settledReply(c.plant.PresetCounts(e.ID, preset))
 }
 
 func (e AddOvertime) window(s *plant.State) (*plant.Window, *refusal.Error) {

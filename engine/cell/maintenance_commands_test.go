@@ -2,6 +2,9 @@ package cell_test
 
 import (
 	"fmt"
+	"maps"
+	"slices"
+	"strings"
 
 	"example.com/tandem/engine/cell"
 )
@@ -43,13 +46,35 @@ func (b *bench) runMaintenance(c command) bool {
 		b.settings.Zone = zoneNamed(b.t, id)
 	case "holiday":
 		b.settings.Holidays, b.settings.HolidayShifts = c.words, p["takes"] == "shifts"
+	case "record-history":
+		b.settings.History.Record = true
+	case "services":
+		b.printServices()
 	case "stops":
 		b.step()
-		b.printStops(b.snapshot.Stops(b.clock, cell.StopQuery{Until: c.instant(p["until"]), Breaks: id == "breaks"}), id == "uids")
+		b.printStops(b.snapshot.Stops(b.clock, cell.StopQuery{From: c.instant(p["from"]), Until: c.instant(p["until"]), Breaks: id == "breaks"}), id == "uids")
 	default:
 		return false
 	}
 	return true
+}
+
+// printServices prints the history's entries about maintenance.
+func (b *bench) printServices() {
+	for _, key := range slices.Sorted(maps.Keys(b.store)) {
+		if !strings.HasPrefix(key, cell.HistoryPrefix) {
+			continue
+		}
+		entries, err := cell.ReadHistory(nil, b.store[key])
+		if err != nil {
+			b.t.Fatal(err)
+		}
+		for _, e := range entries {
+			if e.Kind == cell.HistoryMaintenance {
+				b.print(fmt.Sprintf("%s %s: %s to %s, %g of %g min, withdrawn %t", e.Window, e.Outcome, b.when(e.Start), b.when(e.End), e.Real/60, e.Planned/60, e.Withdrawn))
+			}
+		}
+	}
 }
 
 func (b *bench) printStops(reply cell.Reply, uids bool) {

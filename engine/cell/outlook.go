@@ -62,7 +62,7 @@ func (s *Snapshot) Stops(reading Clock, query StopQuery) Reply {
 	const mostStops = 2000
 	now := s.at(reading)
 	within := clock.Span{Start: cmp.Or(clock.Instant(query.From), now)}
-	within.End = cmp.Or(clock.Instant(query.Until), within.Start.Add(31*model.Day))
+	within.End = cmp.Or(clock.Instant(query.Until), max(within.Start, now).Add(31*model.Day))
 	switch {
 	case within.End <= max(within.Start, now):
 		return replyOf(false, refusal.New(refusal.CodeInvalid, "until", "until: %s is past, or not after from", s.plant.Settings.Dated(within.End)))

@@ -96,6 +96,12 @@ func TestAPlannerFollowsMaintenanceWithTheCommand(t *testing.T) {
 	expect("early: .* not a share", "--id", "x", "--machine", "1", "--duration", "30m", "--add", "every_jobs=5;early=20")
 	expect("Added oil", "--id", "oil", "--duration", "10m", "--add", "cron=0 6 * * *")
 	expect("Skipped oil from .* 06:00", "--id", "oil", "--occurrence", day(5), "--skip")
+	expect(`to \w+ \d+ \w+ `+day(300)[:4]+` 07:00`, "--id", "oil", "--occurrence", day(20), "--extend", day(300)+" 07:00")
+	expect(`to \w+ \d+ \w+ 07:00`, "--id", "oil", "--occurrence", day(20), "--extend", day(20)+" 07:00")
+	expect("Booked pump", "--id", "pump", "--duration", "1h", "--at", day(9), "--crew", "fitters")
+	expect("has kept its .*confirm", "--id", "pump", "--at", day(10), "--confirm")
+	expect(`Note: the crew "Fitters" is not`, "--id", "fan", "--duration", "1h", "--at", day(10), "--crew", "Fitters")
+	expect("overtime has one option", "--overtime", day(3), "--duration", "8h", "--book", "2")
 
 	client.Do("job/add", rig.Fields{"id": "B", "p1": "1h", "p2": "1h", "release": day(3) + " 08:00", "due": day(3) + " 12:00"})
 	expect("(?s)adds 8 h.*On time with it: B", "--overtime", day(3)+" 08:00", "--duration", "8h")

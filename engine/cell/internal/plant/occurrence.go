@@ -22,26 +22,25 @@ func (s *Settings) AtWall(wall clock.Instant) clock.Instant {
 	return clock.InstantOf(timetable.InZone(wall.Time(), s.Zone))
 }
 
-// occurrencesFrom lists the occurrences of a recurring window, skipped ones too, from a time to the end of its day.
-func (s *Settings) occurrencesFrom(rule *Window, near clock.Instant) []Stop {
-	year, month, day := near.Time().In(s.Zone).Date()
+// restOfDay is the time from a moment to the next midnight.
+func (s *Settings) restOfDay(from clock.Instant) clock.Span {
+	year, month, day := from.Time().In(s.Zone).Date()
 	midnight := clock.InstantOf(time.Date(year, month, day+1, 0, 0, 0, 0, s.Zone))
-	return s.Occurrences(rule, clock.Span{Start: near, End: max(midnight, near+1)})
+	return clock.Span{Start: from, End: max(midnight, from+1)}
 }
 
-// occurrence finds the start of the occurrence that is under way at a time, or else of the next one on that day.
-// Skipped occurrences count too.
-func (s *Settings) occurrence(rule *Window, near clock.Instant) (clock.Instant, *refusal.Error) {
-	if !rule.Recurring() {
-		return 0, refusal.OfWindow(rule.ID, "occurrence", "the window does not recur")
+// occurrencesFrom lists the occurrences of a recurring window, skipped ones too, from a time to the end of its day.
+func (s *Settings) occurrencesFrom(rule *Window, near clock.Instant) []Stop {
+	return s.Occurrences(rule, s.restOfDay(near))
+}
+
+// namedOccurrence is occurrenceAt for a request. An occurrence that is past and has no window of its own is over, also if its rule has confirm.
+func (p *Plant) namedOccurrence(rule *Window, start clock.Instant) *Window {
+	w := p.occurrenceAt(rule, start)
+	if w.End() <= p.Now {
+		w.Over = w.End()
 	}
-	if near == 0 {
-		return 0, refusal.OfWindow(rule.ID, "occurrence", "is missing; give its day or its start")
-	}
-	if stops := s.occurrencesFrom(rule, near); len(stops) > 0 {
-		return stops[0].Start, nil
-	}
-	return 0, refusal.OfWindow(rule.ID, "occurrence", "there is none from "+s.Dated(near)+" to the end of that day")
+	return w
 }
 
 // occurrenceAt is one occurrence of a recurring window as a window of its own, which the plant does not yet hold.
@@ -128,14 +127,14 @@ func (w *Window) roomForSkip(now clock.Instant) *refusal.Error {
 func (p *Plant) SkipWindow(id string, occurrence clock.Instant) (skipped Stop, duplicate bool, refused *refusal.Error) {
 	rule := p.Window(id)
 	if rule == nil {
-		return skipped, false, refusal.Unknown("window", id)
+		return skipped, false, p.unknownWindow(id)
 	}
-	start, refused := p.Settings.occurrence(rule, occurrence)
+	start, refused := p.occurrence(rule, occurrence)
 	if refused != nil {
 		return skipped, false, refused
 	}
 	moved := p.Replacement(rule, start)
-	w := cmp.Or(moved, p.occurrenceAt(rule, start))
+	w := cmp.Or(moved, p.namedOccurrence(rule, start))
 	skipped = w.Stop()
 	if skipped.ID = id; slices.Contains(rule.Skip, start) && moved == nil {
 		return skipped, true, nil
@@ -166,7 +165,7 @@ func (p *Plant) MoveWindow(id string, occurrence, start clock.Instant) (movedID 
 	if named.ByUse() {
 		old = named.round(start)
 	} else if named.Recurring() {
-		from, refused := p.Settings.occurrence(named, occurrence)
+		from, refused := p.occurrence(named, occurrence)
 		if refused = cmp.Or(refused, named.roomForSkip(p.Now)); refused != nil {
 			return "", false, refused
 		}
@@ -199,15 +198,11 @@ func (p *Plant) MoveWindow(id string, occurrence, start clock.Instant) (movedID 
 func (p *Plant) checkMove(w *Window, id string, start clock.Instant) *refusal.Error {
 	switch {
 	case w == nil || w.Kind == Overtime:
-		return refusal.Unknown("window", id)
+		return p.unknownWindow(id)
 	case start == 0:
 		return refusal.OfWindow(id, "start", "is missing")
 	case w.ByUse() && w.ID == id:
-		next := w.RoundID(w.Round)
-		if booked := p.Booked(w); booked != nil {
-			next = booked.ID
-		}
-		return refusal.New(refusal.CodeInvalid, "id", "window %q follows the machine's use and has no start to move; to move its next stop, give the id %q", id, next)
+		return refusal.New(refusal.CodeInvalid, "id", "window %q follows the machine's use and has no start to move; to move its next stop, give the id %q", id, p.nextRoundID(w))
 	case w.Movable() && !w.Overdue && w.Start != start && (start < w.Earliest || start.Add(w.Duration) > w.Latest):
 		return refusal.OfWindow(id, "start", fmt.Sprintf("it must lie wholly between %s and %s", p.Settings.Dated(w.Earliest), p.Settings.Dated(w.Latest)))
 	}
@@ -220,7 +215,7 @@ func (s *State) LeaveOut(w *Window, occurrence clock.Instant) *refusal.Error {
 		s.removeWindow(w.ID)
 		return nil
 	}
-	start, refused := s.Settings.occurrence(w, occurrence)
+	start, refused := s.occurrence(w, occurrence)
 	if refused != nil {
 		return refused
 	}

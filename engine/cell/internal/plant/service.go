@@ -35,6 +35,7 @@ type Service struct {
 	// These are for a recurring window or a window by use.
 	Checked     clock.Instant // every occurrence that starts by then has been accounted for
 	LastService clock.Instant
+	LastBegan   clock.Instant // when that service began, if it was an occurrence with no window of its own
 }
 
 // The ways in which a service ends, as the history names them.
@@ -97,15 +98,19 @@ func (w *Window) restart() {
 	w.Service = Service{Rule: w.Rule, Occurrence: w.Occurrence, Offered: w.Offered}
 }
 
-// recordService adds what became of a stop to the history. One that never began has no real length.
+// recordService adds what became of a stop to the history.
 func (p *Plant) recordService(w *Window, at clock.Instant, outcome, reason string) {
-	if !w.isService() || w.IsRule() {
-		return
+	if w.isService() && !w.IsRule() {
+		p.Record(serviceEntry(w, at, outcome, reason))
 	}
+}
+
+// serviceEntry is the history's entry for a stop that ends at a time. One that never began has no real length.
+func serviceEntry(w *Window, at clock.Instant, outcome, reason string) history.Entry {
 	real := clock.Span{Start: min(cmp.Or(w.Began, at), at), End: at}
-	p.Record(history.Entry{Kind: history.Maintenance, Span: real, Machine: w.Machine, Window: cmp.Or(w.Rule, w.ID),
+	return history.Entry{Kind: history.Maintenance, Span: real, Machine: w.Machine, Window: cmp.Or(w.Rule, w.ID),
 		PlannedStart: cmp.Or(w.PlannedStart, w.Start), Planned: cmp.Or(w.PlannedDuration, w.Duration), Real: at.Sub(real.Start),
-		Outcome: outcome, Reason: reason, ByHand: outcome != serviceElapsed && outcome != serviceMissed})
+		Outcome: outcome, Reason: reason, ByHand: outcome != serviceElapsed && outcome != serviceMissed}
 }
 
 // endService ends a stop as done. Only this resets the counts of a window by use.
@@ -117,7 +122,7 @@ func (p *Plant) endService(w *Window, at clock.Instant, reported bool) {
 	p.recordService(w, at, outcome, "")
 	if rule := p.Window(w.Rule); rule != nil && rule.IsRule() && rule.Machine == w.Machine {
 		p.EditWindow(rule, func(rule *Window) {
-			if rule.LastService = at; rule.ByUse() {
+			if rule.LastBegan, rule.LastService = 0, at; rule.ByUse() {
 				rule.Running, rule.Jobs, rule.Pieces, rule.Since, rule.PutOff = 0, 0, 0, at, 0
 			}
 		})
@@ -139,12 +144,16 @@ type Settled struct {
 	Note      string
 }
 
-// FinishWindow takes a person's word that a stop is done: the one under way, an overdue one, or else the next.
+// FinishWindow takes a person's word that a stop is done: the one under way, an overdue one, one that the clock has just ended, or else the next.
 func (p *Plant) FinishWindow(id string, occurrence clock.Instant) (Settled, *refusal.Error) {
 	w, refused := p.stopNamed(id, occurrence)
-	switch {
-	case refused != nil:
+	if refused != nil {
 		return Settled{}, refused
+	}
+	if late := p.justElapsed(w); late != nil && (!w.IsRule() || id == w.ID) {
+		return p.finishLate(late), nil
+	}
+	switch {
 	case w.Recurring():
 		return p.finishRecurring(w)
 	case w.ByUse() && p.Booked(w) != nil:
@@ -160,6 +169,8 @@ func (p *Plant) FinishWindow(id string, occurrence clock.Instant) (Settled, *ref
 		return Settled{}, refusal.New(refusal.CodeTooLate, "id", "window %q has been cancelled or skipped", w.ID)
 	case w.Reported:
 		return Settled{ID: w.ID, Duplicate: true}, nil
+	case w.hasEnded(p.Now) && w.Confirm:
+		return Settled{}, refusal.New(refusal.CodeTooLate, "occurrence", "window %q: occurrence: the one at %s is past, and is not waiting to be confirmed", id, p.Settings.Dated(w.Start))
 	case w.hasEnded(p.Now):
 		return Settled{cmp.Or(p.known(w), id), true, p.endedByClock(w)}, nil
 	}
@@ -186,23 +197,23 @@ func (p *Plant) endedByClock(w *Window) string {
 // stopNamed is the window that a request means. An occurrence of a recurring window may be one that the plant does not yet hold.
 // The id of the next stop of a window by use gives that window.
 func (p *Plant) stopNamed(id string, occurrence clock.Instant) (*Window, *refusal.Error) {
-	w := cmp.Or(p.Window(id), p.PastWindows[id], p.ruleOfNextRound(id))
+	w := cmp.Or(p.Window(id), p.ruleOfNextRound(id), p.PastWindows[id])
 	switch {
 	case w == nil || w.Kind == Overtime:
-		return nil, refusal.Unknown("window", id)
+		return nil, p.unknownWindow(id)
 	case w.IsRule() && w.Cancelled:
 		return nil, refusal.New(refusal.CodeTooLate, "id", "window %q has been cancelled", id)
 	case occurrence == 0:
 		return w, nil
 	}
-	start, refused := p.Settings.occurrence(w, occurrence)
+	start, refused := p.occurrence(w, occurrence)
 	if refused != nil {
 		return nil, refused
 	}
 	if own := p.ownWindow(w, start); own != nil {
 		return own, nil
 	}
-	single := p.occurrenceAt(w, start)
+	single := p.namedOccurrence(w, start)
 	single.Cancelled = slices.Contains(w.Skip, start)
 	return single, nil
 }
@@ -235,7 +246,7 @@ func (p *Plant) started(rule *Window) (stops []*Window) {
 func (p *Plant) finishRecurring(rule *Window) (Settled, *refusal.Error) {
 	stops := p.started(rule)
 	if len(stops) == 0 {
-		repeat := rule.LastService != 0 && clock.Apart(p.Now, rule.LastService) < max(model.Hour, rule.Duration)
+		repeat := rule.LastService != 0 && clock.Apart(p.Now, rule.LastService) < rule.lateWithin()
 		for _, past := range p.PastWindows {
 			repeat = repeat || past.Rule == rule.ID && past.Reported && past.End() > p.Now
 		}
@@ -268,7 +279,7 @@ func (p *Plant) finish(w *Window) {
 	case w.Overdue:
 		message += "; it was overdue"
 	case w.Began != 0:
-		message += fmt.Sprintf(" after %s; %s were planned", clock.Spoken(p.Now.Sub(w.Began)), clock.Spoken(cmp.Or(w.PlannedDuration, w.Duration)))
+		message += w.tookText(p.Now)
 	case w.Start >= p.Now || w.Provisional():
 		message += " ahead of time"
 	}
@@ -303,8 +314,10 @@ func (p *Plant) ExtendWindow(id string, occurrence, end clock.Instant, length mo
 		return Settled{ID: cmp.Or(p.known(w), id), Duplicate: true}, nil
 	case w.Cancelled || w.hasEnded(p.Now):
 		return Settled{}, refusal.New(refusal.CodeTooLate, "id", "window %q is over; add another for the rest of the work", id)
+	case end <= w.Start && w.Start > p.Now:
+		return Settled{}, refusal.OfWindow(id, "end", p.Settings.Dated(end)+" is not after its start, "+p.Settings.Dated(w.Start))
 	case end <= max(w.Start, p.Now):
-		return Settled{}, refusal.OfWindow(id, "end", p.Settings.Dated(end)+" is past, or before its start; to end it now, send window/done")
+		return Settled{}, refusal.OfWindow(id, "end", p.Settings.Dated(end)+" is past; to end it now, send window/done")
 	case end.Sub(w.Start) > max(w.Duration, 366*model.Day):
 		return Settled{}, refusal.OfWindow(id, "end", p.Settings.Dated(end)+" is more than a year after its start")
 	}

@@ -135,7 +135,9 @@ func (p *watch) occurrence(rule *Window, start clock.Instant, latest bool) (acco
 	}
 	if accounted = w.End() <= p.Now; accounted {
 		p.recordService(w, w.End(), serviceElapsed, "")
-		p.EditWindow(rule, func(rule *Window) { rule.PlannedStart, rule.Began, rule.LastService = 0, 0, w.End() })
+		p.EditWindow(rule, func(rule *Window) {
+			rule.PlannedStart, rule.Began, rule.LastBegan, rule.LastService = 0, 0, w.Began, w.End()
+		})
 	}
 	return accounted
 }

@@ -128,17 +128,17 @@ type Preset struct {
 
 // PresetCounts sets the counts of a window by use. The same preset within a day counts as a
 // repeat, which would otherwise take back what the machine has done since.
-func (p *Plant) PresetCounts(id string, preset Preset) (duplicate bool, refused *refusal.Error) {
+func (p *Plant) PresetCounts(id string, preset Preset) (Settled, *refusal.Error) {
 	rule := p.Window(id)
 	switch {
 	case rule == nil:
-		return false, refusal.Unknown("window", id)
+		return Settled{}, p.unknownWindow(id)
 	case !rule.ByUse():
-		return false, refusal.OfWindow(id, "id", "only maintenance by use has counts")
+		return Settled{}, refusal.OfWindow(id, "id", "only maintenance by use has counts")
 	case preset == Preset{}:
-		return false, refusal.OfWindow(id, "running", "is missing; give running, jobs, pieces or last_service")
+		return Settled{}, refusal.OfWindow(id, "running", "is missing; give running, jobs, pieces or last_service")
 	case preset.LastService > p.Now:
-		return false, refusal.OfWindow(id, "last_service", p.Settings.Dated(preset.LastService)+" is in the future")
+		return Settled{}, refusal.OfWindow(id, "last_service", p.Settings.Dated(preset.LastService)+" is in the future")
 	case preset.LastService != 0 && preset.LastService < clock.EarliestReal:
 		preset.LastService = clock.EarliestReal
 	}
@@ -157,18 +157,18 @@ func (p *Plant) PresetCounts(id string, preset Preset) (duplicate bool, refused 
 	}
 	switch {
 	case edited.Running < 0 || edited.Running > model.Farthest:
-		return false, refusal.OfWindow(id, "running", "is not between 0 and 200 years")
+		return Settled{}, refusal.OfWindow(id, "running", "is not between 0 and 200 years")
 	case edited.Jobs < 0:
-		return false, refusal.OfWindow(id, "jobs", "is negative")
+		return Settled{}, refusal.OfWindow(id, "jobs", "is negative")
 	case edited.Pieces < 0:
-		return false, refusal.OfWindow(id, "pieces", "is negative")
+		return Settled{}, refusal.OfWindow(id, "pieces", "is negative")
 	case rule.Preset == digestOf(text) && clock.Apart(p.Now, rule.PresetAt) < model.Day:
-		return true, nil
+		return Settled{id, true, fmt.Sprintf("the same counts were set at %s; to set them again within a day, change one of them", p.Settings.Local(rule.PresetAt))}, nil
 	}
 	edited.Preset, edited.PresetAt, edited.PutOff, edited.Announced = digestOf(text), p.Now, 0, false
 	p.PutWindow(&edited)
 	p.MarkChanged()
-	return false, nil
+	return Settled{ID: id}, nil
 }
 
 // TimesLeft is how many times more can be added to a use before it reaches one of the window's limits.

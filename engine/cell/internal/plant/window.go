@@ -160,6 +160,8 @@ func (w *Window) Check(settings *Settings, now clock.Instant) *refusal.Error {
 // CheckAhead refuses a window that can no longer happen, which is most often a wrong date.
 func (w *Window) CheckAhead(settings *Settings, now clock.Instant) *refusal.Error {
 	switch {
+	case w.Kind == Overtime && w.End() <= now:
+		return refusal.New(refusal.CodeInvalid, "start", "start: the overtime would be over already, at %s", settings.Dated(w.End()))
 	case w.Start != 0 && w.End() <= now:
 		return refusal.OfWindow(w.ID, "start", "it would be over already, at "+settings.Dated(w.End()))
 	case w.Movable() && now.Add(w.Duration) > w.Latest:

@@ -101,7 +101,7 @@ func (p *Plant) addChecked(asked *Window) (duplicate bool, refused *refusal.Erro
 	if known := cmp.Or(current, p.PastWindows[asked.ID]); known != nil && known.Digest == asked.Digest && !known.Cancelled {
 		return true, nil
 	}
-	if refused := cmp.Or(asked.CheckAhead(p.Settings, p.Now), p.roomForWindow()); refused != nil {
+	if refused := cmp.Or(asked.CheckAhead(p.Settings, p.Now), p.roomForWindow(), p.checkRoundIDs(asked)); refused != nil {
 		return false, refused
 	}
 	if refused := p.Settings.checkCrew(asked, p.Windows, p.Now); refused != nil {
@@ -122,7 +122,7 @@ func (p *Plant) CancelWindow(id string) (duplicate bool, refused *refusal.Error)
 	case w == nil && p.PastWindows[id] != nil:
 		return true, nil
 	case w == nil:
-		return false, refusal.Unknown("window", id)
+		return false, p.unknownWindow(id)
 	case w.Configured && !w.Overdue:
 		return false, refusal.New(refusal.CodeConflict, "id", "window %q comes from the settings file; remove it there, or skip or move an occurrence", id)
 	}

@@ -31,6 +31,7 @@ type service struct {
 	Offered          clock.Instant `cbor:",omitempty"`
 	Checked          clock.Instant `cbor:",omitempty"`
 	LastService      clock.Instant `cbor:",omitempty"`
+	LastBegan        clock.Instant `cbor:",omitempty"`
 }
 
 type counts struct {
