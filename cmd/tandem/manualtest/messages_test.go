@@ -61,7 +61,8 @@ func TestRealMessagesFitTheirSchemas(t *testing.T) {
 		t.Run(encoding, func(t *testing.T) {
 			t.Parallel()
 			channels := compileChannels(t)
-			daemon := rig.NewDaemon(t, rig.Settings{Broker: rig.NewMosquitto(t).Start().URL,
+			day := func(days int) string { return time.Now().AddDate(0, 0, days).Format(time.DateOnly) }
+			daemon := rig.NewDaemon(t, rig.Settings{Broker: rig.NewMosquitto(t).Start().URL, Top: "holidays = ['" + day(2) + ".." + day(4) + "']",
 				MQTT: "encoding = '" + encoding + "'", Tables: "[solver]\ntime = '20ms'\nthreads = 1"}).Start()
 			client := daemon.Client()
 			client.CBOR = encoding == "cbor"
@@ -106,6 +107,20 @@ func useImports(t *testing.T, c *rig.Client) {
 	c.Do("job/import", short)
 }
 
+// followMaintenance sends a maintenance planner's requests. The cell has the windows "now", "belt" and "blade", and a holiday in three days.
+func followMaintenance(c *rig.Client, in func(hours time.Duration) string) {
+	c.Do("window/add", rig.Fields{"id": "wheel", "machine": 2, "every_pieces": 900, "every_elapsed": "20d", "early": "20%", "duration": "5m", "crew": "fitters", "confirm": true})
+	c.Do("window/preset", rig.Fields{"id": "blade", "running": "31h", "jobs": 120, "pieces": 7, "last_service": in(-30)})
+	c.Do("window/extend", rig.Fields{"id": "now", "duration": "15m"})
+	c.Do("window/extend", rig.Fields{"id": "belt", "end": in(8)})
+	c.Do("window/done", rig.Fields{"id": "blade"})
+	c.Do("window/done", rig.Fields{"id": "blade"}) // a repeat, whose reply has a note
+	c.Do("overtime/quote", rig.Fields{"start": in(72), "duration": "2h"})
+	c.Do("overtime/add", rig.Fields{"id": "extra", "start": in(72), "end": in(74)})
+	c.Do("window/list", rig.Fields{"from": in(0), "until": in(24 * 30), "breaks": true})
+	c.Do("overtime/cancel", rig.Fields{"id": "extra"})
+}
+
 func useEveryTopic(t *testing.T, c *rig.Client) {
 	in := func(hours time.Duration) string { return time.Now().Add(hours * time.Hour).Format(time.RFC3339) }
 	orderOn := func(machine, job string) uint64 {
@@ -135,6 +150,7 @@ func useEveryTopic(t *testing.T, c *rig.Client) {
 	c.Do("window/skip", rig.Fields{"id": "daily", "occurrence": in(48)[:len(time.DateOnly)]})
 	c.Do("window/move", rig.Fields{"id": "belt", "start": in(6)})
 	c.Do("window/suggest", rig.Fields{"machine": 1, "latest": in(8), "duration": "20m"})
+	followMaintenance(c, in)
 	c.Do("window/cancel", rig.Fields{"id": "now"})
 	for _, id := range []string{"A", "B", "D", "E"} {
 		c.Do("job/explain", rig.Fields{"id": id})
@@ -149,7 +165,7 @@ func useEveryTopic(t *testing.T, c *rig.Client) {
 	c.Do("job/reopen", rig.Fields{"id": "E"})
 	c.Do("plan/get", rig.Fields{"offset": 1, "limit": 1})
 	c.Do("order/resolve", rig.Fields{"order": second, "outcome": "finished"})
-	c.Do("history/get", rig.Fields{"kind": []string{"operation", "state", "job", "shift", "event"}})
+	c.Do("history/get", rig.Fields{"kind": []string{"operation", "state", "job", "shift", "event", "maintenance"}})
 	c.Do("report/get", rig.Fields{"day": "today", "by": "shift"})
 	c.Do("learned/get", nil)
 	c.Do("learned/reset", rig.Fields{"all": true})
