@@ -164,3 +164,15 @@ func TestForecastRanges(t *testing.T) {
 	s.openJob("A")
 	s.see("#job .verdict", "9 in 10 end by")
 }
+
+// A browser allows six connections to one address, so a seventh tab would never load if each kept its stream.
+func TestAPageOutOfSightGivesUpItsStream(t *testing.T) {
+	s := newScreen(t)
+	const setHidden = `Object.defineProperty(document, "hidden", { value: %t, configurable: true }), document.dispatchEvent(new Event("visibilitychange")), ""`
+	s.read(fmt.Sprintf(setHidden, true))
+	s.post("job/add", `{"id": "A", "p1": 600, "p2": 600}`)
+	time.Sleep(time.Second)
+	s.see("#machine1 .status", "Idle")
+	s.read(fmt.Sprintf(setHidden, false))
+	s.see("#machine1 .job", "A")
+}

@@ -137,10 +137,20 @@ export function spoken(length) {
   /** @type {(count: number, per: number, large: Phrase, small: Phrase) => string} */
   const two = (count, per, large, small) => t(large, { n: Math.floor(count / per) }) + (count % per ? ` ${t(small, { n: count % per })}` : "");
   const minutes = Math.round(length / MINUTE);
-  if (length < MINUTE) return t("{n} s", { n: Math.round(length / 1000) });
+  if (length < MINUTE) return t("{n} s", { n: length > 0 ? Math.max(1, Math.round(length / 1000)) : 0 });
   if (minutes < 60) return t("{n} min", { n: minutes });
   return length < 2 * DAY ? two(minutes, 60, "{n} h", "{n} min") : two(Math.round(length / HOUR), 24, "{n} d", "{n} h");
 }
 
 /** @param {number} length in seconds, as the daemon gives it */
 export const seconds = (length) => spoken(length * 1000);
+
+/**
+ * exactly keeps the seconds of a length below an hour, for times that are to be checked or compared.
+ * @param {number} length in seconds
+ */
+export function exactly(length) {
+  const whole = Math.round(length);
+  if (length < 60) return t("{n} s", { n: length });
+  return whole >= 3600 || whole % 60 === 0 ? seconds(whole) : `${t("{n} min", { n: Math.floor(whole / 60) })} ${t("{n} s", { n: whole % 60 })}`;
+}

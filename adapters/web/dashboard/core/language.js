@@ -8,8 +8,11 @@ const numbers = { en: new Intl.NumberFormat("en-GB", { maximumFractionDigits: 1 
 /** @param {number} value */
 export const number = (value) => (preferences.lang === "de" ? numbers.de : numbers.en).format(value);
 
-/** @param {number} [share] from 0 to 1 */
-export const percent = (share) => (share === undefined ? "–" : t("{n}%", { n: Math.round(100 * share) }));
+/**
+ * percent never rounds up to 100, which would hide one late job among hundreds.
+ * @param {number} [share]
+ */
+export const percent = (share) => (share === undefined ? "–" : t("{n}%", { n: Math.min(share < 1 ? 99 : Infinity, Math.round(100 * share)) }));
 
 /**
  * t gives a phrase in the screen's language, with its {values}. Of "one|many", the value n chooses.

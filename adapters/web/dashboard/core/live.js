@@ -136,7 +136,22 @@ export function follow(drawPage) {
     }
     return source;
   }
+  // A browser allows six connections to one address, so a tab in the background, or one kept for Back, gives up its own.
+  let resting = false;
+  /** @param {boolean} rest */
+  function setResting(rest) {
+    if (rest === resting) return;
+    resting = rest;
+    stream.close();
+    if (rest) return;
+    heardAt = triedAt = performance.now();
+    stream = connect();
+  }
+  document.addEventListener("visibilitychange", () => setResting(document.hidden));
+  addEventListener("pagehide", () => setResting(true));
+  addEventListener("pageshow", () => setResting(document.hidden));
   setInterval(() => {
+    if (resting) return;
     const silence = performance.now() - heardAt;
     live.lostFor = silence > SILENCE ? silence : 0;
     if (live.lostFor && performance.now() - triedAt > SILENCE / 2) {

@@ -78,7 +78,7 @@ export function Work({ machine, short }) {
   const left = work && timeLeft(machine, work);
   const name = current?.job ?? (changeover?.from || changeover?.to ? `${changeover.from ?? "?"} → ${changeover.to ?? "?"}` : t("Set up"));
   const lot = changeover
-    ? joined([t("for job {job}", { job: changeover.job }), named(CHANGED_BY, changeover.by ?? "")])
+    ? joined([t("for job {job}", { job: changeover.job }), !short && named(CHANGED_BY, changeover.by ?? "")])
     : joined([lotOf(current ?? {}), current?.pieces && t("{n} made", { n: current.pieces })]);
   return html`
     ${left && html`<div class="now">

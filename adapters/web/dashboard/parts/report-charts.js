@@ -1,6 +1,6 @@
 // A report's figures as charts. Each bar has its number beside it, so none rests on colour alone.
 
-import { dateOf, dayName, seconds, timeOfDay } from "../core/calendar.js";
+import { dateOf, dayName, exactly, seconds, timeOfDay } from "../core/calendar.js";
 import { html } from "../core/html.js";
 import { joined, named, number, percent, t } from "../core/language.js";
 import { machineTitle } from "../core/live.js";
@@ -96,7 +96,7 @@ export function ProductTimes({ report, learned = [] }) {
     <ol class="bars">${shown.map(({ product, machine, kind, count, means }) => html`<li>
       <span>${product || t("No product")} <small class="note">${joined([machineTitle(machine), kind === "changeover" && t("Changeover"), `${count}×`])}</small></span>
       <div class="thin">${Object.entries(means).map(([name, mean]) => bar(name, mean / longest))}</div>
-      <span class="thin">${Object.entries(means).map(([name, mean]) => html`<small>${seconds(mean)} <span class="note">${named(kinds, name)}</span></small>`)}</span>
+      <span class="thin">${Object.entries(means).map(([name, mean]) => html`<small>${exactly(mean)} <span class="note">${named(kinds, name)}</span></small>`)}</span>
     </li>`)}</ol>
     ${andMore(rows.length)}
   </section>`;

@@ -1,6 +1,6 @@
 // An upload is read on trial first, and again at each choice, so that what is sent is what was seen.
 
-import { dayAndTime, seconds } from "../core/calendar.js";
+import { dayAndTime, exactly } from "../core/calendar.js";
 import { Dialog, Field, Select, showDialog } from "../core/dialog.js";
 import { html, useRef, useState } from "../core/html.js";
 import { joined, named, number, someOf, t } from "../core/language.js";
@@ -66,7 +66,7 @@ function Choices({ reading, mode, refused }) {
 /** @param {{reading: Reading}} props */
 function FirstJobs({ reading: { columns = [], first = [], count } }) {
   /** @type {(whole?: number, cycle?: number) => string} */
-  const time = (whole, cycle) => (whole !== undefined ? seconds(whole) : cycle !== undefined ? t("{n} s a piece", { n: cycle }) : t("from the product"));
+  const time = (whole, cycle) => (whole !== undefined ? exactly(whole) : cycle !== undefined ? t("{n} s a piece", { n: cycle }) : t("from the product"));
   const lots = first.some(lotOf);
   return html`
     <p class="note" id="columns">${joined(columns.map(({ heading, field, unit }) => field && `${heading} → ${field}${unit ? ` (${unit})` : ""}`))}</p>
