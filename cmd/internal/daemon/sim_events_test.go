@@ -55,6 +55,10 @@ func (j *judge) sawNotice(notice cell.Notice) {
 				w.fixedAt, w.lost = 0, true
 			}
 		}
+		// So is one that a person has moved, which the calendar holds as a fixed window.
+		if slices.ContainsFunc(j.s.people.windows, func(w cell.Window) bool { return w.ID == notice.Window && w.Latest != 0 }) {
+			j.calendar.windows = slices.DeleteFunc(j.calendar.windows, func(w cell.Window) bool { return w.ID == notice.Window })
+		}
 	case cell.NoticeLateStart:
 		j.orders[notice.Order].toldLate = true
 	case cell.NoticeNoWaitBroken, cell.NoticeMaxWaitPassed:
