@@ -372,11 +372,14 @@ func TestUnixTimesInAJobListAreDatesAlsoWithoutACell(t *testing.T) {
 }
 
 // Whatever a table holds, it is refused or gives jobs that can be planned and shown.
+// Run it with -fuzzminimizetime 1x: by default the fuzzer spends up to a minute on shrinking each input that reaches new code.
 func FuzzShapes(f *testing.F) {
 	for _, text := range []string{
 		"Times in minutes\nOrder;Operation;Work center;Duration;Unit;Due date;Time;Qty;Base quantity\nA;10;Saw;20;h;20270111;0830;5;2\n;20;Drill;10;min;;\nTotal;;;30\n",
 		"Order,Qty,Machine 1,,Machine 2,\n,,Setup (min),Cycle (s),Setup (min),Cycle (s)\nNew (1),2,3,3,1,1\nA,2,3,3,1,1\nMax,2,3,3,1,1\nKW 2,1,1,1,1,1\n",
 		",A,B,Total\nUnit,min,s/pc\nOp 10,20,10,30\nOp 20,T#1m,1:30\nDue date,46398,31.12.9999\n",
+		"Order,Pos,Machine,Cycle,Count,Ship date,(min)\nWeek 2,,,3\nA,2,b,1,5,2.0270111E7\nA,1,a,2\n",
+		"Machine,A,B\n1,1 h,2\n2,3,4\n",
 		"Machine 1\nfrom \\ to (min),a,b\na,-,1\nb,2,\n",
 		"\xc7\xe0\xea\xe0\xe7;p1;p2;due\nA;1;1;11 janv. 2027 08h30\n",
 	} {

@@ -40,7 +40,10 @@ type Column struct {
 
 func columnOf(index int, heading string) Column {
 	whole := values.Spaced(camelCaseUnit().ReplaceAllString(values.Clip(heading), "$1 $2"))
-	text := strings.TrimSpace(perPieceOfMachine().ReplaceAllString(perPiece().ReplaceAllString(whole, "$1"), " cycle $1"))
+	text := whole
+	if strings.ContainsAny(whole, "/ ") { // the patterns are slow
+		text = strings.TrimSpace(perPieceOfMachine().ReplaceAllString(perPiece().ReplaceAllString(whole, "$1"), " cycle $1"))
+	}
 	c := Column{Index: index, Heading: strings.Join(strings.Fields(values.Clip(heading)), " "), text: text, perPiece: text != whole}
 	if m := bracketedUnit().FindStringSubmatch(text); m != nil {
 		c.text = m[1]

@@ -199,6 +199,12 @@ func (h *Header) takeSpelt(name string, spellings []string, fits func(Column) bo
 }
 
 func (h *Header) takeSynonym(name string) {
+	// Most rows are no header, and this spares them a comparison with each spelling.
+	if !slices.ContainsFunc(h.all, func(c Column) bool {
+		return strings.Contains(h.synonyms[name], c.name) && strings.ContainsFunc(c.name, unicode.IsLetter) || strings.Contains(c.text, "/")
+	}) {
+		return
+	}
 	for spelling := range strings.FieldsSeq(h.synonyms[name]) {
 		for _, c := range h.all {
 			if !c.isSpelt(spelling) || h.uses(c.Index) || slices.Contains(h.Lengths, name) && h.holdsNames(c) {
@@ -239,11 +245,14 @@ func (h *Header) matchClocks() {
 	const clockWords values.WordList = " time uhrzeit zeit heure hora ora godzina время 時刻 "
 	for _, name := range []string{"release", "due"} {
 		date, found := h.Columns[name]
-		stem := strings.NewReplacer("date", "", "datum", "").Replace(date.name)
+		if !found {
+			continue
+		}
+		stem := strings.ReplaceAll(strings.ReplaceAll(date.name, "date", ""), "datum", "")
 		for _, c := range h.all {
 			rest, sharesStem := strings.CutPrefix(c.name, stem)
 			isSAP := c.name == "gluzp" && date.name == "gltrp"
-			if found && !h.Has(name+"_clock") && !h.uses(c.Index) && (!c.Stated || values.ClockUnit(c.Remark) != 0) && h.holdsClocks(c) &&
+			if !h.Has(name+"_clock") && !h.uses(c.Index) && (!c.Stated || values.ClockUnit(c.Remark) != 0) && h.holdsClocks(c) &&
 				(sharesStem && clockWords.Has(rest) || c.Index == date.Index+1 && clockWords.Has(c.name) || c.name == name+"time" || isSAP) {
 				h.guess(name+"_clock", c)
 			}

@@ -40,9 +40,11 @@ func (m machineHeading) isTime() bool {
 	return m.key != "" && !m.excluded && (m.timed || m.plain && m.place > 0)
 }
 
+var plainWords = strings.NewReplacer("set-up", "setup", "set up", "setup", "1st ", "first ", "2nd ", "second ")
+
 // headingWords are the words of a heading, with numbers apart from the letters beside them.
 func headingWords(text string) (words []string) {
-	for _, word := range values.Words(strings.NewReplacer("set-up", "setup", "set up", "setup", "1st ", "first ", "2nd ", "second ").Replace(text)) {
+	for _, word := range values.Words(plainWords.Replace(text)) {
 		for word != "" {
 			isNumber := unicode.IsDigit([]rune(word)[0])
 			end := strings.IndexFunc(word, func(r rune) bool { return unicode.IsDigit(r) != isNumber })
