@@ -65,7 +65,7 @@ type HTTP struct {
 	OpenViewing bool        // looking needs no login
 	// Cert is the file of the server's certificate; empty for plain HTTP. TLS is the server's side, and nil from LoadHTTP.
 	Cert string
-	TLS  *tls.Config
+	TLS  *tls.Config `json:"-"`
 }
 
 // Login is a user name with its password. The zero value is none.
