@@ -133,16 +133,17 @@ func WithoutUse(s *plant.State, now clock.Instant, sequence []string) *Forecast 
 	return f
 }
 
-// passedInChangeover reports whether the next job needs a changeover that would be wasted,
-// because a job that must go next is released by the job's start. It also gives that start.
+// passedInChangeover reports whether a changeover would be wasted, because a job that must go next is released by the
+// next job's start. That is the next job's own changeover, or one that has begun for the other. It also gives that start.
 func (f *Forecast) passedInChangeover() (start clock.Instant, passed bool) {
 	queue := f.Queue()
-	if len(queue) == 0 || !slices.ContainsFunc(f.Changeovers, func(c Changeover) bool { return c.Job == queue[0].ID }) {
+	if len(queue) == 0 {
 		return 0, false
 	}
 	start = queue[0].First.Start
-	return start, slices.ContainsFunc(queue[1:], func(r Row) bool {
-		return (r.Rush != 0 || r.Aged) && r.Released() <= start && !strings.Contains(f.Leading.Key+"\x00", "\x00"+r.ID+"\x00")
+	return start, len(f.Changeovers) > 0 && slices.ContainsFunc(queue[1:], func(r Row) bool {
+		return (r.Rush != 0 || r.Aged) && r.Released() <= start && !strings.Contains(f.Leading.Key+"\x00", "\x00"+r.ID+"\x00") &&
+			slices.ContainsFunc(f.Changeovers, func(c Changeover) bool { return c.Job == queue[0].ID || c.Job == r.ID && c.By != "" })
 	})
 }
 
