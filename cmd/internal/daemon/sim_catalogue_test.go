@@ -122,12 +122,13 @@ func minWaitOf(w work) engine.Time { return w.minWait }
 func maxWaitOf(w work) engine.Time { return *cmp.Or(w.maxWait, new(forever)) }
 
 // changeoverSpan is the least and the most time that the rules may give for a change to a job that makes a product.
+// The least allows for what may have been learned.
 func (j *judge) changeoverSpan(machine int, mounted, job, product string) (least, most engine.Time) {
 	least = forever
 	for _, w := range j.works(j.job(job)) {
 		if w.product == product {
 			needed := changeoverTime(&j.s.settings, machine, mounted, w)
-			least, most = min(least, needed), max(most, needed)
+			least, most = min(least, j.shortestLearned(machine, product, needed)), max(most, needed)
 		}
 	}
 	return least, most

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"maps"
 	"slices"
+	"strings"
 
 	"example.com/tandem/engine/cell"
 )
@@ -14,6 +15,7 @@ var errDiskFault = errors.New("input/output error")
 type fakeDisk struct {
 	s       *simulation
 	records map[string][]byte
+	history fakeHistory
 
 	full, readOnly, unreadable bool
 	powerCut                   bool          // in this step: nothing more is stored, and nothing leaves
@@ -73,7 +75,9 @@ func (d *fakeDisk) Commit(changes []cell.Record, _ uint64) error {
 
 func (d *fakeDisk) store(changes []cell.Record) {
 	for _, change := range changes {
-		if d.records[change.Key] = change.Value; change.Value == nil {
+		if strings.HasPrefix(change.Key, cell.HistoryPrefix) {
+			d.history.store(change)
+		} else if d.records[change.Key] = change.Value; change.Value == nil {
 			delete(d.records, change.Key)
 		}
 	}

@@ -169,7 +169,8 @@ func (j *judge) checkHandRun(effects cell.Effects) {
 	for _, m := range j.state.Machines {
 		if order := j.orders[openOrder(m)]; effects.Snapshot != nil && unstarted(m) && order != nil {
 			early := j.state.Time.Sub(m.Current.Start) > engine.Minute
-			j.require(m.Current.Remaining == order.Duration.Seconds() && !early && m.LinkUp, promiseByHand, "time runs on %+v before its start", *m.Current)
+			mayBeLearned := !j.s.settings.PlannedTimesOnly && order.Product != ""
+			j.require((m.Current.Remaining == order.Duration.Seconds() || mayBeLearned) && !early && m.LinkUp, promiseByHand, "time runs on %+v before its start", *m.Current)
 		}
 	}
 }

@@ -152,13 +152,16 @@ func (j *judge) reopen() *cell.Snapshot {
 	return reopened.Step(j.s.clock()).Snapshot
 }
 
-// essence leaves out what a restart may lose: the links, and what the searches have proven.
+// essence leaves out what a restart may lose: the links, what the searches have proven, and the latest of what the 90% dates rest on.
 func essence(plan cell.Plan, state cell.State) string {
 	for i := range state.Machines {
 		m := &state.Machines[i]
 		m.Idle, m.LinkUp, m.LinkReason = nil, false, ""
 	}
-	state.Warnings = nil
+	state.Warnings, plan.Jobs = nil, slices.Clone(plan.Jobs)
+	for i := range plan.Jobs {
+		plan.Jobs[i].End2P90, plan.Jobs[i].OnTime = 0, nil
+	}
 	unplanned := slices.SortedFunc(slices.Values(plan.Unplanned), func(a, b cell.Unplanned) int { return strings.Compare(a.ID, b.ID) })
 	ahead := slices.DeleteFunc(slices.Clone(plan.Windows), func(stop cell.Stop) bool { return stop.End <= plan.Start })
 	return asJSON(plan.Jobs) + asJSON(unplanned) + asJSON(ahead) + asJSON(plan.Changeovers) + asJSON(state)

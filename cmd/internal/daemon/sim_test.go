@@ -19,11 +19,11 @@ var (
 
 func TestSimulation(t *testing.T) {
 	if *simReplay != 0 {
-		s := newSimulation(*simReplay)
+		s := newRecordingSimulation(*simReplay)
 		s.trace = func(format string, args ...any) {
 			fmt.Printf("%s %d %s\n", s.now.Time().Format("Mon 15:04:05.000"), s.now, fmt.Sprintf(format, args...))
 		}
-		if err := s.run(); err != nil {
+		if err := s.runRecording(); err != nil {
 			t.Fatal(err)
 		}
 		return
@@ -41,7 +41,7 @@ func TestSimulation(t *testing.T) {
 		workers.Go(func() {
 			for n := drawn.Add(1); n <= wanted && failures.Load() < mostFailures; n = drawn.Add(1) {
 				seed := *simFirst + n - 1
-				s := newSimulation(seed)
+				s := newRecordingSimulation(seed)
 				started := time.Now()
 				if err := runOrPanic(s, seed); err != nil {
 					failures.Add(1)
@@ -67,13 +67,13 @@ func runOrPanic(s *simulation, seed uint64) error {
 		debug.SetTraceback("all")
 		panic(fmt.Sprintf("seed %d hangs", seed))
 	}).Stop()
-	return s.run()
+	return s.runRecording()
 }
 
 func TestSimulationRepeatsFromItsSeed(t *testing.T) {
 	play := func(seed uint64) string {
-		s := newSimulation(seed)
-		if err := s.run(); err != nil {
+		s := newRecordingSimulation(seed)
+		if err := s.runRecording(); err != nil {
 			t.Fatal(err)
 		}
 		return fmt.Sprint(s.events, s.Uint64(), s.disk.stored())
