@@ -74,12 +74,12 @@ function Weeks({ first, stops, chosen, choose }) {
   const spans = stops.filter(({ status }) => status !== "skipped").map((stop) => ({ stop, from: dateOf(stop.start), to: dateOf(ms(stop.end) - 1) }));
   return html`<div id="weeks" data-harmless>
     ${dates.slice(0, 7).map((date) => html`<span class="note">${dayName(date, "weekday")}</span>`)}
-    ${dates.map((date, i) => {
+    ${dates.map((date) => {
       const onDay = spans.filter(({ from, to }) => from <= date && date <= to);
       const day = Number(date.slice(8));
       return html`<button data-date=${date} disabled=${date < today} aria-current=${date === today ? "date" : undefined} aria-pressed=${date === chosen}
         aria-label=${joined([dayName(date), ...onDay.map(({ stop }) => nameOf(stop))], ", ")} onClick=${() => choose(date === chosen ? "" : date)}>
-        <b>${day === 1 || !i ? dayName(date, "day").replace(/^\S+ /, "") : day}</b>
+        <b>${day === 1 ? dayName(date, "day").replace(/^\S+ /, "") : day}</b>
         ${onDay.slice(0, MOST_IN_DAY).map(({ stop, from }) => html`<small class="${stop.kind} ${stop.status}">${nameOf(stop)} ${stop.kind !== "break" && from === date && timeOfDay(stop.start)}</small>`)}
         ${onDay.length > MOST_IN_DAY && html`<span class="note">+${onDay.length - MOST_IN_DAY}</span>`}
       </button>`;
