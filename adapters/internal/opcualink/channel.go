@@ -40,6 +40,7 @@ type channel struct {
 	*uasc.SecureChannel
 	wire     *uacp.Conn
 	receiver *receiver
+	guard    *guard // nil with no security
 }
 
 // dial connects to the address in the settings. The addresses that a server gives for itself often hold a name that only it knows.
@@ -72,23 +73,47 @@ func (s server) dial(ctx context.Context) (*uacp.Conn, error) {
 // openChannel takes over a connection, and closes it if it fails.
 func (s server) openChannel(ctx context.Context, wire *uacp.Conn, config *uasc.Config) (channel, error) {
 	config.Lifetime, config.RequestTimeout = uint32(keyLifetime.Milliseconds()), connectTimeout
-	secure, err := uasc.NewSecureChannel(s.url, wire, config, make(chan error, 1)) // each request gets its error anyway
-	c := channel{SecureChannel: secure, wire: wire}
+	c := channel{wire: wire}
+	var err error
+	if config.SecurityMode != ua.MessageSecurityModeNone {
+		if c.guard, c.wire, err = startGuard(ctx, wire, config); err != nil {
+			return c, err
+		}
+	}
+	c.SecureChannel, err = uasc.NewSecureChannel(s.url, c.wire, config, make(chan error, 1)) // each request gets its error anyway
 	if err == nil {
-		c.receiver = startReceiver(secure)
-		err = c.receiver.explain(secure.Open(ctx))
+		c.receiver = startReceiver(c.SecureChannel)
+		err = c.cause(c.Open(ctx))
 	}
 	if err != nil {
-		wire.Close()
+		c.hangUp()
 	}
 	return c, err
 }
 
+// cause gives the reason for a request's error. To the library, a guard's refusal looks as if the server had hung up.
+func (c channel) cause(err error) error {
+	if err != nil && c.guard != nil {
+		if refusal := c.guard.refusal.Load(); refusal != nil {
+			return lastingRefusal{*refusal}
+		}
+	}
+	return c.receiver.explain(err)
+}
+
+// hangUp closes the connection. A guard first passes on what has been sent, unless the server has stopped reading.
+func (c channel) hangUp() {
+	c.wire.Close()
+	if c.guard != nil {
+		_ = c.guard.server.SetDeadline(time.Now().Add(goodbyeTimeout))
+	}
+}
+
 func (c channel) close() {
 	// Its goodbye must not wait for a server that has stopped reading.
-	defer time.AfterFunc(time.Second, func() { c.wire.Close() }).Stop()
+	defer time.AfterFunc(time.Second, c.hangUp).Stop()
 	c.Close()
-	c.wire.Close()
+	c.hangUp()
 }
 
 // call sends a request, and returns its response.
@@ -100,7 +125,7 @@ func call[R ua.Response](ctx context.Context, c channel, token *ua.NodeID, timeo
 		}
 		return nil
 	})
-	return response, c.receiver.explain(err)
+	return response, c.cause(err)
 }
 
 func hungUp(err error) bool {
