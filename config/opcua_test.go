@@ -31,6 +31,15 @@ func TestOPCUAIsSecureByDefault(t *testing.T) {
 	}
 }
 
+func TestOPCUAWarnsOfAUserWithNoPassword(t *testing.T) {
+	for login, want := range map[string]bool{"username = 'tandem'": true, opcuaLogin: false, "anonymous = true": false} {
+		m := mustLoad(t, t.TempDir(), "[machine.1]\n"+opcuaMachine+login).Links()[0]
+		if warnings := fmt.Sprint(m.Kind.Warnings(m)); strings.Contains(warnings, "has no password") != want {
+			t.Errorf("%q gives %s", login, warnings)
+		}
+	}
+}
+
 func TestOPCUAMistakesAreRefused(t *testing.T) {
 	const secure = opcuaMachine + opcuaLogin
 	for text, want := range map[string]string{

@@ -25,11 +25,24 @@ func TestAMistakeInAPLCsSettingsIsNamed(t *testing.T) {
 		overOPCUA + "endpoint = '192.168.0,10'":                     "is not an address",
 		overOPCUA + "endpoint = 'plc'\nsecurity = 'SignAndEncrypt'": `use "encrypt"`,
 		overTCP + "data = ['n: INT = 1.5']":                         "an INT is",
+		overTCP + "baud = 115200":                                   "baud: would not be used",
+		overTCP + "parity = 'even'":                                 "parity: would not be used",
+		overTCP + "stop_bits = 2":                                   "stop_bits: would not be used",
+		overTCP + "poll = 100":                                      `did you mean "100ms"?`,
+		overTCP + "timeout = 500":                                   `did you mean "500ms"?`,
 		overTCP + "text_length = 77":                                "text_length: makes the block 158 registers long, and only up to 157",
 		overRTU + "data = ['name: STRING[137]']":                    "data: makes the block 158 registers long",
 	} {
 		if _, err := Load(write(t, t.TempDir(), "tandem.toml", "[machine.1]\n"+keys)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q gives %v, want %q", keys, err, want)
+		}
+	}
+}
+
+func TestMillisecondsAreSuggestedOnlyWhereTheyFit(t *testing.T) {
+	for _, poll := range []string{"100000", "'100s'", "'100m'", "0"} {
+		if _, err := Load(write(t, t.TempDir(), "tandem.toml", "[machine.1]\n"+overTCP+"poll = "+poll)); err == nil || strings.Contains(err.Error(), "did you mean") {
+			t.Errorf("%s gives %v", poll, err)
 		}
 	}
 }

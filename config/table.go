@@ -130,6 +130,9 @@ func (t *table) duration(key string, into *engine.Time, least, most engine.Time)
 		length, err := codec.ParseDuration(text)
 		if err == nil && (length < least || length > most) {
 			err = fmt.Errorf("%s is not between %g s and %.0f s", text, least.Seconds(), most.Seconds())
+			if meant, wrong := codec.ParseDuration(text + "ms"); wrong == nil && meant >= least && meant <= most && strings.Trim(text, "0123456789") == "" {
+				err = fmt.Errorf(`%w; a bare number means seconds, so did you mean "%sms"?`, err, text)
+			}
 		}
 		return length, err
 	})

@@ -51,6 +51,12 @@ func read(keys link.Keys, m *link.Machine) {
 		if s.endpoint.Address = tcpAddress(host); s.endpoint.Address == "" {
 			keys.Refuse("host", fmt.Sprintf(`%q is not a host with an optional port, such as "192.168.0.10" or "plc1:502"`, host))
 		}
+		for _, key := range []string{"baud", "parity", "data_bits", "stop_bits"} {
+			var given string
+			if keys.Text(key, &given); given != "" {
+				keys.Refuse(key, "would not be used, since host means Modbus TCP; remove it, and set a gateway's serial line in the gateway")
+			}
+		}
 	}
 	keys.Number("unit", &s.unit, 0, 255)
 

@@ -44,6 +44,9 @@ func warnings(m link.Machine) (found []string) {
 	case pinned == "":
 		warn("the server's certificate is not pinned, so Tandem will not connect; tandem probe shows the server_fingerprint to set")
 	}
+	if s.username != "" && settingsOf(m).password() == "" {
+		warn("the user %q has no password, which most PLCs refuse; give password, password_file or password_env", s.username)
+	}
 	if s.identity.cert != "" {
 		if _, err := s.identity.load(); err != nil {
 			warn("%v", err)
