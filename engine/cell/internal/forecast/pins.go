@@ -71,18 +71,23 @@ func (f *Forecast) timeSecondWithPins(problem *model.Overtaking, rows []*Row, se
 		}
 	}
 	problem.Urgent = urgentWithPins(problem.Urgent, rows, pins)
-	plan, err := planner.TimeOvertaking(*problem, planner.Sequences{Second: sequence})
-	if err != nil {
-		return nil, err
+	// The timing may change the sequence, so it is repeated until it does not. A restart then finds the same times.
+	const mostTimings = 4
+	for timings := 1; ; timings++ {
+		plan, err := planner.TimeOvertaking(*problem, planner.Sequences{Second: sequence})
+		if err != nil {
+			return nil, err
+		}
+		found := make([]string, len(plan.Second))
+		for k, position := range plan.Second {
+			found[k] = rows[position].ID
+		}
+		kept := pins.MovedUp(found)
+		if timings == mostTimings || slices.Equal(kept, sequence) {
+			return plan, nil
+		}
+		sequence = kept
 	}
-	found := make([]string, len(plan.Second))
-	for k, position := range plan.Second {
-		found[k] = rows[position].ID
-	}
-	if pins.KeptBy(found) {
-		return plan, nil
-	}
-	return planner.TimeOvertaking(*problem, planner.Sequences{Second: pins.MovedUp(found)})
 }
 
 // urgentWithPins adds to the urgent jobs those that are pinned before one of them.
