@@ -182,7 +182,9 @@ func (f *Forecast) countToLimit(s *plant.State, used usage, visit func(used usag
 		switch more, run := plant.UseOf(r.Job, length), r.On(number); {
 		case current != nil && current.ID == r.ID:
 			more.Running = max(length, s.Worked(number, f.Now))
-			used.Use = used.Plus(more)
+			if used.Use = used.Plus(more); s.AwaitsStart(number) {
+				used.from = max(used.from, f.marginEnd(s, *r, rule))
+			}
 		case length == 0 || !r.Awaits(number):
 		case !putOff() && passes(more):
 			return &service{usage: used, due: used.from}
