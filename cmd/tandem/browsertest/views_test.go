@@ -136,7 +136,9 @@ func TestTheKeyboardAloneAddsAndHoldsAJob(t *testing.T) {
 }
 
 func TestAViewerGetsNoButtonThatChanges(t *testing.T) {
-	s := newScreen(t, func(c *config.Config) { c.HTTP.Username, c.HTTP.Password, c.HTTP.OpenViewing = "lead", config.NewSecret("secret"), true })
+	s := newScreen(t, func(c *config.Config) {
+		c.HTTP.Username, c.HTTP.Password, c.HTTP.OpenViewing = "lead", config.NewSecret("secret"), true
+	})
 	s.addJobs("A", "B")
 	s.post("window/add", `{"id": "blade", "machine": 1, "every_jobs": 500, "duration": "30m"}`)
 	s.see("header", "Log in")
