@@ -85,7 +85,10 @@ export function Dialog({ id, title, choices = [], hidden = [], onInput, children
   }
 
   /** @param {Event & {currentTarget: HTMLFormElement}} event */
-  const input = ({ currentTarget }) => onInput?.(fieldsOf(currentTarget), currentTarget);
+  function input({ currentTarget }) {
+    if (refusal) setProgress({ busy, refusal: "" }); // it was about other values
+    onInput?.(fieldsOf(currentTarget), currentTarget);
+  }
 
   return html`<dialog id=${id} ref=${element} aria-labelledby="dialog-title" onClose=${close}>
     <form onSubmit=${submit} onInput=${input} onChange=${input} aria-busy=${busy}>

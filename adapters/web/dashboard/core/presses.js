@@ -4,7 +4,7 @@ import { toast } from "./dialog.js";
 import { html, useRef } from "./html.js";
 import { t } from "./language.js";
 
-const DOUBLE_TAP = { within: 3000, pixels: 24 };
+export const DOUBLE_TAP = { within: 3000, pixels: 24 };
 
 /** @typedef {(byKey: boolean) => void} Press */
 

@@ -5,6 +5,8 @@ const PATIENCE = 20e3;
 const SETTLE = 120; // before a query is sent, so that dragging or typing sends one and not many
 const REFRESH_REST = 2000;
 
+let posted = 0; // how many of this screen's requests have succeeded
+
 /**
  * addressOf leaves out any login in the page's own address, which fetch would refuse.
  * @param {string} path
@@ -40,12 +42,13 @@ export const notesOf = (reply) => (reply.notes ?? []).map((note) => sentence(not
 export async function post(path, body = {}) {
   const reply = await send(path, body);
   if (!reply.ok) throw new Error(refusalOf(reply));
+  posted++;
   return reply;
 }
 
 /**
  * useLoaded gives what load resolves to, and only while it is the answer for this key. An empty key loads nothing.
- * A new version loads it again, at a measured pace, and the old answer stays in view meanwhile.
+ * A new version loads it again, after a rest unless this screen has changed something, and the old answer stays in view meanwhile.
  * @template T
  * @param {string} key
  * @param {() => Promise<T>} load
@@ -61,13 +64,19 @@ export function useLoaded(key, load, version = 0) {
     let wanted = true;
     /** @type {string | number | undefined} */
     let loadedVersion;
+    let postedBefore = posted;
+    let resting = false;
+    let rest = 0;
     async function refresh() {
-      if (loadedVersion === latest.current) return void (timer = setTimeout(refresh, SETTLE));
-      loadedVersion = latest.current;
+      if (loadedVersion === latest.current || (resting && postedBefore === posted)) return void (timer = setTimeout(refresh, SETTLE));
+      [loadedVersion, postedBefore] = [latest.current, posted];
       const value = await load();
       if (!wanted) return;
       setLoaded({ key, value });
-      timer = setTimeout(refresh, REFRESH_REST);
+      resting = true;
+      clearTimeout(rest);
+      rest = setTimeout(() => (resting = false), REFRESH_REST);
+      timer = setTimeout(refresh, SETTLE);
     }
     let timer = setTimeout(refresh, SETTLE);
     return () => {

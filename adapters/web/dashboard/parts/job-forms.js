@@ -69,19 +69,30 @@ function AddDialog() {
 export const openAdd = () => showDialog(AddDialog);
 
 /**
+ * faultOf names a form's first invalid field, with the browser's reason. The browser shows none while the form's button is disabled.
+ * @param {HTMLFormElement} form
+ */
+function faultOf(form) {
+  const field = form.querySelector("input:invalid");
+  return field instanceof HTMLInputElement ? `${field.labels?.[0].textContent}: ${field.validationMessage}` : "";
+}
+
+/**
  * PricedForm prices a change while it is typed, and allows it once the price is in view.
  * @param {{id: string, title: string, label: string, change: (fields: Fields) => JsonObject | undefined, onInput?: (fields: Fields) => void, children?: Markup}} props
  */
 function PricedForm({ id, title, label, change, onInput, children }) {
   const [body, setBody] = useState(/** @type {JsonObject | undefined} */ (undefined));
+  const [fault, setFault] = useState("");
   const prices = usePrices("job/update", body ? [body] : []);
   /** @type {(fields: Fields, form: HTMLFormElement) => void} */
   const input = (fields, form) => {
     setBody(form.checkValidity() ? change(fields) : undefined);
+    setFault(faultOf(form));
     onInput?.(fields);
   };
   return html`<${Dialog} id=${id} title=${title} onInput=${input} choices=${[{ label, tone: "primary", disabled: !prices, run: () => body && updateJob(body) }]}>
-    ${children}${body && html`<${Price} reply=${prices?.[0]} />`}
+    ${children}${body && html`<${Price} reply=${prices?.[0]} />`}${fault && html`<p class="price bad">${fault}</p>`}
   <//>`;
 }
 

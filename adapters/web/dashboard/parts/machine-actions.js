@@ -4,6 +4,7 @@ import { Dialog, Field, act, ask, filledIn, showDialog, toast } from "../core/di
 import { html, useRef } from "../core/html.js";
 import { joined, t } from "../core/language.js";
 import { live, machineAt, machineName, machineTitle, workOf } from "../core/live.js";
+import { DOUBLE_TAP } from "../core/presses.js";
 import { notesOf, post } from "../core/request.js";
 import { KnownProducts } from "./lot.js";
 
@@ -31,15 +32,26 @@ const overruling = ({ machine, reports_itself }) => (reports_itself ? t("{machin
 /** @param {{order?: number, job: string}} work */
 const endedAlready = ({ order, job }) => t("Order {order} for job {job} had ended already. Nothing was changed.", { order: String(order), job });
 
+/** @type {Map<number, {text: string, reply: Promise<Reply>}>} each machine's last report from this screen, for as long as a second tap may follow */
+const lastReports = new Map();
+
 /**
  * report speaks for one order, so that it cannot reach the next.
+ * The same report again shares the first one's reply, or a double tap would be told that nothing was changed.
  * @param {number} machine
  * @param {Current} current
  * @param {JsonObject} fields
  */
 async function report(machine, current, fields) {
   live.sightings[machine - 1].reported = String(current.order);
-  return (await post(`machine/${machine}/report`, { ...fields, order: current.order, job: current.job })).duplicate ? endedAlready(current) : undefined;
+  const body = { ...fields, order: current.order, job: current.job };
+  const text = JSON.stringify(body);
+  const last = lastReports.get(machine);
+  const reply = last?.text === text ? last.reply : post(`machine/${machine}/report`, body);
+  lastReports.set(machine, { text, reply });
+  const forget = () => lastReports.get(machine)?.reply === reply && lastReports.delete(machine);
+  reply.then(() => setTimeout(forget, DOUBLE_TAP.within), forget);
+  return (await reply).duplicate ? endedAlready(current) : undefined;
 }
 
 /**

@@ -14,7 +14,7 @@ const MOST_PLACES = 4;
 const MOST_IN_STATE = 200; // the state lists no more of the buffer
 
 /** @type {Record<string, Phrase>} */
-const STATUS = { running: "▶ Running", ordered: "➜ Ordered", ready: "➜ Ready to start", overrun: "▲ Overrun", changeover: "⇄ Changeover", idle: "○ Idle", down: "✖ Down" };
+const STATUS = { running: "▶ Running", ordered: "➜ Ordered", ready: "➜ Ready to start", wait: "○ Do not start yet", overrun: "▲ Overrun", changeover: "⇄ Changeover", idle: "○ Idle", down: "✖ Down" };
 
 /** @type {Record<string, Phrase>} */
 const CHANGED_BY = { operator: "by an operator", order: "by the machine", timer: "on a timer" };
@@ -43,9 +43,10 @@ function whyIdle({ idle, changeover, reason }, short) {
 /** @param {{machine: Machine}} props */
 export function MachineHeading({ machine }) {
   const link = machine.link_up ? html`<p class="link note">✓ ${t("Link up")}</p>` : html`<p class="link bad">✖ ${t("No link")}: ${machine.link_reason}</p>`;
+  const status = !awaitsStart(machine) ? machine.status : whyIdle(machine, true) ? "wait" : "ready";
   return html`<div class="heading">
     <h2>${machineTitle(machine.machine)}</h2>
-    <p class="status chip">${named(STATUS, awaitsStart(machine) ? "ready" : machine.status)}</p>
+    <p class="status chip">${named(STATUS, status)}</p>
     ${!isManual(machine) && link}
   </div>`;
 }

@@ -37,6 +37,7 @@ export function Price({ reply }) {
   const job = reply.jobs?.[0];
   const { delayed = 0, delays, made_late, made_on_time } = reply.quote ?? {};
   const late = (delays ?? []).filter((delay) => delay.made_late).map((delay) => delay.id);
+  const later = (delays ?? []).filter((delay) => delay.seconds > 0); // an earlier due date makes a job late without delaying it
   return html`<div class="price">
     ${job && html`<p>${job.end2 ? t("It would end {ending}.", { ending: ending(job) }) : t("It would be {state}.", { state: named(STATES, job.state) })} <span class="note">${rangeOf(job)}</span></p>`}
     ${late.length > 0
@@ -44,7 +45,7 @@ export function Price({ reply }) {
       : html`<p class="good">✓ ${t("No other job would become late.")}</p>`}
     ${made_on_time?.[0] && html`<p class="good">✓ ${t("On time again: {jobs}.", { jobs: someOf(made_on_time) })}</p>`}
     ${delayed > 0 && html`<p>${t("{n} job would end later:|{n} jobs would end later:", { n: delayed })}
-      ${" "}${someOf((delays ?? []).map((delay) => `${delay.id} (+${seconds(delay.seconds)})`), delayed, MOST_DELAYS)}</p>`}
+      ${" "}${someOf(later.map((delay) => `${delay.id} (+${seconds(delay.seconds)})`), delayed, MOST_DELAYS)}</p>`}
     ${reply.notes && html`<p class="note">${notesOf(reply)}</p>`}
   </div>`;
 }

@@ -1,11 +1,11 @@
 // Booking a stop, or moving one: the cheapest slots with their prices, or a start of one's own.
 
-import { HOUR, MINUTE, forInput, fromTo, ms, now, seconds, when } from "../core/calendar.js";
+import { HOUR, MINUTE, dayName, forInput, fromTo, ms, now, seconds, spoken, when } from "../core/calendar.js";
 import { Dialog, Field, Select, filledIn, showDialog } from "../core/dialog.js";
 import { html, useState } from "../core/html.js";
 import { joined, number, someOf, t } from "../core/language.js";
 import { machineTitle } from "../core/live.js";
-import { notesOf, post } from "../core/request.js";
+import { notesOf, post, refusalOf, send } from "../core/request.js";
 
 /**
  * addressOfStop names a stop as the requests do: an occurrence by its window, and any other by its own id.
@@ -48,7 +48,7 @@ const SlotList = ({ options, label }) => html`<ol class="rows slots" ref=${bring
     <b>${i + 1}. ${fromTo(slot)}</b> ${slot.off_hours && html`<span class="warn">${t("outside the working hours")}</span>`}
     <p class="note">${joined([
       t("Added cost {n}", { n: Math.round(slot.added_cost) }),
-      t(slot.finish_delay > 0 ? "all work ends {time} later" : slot.finish_delay < 0 ? "all work ends {time} sooner" : "all work ends no later", { time: seconds(Math.abs(slot.finish_delay)) }),
+      t(slot.finish_delay > 0 ? "all work ends {time} later" : slot.finish_delay < 0 ? "all work ends {time} sooner" : "the end of all work stays the same", { time: seconds(Math.abs(slot.finish_delay)) }),
     ])}</p>
     ${slot.made_late.length > 0 && html`<p class="bad">! ${t("It would make late: {jobs}.", { jobs: someOf(slot.made_late) })}</p>`}
   </div>
@@ -66,7 +66,13 @@ function SlotDialog({ stop }) {
   /** @param {Fields} fields */
   async function find(fields) {
     setTyped(JSON.stringify(fields));
-    setFound({ of: JSON.stringify(fields), reply: await post("window/suggest", { ...subject(fields), earliest: fields.earliest, latest: fields.latest }) });
+    const reply = await send("window/suggest", { ...subject(fields), earliest: fields.earliest, latest: fields.latest });
+    const length = stop ? ms(stop.end) - ms(stop.start) : Number(fields.duration) * MINUTE;
+    if (reply.error?.field === "latest" && ms(`${fields.latest}Z`) - ms(`${fields.earliest}Z`) < length) {
+      throw new Error(t("A stop of {time} does not fit between “Earliest start” and “Over by”.", { time: spoken(length) }));
+    }
+    if (!reply.ok) throw new Error(refusalOf(reply));
+    setFound({ of: JSON.stringify(fields), reply });
   }
   /** @type {(fields: Fields, start: string, shown: string) => Promise<string>} */
   const book = async (fields, start, shown) => {
@@ -75,7 +81,7 @@ function SlotDialog({ stop }) {
   };
   const slots = options.map((slot, i) => ({ label: "", value: `slot${i}`, run: (/** @type {Fields} */ fields) => book(fields, slot.start, fromTo(slot)) }));
   /** @param {Fields} fields */
-  const atOnce = (fields) => book(fields, fields.earliest, fields.earliest.replace("T", " "));
+  const atOnce = (fields) => book(fields, fields.earliest, `${dayName(fields.earliest.slice(0, 10))} ${fields.earliest.slice(11)}`);
   const choices = [{ label: t(stop ? "Move to the earliest start" : "Book the earliest start"), value: "fixed", run: atOnce }, { label: t("Find slots"), value: "find", tone: slots.length ? "" : "primary", run: find }];
   const earliest = Math.max(now() + 30 * MINUTE, stop ? ms(stop.start) - 4 * HOUR : 0);
   return html`<${Dialog} id="maintenance" title=${stop ? t("Move {stop}", { stop: titleOfStop(stop) }) : t("Plan maintenance")} choices=${choices} hidden=${slots}

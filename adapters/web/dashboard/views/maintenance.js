@@ -36,11 +36,12 @@ function StopButtons({ stop }) {
   if (kind === "overtime") return button("drop", "Call off", () => askToDrop(stop));
   if (kind !== "maintenance" || status === "skipped" || status === "estimated") return null;
   const begun = status === "under_way" || status === "overrun";
+  const times = joined([`${fromTo(stop, dayAndTime)}.`, ms(stop.start) > now() && t("It has not begun yet.")], " ");
   return html`
     ${!begun && button("move", "Move", () => openSlots(stop))}
     ${!begun && button("drop", occurrence ? "Skip" : "Call off", () => askToDrop(stop))}
     ${status !== "overdue" && status !== "provisional" && button("extend", "Extend", () => openExtend(stop))}
-    ${button("done", "Done", () => askIfDone(titleOfStop(stop), addressOfStop(stop), fromTo(stop, dayAndTime)))}`;
+    ${button("done", "Done", () => askIfDone(titleOfStop(stop), addressOfStop(stop), times))}`;
 }
 
 /** @param {{stops: Stop[]}} props */
