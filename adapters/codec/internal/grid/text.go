@@ -2,6 +2,7 @@ package grid
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"strings"
 	"unicode"
@@ -9,27 +10,35 @@ import (
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/japanese"
+	"golang.org/x/text/encoding/simplifiedchinese"
 	utf16 "golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 
 	"example.com/tandem/adapters/codec/internal/values"
 )
 
+// codePages are the encodings by the number in their names, or by their letters. The tables for Korean and traditional
+// Chinese are left out, since they would add 0.35 MB to the binary.
+var codePages = map[string]encoding.Encoding{
+	"437": charmap.CodePage437, "850": charmap.CodePage850, "852": charmap.CodePage852, "866": charmap.CodePage866, "874": charmap.Windows874,
+	"1250": charmap.Windows1250, "1251": charmap.Windows1251, "1252": charmap.Windows1252, "1253": charmap.Windows1253, "1254": charmap.Windows1254,
+	"1255": charmap.Windows1255, "1256": charmap.Windows1256, "1257": charmap.Windows1257, "1258": charmap.Windows1258,
+	"88591": charmap.Windows1252, "latin1": charmap.Windows1252, "ascii": charmap.Windows1252, "88592": charmap.ISO8859_2, "latin2": charmap.ISO8859_2,
+	"88595": charmap.ISO8859_5, "88597": charmap.ISO8859_7, "88599": charmap.Windows1254, "885915": charmap.ISO8859_15,
+	"koi8r": charmap.KOI8R, "koi8u": charmap.KOI8U, "macintosh": charmap.Macintosh,
+	"932": japanese.ShiftJIS, "shiftjis": japanese.ShiftJIS, "sjis": japanese.ShiftJIS, "eucjp": japanese.EUCJP,
+	"936": simplifiedchinese.GBK, "gbk": simplifiedchinese.GBK, "2312": simplifiedchinese.GBK, "18030": simplifiedchinese.GB18030,
+	"65001": utf16.UTF8, "utf8": utf16.UTF8, "utf16": utf16.UTF16(utf16.LittleEndian, utf16.UseBOM),
+}
+
 // CodePage finds an encoding by a name such as windows-1251, cp852, 932 or shift_jis.
 func CodePage(name string) (encoding.Encoding, error) {
-	name = strings.ToLower(strings.TrimSpace(name))
-	number := strings.TrimLeft(name, "abcdefghijklmnopqrstuvwxyz-_ ")
-	if dos := map[string]encoding.Encoding{"437": charmap.CodePage437, "850": charmap.CodePage850, "852": charmap.CodePage852}[number]; dos != nil {
-		return dos, nil
+	plain := strings.NewReplacer("-", "", "_", "", " ", "").Replace(strings.ToLower(strings.TrimSpace(name)))
+	if page := cmp.Or(codePages[plain], codePages[strings.TrimLeftFunc(plain, unicode.IsLetter)]); page != nil {
+		return page, nil
 	}
-	numbered := map[string]string{"932": "shift_jis", "936": "gbk", "949": "euc-kr", "950": "big5", "65001": "utf-8"}[number]
-	for _, label := range []string{name, numbered, "windows-" + number, "cp" + number} {
-		if page, err := htmlindex.Get(label); err == nil && page != encoding.Replacement {
-			return page, nil
-		}
-	}
-	return nil, fmt.Errorf("%.40q is not a known encoding; use a name such as windows-1250, windows-1251, shift_jis, gbk or utf-8", name)
+	return nil, fmt.Errorf("%.40q is not a known encoding; use a name such as windows-1250, windows-1251, shift_jis or gbk, or save the file as UTF-8 or .xlsx", name)
 }
 
 // Decode turns a file into UTF-8, without byte-order marks and padding. A file in Unicode is known
