@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"testing"
 	"time"
+
+	"github.com/chromedp/chromedp"
 )
 
 func TestADoubleTapIsOneReport(t *testing.T) {
@@ -98,4 +100,19 @@ func TestAStopThatIsDoneLeavesTheListAtOnce(t *testing.T) {
 	s.see("#question", "It has not begun yet.")
 	s.tap(confirm)
 	s.see("[data-stop=belt] button", "")
+}
+
+func TestAScanIsCheckedWhileAQuestionIsOpen(t *testing.T) {
+	s := newScreenOf(t, touchPanel, handRun)
+	s.addJobs("AB", "C")
+	s.visit("#machine/1")
+	s.see("#machine1 .job", "AB")
+	s.waitFor(`dispatchEvent(new KeyboardEvent("keydown", { key: "C" })), document.activeElement.id === "scan"`)
+	s.do(chromedp.KeyEvent("C\r"))
+	s.tap(started1)
+	s.see("#question", "Wrong part")
+	s.do(chromedp.KeyEvent("AB\r"))
+	s.see("#verdict", "Right part")
+	s.see("#question", "")
+	s.still("ordered", "AB")
 }

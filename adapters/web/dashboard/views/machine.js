@@ -29,7 +29,13 @@ function Scan({ onScan }) {
   const field = useRef(/** @type {HTMLInputElement | null} */ (null));
   useEffect(() => {
     /** @param {KeyboardEvent} event */
-    const catchTyping = ({ key, metaKey }) => key.length === 1 && key !== " " && !metaKey && !document.querySelector("dialog[open]") && field.current?.focus();
+    function catchTyping({ key, metaKey }) {
+      if (key.length !== 1 || key === " " || metaKey) return;
+      // A question has no field to type in, and the scan's Enter would close it and lose the code.
+      const dialog = document.querySelector("dialog");
+      if (dialog?.id === "question") dialog.close();
+      if (!dialog?.open) field.current?.focus();
+    }
     addEventListener("keydown", catchTyping);
     return () => removeEventListener("keydown", catchTyping);
   }, []);
