@@ -1,4 +1,0 @@
-package search
-
-var ZRef float64
-var ZP map[string]*float64
