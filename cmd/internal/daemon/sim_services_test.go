@@ -79,6 +79,21 @@ func (j *judge) noteChances() {
 	}
 }
 
+// noteOutage marks the stops whose halfway point has passed while the cell was off, unless it knew of work that would
+// still be in the way by then. An order that is open after the outage proves nothing, as its report may be on its way.
+func (j *judge) noteOutage() {
+	for _, stop := range j.services.listed {
+		halfway := stop.Start.Add((stop.End.Sub(stop.Start) + 1) / 2)
+		inTheWay := func(m cell.MachineState) bool {
+			return stop.Machine != 3-m.Machine && (m.Status == "overrun" ||
+				m.Current != nil && !j.awaitsStart(m) && m.Current.End > halfway || m.Changeover != nil && m.Changeover.End > halfway)
+		}
+		if j.services.since < halfway && halfway <= j.s.now && !slices.ContainsFunc(j.state.Machines[:], inTheWay) {
+			j.services.hadChance[stop.UID] = stop.Start
+		}
+	}
+}
+
 // checkServices compares the list of stops with the last one. It comes before the judge takes the step's state.
 func (j *judge) checkServices(effects cell.Effects) {
 	books, now := &j.services, j.s.now
@@ -94,6 +109,9 @@ func (j *judge) checkServices(effects cell.Effects) {
 		return
 	}
 	j.noteChances()
+	if j.interrupted >= books.since {
+		j.noteOutage()
+	}
 	books.unsure = books.unsure || j.stalled() || j.clockWrong || j.interrupted >= books.since
 	reply := effects.Snapshot.Stops(j.s.clock(), cell.StopQuery{Until: effects.Snapshot.State().Time.Add(engine.Day / j.s.pace)})
 	if reply.Error != nil {

@@ -61,6 +61,20 @@ func TestSimulation(t *testing.T) {
 		played.Load(), *simFirst, failures.Load(), events.Load(), orders.Load(), time.Since(began).Round(time.Second))
 }
 
+// TestSimulationOfRareCases plays seeds beyond the usual ones, each of which reaches a case that few others do.
+func TestSimulationOfRareCases(t *testing.T) {
+	for name, seed := range map[string]uint64{
+		"pins with overtaking": 1480,
+		"a stop ends soon after an outage, with an order still open": 1490,
+	} {
+		t.Run(name, func(t *testing.T) {
+			if err := runOrPanic(newRecordingSimulation(seed), seed); err != nil {
+				t.Errorf("replay with -run 'TestSimulation$' -sim.replay %d: %v", seed, err)
+			}
+		})
+	}
+}
+
 // runOrPanic names the seed that hangs, which would otherwise stall a soak in silence.
 func runOrPanic(s *simulation, seed uint64) error {
 	defer time.AfterFunc(5*time.Minute, func() {
