@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"reflect"
 	"slices"
@@ -177,8 +178,18 @@ func TestTheSizeLimitLiftsAsRecordsGo(t *testing.T) {
 	check(s.Room())
 }
 
-// A limit on the size of files stands in for the full disk.
+// A limit on the size of files stands in for the full disk. It would also hit go test's own log, so the test runs in a
+// process of its own.
 func TestAFullDiskLosesNothingAndRecovers(t *testing.T) {
+	const inChild = "TANDEM_TEST_FULL_DISK"
+	if os.Getenv(inChild) == "" {
+		child := exec.Command(os.Args[0], "-test.v", "-test.run=^"+t.Name()+"$")
+		child.Env = append(os.Environ(), inChild+"=1")
+		if out, err := child.CombinedOutput(); err != nil || !strings.Contains(string(out), "--- PASS") {
+			t.Fatalf("%v: %s", err, out)
+		}
+		return
+	}
 	dir := t.TempDir()
 	s := open(t, dir, 0)
 	check(errors.Join(s.Room(), s.Commit(filler(5, 10, 1), 1)))
