@@ -3,7 +3,7 @@ package codec
 import (
 	"cmp"
 	"encoding/json"
-	"math"
+	"slices"
 	"strings"
 	"time"
 
@@ -49,6 +49,13 @@ type Period struct {
 var historyKinds = []cell.HistoryKind{cell.HistoryOperation, cell.HistoryChangeover, cell.HistoryBreakdown, cell.HistoryMaintenance,
 	cell.HistoryJob, cell.HistoryState, cell.HistoryShift, cell.HistoryEvent}
 
+// historyEvents are the events of the cell and of the daemon, and "request", which only the history has.
+var historyEvents = strings.Fields(`job_done job_scrapped job_cancelled job_at_risk job_on_time job_unplanned job_reopened longest_wait max_wait_passed no_wait_broken
+	operation_failed overrun late_start order_unanswered order_forgotten order_resolved report_refused report_conflict controller_ahead
+	machine_down machine_up machine_failing machine_overruled link_lost link_restored changeover_due changeover_done changeover_failed mounted
+	window_due window_fixed window_missed window_covered window_overrun window_extended window_done window_opportunity
+	import_done import_refused paused resumed clock_behind clock_stepped storage_fault storage_ok state_recovered warning request`)
+
 var (
 	historyForm = requestForm{"", []string{"from", "to", "kind", "machine", "job", "product", "event", "newest", "after", "limit", "ref"}, (*reader).historyQuery}
 	reportForm  = requestForm{"", []string{"shift", "day", "from", "to", "by", "ref"}, (*reader).reportQuery}
@@ -68,8 +75,8 @@ var (
 )
 
 func (r *reader) historyQuery(rec *record, q *Request) {
-	query := &HistoryQuery{Machine: r.machine(rec.get("machine")), Job: r.id(rec.get("job")), Product: r.id(rec.get("product")), Event: cell.NoticeKind(fold(r.id(rec.get("event")))),
-		Newest: r.isSet(rec.get("newest")), After: r.count(rec.get("after"), maxOrders), Limit: min(cmp.Or(int(r.count(rec.get("limit"), math.MaxInt32)), defaultEntries), maxEntries)}
+	query := &HistoryQuery{Machine: r.machine(rec.get("machine")), Job: r.id(rec.get("job")), Product: r.id(rec.get("product")), Event: r.eventName(rec.get("event")),
+		Newest: r.isSet(rec.get("newest")), After: r.count(rec.get("after"), maxOrders), Limit: r.entryLimit(rec.get("limit"))}
 	query.From, query.To, query.Days = r.dateRange(rec)
 	addKinds := func(f field) {
 		for word := range strings.SplitSeq(r.scalar(f, "text"), ",") {
@@ -85,6 +92,22 @@ func (r *reader) historyQuery(rec *record, q *Request) {
 		addKinds(kinds)
 	}
 	q.History = query
+}
+
+func (r *reader) eventName(f field) cell.NoticeKind {
+	name := fold(r.id(f))
+	if name != "" && !slices.Contains(historyEvents, name) {
+		r.fail(f, "%q is not known; %s", clip(f.text()), Hint(name, historyEvents))
+	}
+	return cell.NoticeKind(name)
+}
+
+// entryLimit reads the size of a page. One above the most gets the most.
+func (r *reader) entryLimit(f field) int {
+	if number := r.number(f); number != nil && *number > maxEntries {
+		return maxEntries
+	}
+	return cmp.Or(int(r.count(f, maxEntries)), defaultEntries)
 }
 
 // dateRange reads from and to. A to that is a date with no time of day includes that day.

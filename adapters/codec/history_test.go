@@ -10,6 +10,8 @@ func TestBadQueriesAboutThePastNameTheirField(t *testing.T) {
 	for _, c := range [][3]string{
 		{"history/get", `{"kind": "operations"}`, `kind: "operations" is not known; did you mean "operation"?`},
 		{"history/get", `{"from": "2027-01-02", "to": "2027-01-01"}`, "to: is not after from"},
+		{"history/get", `{"event": "machine_dwn"}`, `event: "machine_dwn" is not known; did you mean "machine_down"?`},
+		{"history/get", `{"limit": -1}`, "limit: -1 is not a whole number from 0 to 1000"},
 		{"history/get", `{"machine": 3}`, `machine: "3" is not 1 or 2`},
 		{"report/get", `{"shift": "2"}`, `shift: "2" is not current, last or a date and time`},
 		{"report/get", `{"shift": "2027-01-02"}`, "shift: a date alone names no shift"},

@@ -198,6 +198,14 @@ func TestEveryCodeAndKindIsDocumented(t *testing.T) {
 	}
 }
 
+func TestTheHistoryCanBeAskedForEveryEvent(t *testing.T) {
+	for _, event := range append(readAPI(t).Components.Schemas["event"].Properties["event"].Enum, "request") {
+		if _, refused := (codec.Decoder{}).Request("history/get", []byte(`{"event": "`+event+`"}`)); refused != nil {
+			t.Error(refused)
+		}
+	}
+}
+
 func TestTheManualNamesEveryPathAndField(t *testing.T) {
 	a, manual := readAPI(t), read(t, "docs/reference/mqtt.md")+read(t, "docs/reference/controllers.md")+read(t, "docs/reference/model.md")+read(t, "docs/reference/history.md")
 	mentions(t, manual, codec.Paths())
