@@ -23,6 +23,7 @@ func (r *reader) tableJobs(doc *document, c choices) (list jobList, ignored []st
 		return list, nil
 	}
 	sheet, options := sheets[0], c.Options
+	options.Now = r.zero.Time()
 	if options.Shape = cmp.Or(c.Shape, c.usualShape); options.Shape != c.Shape && layout.Holds(sheet, layout.Jobs, options) == 0 {
 		options.Shape = c.Shape
 	}

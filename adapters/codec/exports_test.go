@@ -49,6 +49,10 @@ func TestADueDateUnderAnotherHeading(t *testing.T) {
 	}
 	checkShapes(t, []shape{
 		{file: dues("Ship date", "46398", "46399"), jobs: twoDays},
+		{file: dues("Delivery", "46398", "46399"), jobs: twoDays, says: "as a spreadsheet counts days"},
+		{file: dues("Delivery", "46398", "46399"), jobs: twoDays, options: CSV{Unit: "s"}},
+		{file: dues("Delivery no.", "46398", "46399"), jobs: twoJobs},
+		{file: dues("Delivery", "44001", "44002"), jobs: twoJobs},
 		{file: dues("Delivery", "80001234", "46399"), jobs: twoJobs},
 		{file: dues("Actual ship date", "2027-01-11", ""), jobs: twoJobs},
 		{file: dues("Datum", "2027-01-11", ""), jobs: twoJobs, says: `--column "due=Datum"`},
@@ -60,6 +64,9 @@ func TestFurtherSpellingsOfPackedAndAbsentDates(t *testing.T) {
 	checkShapes(t, []shape{
 		{file: dues("due", "2.0270111E7", "2.0270112E7"), jobs: twoDays},
 		{file: dues("due", "20270111.0830", ""), says: "write it as in"},
+		{file: dues("due", "-1", "13.01.2027 09:00"), jobs: oneDate, says: `"-1" in column "due" is read as no date`},
+		{file: dues("due", "-1", "202701130900"), jobs: oneDate},
+		{file: dues("Ship date", "-1", "13.01.2027 09:00"), jobs: oneDate},
 		{file: dues("due", "#N/A", "13.01.2027 09:00"), jobs: oneDate},
 		{file: dues("due", "<NULL>", "13.01.2027 09:00"), jobs: oneDate},
 	})
@@ -76,6 +83,13 @@ func TestSummariesThatOnlyTheirPlaceOrTheirTimesShow(t *testing.T) {
 		{file: header + coded + "Average,15,12.5\nLongest,20,15\nQuickest,10,10\n", jobs: twoOrders},
 		{file: header + coded + "All jobs,30,25\nPer job,15,12.5\n", jobs: twoOrders},
 		{file: header + coded + "Capacity,480,480\nLoad,30,25\nUtilisation,6%,5%\n", jobs: twoOrders},
+		{file: header + coded + "Free,450,455\n", jobs: twoOrders, says: `the summary "Free"`},
+		{file: header + named + "Capacity,480,480\nLoad,30,25\nFree,450,455\n", jobs: twoNames, says: `the summary "Capacity"`},
+		{file: header + named + "Total hours,0.5,0.42\nUtilisation,6%,5%\n", jobs: twoNames, says: `the summary "Total hours"`},
+		{file: header + named + "Free,450,455\n", jobs: twoNames + "; Free 450 455", says: "looks like a summary"},
+		{file: header + coded + "Headroom,450,455\n", jobs: twoOrders + "; Headroom 450 455", says: "unlike the others"},
+		{file: header + "MO-1,20,10\nHeadroom,7,8\nMO-2,10,15\n", jobs: "MO-1 20 10; Headroom 7 8; MO-2 10 15", says: "unlike the others"},
+		{file: "id,p1 (min),p2 (min),due\nA,20,10,\nLoad,10,15,13.01.2027 09:00\n", jobs: "A 20 10; Load 10 15 due 01-13 09:00"},
 
 		{file: header + coded + "Average,15,12.5\nRush job,7,8\n", jobs: twoOrders + "; Rush job 7 8", says: "looks like a summary"},
 		{file: header + "Sample,20,10\n" + "MO-1,20,10\n", jobs: "Sample 20 10; MO-1 20 10", says: "looks like a summary"},
@@ -142,4 +156,8 @@ func TestShortIdsInOtherCodePagesAreRefused(t *testing.T) {
 		{file: list("\xd8-20"), jobs: "Ø-20 20 10"},
 		{file: list("Vis \xe0 10\xa0\x96\xa02\xe8"), jobs: "Vis à 10\u00a0–\u00a02è 20 10"},
 	})
+}
+
+func TestAFileOfNoKnownKindIsToldTheKinds(t *testing.T) {
+	checkShapes(t, []shape{{file: "\x89PNG\r\n\x1a\n\x00\x00", says: "use CSV, an .xlsx workbook, JSON or CBOR"}})
 }

@@ -90,6 +90,8 @@ func (r *reader) open(data []byte, options CSV) document {
 		if root, r.err = parseCBOR(data); r.err != nil && looksLikeTable(data) {
 			doc.table, r.err = data, nil
 			return doc
+		} else if r.err != nil && strings.HasPrefix(r.err.Message, "not CBOR") {
+			r.err = malformed("the file is of no known kind, or is damaged; use CSV, an .xlsx workbook, JSON or CBOR")
 		}
 	} else if text, err := decodeText(data, doc.choices.page); err != nil {
 		r.err = malformed("%v", err)

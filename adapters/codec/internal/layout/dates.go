@@ -26,7 +26,7 @@ type dateColumn struct {
 	*Table
 	Dates
 	name    string
-	numbers []*Record // those with a bare number other than 0
+	numbers []*Record // those with a bare number other than 0 and -1
 	spelled bool      // some cell is written as a date
 }
 
@@ -39,7 +39,7 @@ func (t *Table) SettleDates(dates Dates) (values.Order, *cell.Error) {
 		if c := (dateColumn{Table: t, Dates: dates, name: name}); t.Has(name) {
 			c.sort()
 			c.readNumbers()
-			c.dropZeros()
+			c.dropMarks()
 			c.addClocks()
 			c.checkTimesOfDay()
 			c.dropMidnights()
@@ -82,7 +82,7 @@ func (c *dateColumn) sort() {
 			}
 			*v = Value{}
 		}
-		if _, number, ok := c.number(r); ok && number != 0 {
+		if _, number, ok := c.number(r); ok && number != 0 && number != -1 {
 			if number > 1e7 && strings.Contains(v.Text, "E+") {
 				c.failOn(r, c.name, "%q may be a date that a spreadsheet has rounded; export the file again, and do not save it from a spreadsheet", v.Text)
 			} else if number > 1e7 && strings.ContainsAny(v.Text, "eE") { // Java writes large numbers so, with all their digits
@@ -159,7 +159,7 @@ func (c *dateColumn) readNumbers() {
 			return r.Get(c.name)
 		})
 	case own.Stated && own.Unit != engine.Day, !c.spelled && all(c.isNoDay) && all(func(number float64) bool { return number < 1e6 }):
-	case cmp.Or(c.Order, c.UsualOrder) == values.Serial && days(40*365, 40*365), c.saysDate() && !inSeconds && (days(2*365, 5*365) || soon >= 0 && days(10*365, 10*365)):
+	case c.name == "due" && c.dueInDays && days(10*365, 10*365), cmp.Or(c.Order, c.UsualOrder) == values.Serial && days(40*365, 40*365), c.saysDate() && !inSeconds && (days(2*365, 5*365) || soon >= 0 && days(10*365, 10*365)):
 		c.respell("a date as a spreadsheet counts days", asDate)
 	case soon >= 0 && days(10*365, 10*365) && !inSeconds:
 		c.failOn(first, c.name, "%q is ambiguous: it may be a duration, or %s as a spreadsheet counts days; give --dates serial if it is a date, or else put its unit in the heading", first.Get(c.name), asDate(first))
@@ -230,18 +230,20 @@ func (c *dateColumn) respell(what string, date func(*Record) string) {
 	c.spelled = true
 }
 
-// dropZeros empties a 0 that stands among dates. Elsewhere it is time zero.
-func (c *dateColumn) dropZeros() {
-	noted := false
+// dropMarks empties a 0 or a -1 that stands among dates. Elsewhere it is a duration from time zero.
+func (c *dateColumn) dropMarks() {
+	noted := map[bool]bool{} // by whether the mark is 0
 	for i := 0; i < len(c.Records) && c.saysDate(); i++ {
 		v := c.Records[i].At(c.name)
-		if v.Text == "" || strings.Trim(v.Text, "0:.,") != "" || !c.spelled && len(c.numbers) > 0 {
+		_, number, _ := c.number(&c.Records[i])
+		isZero := v.Text != "" && strings.Trim(v.Text, "0:.,") == "" && (c.spelled || len(c.numbers) == 0)
+		if !isZero && (number != -1 || !c.spelled) {
 			continue
 		}
-		if !noted {
+		if !noted[isZero] {
 			c.Guess("%q in column %q is read as no date", v.Text, c.Columns[c.name].Heading)
 		}
-		*v, noted = Value{}, true
+		*v, noted[isZero] = Value{}, true
 	}
 }
 

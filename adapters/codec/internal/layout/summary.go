@@ -14,6 +14,9 @@ import (
 	"example.com/tandem/engine"
 )
 
+// loadWords label the rows that set a list's work against the machines' capacity. They are also plain words, so a row with a due date or a product is a job.
+const loadWords values.WordList = " load workload free freecapacity available remaining idle slack belastung frei freiekapazität verfügbar "
+
 // The labels of rows that sum up others, normalised. The last list has those that may also be an item's name.
 const (
 	totalWords values.WordList = " total totals grandtotal subtotal subtotals sum summe gesamt gesamtsumme zwischensumme teilsumme endsumme gesamtergebnis teilergebnis insgesamt " +
@@ -21,7 +24,7 @@ const (
 		"summa totalt toplam összesen yhteensä итого всего итог общийитог 合计 总计 小计 汇总 合計 総計 小計 합계 소계 "
 	statisticWords values.WordList = " average averages avg median stddev stdev stddeviation standarddeviation mittelwert durchschnitt standardabweichung moyenne promedio gemiddelde średnia průměr среднее 平均 平均值 평균 "
 	doubtfulWords  values.WordList = " min max minimum maximum count mean std variance result overall anzahl ergebnis schnitt media média mínimo máximo nombre ø " +
-		"longest shortest capacity utilisation utilization kapazität auslastung "
+		"longest shortest capacity utilisation utilization kapazität auslastung " + loadWords
 )
 
 var (
@@ -75,6 +78,8 @@ type summaries struct {
 	*Table
 	rows   []summaryRow
 	coded  bool        // most items have codes for ids
+	words  int         // how many rows have words for ids
+	summed bool        // a row after the last item holds the sums of all items
 	closed int         // the row of totals after which no such item follows, or 0
 	items  []int       // the rows that surely are items
 	sums   [][]float64 // of the times of the first n items
@@ -91,6 +96,7 @@ func (t *Table) withoutSummaries(rows []grid.Row) (kept []grid.Row) {
 	var headed, footed bool
 	repeats := 0
 	for i := range s.rows {
+		s.summed = s.summed || s.rows[i].kind >= likelyTotal && s.rows[i].before == len(s.items) && len(s.items) > 1 && s.isSum(i, [2]int{0, len(s.items)})
 		if kind := s.rows[i].kind; kind == wordLabel || kind == noLabel {
 			before, after := s.runs(i)
 			headed, footed = headed || after[1]-after[0] > 1 && s.isSum(i, after), footed || before[1]-before[0] > 1 && s.isSum(i, before)
@@ -166,7 +172,7 @@ func (s *summaries) label(rows []grid.Row) (found bool) {
 			}
 		}
 	}
-	s.coded = codes > 0 && codes >= words && s.Noun == "job"
+	s.words, s.coded = words, codes > 0 && codes >= words && s.Noun == "job"
 	for i := range s.rows {
 		if r := &s.rows[i]; r.kind == wordLabel && !s.coded && rows[i].Filled() > 2 && (2*captions > words || !captionLabel().MatchString(r.label)) {
 			r.kind = itemLabel
@@ -261,6 +267,13 @@ func (s *summaries) isSum(i int, run [2]int) bool {
 	return s.agrees(i, run, func(_ int, sum, count float64) (float64, float64) { return sum, 0.006 * count })
 }
 
+// isSumInLargerUnit reports whether a row has the sums of minutes in hours, or of seconds in minutes or hours, to one decimal.
+func (s *summaries) isSumInLargerUnit(i int, run [2]int) bool {
+	return slices.ContainsFunc([]float64{60, 3600}, func(factor float64) bool {
+		return s.agrees(i, run, func(_ int, sum, _ float64) (float64, float64) { return sum / factor, 0.051 })
+	})
+}
+
 func (s *summaries) isMean(i int, run [2]int) bool {
 	return s.agrees(i, run, func(_ int, sum, count float64) (float64, float64) { return sum / count, 0.051 })
 }
@@ -296,7 +309,12 @@ func (s *summaries) judge(i int, row grid.Row, headed, footed bool) string {
 		}
 		return "the summary"
 	case likelyTotal:
-		if s.coded || s.ended && !describes && doubtfulWords.Has(values.Normalise(r.label)) || isText && s.Noun == "job" || slices.ContainsFunc([][2]int{before, after, whole}, func(run [2]int) bool { return s.isStatistic(i, run) }) {
+		name := values.Normalise(r.label)
+		if describes && loadWords.Has(name) {
+			return ""
+		}
+		atFoot := s.ended || s.summed && r.before == len(s.items)
+		if s.coded || !describes && (atFoot && doubtfulWords.Has(name) || s.isSumInLargerUnit(i, whole)) || isText && s.Noun == "job" || slices.ContainsFunc([][2]int{before, after, whole}, func(run [2]int) bool { return s.isStatistic(i, run) }) {
 			return "the summary"
 		}
 	case countedLabel:
@@ -329,9 +347,19 @@ func (s *summaries) judge(i int, row grid.Row, headed, footed bool) string {
 			return "the summary"
 		case s.coded && (s.ended || s.isSum(i, after)):
 		case !s.coded || !groupLabel().MatchString(r.label) && (len(s.items) < 2 || !s.isMean(i, whole)):
+			s.noteUnlikeID(i, row)
 			return ""
 		}
 	}
 	s.Guess("%q on line %d is read as a %s, though it looks like a summary; delete the row if it is one", values.Clip(r.label), row.Line, s.Noun)
 	return ""
+}
+
+// noteUnlikeID names a row of words among codes that stands where a summary would, or is the only one of its kind.
+func (s *summaries) noteUnlikeID(i int, row grid.Row) {
+	r := &s.rows[i]
+	isDated := s.text(row, "due") != "" || s.text(row, "release") != ""
+	if s.coded && len(s.items) > 1 && !isDated && s.text(row, "product") == "" && (r.before == 0 || r.before == len(s.items) || s.words == 1) {
+		s.Guess("%q on line %d is read as a job, though its id is unlike the others; delete the row if it is no job", values.Clip(r.label), row.Line)
+	}
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"example.com/tandem/adapters/codec/internal/grid"
 	"example.com/tandem/adapters/codec/internal/values"
@@ -34,7 +35,8 @@ type Options struct {
 	Mark, UsualMark       byte
 	Machines              [2][]string // the names of each machine
 	Keep                  []Keep
-	Machine               int // of changeovers: the one that they are for
+	Machine               int       // of changeovers: the one that they are for
+	Now                   time.Time // of jobs: what a number must be near to count as a date
 }
 
 // Keep is a further column to carry.
@@ -111,6 +113,7 @@ type Table struct {
 	Mark     byte      // the decimal mark, or 0 if nothing shows it
 
 	markShown   bool // an option or a number gives the mark, and not just the delimiter
+	dueInDays   bool // the due column was found by its numbers, which are dates as a spreadsheet counts days
 	options     *Options
 	keptAt      []int
 	unitColumns map[string]int // by field
@@ -135,11 +138,11 @@ func Read(sheet *grid.Sheet, form *Form, options Options) (*Table, *cell.Error) 
 		t.addCaption(row)
 	}
 	t.addLooseHeadings()
-	t.readBody(t.bodyOf(rows))
+	t.readBody(t.bodyOf(rows), sheet.Epoch1904)
 	return t, t.err
 }
 
-func (t *Table) readBody(rows []grid.Row) {
+func (t *Table) readBody(rows []grid.Row, epoch1904 bool) {
 	if len(rows) > 0 && t.takeUnitsBelow(rows[0]) {
 		rows = rows[1:]
 	}
@@ -150,7 +153,7 @@ func (t *Table) readBody(rows []grid.Row) {
 	rows = t.withoutSummaries(rows)
 	t.findKept()
 	t.findQuantity(rows)
-	t.findDue(rows)
+	t.findDue(rows, epoch1904)
 	t.findSteps(rows)
 	t.findMark(rows)
 	t.findUnitColumns(rows)

@@ -28,7 +28,7 @@ func (t *Table) unread(rows []grid.Row, holds func(c Column, text string) bool) 
 		}
 		found := false
 		for _, row := range rows[:min(len(rows), 20)] {
-			if text := row.At(c.Index).Text; !values.IsBlank(text) && !values.IsNoDate(text) {
+			if text := row.At(c.Index).Text; !values.IsBlank(text) && !values.IsNoDate(text) && text != "-1" {
 				if found = true; !holds(c, text) {
 					return true
 				}
@@ -74,27 +74,42 @@ func saysQuantity(c Column) bool {
 }
 
 // findDue takes the one column of dates whose heading speaks of a deadline, and otherwise names a column that may be it.
-func (t *Table) findDue(rows []grid.Row) {
+func (t *Table) findDue(rows []grid.Row, epoch1904 bool) {
 	if t.Noun != "job" || t.Has("due") {
 		return
 	}
+	serial := map[int]bool{} // by column
 	dates := t.unread(rows, func(c Column, text string) bool {
 		if number, ok := values.Number(strings.Replace(text, ",", ".", 1)); ok {
+			day, now := values.SerialDate(number, epoch1904), t.options.Now
+			if number < 1e5 && mayBeSerialDue(c) && day.After(now.AddDate(0, 0, -90)) && day.Before(now.AddDate(1, 0, 0)) {
+				serial[c.Index] = true
+				return true
+			}
 			return number > 20_000_000 && number < 21_000_000 || number > 40_000 && namesDate(c)
 		}
 		_, _, _, err := values.Day(text, values.DayFirst)
 		return err == nil || values.EvidentOrder(text) != ""
 	})
 	dates = slices.DeleteFunc(dates, func(c Column) bool { return slices.ContainsFunc(headingWords(c.text), otherDateWords.Has) })
-	named := slices.DeleteFunc(slices.Clone(dates), func(c Column) bool {
-		return !slices.ContainsFunc(headingWords(c.text), dueWords.Has) && !duePhrases.Has(c.name) && (!strings.HasSuffix(c.name, "termin") || strings.Contains(c.name, "start"))
-	})
+	named := slices.DeleteFunc(slices.Clone(dates), func(c Column) bool { return !saysDue(c) })
 	if len(named) == 1 {
 		t.guess("due", named[0])
+		t.dueInDays = serial[named[0].Index]
 		t.matchClocks()
 	} else if len(dates) > 0 {
 		t.Guess("no column is read as the due date; if there is one, name it, as in --column %q", "due="+append(named, dates...)[0].Heading)
 	}
+}
+
+func saysDue(c Column) bool {
+	return slices.ContainsFunc(headingWords(c.text), dueWords.Has) || duePhrases.Has(c.name) || strings.HasSuffix(c.name, "termin") && !strings.Contains(c.name, "start")
+}
+
+// mayBeSerialDue reports whether a heading speaks of a deadline, and not of a count, a length or a document's number.
+func mayBeSerialDue(c Column) bool {
+	return saysDue(c) && !c.Stated && !saysQuantity(c) && !strings.Contains(c.Heading, "#") &&
+		!slices.ContainsFunc(headingWords(c.text), values.WordList(" no nr num number note id ref code zip cost price target ").Has)
 }
 
 // findSteps takes a column as the operations' numbers if its heading suggests that, and each machine has a number of its own there.
