@@ -660,7 +660,7 @@ components:
               items:
                 type: object
                 required: [id, change]
-                properties: {id: *text, change: {type: string, enum: [added, changed, cancelled, under_way, ended]}, fields: *texts}
+                properties: {id: *text, change: {type: string, enum: [added, changed, cancelled, under_way, ended]}, fields: *texts, changed: *texts}
         explanation: {$ref: "#/components/schemas/explanation"}
         window: {$ref: "#/components/schemas/stop"}
         skipped: {$ref: "#/components/schemas/stop"}

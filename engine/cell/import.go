@@ -49,6 +49,8 @@ type JobChange struct {
 	Change string `json:"change"` // added, changed, cancelled, under_way or ended
 	// Fields are those that changed, or that could not because the job is under way. A job under way that has none is not listed any more.
 	Fields []string `json:"fields,omitempty"`
+	// Changed are the fields that a job under way took all the same: due and weight.
+	Changed []string `json:"changed,omitempty"`
 }
 
 func (e ImportJobs) apply(c *Cell) Reply {

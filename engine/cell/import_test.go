@@ -51,6 +51,9 @@ func (c importing) expect(event cell.ImportJobs, want string) {
 	if reply.Import != nil {
 		for _, change := range reply.Import.Changes {
 			got = append(got, strings.Join(append([]string{change.ID, change.Change}, change.Fields...), " "))
+			if len(change.Changed) > 0 {
+				got[len(got)-1] += " but changed " + strings.Join(change.Changed, " ")
+			}
 		}
 		got = append(got, fmt.Sprint(reply.Import.Unchanged, " unchanged"))
 	}
@@ -129,7 +132,7 @@ func TestAJobUnderWayTakesOnlyItsDueDateFromAnImport(t *testing.T) {
 	c.step(cell.Link{Machine: 1, Up: true})
 	later := syncOf("A")
 	later.Jobs[0].P1, later.Jobs[0].Due = engine.Hour, importMoment+9000
-	c.expect(later, "A under_way p1; 0 unchanged")
+	c.expect(later, "A under_way p1 but changed due; 0 unchanged")
 	c.expect(later, "A under_way p1; 0 unchanged; duplicate")
 	c.expect(syncOf(""), "A under_way; 0 unchanged; duplicate")
 	if a := c.explain("A"); a.State != cell.JobOn1 || a.Due != importMoment+9000 || a.WorkMinutes != 2 {

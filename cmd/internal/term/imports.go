@@ -25,6 +25,8 @@ func JobChange(change cell.JobChange) string {
 	switch {
 	case change.Change == "changed":
 		return "changed: " + fields
+	case len(change.Changed) > 0:
+		return "changed: " + strings.Join(change.Changed, ", ") + "; under way, so it keeps its " + fields
 	case change.Change == "under_way" && fields != "":
 		return "under way, so it keeps its " + fields
 	case change.Change == "under_way":

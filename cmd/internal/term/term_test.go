@@ -6,6 +6,7 @@ import (
 	"github.com/creack/pty"
 
 	"example.com/tandem/engine"
+	"example.com/tandem/engine/cell"
 )
 
 func TestDurationsAsPeopleSayThem(t *testing.T) {
@@ -42,5 +43,12 @@ func TestColourNeedsATerminalAndNoNoColor(t *testing.T) {
 		if got := Of(terminal).Paint(Red, "x"); got != want || Of(t.Output()).Colour {
 			t.Errorf("NO_COLOR=%s: got %q", noColor, got)
 		}
+	}
+}
+
+func TestAJobUnderWaySaysWhatChangedAndWhatItKeeps(t *testing.T) {
+	got := JobChange(cell.JobChange{Change: "under_way", Fields: []string{"p1"}, Changed: []string{"due"}})
+	if got != "changed: due; under way, so it keeps its p1" {
+		t.Error(got)
 	}
 }

@@ -32,6 +32,7 @@ const (
 type JobChange struct {
 	ID, Change string
 	Fields     []string
+	Changed    []string // the fields that a job under way took
 }
 
 // Imported is the outcome of an import.
@@ -143,9 +144,10 @@ func (plan *importPlan) update(old, sent *Job) {
 	case len(fields) == 0:
 		plan.Unchanged++
 	case len(tooLate) > 0:
-		plan.Changes = append(plan.Changes, JobChange{old.ID, ImportUnderWay, tooLate})
+		taken := slices.DeleteFunc(slices.Clone(fields), func(name string) bool { return slices.Contains(tooLate, name) })
+		plan.Changes = append(plan.Changes, JobChange{ID: old.ID, Change: ImportUnderWay, Fields: tooLate, Changed: taken})
 	default:
-		plan.Changes = append(plan.Changes, JobChange{old.ID, ImportChanged, fields})
+		plan.Changes = append(plan.Changes, JobChange{ID: old.ID, Change: ImportChanged, Fields: fields})
 	}
 	if len(tooLate) == 0 {
 		updated.Digest = sent.Digest

@@ -168,7 +168,25 @@ func (p *Plant) PresetCounts(id string, preset Preset) (Settled, *refusal.Error)
 	edited.Preset, edited.PresetAt, edited.PutOff, edited.Announced = digestOf(text), p.Now, 0, false
 	p.PutWindow(&edited)
 	p.MarkChanged()
-	return Settled{ID: id}, nil
+	return Settled{ID: id, Note: preset.withoutLimit(rule)}, nil
+}
+
+// withoutLimit is a note on the counts that are set although the window has no limit on them. It is empty if there are none.
+func (preset Preset) withoutLimit(rule *Window) string {
+	var names []string
+	if preset.Running != nil && rule.EveryRunning == 0 {
+		names = append(names, "running time")
+	}
+	if preset.Jobs != nil && rule.EveryJobs == 0 {
+		names = append(names, "jobs")
+	}
+	if preset.Pieces != nil && rule.EveryPieces == 0 {
+		names = append(names, "pieces")
+	}
+	if len(names) == 0 {
+		return ""
+	}
+	return fmt.Sprintf("maintenance %q has no limit on %s, so that count does not move its next stop", rule.ID, strings.Join(names, " or "))
 }
 
 // TimesLeft is how many times more can be added to a use before it reaches one of the window's limits.
