@@ -59,6 +59,7 @@ func TestTheWallAndTheHistory(t *testing.T) {
 		s.tap("h1 a", `nav [href="#history"]`)
 		s.see("#totals", "Jobs done\n1\nof 4 planned\nOn time\n0%\n1 of 1 late")
 		s.see("#machine-time", "OEE")
+		s.see("#machine-time", "It is above 100% because work was reported finished sooner than planned")
 		s.see("#reasons", "Breakdown: "+markup)
 		s.see("#product-times", markup)
 		s.see("#changes-made", "") // a cell without logins records none
@@ -88,6 +89,11 @@ func TestLanguageAndTheme(t *testing.T) {
 	s.see("#counts", "3 Aufträge · ! 1 verspätet")
 	s.see("#events", "Auftrag fertig: first")
 	s.see("#machine2 .reason", "Wartet auf die erste Maschine")
+	s.see("#machine1 .next", " um ")
+	if heading := s.read(`import("./core/calendar.js").then(({ dayRange, dateOf, now }) =>
+		dayRange(dateOf(now()), "2199-01-03").includes(dateOf(now()).slice(0, 4)) ? "" : dayRange(dateOf(now()), "2199-01-03"))`); heading != "" {
+		t.Errorf("%q lacks its first year", heading)
+	}
 	s.waitFor(`/^(Mo|Di|Mi|Do|Fr|Sa|So)\.?, \d+\. \S+ \d\d:\d\d$/.test(document.querySelector("#clock").textContent)`)
 	s.waitFor(fmt.Sprintf("%s !== %q", background, dark))
 	for view, text := range map[string]string{"planning": "Auftrag anlegen", "machine": "Ausschuss", "maintenance": "Wartung planen", "history": "Wohin die Zeit ging", "wall": "Schicht"} {

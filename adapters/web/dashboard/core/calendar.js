@@ -100,6 +100,13 @@ export function dayName(date, upTo = date.slice(0, 4) === dateOf(now()).slice(0,
   return name;
 }
 
+/**
+ * dayRange writes two dates, each with its year if the years differ.
+ * @param {string} first
+ * @param {string} last
+ */
+export const dayRange = (first, last) => [first, last].map((date) => dayName(date, first.slice(0, 4) === last.slice(0, 4) ? undefined : "year")).join(" – ");
+
 /** @param {Time} time */
 export const dayAndTime = (time) => `${dayName(dateOf(time))} ${timeOfDay(time)}`;
 
@@ -112,6 +119,15 @@ export function when(time) {
   if (dateOf(time) === dateOf(now())) return timeOfDay(time);
   const ahead = ms(time) - now();
   return ahead > 0 && ahead < 5 * DAY ? `${dayName(dateOf(time), "weekday")} ${timeOfDay(time)}` : dayAndTime(time);
+}
+
+/**
+ * atTime is `when` with its preposition, which German puts between the day and the time.
+ * @param {Time} time
+ */
+export function atTime(time) {
+  const clock = timeOfDay(time), day = when(time).slice(0, -clock.length).trim();
+  return day ? t("at {day} {clock}", { day, clock }) : t("at {clock}", { clock });
 }
 
 /**

@@ -1,6 +1,6 @@
 // The pieces that show a machine, which the wall, the machine's panel and the planning view each arrange in their own way.
 
-import { briefly, ms, now, spoken, when } from "../core/calendar.js";
+import { atTime, briefly, ms, now, spoken, when } from "../core/calendar.js";
 import { html } from "../core/html.js";
 import { joined, named, t } from "../core/language.js";
 import { awaitsStart, bufferPlaces, isManual, live, machineName, machineTitle, mayChange, openJobWith } from "../core/live.js";
@@ -93,7 +93,7 @@ export function Work({ machine, short }) {
 
 /** @param {{machine: Machine}} props */
 export const Next = ({ machine: { next } }) =>
-  html`<p class="next">${t("Next")} <b>${next?.job ?? "–"}</b> ${next && html`${t("at {time}", { time: when(next.start) })} <small>${lotOf(next)}</small>`}</p>`;
+  html`<p class="next">${t("Next")} <b>${next?.job ?? "–"}</b> ${next && html`${next.start ? atTime(next.start) : ""} <small>${lotOf(next)}</small>`}</p>`;
 
 /** @param {{machine: Machine}} props */
 export function Mounted({ machine }) {

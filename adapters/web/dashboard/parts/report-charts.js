@@ -44,6 +44,7 @@ export const MachineTime = ({ report }) => html`<section id="machine-time" class
     const shares = { oee: percent(oee), availability: percent(availability), performance: percent(performance), quality: percent(quality) };
     return html`
       <h3>${machineTitle(machine)} <small class="note">${t("OEE {oee}: availability {availability}, performance {performance}, quality {quality}", shares)}</small></h3>
+      ${(performance ?? 0) >= 1.005 && html`<p class="note">${t("Performance is planned time divided by real time. It is above 100% because work was reported finished sooner than planned: too early, or the planned times are too long.")}</p>`}
       <div class="stack">${states.map((state) => bar(state, time[state] / total))}</div>
       <ul class="legend">${states.map((state) => html`<li><i class="key bar ${state}" />${named(STATES, state)} <b>${seconds(time[state])}</b></li>`)}</ul>`;
   })}

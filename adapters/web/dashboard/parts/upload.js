@@ -13,7 +13,7 @@ const FIELDS = ["id", "p1", "p2", "product", "quantity", "due", "release", "weig
 const COLUMN = "column:"; // before a heading, the name of that column's choice in the form
 
 /** @type {Record<string, Phrase>} */
-const CHANGES = { added: "to add", changed: "to change", cancelled: "to cancel", under_way: "under way, and left alone", ended: "ended already", unchanged: "known already" };
+const CHANGES = { added: "to add", changed: "to change", cancelled: "to cancel", under_way: "under way, so only due date and weight can change", ended: "ended already", unchanged: "known already" };
 
 /** @param {Fields} fields */
 function queryOf(fields) {

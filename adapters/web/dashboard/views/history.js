@@ -1,6 +1,6 @@
 // The report of a shift, a day or a week. Its address names the span: #history/week/2027-01-11.
 
-import { addDays, dateOf, dayAndTime, dayName, fromTo, iso, mondayOf, ms, now } from "../core/calendar.js";
+import { addDays, dateOf, dayAndTime, dayName, dayRange, fromTo, iso, mondayOf, ms, now } from "../core/calendar.js";
 import { html } from "../core/html.js";
 import { joined, t } from "../core/language.js";
 import { machineTitle, pastVersion } from "../core/live.js";
@@ -61,7 +61,7 @@ export function HistoryView({ path: [asked, given] }) {
   const later = span === "shift" ? (report?.end === current?.start ? "" : report?.end) : addDays(first, 2 * days) > today ? "" : addDays(first, days);
   /** @type {(to: string, time?: string) => () => void} */
   const go = (to, time) => () => (location.hash = joined(["history", to, time], "/"));
-  const title = span === "shift" ? report && fromTo(report, dayAndTime) : joined([dayName(first), days > 1 && dayName(addDays(first, 6))], " – ");
+  const title = span === "shift" ? report && fromTo(report, dayAndTime) : days > 1 ? dayRange(first, addDays(first, 6)) : dayName(first);
 
   return html`
     <div class="tools" data-harmless>

@@ -1,6 +1,6 @@
 // The maintenance planner's view: what is overdue, the wear towards each limit, and the coming weeks.
 
-import { addDays, dateOf, dayAndTime, dayName, fromTo, mondayOf, ms, now, timeOfDay } from "../core/calendar.js";
+import { addDays, dateOf, dayAndTime, dayName, dayRange, fromTo, mondayOf, ms, now, timeOfDay } from "../core/calendar.js";
 import { html, useState } from "../core/html.js";
 import { joined, named, percent, t } from "../core/language.js";
 import { live, machineTitle, mayChange, pastVersion } from "../core/live.js";
@@ -122,7 +122,7 @@ export function MaintenanceView() {
     </div>
     <section id="month" class="panel">
       <div class="heading">
-        <h2>${dayName(first)} – ${dayName(addDays(first, DAYS - 1))}</h2>
+        <h2>${dayRange(first, addDays(first, DAYS - 1))}</h2>
         <div class="segments">
           <button aria-label=${t("Earlier")} disabled=${!page} onClick=${turn(-1)}>‹</button><button aria-label=${t("Later")} onClick=${turn(1)}>›</button>
         </div>
