@@ -60,7 +60,8 @@ func (a Activity) WorkEnd(machine int, from, work model.Time) (model.Time, error
 	if work <= 0 {
 		return from, nil
 	}
-	for reach := 2*work + 4*model.Day; reach <= model.Farthest; reach *= 2 {
+	// Most work meets no break, so the first try writes out only the breaks within its own length.
+	for reach := work; reach <= model.Farthest; reach = max(2*reach, 2*work+4*model.Day) {
 		clock, err := a.breakClock(machine, model.Span{Start: from, End: from + reach})
 		if err != nil {
 			return 0, err

@@ -94,13 +94,14 @@ func (f *Forecast) promising(places []earlyPlace, atLimit *service) (kept []earl
 	byIdleTime := func(a, b earlyPlace) int {
 		return cmp.Or(cmp.Compare(b.idleTime(), a.idleTime()), cmp.Compare(b.start, a.start))
 	}
+	windows := f.namedWindows()
 	for k := range min(len(places), mostStarts) {
 		// Of very many places, the first ones all count, since they are about to be passed.
 		place := places[k]
 		if half := mostStarts / 2; len(places) > mostStarts && k >= half {
 			place = places[half+(k-half+1)*(len(places)-half)/half-1]
 		}
-		place.start = f.freeStart(place.rule, place.due)
+		place.start = f.freeStart(windows, place.rule, place.due)
 		if place.due = place.start; !place.followsItsRow() && (atLimit == nil || place.start < atLimit.start) {
 			kept = append(kept, place)
 		}

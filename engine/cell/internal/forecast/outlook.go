@@ -123,6 +123,7 @@ func (f *Forecast) listByUse(s *plant.State, rule *plant.Window, now, until cloc
 		}
 	}
 	pace, span := f.pace(s, rule)
+	windows := f.namedWindows()
 	for range mostStops {
 		next, byPace := f.estimate(s, used, pace, span)
 		// After the last job, the plan knows only the calendar limit.
@@ -135,7 +136,7 @@ func (f *Forecast) listByUse(s *plant.State, rule *plant.Window, now, until cloc
 		if next == nil || next.due >= until {
 			return
 		}
-		next.start = f.freeStart(rule, next.due)
+		next.start = f.freeStart(windows, rule, next.due)
 		add(Listed{Stop: next.stop(), Of: rule, Rule: rule.ID, Status: Estimated})
 		used, inPlan = next.next(), false
 	}

@@ -2,10 +2,12 @@ package forecast
 
 import (
 	"slices"
+	"sync"
 
 	"example.com/tandem/engine/cell/internal/clock"
 	"example.com/tandem/engine/cell/internal/plant"
 	"example.com/tandem/engine/internal/model"
+	"example.com/tandem/engine/internal/planner"
 )
 
 // usage follows one rule of maintenance by use along a forecast.
@@ -93,6 +95,7 @@ func (f *Forecast) withMaintenanceByUse(s *plant.State) *Forecast {
 
 // firstService is the stop that comes first among the next ones of all rules, and the place of its rule. It is nil if none is in sight.
 func (f *Forecast) firstService(s *plant.State, usages []usage) (of int, first *service) {
+	windows := sync.OnceValue(f.namedWindows)
 	for i, used := range usages {
 		var early []earlyPlace
 		var visit func(usage, *Row)
@@ -104,7 +107,7 @@ func (f *Forecast) firstService(s *plant.State, usages []usage) (of int, first *
 			next = nil // a calendar limit alone would call for stops without end
 		}
 		if next != nil {
-			next.start = f.freeStart(next.rule, next.due)
+			next.start = f.freeStart(windows(), next.rule, next.due)
 		}
 		if len(early) > 0 && (first == nil || early[0].due < first.due) {
 			next = f.cheapestService(s, early, next)
@@ -141,16 +144,22 @@ func (f *Forecast) windowByUse(s *plant.State, stop plant.Stop) model.Window {
 	return w
 }
 
-// freeStart is the first start from a time on at which a rule's stop lies in its hours, and overlaps
-// no window of its crew and no other maintenance of its machine. If there is none, the stop does not wait.
-func (f *Forecast) freeStart(rule *plant.Window, from clock.Instant) clock.Instant {
+// namedWindows is the calendar that a stop by use must fit into: without the times in which a machine
+// only waits for a stop. It is nil if it is not valid. Parsing it is dear, so one serves for many stops.
+func (f *Forecast) namedWindows() *model.ParsedCalendar {
 	calendar := f.Calendar
 	calendar.Windows = slices.DeleteFunc(slices.Clone(calendar.Windows), func(w model.Window) bool { return w.ID == "" })
 	for i := range calendar.Windows {
 		calendar.Windows[i].Alone = false
 	}
-	parsed, err := calendar.Parse()
-	if err != nil {
+	parsed, _ := calendar.Parse()
+	return parsed
+}
+
+// freeStart is the first start from a time on at which a rule's stop lies in its hours, and overlaps
+// no window of its crew and no other maintenance of its machine. If there is none, the stop does not wait.
+func (f *Forecast) freeStart(windows *model.ParsedCalendar, rule *plant.Window, from clock.Instant) clock.Instant {
+	if windows == nil {
 		return from
 	}
 	// The cell wakes a moment after a start. A stop that only just fits there must not lose its place for that.
@@ -161,7 +170,7 @@ func (f *Forecast) freeStart(rule *plant.Window, from clock.Instant) clock.Insta
 	for _, reach := range []model.Time{model.Day, 16 * model.Day, model.LongestPattern} {
 		w := model.Window{Machine: rule.Machine, Kind: rule.Kind, Duration: rule.Duration, Hours: rule.Hours, Crew: rule.Crew, Alone: !rule.Overlap,
 			Within: &model.Span{Start: earliest, End: earliest + rule.Duration + reach}}
-		if free := parsed.FreeStarts(&w); len(free) > 0 {
+		if free := windows.FreeStarts(&w); len(free) > 0 {
 			return max(from, f.Now.Add(free[0].Start))
 		}
 	}
@@ -176,6 +185,7 @@ func (f *Forecast) countToLimit(s *plant.State, used usage, visit func(used usag
 	passes := func(more plant.Use) bool { return used.Use != plant.Use{} && rule.ShareOf(used.Plus(more)) > 1 }
 	deadline := used.since.Add(rule.EveryElapsed)
 	rows := f.rowsOn(number)
+	lineOf := sync.OnceValues(func() (*planner.Line, error) { return f.Line(s) })
 	for current := s.On(number); used.row < len(rows); used.row++ {
 		r := &rows[used.row]
 		length := r.Length(number)
@@ -183,7 +193,7 @@ func (f *Forecast) countToLimit(s *plant.State, used usage, visit func(used usag
 		case current != nil && current.ID == r.ID:
 			more.Running = max(length, s.Worked(number, f.Now))
 			if used.Use = used.Plus(more); s.AwaitsStart(number) {
-				used.from = max(used.from, f.marginEnd(s, *r, rule))
+				used.from = max(used.from, f.marginEnd(s, lineOf, *r, rule))
 			}
 		case length == 0 || !r.Awaits(number):
 		case !putOff() && passes(more):
@@ -194,7 +204,7 @@ func (f *Forecast) countToLimit(s *plant.State, used usage, visit func(used usag
 			if visit != nil && !putOff() {
 				visit(used, r)
 			}
-			used.Use, used.from = used.Plus(more), max(used.from, f.marginEnd(s, *r, rule))
+			used.Use, used.from = used.Plus(more), max(used.from, f.marginEnd(s, lineOf, *r, rule))
 		}
 		if length > 0 || number == 1 {
 			used.from = max(used.from, r.Leaves(number))
@@ -216,13 +226,13 @@ func (f *Forecast) countToLimit(s *plant.State, used usage, visit func(used usag
 }
 
 // marginEnd is when a row's operation and its margin are over. A stop that began sooner would push the operation behind itself.
-func (f *Forecast) marginEnd(s *plant.State, r Row, rule *plant.Window) clock.Instant {
+func (f *Forecast) marginEnd(s *plant.State, lineOf func() (*planner.Line, error), r Row, rule *plant.Window) clock.Instant {
 	end, problem := r.On(rule.Machine).End, s.Settings.Problem(model.Calendar{})
 	margin := problem.MarginOf(r.Length(rule.Machine))
 	if margin == 0 || s.Settings.PausesFor(r.Job, rule.Kind) {
 		return end
 	}
-	if line, err := f.Line(s); err == nil {
+	if line, err := lineOf(); err == nil {
 		if paused, err := line.OperationsOf(new(r.At(f.Now))).WorkEnd(rule.Machine, end.Sub(f.Now), margin); err == nil {
 			return f.Now.Add(paused)
 		}
