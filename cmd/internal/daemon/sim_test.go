@@ -66,6 +66,8 @@ func TestSimulationOfRareCases(t *testing.T) {
 	for name, seed := range map[string]uint64{
 		"pins with overtaking": 1480,
 		"a stop ends soon after an outage, with an order still open": 1490,
+		"the clock is set back during a stop by use":                 1754,
+		"the cell is opened anew while a covered stop waits":         1799,
 	} {
 		t.Run(name, func(t *testing.T) {
 			if err := runOrPanic(newRecordingSimulation(seed), seed); err != nil {

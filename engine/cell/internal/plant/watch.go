@@ -196,11 +196,11 @@ func (p *watch) single(w *Window) {
 	}
 }
 
-// clockSetBack deals with a stop that began or ended at what is now a later time. One that keeps its machine goes on
-// from now, one by use stays as it is, and any other is still to come.
+// clockSetBack deals with a stop that began or ended at what is now a later time. One that keeps its machine, or is by use
+// and under way, goes on from now. One by use that has ended stays as it is, and any other is still to come.
 func (p *watch) clockSetBack(w *Window) *Window {
 	switch {
-	case w.Holds(p.Now):
+	case w.Holds(p.Now) || w.isRound() && w.Ended == 0:
 		p.changed = true
 		return p.EditWindow(w, func(w *Window) { w.Start, w.Began = p.Now, p.Now })
 	case w.isRound():
@@ -212,7 +212,8 @@ func (p *watch) clockSetBack(w *Window) *Window {
 // obstacle is what keeps a stop that has started from taking place. It is empty if its machines and its crew are free.
 func (p *watch) obstacle(w *Window) string {
 	// After an outage the machine's report may still be on its way, so only what was known before it counts.
-	unseen := p.restarted && w.halfway() <= p.Now
+	// A stop that is already covered was seen at its halfway point, and goes on waiting.
+	unseen := p.restarted && w.halfway() <= p.Now && !w.Covered
 	for i := range p.Machines {
 		m := &p.Machines[i]
 		if !p.Engaged(i+1) || w.Machine != 0 && w.Machine != i+1 {
