@@ -47,9 +47,10 @@ func (e *earlyCommand) compare(ctx context.Context, scenario weeks.Scenario) err
 	var all []played
 	for run := range 3 {
 		wear := weeks.Wear{Limit: engine.Time(e.Limit.Milliseconds()), Takes: engine.Time(e.Takes.Milliseconds())}
-		if run == 1 {
+		switch run {
+		case 1:
 			wear.Early = e.Early
-		} else if run == 2 {
+		case 2:
 			wear.Limit = wear.Limit * engine.Time(all[0].Sum().Services) / engine.Time(max(1, all[1].Sum().Services))
 		}
 		policy := weeks.Serviced(ctx, weeks.Options{Work: e.Work, ReorderGain: cell.DefaultSettings().ReorderGain}, wear)

@@ -34,6 +34,11 @@ func (l *latencyCommand) Run(ctx context.Context) error {
 		livePart{"200-jobs-embedded-broker", func(t rig.T) { l.respond(l.start(t, rig.Settings{}, 200).fill(), 25, 64) }},
 		livePart{"200-jobs-changeovers", func(t rig.T) { l.respond(l.startWithProducts(t, 12, 4).fill(), 25, 64) }},
 		livePart{"200-jobs-5000-products", func(t rig.T) { l.respond(l.startWithProducts(t, 5000, 200).fill(), 25, 64) }},
+		livePart{"200-jobs-overtaking", func(t rig.T) {
+			settings := throughMosquitto(t)
+			settings.Top = "overtaking = true"
+			l.respond(l.start(t, settings, 200).fill(), 25, 64)
+		}},
 		livePart{"calendar", l.advise},
 		livePart{"idle", l.idle})
 }
