@@ -37,7 +37,9 @@ func (l *latencyCommand) Run(ctx context.Context) error {
 		livePart{"200-jobs-overtaking", func(t rig.T) {
 			settings := throughMosquitto(t)
 			settings.Top = "overtaking = true"
-			l.respond(l.start(t, settings, 200).fill(), 25, 64)
+			c := l.start(t, settings, 200).fill()
+			c.overtaking = true
+			l.respond(c, 25, 64)
 		}},
 		livePart{"calendar", l.advise},
 		livePart{"idle", l.idle})

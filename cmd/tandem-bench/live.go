@@ -78,6 +78,8 @@ type liveCell struct {
 	products int       // jobs draw one of this many; zero: none
 	open     int       // about how many jobs are to be open, which spreads the due dates
 	finished [2]uint64 // each machine's last order
+
+	overtaking bool
 }
 
 func (l liveParts) start(t rig.T, settings rig.Settings, open int) *liveCell {
@@ -173,8 +175,20 @@ func (c *liveCell) turnOver(jobs int) (replies, orders delays) {
 		replies = append(replies, c.timeRequest("job/add", c.job()))
 		for machine := 1; machine <= 2; machine++ {
 			c.pause()
-			orders = append(orders, c.finish(machine))
+			if machine == 2 && c.overtaking {
+				c.finishSecondUntimed()
+			} else {
+				orders = append(orders, c.finish(machine))
+			}
 		}
 	}
 	return replies, orders
+}
+
+// finishSecondUntimed reports machine 2's last order as finished, and waits for no other. With overtaking, that
+// machine may rightly stay free for the job on machine 1.
+func (c *liveCell) finishSecondUntimed() {
+	if orders := c.machines.Messages("machine/2/order"); len(orders) > 0 {
+		c.machines.Report(2, rig.Decode[liveOrder](orders[len(orders)-1]).Order, cell.Finished)
+	}
 }
