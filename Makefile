@@ -44,17 +44,21 @@ arm-test: ## The engine's tests for ARMv7, under qemu-user
 soak: ## The fault simulation: SEEDS seeds from SEED on, on WORKERS goroutines
 	go test ./cmd/internal/daemon -run 'TestSimulation$$' -v -timeout 0 -sim.first $(or $(SEED),1) -sim.seeds $(or $(SEEDS),20000) -sim.workers $(or $(WORKERS),2)
 
-bench: ## Every target but the peers, about 20 minutes; needs Mosquitto and a quiet machine
+bench: ## Every target but the peers, about an hour; needs Mosquitto and a quiet machine
 	$(BENCH) quality
 	$(BENCH) tables --table release-gaps --sizes 1000
 	$(BENCH) latency
 	$(BENCH) load
 	$(BENCH) serial
+	$(BENCH) history
+	$(BENCH) plc
 	$(BENCH) weeks
+	$(BENCH) early
 	@$(MAKE) --no-print-directory arm
 
-bench-peers: ## CP-SAT and HiGHS beside Tandem, about 5 minutes; needs npm
+bench-peers: ## CP-SAT and HiGHS beside Tandem, about 11 minutes; needs npm
 	$(BENCH) peers
+	$(BENCH) calendars
 
 lint: $(GOLANGCI)
 	go vet -tags system ./...

@@ -36,7 +36,9 @@ const (
 	firstProof     = 3 // the first stage with one
 	coarsestProof  = 6
 	mostChainBytes = 256 << 20
-	stepsKept      = 40
+	// The tables get only a part of the run's memory. With all of it, a daemon on a calendar passed 64 MB.
+	chainMemoryDivisor = 6
+	stepsKept          = 40
 )
 
 // Chains is the chain relaxation: the sum of all multipliers, plus the least net cost of any chain, is a lower bound.
@@ -63,7 +65,7 @@ func NewChains(in *shop.Instance, run *anytime.Run) *Chains {
 	}
 	start, end := spanOf(in, sequence)
 	c := &Chains{
-		grid: grid{clock: shop.NewWorkClock(bound.CommonStops(in))}, memory: min(run.Memory, mostChainBytes),
+		grid: grid{clock: shop.NewWorkClock(bound.CommonStops(in))}, memory: min(run.Memory/chainMemoryDivisor, mostChainBytes),
 		makespan: bound.MakespanCost(in.WithoutLine()), rates: newDelayRates(in, sequence), maximiser: lbfgs.Maximiser{Memory: stepsKept},
 	}
 	c.origin = c.clock.Worked(start.Free2)
