@@ -518,7 +518,14 @@ func (j *judge) checkClear(order cell.Order) {
 	if order.Machine == 1 && j.s.settings.Transfer == engine.NoWait && !order.Changeover {
 		least, most := j.span(book, minWaitOf)
 		length, _ := j.span(book, func(w work) engine.Time { return w.length[1] })
-		keepsClear(calendar, 2, end.Add(most), end.Add(least+length))
+		from, to := end.Add(most), end.Add(least+length)
+		for _, row := range j.plan.Jobs {
+			// An order gives the planned time, while the forecast goes by the learned one.
+			if row.ID == order.Job && order.Product != "" && !j.s.settings.PlannedTimesOnly {
+				from, to = row.Start2, row.End2
+			}
+		}
+		keepsClear(calendar, 2, from, to)
 	}
 	_, inBreak := j.calendar.meeting(engine.Break, order.Machine, now, now+1)
 	j.require(!inBreak || j.clockWrong, promiseMaintenance, "order %d goes out in a break", order.Number)

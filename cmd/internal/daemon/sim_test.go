@@ -68,6 +68,7 @@ func TestSimulationOfRareCases(t *testing.T) {
 		"a stop ends soon after an outage, with an order still open": 1490,
 		"the clock is set back during a stop by use":                 1754,
 		"the cell is opened anew while a covered stop waits":         1799,
+		"a learned time decides when a no-wait job may start":        300638,
 	} {
 		t.Run(name, func(t *testing.T) {
 			if err := runOrPanic(newRecordingSimulation(seed), seed); err != nil {
