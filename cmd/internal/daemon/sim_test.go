@@ -69,6 +69,7 @@ func TestSimulationOfRareCases(t *testing.T) {
 		"the clock is set back during a stop by use":                 1754,
 		"the cell is opened anew while a covered stop waits":         1799,
 		"a learned time decides when a no-wait job may start":        300638,
+		"a rush job tries to overtake one that may not wait":         301449,
 	} {
 		t.Run(name, func(t *testing.T) {
 			if err := runOrPanic(newRecordingSimulation(seed), seed); err != nil {

@@ -98,7 +98,7 @@ func (c *compiledOvertaking) lowerBound(bound shop.Cost) float64 { return c.sunk
 // plan times a pair of sequences and has the result verified.
 func (c *compiledOvertaking) plan(sequences shop.Sequences) (*model.OvertakingPlan, error) {
 	n, schedule := len(c.Jobs), c.kernel.NewSchedule()
-	score := schedule.Time(sequences)
+	score := schedule.Settle(sequences)
 	plan := &model.OvertakingPlan{Plan: model.Plan{Jobs: make([]model.Slot, n)}, Second: make([]int, n), Excess: c.millis(score.Excess), Price: score.Price * c.costUnit}
 	positions := make([]int, n)
 	for position, j := range sequences.First {

@@ -69,6 +69,36 @@ func TestEveryPairOfSequencesHasAVerifiedPlan(t *testing.T) {
 	}
 }
 
+// The cell stores the sequences of a plan, and times them again after a restart.
+func TestAPlanWithOvertakingFollowsFromItsOwnSequences(t *testing.T) {
+	for seed := range uint64(shoptest.Rounds(2500)) {
+		random := rand.New(rand.NewPCG(seed, 4))
+		p := overtakingProblem(random, 2+int(seed%7))
+		sequences := Sequences{shuffledIDs(random, &p.Problem), shuffledIDs(random, &p.Problem)}
+		plan, err := TimeOvertaking(p, sequences)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for k, position := range plan.Second {
+			sequences.Second[k] = plan.Jobs[position].ID
+		}
+		if again, err := TimeOvertaking(p, sequences); err != nil || !slices.Equal(again.Second, plan.Second) || !slices.Equal(again.Jobs, plan.Jobs) {
+			t.Fatalf("seed %d: %v\n%+v\n%+v", seed, err, plan, again)
+		}
+	}
+}
+
+func TestAStartIsNotPutOffForAnUrgentJobThatDoesNotOvertake(t *testing.T) {
+	const s = model.Second
+	// Machine 2 is free at 10 s. B can overtake A only if A waits too long, so A ends just in time for that.
+	p := model.Overtaking{Urgent: []string{"B"}, Problem: model.Problem{Transfer: model.Buffer, Ready: model.State{Free: [2]model.Time{0, 10 * s}},
+		Jobs: []model.Job{{ID: "A", P1: 2 * s, P2: s, MaxWait: new(3 * s)}, {ID: "B", P1: s, P2: 30 * s}}}}
+	plan, err := TimeOvertaking(p, Sequences{Second: []string{"A", "B"}})
+	if err != nil || !slices.IsSorted(plan.Second) || plan.Jobs[0].Start1 != 5*s || plan.Jobs[0].Start2 != 10*s {
+		t.Errorf("%v, %+v", err, plan)
+	}
+}
+
 // permutations calls visit with each arrangement of a list, in place.
 func permutations(list []int, visit func()) {
 	if len(list) < 2 {

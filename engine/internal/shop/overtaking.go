@@ -41,6 +41,8 @@ const (
 	mostUrgent = 32
 	// mostPasses limits the timings of one pair of sequences.
 	mostPasses = 3
+	// mostTimings limits the sequences that Settle tries.
+	mostTimings = 16
 )
 
 // Schedule times pairs of sequences, and holds the last result. It is for one goroutine.
@@ -61,6 +63,7 @@ type Schedule struct {
 	keepTurn  []int // the positions on machine 1 of the jobs that may not be overtaken
 	relaxed   bool
 	delayed   bool
+	urged     bool // an urgent job has gone ahead in this pass, even if that was taken back
 	settled   []int
 }
 
@@ -92,13 +95,37 @@ func (s *Schedule) Time(wanted Sequences) Score {
 	s.relaxed, s.Work = false, 0
 	s.pass(wanted.First, wanted.Second, s.in.Urgent)
 	// A start that was put off for a sequence which was then given up may be later than it need be.
-	for second, passes := wanted.Second, 1; s.delayed && passes < mostPasses && !slices.Equal(second, s.Second); passes++ {
+	for second, passes := wanted.Second, 1; s.delayed && passes < mostPasses && (s.urged || !slices.Equal(second, s.Second)); passes++ {
 		s.settled = append(s.settled[:0], s.Second...)
 		second = s.settled
 		s.pass(wanted.First, second, nil)
 	}
 	if s.in.Prices != (Prices{}) {
 		s.Price = s.price()
+	}
+	return s.Score
+}
+
+// Settle is Time, repeated with the sequence that machine 2 could run, so that its own result gives the same plan again.
+// Where a few sequences lead to each other in turn, it takes the best of their plans, whichever it began with.
+func (s *Schedule) Settle(wanted Sequences) Score {
+	var tried [][]int
+	var scores []Score
+	for second := wanted.Second; len(tried) < mostTimings; second = slices.Clone(s.Second) {
+		tried, scores = append(tried, second), append(scores, s.Time(Sequences{wanted.First, second}))
+		best := slices.IndexFunc(tried, func(earlier []int) bool { return slices.Equal(earlier, s.Second) })
+		if best < 0 {
+			continue
+		}
+		for i := best + 1; i < len(tried); i++ {
+			if scores[i].Less(scores[best]) || !scores[best].Less(scores[i]) && slices.Compare(tried[i], tried[best]) < 0 {
+				best = i
+			}
+		}
+		if best < len(tried)-1 {
+			s.Time(Sequences{wanted.First, tried[best]})
+		}
+		break
 	}
 	return s.Score
 }
@@ -117,7 +144,7 @@ func (s *Schedule) pass(first, wanted, urgent []int) {
 		s.direct(Sequences{first, wanted})
 		return
 	}
-	s.first, s.timed, s.keepTurn, s.delayed = first, in.Started, s.keepTurn[:0], false
+	s.first, s.timed, s.keepTurn, s.delayed, s.urged = first, in.Started, s.keepTurn[:0], false, false
 	for position, j := range first {
 		if s.jobs[j] = (overtakingJob{position: position}); position < in.Started {
 			s.Slots[j] = LineSlot{Slot: Slot{Start1: in.Jobs[j].Release, End1: in.Jobs[j].Release}}
@@ -166,6 +193,7 @@ func (s *Schedule) choose(k int, wanted, urgent []int) int {
 			break
 		}
 		if !s.jobs[other].taken && s.jobs[other].position <= reach && s.goesAhead(other, j, k) {
+			s.urged = true
 			return other
 		}
 	}
