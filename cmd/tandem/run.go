@@ -5,9 +5,7 @@ import (
 	"context"
 	"io"
 	"log/slog"
-	"os"
 	"runtime"
-	"runtime/debug"
 
 	systemd "github.com/coreos/go-systemd/v22/daemon"
 
@@ -58,18 +56,11 @@ func newLog(w io.Writer, settings config.Log) *slog.Logger {
 	return slog.New(slog.NewTextHandler(w, options))
 }
 
-// gcBallast is never touched, so it takes no real memory. It spaces out the collections
-// of a small heap, which would otherwise run all the time during a search and delay replies.
-var gcBallast []byte //nolint:unused // being held is its use
-
 // tuneRuntime suits the Go runtime to a small box on which an order matters more than the search.
 func tuneRuntime(c *config.Config) {
 	// With every core searching, each hop of a message through broker, loop and disk could wait for a scheduler tick.
 	c.Solver.Threads = cmp.Or(c.Solver.Threads, max(1, runtime.GOMAXPROCS(0)-1))
 	// With threads to spare, the kernel lets the loop interrupt the search at once. Go alone would take 10 ms.
 	runtime.GOMAXPROCS(c.Solver.Threads + 3)
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(50)
-		gcBallast = make([]byte, 20<<20)
-	}
+	paceCollector()
 }
