@@ -52,7 +52,8 @@ func mayBeStored(err error) bool {
 
 // core steps the cell and commits, with no goroutine and no clock of its own.
 type core struct {
-	settings cell.Settings
+	settings cell.Settings // without the changeover rules, once the cell has been opened
+	rules    packedRules
 	disk     disk
 	cell     *cell.Cell // nil after a failed commit, until it is opened again from the disk
 	links    [2]*cell.Link
@@ -74,6 +75,7 @@ type standingWarning struct {
 func newCore(settings cell.Settings, disk disk) (*core, error) {
 	c := &core{settings: settings, disk: disk, warnings: map[string]standingWarning{}}
 	_, err := c.load()
+	c.rules, c.settings.Changeovers = packRules(settings.Changeovers), nil
 	return c, err
 }
 
@@ -84,7 +86,11 @@ func (c *core) load() (*cell.Cell, error) {
 		return nil, err
 	}
 	_, used := c.disk.Recovered()
-	return cell.Open(c.settings, records, used)
+	settings := c.settings
+	if settings.Changeovers == nil {
+		settings.Changeovers = c.rules.unpack()
+	}
+	return cell.Open(settings, records, used)
 }
 
 // handle steps the cell and commits. It returns effects that are safe to carry out, with a reply for each event. If the commit fails, the

@@ -63,6 +63,7 @@ func Start(ctx context.Context, c *config.Config, clock Clock, log *slog.Logger)
 // StartWithLinks is Start with the given links in place of those in the settings.
 func StartWithLinks(ctx context.Context, c *config.Config, machines [2]links.Machine, clock Clock, log *slog.Logger) (*Daemon, error) {
 	ctx, cancel := context.WithCancel(ctx)
+	c = new(*c) // start takes the changeover rules out
 	d := &Daemon{
 		config: c, clock: clock, log: log, machines: machines, decoder: decoderFor(c, machines),
 		firstAttempts: firstAttempts{done: make(chan struct{})},
@@ -108,6 +109,7 @@ func (d *Daemon) start(ctx context.Context) error {
 	d.closers = append(d.closers, func() { _ = disk.Close() })
 	d.counts.register(d)
 	settings := d.clock.scaled(d.config.Settings)
+	d.config.Settings.Changeovers = nil // the core keeps them in less memory
 	settings.CheckData, settings.DataAsJSON = d.checkData, codec.JSON.Data
 	d.openHistory(disk, &settings)
 	if d.core, err = newCore(settings, &loggedDisk{disk: disk, log: d.log}); errors.Is(err, cell.ErrNewerFormat) {

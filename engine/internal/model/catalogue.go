@@ -24,8 +24,8 @@ type Changeover struct {
 // goroutines and problems share it. A nil Catalogue is empty.
 type Catalogue struct {
 	products []Product
-	names    map[string]*catalogueName // every product id, family, and name in a rule
-	rules    map[ruleKey]ruleTimes
+	names    map[string]catalogueName // every product id, family, and name in a rule
+	rules    ruleTable
 	unit     Time // the greatest common divisor of the rules' durations
 	longest  Time // of the rules' durations
 
@@ -42,16 +42,6 @@ type catalogueName struct {
 // ProductKey stands for a product in the rules, so that a look-up compares no text. Zero is a name that no rule has.
 type ProductKey struct{ id, family int32 }
 
-// ruleKey is the numbers of a rule's from and to. Zero is a name that the rule leaves out.
-type ruleKey uint64
-
-func keyOf(from, to int32) ruleKey { return ruleKey(from)<<32 | ruleKey(to) }
-
-// ruleTimes holds the durations for both machines, machine 1 and machine 2. It is noRule where there is none.
-type ruleTimes [3]Time
-
-const noRule Time = -1
-
 // NewCatalogue checks and indexes products and rules. It copies both. It is nil if there are neither.
 func NewCatalogue(products []Product, rules []Changeover) (*Catalogue, *InputError) {
 	switch {
@@ -62,7 +52,12 @@ func NewCatalogue(products []Product, rules []Changeover) (*Catalogue, *InputErr
 	case len(products)+len(rules) == 0:
 		return nil, nil
 	}
-	c := &Catalogue{products: make([]Product, len(products)), names: make(map[string]*catalogueName, len(products)), rules: map[ruleKey]ruleTimes{}}
+	c := &Catalogue{products: make([]Product, len(products)), names: make(map[string]catalogueName, len(products))}
+	for _, rule := range rules {
+		c.number(rule.From)
+		c.number(rule.To)
+	}
+	c.rules = newRuleTable(len(c.names), len(rules))
 	for i, rule := range rules {
 		if err := cmp.Or(rule.check(), c.addRule(rule)); err != nil {
 			return nil, err.In("changeovers", i, "")
@@ -87,27 +82,22 @@ func (p Product) clone() Product {
 }
 
 // number gives a name in a rule its number.
-func (c *Catalogue) number(name string) int32 {
-	if name != "" && c.names[name] == nil {
-		c.names[name] = &catalogueName{ProductKey: ProductKey{id: int32(len(c.names) + 1)}}
+func (c *Catalogue) number(name string) {
+	if name != "" && c.names[name].id == 0 {
+		c.names[name] = catalogueName{ProductKey: ProductKey{id: int32(len(c.names) + 1)}}
 	}
-	return c.Key(name).id
 }
 
 func (c *Catalogue) addRule(rule Changeover) *InputError {
 	if rule.Machine < 0 || rule.Machine > 2 {
 		return Refuse("machine", "%d is not 1 or 2", rule.Machine)
 	}
-	key := keyOf(c.number(rule.From), c.number(rule.To))
-	times, known := c.rules[key]
-	if !known {
-		times = ruleTimes{noRule, noRule, noRule}
-	}
-	if times[rule.Machine] != noRule {
+	from, to := c.Key(rule.From).id, c.Key(rule.To).id
+	if c.rules.at(from, to).on(rule.Machine) != noRule {
 		return Refuse("to", "the rule %s is given twice", rule.describe())
 	}
-	times[rule.Machine] = rule.Duration
-	c.rules[key], c.unit, c.longest = times, GCD(c.unit, rule.Duration), max(c.longest, rule.Duration)
+	c.rules.set(rule.Machine, from, to, rule.Duration)
+	c.unit, c.longest = GCD(c.unit, rule.Duration), max(c.longest, rule.Duration)
 	return nil
 }
 
@@ -125,34 +115,45 @@ func (c *Catalogue) addProduct(product *Product) *InputError {
 	if c.Product(product.ID) != nil {
 		return &InputError{Field: "id", Cause: "is used twice"}
 	}
-	c.names[product.ID] = &catalogueName{ProductKey{c.Key(product.ID).id, c.Key(product.Family).id}, product}
+	c.names[product.ID] = catalogueName{ProductKey{c.Key(product.ID).id, c.Key(product.Family).id}, product}
 	return nil
 }
 
 // Product finds a product by its id, or is nil. Callers must not change it.
 func (c *Catalogue) Product(id string) *Product {
-	if c == nil || c.names[id] == nil {
-		return nil
+	return c.name(id).product
+}
+
+// Products is the number of listed products.
+func (c *Catalogue) Products() int {
+	if c == nil {
+		return 0
 	}
-	return c.names[id].product
+	return len(c.products)
 }
 
 // Key is what stands for a product in the rules.
-func (c *Catalogue) Key(product string) ProductKey {
-	if c == nil || c.names[product] == nil {
-		return ProductKey{}
+func (c *Catalogue) Key(product string) ProductKey { return c.name(product).ProductKey }
+
+func (c *Catalogue) name(text string) catalogueName {
+	if c == nil {
+		return catalogueName{}
 	}
-	return c.names[product].ProductKey
+	return c.names[text]
 }
 
 // Rule is the duration of the rule that was given with exactly this machine, from and to.
 func (c *Catalogue) Rule(machine int, from, to string) (duration Time, given bool) {
-	fromID, toID := c.Key(from).id, c.Key(to).id
-	if c == nil || fromID == 0 && from != "" || toID == 0 && to != "" {
+	fromID := c.Key(from).id
+	if c == nil || fromID == 0 && from != "" {
 		return 0, false
 	}
-	times, known := c.rules[keyOf(fromID, toID)]
-	return times[machine], known && times[machine] != noRule
+	toID := c.Key(to).id
+	if toID == 0 && to != "" {
+		return 0, false
+	}
+	duration = c.rules.at(fromID, toID).on(machine)
+	return duration, duration != noRule
 }
 
 // RuleUnit is the greatest common divisor of the rules' durations. It is zero if no rule takes any time.
@@ -215,14 +216,11 @@ func (c *Catalogue) rule(machine int, from, to int32) Time {
 	if c == nil {
 		return noRule
 	}
-	switch times, known := c.rules[keyOf(from, to)]; {
-	case !known:
-		return noRule
-	case times[machine] != noRule:
-		return times[machine]
-	default:
-		return times[0]
+	times := c.rules.at(from, to)
+	if own := times.on(machine); own != noRule {
+		return own
 	}
+	return times.on(0)
 }
 
 // GCD is the greatest common divisor of two numbers, whatever their signs. It is fastest if a divides b.

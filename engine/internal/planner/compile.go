@@ -26,10 +26,13 @@ type compiled struct {
 const costCeiling = float64(shop.Infinite / 2)
 
 // compile scales a valid problem whose windows are all fixed.
-func compile(p *model.Problem) *compiled {
+func compile(p *model.Problem) *compiled { return compileToMove(p, len(p.Jobs)) }
+
+// compileToMove is compile for work that seeks places for only so many of the jobs, and so meets fewer changeovers.
+func compileToMove(p *model.Problem, jobs int) *compiled {
 	c := &compiled{problem: p, tick: commonTick(p)}
 	c.Rules = p.Rules()
-	c.compileLine()
+	c.compileLine(jobs)
 	if c.tick = max(c.tick, 1); c.Rules.HasBuffer() {
 		c.Rules = shop.Buffer // the Line has the limit, if it can be reached
 	}

@@ -49,7 +49,7 @@ func orElse(t *model.Time, otherwise model.Time) model.Time {
 
 // compileLine adds a shop.Line if the problem needs one, and makes the tick divide the line's times. It leaves the
 // instance's own rules as a relaxation of the line's.
-func (c *compiled) compileLine() {
+func (c *compiled) compileLine(moved int) {
 	p, features := c.problem, lineFeatures(c.problem)
 	if features == 0 {
 		return
@@ -89,7 +89,7 @@ func (c *compiled) compileLine() {
 	}
 	// Under blocking, strict calendars would be no relaxation: they would keep jobs from sitting through a break.
 	c.strict = c.Rules != shop.Blocking && !slices.ContainsFunc(works, func(w model.Work) bool { return w.MaxWait == nil })
-	c.compileChangeovers(works)
+	c.compileChangeovers(works, moved)
 }
 
 // firstGates lists the gates that earlier jobs set for the first positions. See shop.Line.FirstGates.
@@ -112,15 +112,17 @@ type jobKind struct {
 }
 
 // compileChangeovers numbers the products and the kinds of job.
-func (c *compiled) compileChangeovers(works []model.Work) {
+func (c *compiled) compileChangeovers(works []model.Work, moved int) {
 	p, line := c.problem, c.Line
 	c.products = []string{""}
 	if line.Features&shop.FeatureChangeovers == 0 {
 		line.Changeovers = shop.NewChangeovers(1, 1, 1, 0, func(int, shop.Product, int32) shop.Time { return 0 })
 		return
 	}
-	products, families, kindNumbers := map[string]shop.Product{"": 0}, map[string]int32{"": 0}, map[jobKind]int32{}
-	var kinds []jobKind
+	expected := min(len(works), p.Catalogue.Products()) + 1
+	products, families, kindNumbers := make(map[string]shop.Product, expected), make(map[string]int32, expected), make(map[jobKind]int32, expected)
+	products[""], families[""] = 0, 0
+	kinds := make([]jobKind, 0, expected)
 	longest := p.Catalogue.LongestRule()
 	for j := range works {
 		w, id, own := &works[j], p.Jobs[j].ID, &line.Jobs[j]
@@ -150,7 +152,12 @@ func (c *compiled) compileChangeovers(works []model.Work) {
 	for i, name := range c.products {
 		keys[i] = p.Catalogue.Key(name)
 	}
-	line.Changeovers = shop.NewChangeovers(len(works), len(keys), len(kinds), c.ticks(p.Catalogue.MostScaled(longest)), func(m int, from shop.Product, number int32) shop.Time {
+	// Timing a sequence meets a few changeovers for each job, and so does seeking one job's place in it.
+	cached := len(works)
+	if moved < len(works) {
+		cached = min(cached, cached*(1+moved)/32)
+	}
+	line.Changeovers = shop.NewChangeovers(cached, len(keys), len(kinds), c.ticks(p.Catalogue.MostScaled(longest)), func(m int, from shop.Product, number int32) shop.Time {
 		kind, mounted := &kinds[number], from
 		if from >= ordinary {
 			mounted = equals[m]

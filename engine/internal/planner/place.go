@@ -23,7 +23,7 @@ func (t *task) starts() []model.Time {
 func (t *task) compileWith(starts []model.Time, others ...model.Window) *compiled {
 	p := t.Problem
 	p.Windows = append(slices.Clip(t.Windows), append(t.placed(starts), others...)...) // copies only if there is something to add
-	c := compile(&p)
+	c := compileToMove(&p, max(0, len(p.Jobs)-len(t.kept)))
 	c.index = t.index
 	return c
 }

@@ -24,6 +24,9 @@ func (c *compiled) plan(sequence []int, bound shop.Cost) (*model.Plan, error) {
 		if c.Line != nil {
 			plan.Changeovers = c.appendChangeovers(plan.Changeovers, job, mounted, &slot)
 		}
+		if i == 7 { // the first jobs show about how many changeovers there will be
+			plan.Changeovers = slices.Grow(plan.Changeovers, len(plan.Changeovers)*len(sequence)/8)
+		}
 		end = plan.Jobs[i].End2
 		tally.Add(job, end)
 	}

@@ -24,6 +24,7 @@ func (f *Forecast) UnderWay(s *plant.State, number int) Changeover {
 }
 
 func (f *Forecast) addChangeovers(plan *model.Plan) {
+	f.Changeovers = slices.Grow(f.Changeovers, len(plan.Changeovers))
 	for _, c := range plan.Changeovers {
 		f.Changeovers = append(f.Changeovers, Changeover{Machine: c.Machine, Job: c.Job, From: c.From, To: c.To, Span: f.span(c.Start, c.End)})
 	}
