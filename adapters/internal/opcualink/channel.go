@@ -31,6 +31,7 @@ var (
 	errSilent      = errors.New("does not answer")
 	errNotOPCUA    = errors.New("does not speak OPC UA; check the port in endpoint")
 	errUndecodable = errors.New("sent a message that is not valid OPC UA")
+	errTooLarge    = errors.New("sent a message that is larger than Tandem accepts")
 	errMalformed   = errors.New("gave a reply that does not match the request")
 )
 
