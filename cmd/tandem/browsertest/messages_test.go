@@ -77,6 +77,22 @@ func TestAFormSaysWhatIsWrongWithItNow(t *testing.T) {
 	s.see("#edit .price", "It would end")
 }
 
+func TestARefusalNamesTheFormsLabelAndUnit(t *testing.T) {
+	s := newScreenOf(t, touchPanel)
+	s.tap("#open-add")
+	s.fill("#add", map[string]string{"id": "p1: p2", "p1": "1", "p2": "50000.5"})
+	s.tap("#add .primary")
+	s.see("#add output", `Job "p1: p2": “Minutes on machine 2”: 50000.5 min is longer than the limit of 30 days`)
+	s.set("#add [name=p1]", "0")
+	s.set("#add [name=p2]", "0")
+	s.tap("#add .primary")
+	s.see("#add output", `Job "p1: p2": “Minutes on machine 1” and “Minutes on machine 2” are both 0`)
+	s.set("#add [name=p1]", "1")
+	s.set("#add [name=weight]", "2000000")
+	s.tap("#add .primary")
+	s.see("#add output", "“Weight”: 2e+06 is not between")
+}
+
 func TestBookingSpeaksInTheFormsTerms(t *testing.T) {
 	s := newScreenOf(t, touchPanel)
 	s.visit("#maintenance")

@@ -1,3 +1,4 @@
+import { inFormTerms } from "./form-terms.js";
 import { useEffect, useRef, useState } from "./html.js";
 import { joined, sentence, t, translated } from "./language.js";
 
@@ -29,7 +30,7 @@ export async function send(path, body) {
 }
 
 /** @param {Reply} [reply] */
-export const refusalOf = (reply) => (reply?.error ? joined([translated("error", reply.error.code), sentence(reply.error.message)], ": ") : "");
+export const refusalOf = (reply) => (reply?.error ? joined([translated("error", reply.error.code), sentence(inFormTerms(reply.error))], ": ") : "");
 
 /** @param {Reply} reply */
 export const notesOf = (reply) => (reply.notes ?? []).map((note) => sentence(note).replace(/\.?$/, ".")).join(" ");

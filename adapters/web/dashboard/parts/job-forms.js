@@ -24,7 +24,7 @@ const termsOf = (fields) =>
 
 /** @param {{machine: number, value?: string}} props and the input's attributes */
 const Minutes = ({ machine, ...rest }) =>
-  html`<${Field} label=${t("Minutes on {machine}", { machine: machineName(machine) })} name="p${machine}" type="number" min="0" step="any" ...${rest} />`;
+  html`<${Field} label=${t("Minutes on {machine}", { machine: machineName(machine) })} name="p${machine}" data-unit="min" type="number" min="0" step="any" ...${rest} />`;
 
 /** @param {{values?: Fields}} props */
 const LotFields = ({ values }) => html`

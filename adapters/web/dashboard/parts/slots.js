@@ -95,7 +95,7 @@ function SlotDialog({ stop }) {
       ${!stop && html`
         <${Field} label=${t("Name (optional)")} name="id" maxlength="128" focus />
         <${Select} label=${t("Machine")} name="machine" options=${[["1", machineTitle(1)], ["2", machineTitle(2)], ["", machineTitle()]]} />
-        <${Field} label=${t("Minutes")} name="duration" type="number" min="0" step="any" value="30" required />`}
+        <${Field} label=${t("Minutes")} name="duration" data-unit="min" type="number" min="0" step="any" value="30" required />`}
       <${Field} label=${t("Earliest start")} name="earliest" type="datetime-local" value=${forInput(earliest)} required />
       <${Field} label=${t("Over by")} name="latest" type="datetime-local" value=${forInput(earliest + 8 * HOUR + (stop ? ms(stop.end) - ms(stop.start) : 0))} required />
       ${!stop && html`

@@ -49,7 +49,7 @@ export function openCounts({ window: id, every_running, every_jobs, every_pieces
   const run = (fields) => change("window/preset", { id, ...filledIn({ ...fields, running: fields.running && `${fields.running}h` }) }, t("The counts are set."));
   showDialog(() => html`<${Dialog} id="preset" title=${t("Counts since the last service: {stop}", { stop: id })} choices=${[{ label: t("Save"), tone: "primary", run }]}>
     <div class="fields">
-      ${every_running && html`<${Field} label=${t("Running hours")} name="running" type="number" min="0" step="any" />`}
+      ${every_running && html`<${Field} label=${t("Running hours")} name="running" data-unit="h" type="number" min="0" step="any" />`}
       ${every_jobs && html`<${Field} label=${t("Jobs")} name="jobs" type="number" min="0" step="1" />`}
       ${every_pieces && html`<${Field} label=${t("Pieces")} name="pieces" type="number" min="0" step="1" />`}
       ${every_elapsed && html`<${Field} label=${t("Last service")} name="last_service" type="datetime-local" />`}
@@ -73,7 +73,7 @@ function OvertimeDialog() {
   return html`<${Dialog} id="overtime" title=${t("Overtime")} onInput=${setFields} choices=${[{ label: t("Book"), tone: "primary", disabled: !quote, run }]}>
     <div class="fields">
       <${Field} label=${t("Begins")} name="start" type="datetime-local" value=${fields.start} required focus />
-      <${Field} label=${t("Hours")} name="hours" type="number" min="0" step="any" value=${fields.hours} required />
+      <${Field} label=${t("Hours")} name="hours" data-field="end" type="number" min="0" step="any" value=${fields.hours} required />
     </div>
     ${quote?.gain ? html`<${OvertimeGain} gain=${quote.gain} />` : html`<p class="bad">${refusalOf(quote)}</p>`}
   <//>`;
