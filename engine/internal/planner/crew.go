@@ -16,7 +16,12 @@ func (t *task) setMovable(windows []model.Window) {
 	for _, w := range windows {
 		if w.Within != nil {
 			w = narrowed(&t.Problem, w)
-			t.movable, t.free = append(t.movable, w), append(t.free, t.calendar.FreeStarts(&w))
+			free := t.calendar.FreeStarts(&w)
+			// With no crew and no hours a window always gets a start, if need be beside one that wants its machine alone.
+			if len(free) == 0 && w.Crew == "" && w.Hours == "" {
+				free = model.Spans{{Start: w.Within.Start, End: w.LastStart() + 1}}
+			}
+			t.movable, t.free = append(t.movable, w), append(t.free, free)
 		}
 	}
 }
