@@ -260,6 +260,7 @@ func (p *Plant) tidyWindows(endedBy, horizon clock.Instant) {
 		switch old, _ := slices.BinarySearch(w.Skip, horizon); {
 		case old > 0:
 			p.EditWindow(w, func(w *Window) { w.Skip, w.SkipWall = w.Skip[old:], p.Settings.skipWall(w)[old:] })
+		case w.Kind == Overtime && w.End() <= endedBy && p.shutSince(w.End()): // the plan shows from when the cell is closed
 		case !w.IsRule() && !w.Provisional() && w.End() <= endedBy && (w.Ended != 0 || !w.isService()):
 			p.EditWindow(w, func(w *Window) { w.Over = w.End() })
 		}

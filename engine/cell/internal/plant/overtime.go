@@ -40,6 +40,12 @@ func (s *Settings) ShutTime(windows []*Window, span clock.Span) (shut model.Time
 	return shut
 }
 
+// shutSince reports whether the cell has had no working time from a past moment up to now, and has none now.
+func (p *Plant) shutSince(from clock.Instant) bool {
+	span := clock.Span{Start: from, End: p.Now + 1}
+	return p.Settings.ShutTime(p.Windows, span) == span.End.Sub(span.Start)
+}
+
 // AddOvertime adds a window that NewOvertime has made, unless it is a duplicate of a known one.
 func (p *Plant) AddOvertime(asked *Window) (duplicate bool, refused *refusal.Error) {
 	return p.addChecked(asked)
