@@ -510,6 +510,11 @@ func (j *judge) checkClear(order cell.Order) {
 		}
 		j.require(!meets, promiseMaintenance, "order %d takes machine %d from %v to %v, which meets %+v", order.Number, machine, from, to, stop)
 	}
+	// An order gives the planned time, while the forecast goes by the learned one.
+	mayBeLearned := order.Product != "" && !j.s.settings.PlannedTimesOnly
+	if current := j.state.Machines[order.Machine-1].Current; mayBeLearned && current != nil && current.Order == order.Number {
+		order.Duration = min(order.Duration, engine.Time(current.Remaining*1000))
+	}
 	end := calendar.end(order.Machine, now.Add(slack), order.Duration-slack)
 	keepsClear(calendar, order.Machine, now, end)
 	if margin := engine.Time(j.s.settings.Margin * float64(order.Duration)); !order.Changeover {
@@ -520,8 +525,7 @@ func (j *judge) checkClear(order cell.Order) {
 		length, _ := j.span(book, func(w work) engine.Time { return w.length[1] })
 		from, to := end.Add(most), end.Add(least+length)
 		for _, row := range j.plan.Jobs {
-			// An order gives the planned time, while the forecast goes by the learned one.
-			if row.ID == order.Job && order.Product != "" && !j.s.settings.PlannedTimesOnly {
+			if row.ID == order.Job && mayBeLearned {
 				from, to = row.Start2, row.End2
 			}
 		}

@@ -70,6 +70,9 @@ func TestSimulationOfRareCases(t *testing.T) {
 		"the cell is opened anew while a covered stop waits":         1799,
 		"a learned time decides when a no-wait job may start":        300638,
 		"a rush job tries to overtake one that may not wait":         301449,
+		"a job fits before maintenance only by its learned time":     400100,
+		"overtime is forgotten while the cell is still closed":       400878,
+		"a movable window can only overlap a stop by use":            401177,
 	} {
 		t.Run(name, func(t *testing.T) {
 			if err := runOrPanic(newRecordingSimulation(seed), seed); err != nil {
