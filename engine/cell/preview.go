@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"example.com/tandem/engine/cell/internal/forecast"
+	"example.com/tandem/engine/cell/internal/handshake"
 	"example.com/tandem/engine/cell/internal/plant"
 	"example.com/tandem/engine/cell/internal/refusal"
 	"example.com/tandem/engine/cell/internal/replan"
@@ -32,7 +33,7 @@ func (c *Cell) Preview(change Event) func(Clock) Reply {
 			return replyOf(false, refusal.New(refusal.CodeInvalid, "dry_run", "dry_run: only a change to one job can be priced"))
 		}
 	}
-	s, ended := c.snapshot, c.plant.Excerpt(id, other)
+	s, ended, conditions := c.snapshot, c.plant.Excerpt(id, other), *c.interlocks
 	return func(reading Clock) Reply {
 		now := s.at(reading)
 		trial := plant.Trial(&s.plant, now)
@@ -41,7 +42,10 @@ func (c *Cell) Preview(change Event) func(Clock) Reply {
 		if reply.Error != nil {
 			return reply
 		}
-		before, after := replan.Preview(&s.plant, now), replan.Preview(&trial.State, now)
+		// The change may let a job start at once, and that may move a window or another job.
+		interlocks := conditions
+		interlocks.Plant = trial
+		before, after := replan.Preview(&s.plant, now), replan.Settle(trial, handshake.New(&interlocks).FeedFirst)
 		rows := after.ByID()
 		if reply.Quote = quoteOf(before, after, rows); trial.Job(id) == nil {
 			reply.Jobs = []JobStatus{endedStatus(&trial.History, id)}

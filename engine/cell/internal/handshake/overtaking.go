@@ -10,17 +10,23 @@ import (
 // dispatchOvertaking is Dispatch for machines that each have a sequence of their own.
 func (h *Handshake) dispatchOvertaking(f *forecast.Forecast) bool {
 	acted := h.feedSecond(f)
+	acted = h.FeedFirst(f) || acted
+	// A changeover for the job that is held up would undo the one for a job from the buffer.
+	if !acted && h.interlocks.WaitsInVain(f) {
+		return h.workFromBuffer(f) || h.beginChangeover(1, f)
+	}
+	return acted || h.beginChangeover(2, f) || h.beginChangeover(1, f)
+}
+
+// FeedFirst starts what a forecast starts now on machine 1, and reports whether there was any.
+func (h *Handshake) FeedFirst(f *forecast.Forecast) (acted bool) {
 	for _, r := range f.Queue() {
 		if !h.startFirst(r, f) {
 			break
 		}
 		acted = true
 	}
-	// A changeover for the job that is held up would undo the one for a job from the buffer.
-	if !acted && h.interlocks.WaitsInVain(f) {
-		return h.workFromBuffer(f) || h.beginChangeover(1, f)
-	}
-	return acted || h.beginChangeover(2, f) || h.beginChangeover(1, f)
+	return acted
 }
 
 // feedSecond starts what a forecast starts now on machine 2, and reports whether there was any.

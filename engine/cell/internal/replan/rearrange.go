@@ -19,10 +19,14 @@ func Rearrange(p *plant.Plant, f *forecast.Forecast, round int) bool {
 
 // Preview is the forecast that a state would come to once it is rearranged. The state stays as it is.
 func Preview(s *plant.State, now clock.Instant) *forecast.Forecast {
-	p := plant.Trial(s, now)
+	return Settle(plant.Trial(s, now), func(*forecast.Forecast) bool { return false })
+}
+
+// Settle rearranges a trial plant, and lets start act on it, until its forecast calls for nothing more.
+func Settle(p *plant.Plant, start func(*forecast.Forecast) bool) *forecast.Forecast {
 	for round := 0; ; round++ {
-		f := forecast.Of(&p.State, now)
-		if p.Sequence, p.Sequence2 = f.Sequence(), f.Sequence2(); !Rearrange(p, f, round) {
+		f := forecast.Of(&p.State, p.Now)
+		if p.Sequence, p.Sequence2 = f.Sequence(), f.Sequence2(); !Rearrange(p, f, round) && !start(f) {
 			return f
 		}
 	}
