@@ -512,7 +512,9 @@ func (j *judge) checkClear(order cell.Order) {
 	}
 	// An order gives the planned time, while the forecast goes by the learned one.
 	mayBeLearned := order.Product != "" && !j.s.settings.PlannedTimesOnly
-	if current := j.state.Machines[order.Machine-1].Current; mayBeLearned && current != nil && current.Order == order.Number {
+	if current := j.state.Machines[order.Machine-1].Current; order.Changeover {
+		order.Duration = min(order.Duration, j.shortestLearned(order.Machine, order.Product, order.Duration))
+	} else if mayBeLearned && current != nil && current.Order == order.Number {
 		order.Duration = min(order.Duration, engine.Time(current.Remaining*1000))
 	}
 	end := calendar.end(order.Machine, now.Add(slack), order.Duration-slack)

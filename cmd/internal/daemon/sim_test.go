@@ -73,6 +73,7 @@ func TestSimulationOfRareCases(t *testing.T) {
 		"a job fits before maintenance only by its learned time":     400100,
 		"overtime is forgotten while the cell is still closed":       400878,
 		"a movable window can only overlap a stop by use":            401177,
+		"a priced change lets a job start, which moves a window":     403184,
 	} {
 		t.Run(name, func(t *testing.T) {
 			if err := runOrPanic(newRecordingSimulation(seed), seed); err != nil {
