@@ -33,12 +33,16 @@ func (s *Snapshot) Quote(reading Clock, jobs []Job) Reply {
 	}
 	with := s.plant.Clone()
 	with.Waiting = append(with.Waiting, quoted...)
-	before, after := replan.Preview(&s.plant, now), replan.Preview(&with, now)
+	trial, interlocks := plant.Trial(&with, now), s.interlocks
+	if settle := s.plant.Settings.Settle; interlocks.SettleUntil == 0 && settle > 0 {
+		interlocks.SettleUntil = now.Add(settle) // new jobs wait for the search
+	}
+	before, after := replan.Preview(&s.plant, now), settleTrial(trial, interlocks)
 	rows := after.ByID()
 	return withDates(Reply{
 		Jobs:  convertAll(quoted, func(j *plant.Job) JobStatus { return openStatus(j, rows) }),
 		Quote: quoteOf(before, after, rows),
-	}, after, s.outlook.With(&with, after))
+	}, after, s.outlook.With(&trial.State, after))
 }
 
 func (s *Snapshot) checkNotOpen(quoted []*plant.Job) *refusal.Error {

@@ -7,6 +7,7 @@ import (
 
 	"example.com/tandem/engine/cell/internal/forecast"
 	"example.com/tandem/engine/cell/internal/handshake"
+	"example.com/tandem/engine/cell/internal/interlock"
 	"example.com/tandem/engine/cell/internal/plant"
 	"example.com/tandem/engine/cell/internal/refusal"
 	"example.com/tandem/engine/cell/internal/replan"
@@ -33,7 +34,7 @@ func (c *Cell) Preview(change Event) func(Clock) Reply {
 			return replyOf(false, refusal.New(refusal.CodeInvalid, "dry_run", "dry_run: only a change to one job can be priced"))
 		}
 	}
-	s, ended, conditions := c.snapshot, c.plant.Excerpt(id, other), *c.interlocks
+	s, ended, interlocks := c.snapshot, c.plant.Excerpt(id, other), *c.interlocks
 	return func(reading Clock) Reply {
 		now := s.at(reading)
 		trial := plant.Trial(&s.plant, now)
@@ -42,10 +43,7 @@ func (c *Cell) Preview(change Event) func(Clock) Reply {
 		if reply.Error != nil {
 			return reply
 		}
-		// The change may let a job start at once, and that may move a window or another job.
-		interlocks := conditions
-		interlocks.Plant = trial
-		before, after := replan.Preview(&s.plant, now), replan.Settle(trial, handshake.New(&interlocks).FeedFirst)
+		before, after := replan.Preview(&s.plant, now), settleTrial(trial, interlocks)
 		rows := after.ByID()
 		if reply.Quote = quoteOf(before, after, rows); trial.Job(id) == nil {
 			reply.Jobs = []JobStatus{endedStatus(&trial.History, id)}
@@ -54,6 +52,13 @@ func (c *Cell) Preview(change Event) func(Clock) Reply {
 		reply.Jobs = []JobStatus{openStatus(trial.Job(id), rows)}
 		return withDates(reply, after, s.outlook.With(&trial.State, after))
 	}
+}
+
+// settleTrial is the forecast that a changed trial plant comes to. The change may
+// let machine 1 start a job at once, and that may move a window or another job.
+func settleTrial(trial *plant.Plant, interlocks interlock.Interlocks) *forecast.Forecast {
+	interlocks.Plant = trial
+	return replan.Settle(trial, handshake.New(&interlocks).FeedFirst)
 }
 
 // quoteOf compares two forecasts for the jobs that both have planned. The rows are those of the second.

@@ -2,11 +2,13 @@ package cell
 
 import (
 	"reflect"
+	"slices"
 	"sync"
 
 	"example.com/tandem/engine/cell/internal/clock"
 	"example.com/tandem/engine/cell/internal/forecast"
 	"example.com/tandem/engine/cell/internal/outlook"
+	"example.com/tandem/engine/cell/internal/plant"
 	"example.com/tandem/engine/cell/internal/search"
 	"example.com/tandem/engine/internal/model"
 )
@@ -41,12 +43,15 @@ func (c *Cell) publish(f *forecast.Forecast, version uint64, needsSearch bool) (
 	s := &Snapshot{
 		version: p.Version, current: f, shown: c.shown(f, proof), proof: proof, hint: c.searches.Hint, hint2: c.searches.Hint2, baseline: c.baseline,
 		searchSeen: c.searches.Seen >= p.Changed, searchFinished: c.searches.Finished >= p.Changed,
-		settling: max(0, c.interlocks.SettleUntil.Sub(p.Now)),
+		settling: max(0, c.interlocks.SettleUntil.Sub(p.Now)), interlocks: *c.interlocks,
 	}
+	s.interlocks.Plant = nil
 	s.state = c.state(f, s.shown)
 	changed := old == nil || p.Version != version
 	replanned := changed || proof != old.proof || p.PausedFrom != old.plant.PausedFrom || p.Now.Sub(old.shown.Now) >= calendarRefresh || !s.shown.SameRows(old.shown)
-	if !replanned && !needsSearch && s.searchSeen == old.searchSeen && sameState(s.state, old.state) {
+	// A stop that has been announced keeps its time, which shows nowhere, but quotes must go by it.
+	announced := old != nil && slices.ContainsFunc(p.Windows, func(w *plant.Window) bool { return w.Announced && old.plant.Window(w.ID) != w })
+	if !replanned && !needsSearch && !announced && s.searchSeen == old.searchSeen && sameState(s.state, old.state) {
 		return nil, false
 	}
 	switch {

@@ -6,6 +6,7 @@ import (
 
 	"example.com/tandem/engine"
 	"example.com/tandem/engine/cell/internal/forecast"
+	"example.com/tandem/engine/cell/internal/interlock"
 	"example.com/tandem/engine/cell/internal/outlook"
 	"example.com/tandem/engine/cell/internal/plant"
 	"example.com/tandem/engine/cell/internal/search"
@@ -25,6 +26,8 @@ type Snapshot struct {
 	baseline []forecast.Row
 	state    State
 	settling model.Time
+	// interlocks have no plant. They are for a trial one.
+	interlocks interlock.Interlocks
 
 	proof       search.Proof
 	quickBound  func() float64 // of shown; it is worked out once, and never in Step
