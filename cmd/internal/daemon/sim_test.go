@@ -74,6 +74,9 @@ func TestSimulationOfRareCases(t *testing.T) {
 		"overtime is forgotten while the cell is still closed":       400878,
 		"a movable window can only overlap a stop by use":            401177,
 		"a priced change lets a job start, which moves a window":     403184,
+		"a change is priced just after a stop was announced":         413333,
+		"a quoted job starts at once, and another then goes ahead":   413456,
+		"a max_wait passes while the cell is otherwise idle":         416856,
 	} {
 		t.Run(name, func(t *testing.T) {
 			if err := runOrPanic(newRecordingSimulation(seed), seed); err != nil {

@@ -372,6 +372,10 @@ func (s *simulation) sleep(wake engine.Time) engine.Time {
 	if s.people.busy || wake != minute || slices.ContainsFunc(s.judge.plan.Windows, func(stop cell.Stop) bool { return stop.Provisional }) {
 		return wake
 	}
+	// The cell may mean to wake for a max_wait that passes later than the next refresh.
+	if s.line.waits && slices.ContainsFunc(s.judge.plan.Jobs, func(job cell.PlannedJob) bool { return job.State == cell.JobBetween }) {
+		return wake
+	}
 	longest := 2 * hour
 	for _, m := range s.judge.state.Machines {
 		switch {
