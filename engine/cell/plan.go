@@ -22,8 +22,8 @@ func (s *Snapshot) Plan() Plan {
 		Changeovers: convertAll(f.Changeovers, publicChangeover),
 		Unplanned:   s.unplanned(),
 	}
-	bound := max(s.proof.BoundAt(f, s.plant.Settings.Objective), f.Free.OtherCost+f.Free.LowerBound)
-	if s.proof.Version != s.version && bound < f.Cost/2 { // no search has seen this work yet
+	bound := max(s.proof.BoundAt(f, s.plant.Settings.Objective), f.Bound(f.Free.LowerBound))
+	if unsearched := s.proof.Version != s.version; unsearched && bound < f.Cost/2 || f.NeedsQuickBound() {
 		bound = max(bound, s.quickBound())
 	}
 	if plan.Optimal = f.Cost <= bound+forecast.Noise(f.Cost); plan.Optimal {

@@ -25,3 +25,21 @@ func TestARushJobKeepsItsLeadOnceItsChangeoverHasBegun(t *testing.T) {
 		t.Errorf("the changeover is %+v, and the first job is %+v", c, first)
 	}
 }
+
+// The rush job leads if the first job needs a changeover, and otherwise it is not released in time.
+func TestAPlanIsNotOptimalWhileAnotherSequenceWouldChangeTheLeadingJobs(t *testing.T) {
+	b := newBench(t)
+	b.noSearch = true
+	b.settings.Changeovers = []engine.Changeover{{Machine: 1, To: "blue", Duration: 10 * engine.Minute}}
+	b.boot()
+	b.step(cell.Pause{}, cell.AddJobs{Jobs: []cell.Job{
+		{ID: "blue", Product: "blue", P1: engine.Minute, P2: engine.Minute},
+		{ID: "rush", P1: engine.Hour, P2: engine.Hour, Release: b.clock.Wall.Add(5 * engine.Minute)},
+	}})
+	b.step(cell.UpdateJob{ID: "rush", Next: new(true)})
+	b.step(b.search())
+	const blueFirst = (12 + 126) * 60
+	if plan := b.snapshot.Plan(); plan.Jobs[0].ID != "rush" || plan.Optimal || plan.LowerBound <= 0 || plan.LowerBound > blueFirst {
+		t.Errorf("%s is first, for a cost of %g and a bound of %g", plan.Jobs[0].ID, plan.Cost, plan.LowerBound)
+	}
+}

@@ -97,9 +97,11 @@ type Leading struct {
 type Free struct {
 	Problem    model.Problem
 	LowerBound float64
-	OtherCost  float64 // of all other parts, which no sequence changes
+	OtherCost  float64 // of all other parts
 	// Overtaking is all work that has not begun, if machine 2 has its own sequence. The two figures are then for that.
 	Overtaking *model.Overtaking
+
+	allWaiting *allWaiting // set if another sequence may put a job ahead of a leading one
 }
 
 // Of forecasts a plant. It times the sequence again if the timing has changed it. That
@@ -142,7 +144,7 @@ func (f *Forecast) passedInChangeover() (start clock.Instant, passed bool) {
 	}
 	start = queue[0].First.Start
 	return start, len(f.Changeovers) > 0 && slices.ContainsFunc(queue[1:], func(r Row) bool {
-		return (r.Rush != 0 || r.Aged) && r.Released() <= start && !strings.Contains(f.Leading.Key+"\x00", "\x00"+r.ID+"\x00") &&
+		return isUrgent(r.Job) && r.Released() <= start && !strings.Contains(f.Leading.Key+"\x00", "\x00"+r.ID+"\x00") &&
 			slices.ContainsFunc(f.Changeovers, func(c Changeover) bool { return c.Job == queue[0].ID || c.Job == r.ID && c.By != "" })
 	})
 }

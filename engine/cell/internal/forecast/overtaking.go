@@ -59,7 +59,7 @@ func (f *Forecast) overtakingProblem(s *plant.State, rows []*Row) model.Overtaki
 		} else if leads[r.ID] {
 			problem.Leading++
 		}
-		if r.Rush != 0 || r.Aged {
+		if isUrgent(r.Job) {
 			urgent = append(urgent, r.Job)
 		}
 	}
@@ -142,6 +142,9 @@ func BufferAlone(s *plant.State, of *Forecast) *Forecast {
 	alone.Waiting, alone.Sequence, alone.Machine(1).Op = nil, nil, plant.Operation{}
 	return Of(&alone, of.Now)
 }
+
+// isUrgent reports whether a job must go next once it is released.
+func isUrgent(j *plant.Job) bool { return j.Rush != 0 || j.Aged }
 
 // byUrgency puts rush jobs first, in the sequence in which they were marked, and then the jobs that have waited longest.
 func byUrgency(a, b *plant.Job) int {

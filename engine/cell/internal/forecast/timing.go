@@ -23,6 +23,9 @@ func (f *Forecast) timeAll(s *plant.State, sequence []string) *Forecast {
 	f.timeStarted(s)
 	leading, free := f.splitWaiting(s)
 	if len(leading) > 0 {
+		if f.leadMayChange(s, leading, free) {
+			f.Free.allWaiting = f.newAllWaiting(s, slices.Concat(leading, free))
+		}
 		ids := plant.IDs(leading)
 		f.Leading = Leading{Key: "\x00" + strings.Join(ids, "\x00"), Problem: f.problem(s, leading, f.Calendar)}
 		f.Leading.Cost = f.timeWaiting(f.Leading.Problem, leading, ids).Cost
@@ -172,7 +175,7 @@ func (f *Forecast) splitWaiting(s *plant.State) (leading, free []*plant.Job) {
 			f.Unplanned = append(f.Unplanned, Unplanned{ID: j.ID, Reason: j.Unsendable()})
 		case s.TooFarOff(j, f.Now):
 			f.Unplanned = append(f.Unplanned, Unplanned{ID: j.ID, Reason: "its release is more than a year ahead, at " + s.Settings.Dated(j.Released())})
-		case (j.Rush != 0 || j.Aged) && f.releasedToLead(j):
+		case isUrgent(j) && f.releasedToLead(j):
 			leading = append(leading, j)
 		default:
 			free = append(free, j)

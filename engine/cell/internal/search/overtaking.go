@@ -53,7 +53,7 @@ func (s Start) overtaking(ctx context.Context, problem model.Problem, options pl
 		return err
 	}
 	result.sequence, result.second, result.Proven = found.First[len(planned.Started):], found.Second, found.Exhausted
-	result.proof.Bound, result.proof.Method = max(result.proof.Bound, f.Free.OtherCost+found.LowerBound), found.Method
+	result.proof.Bound, result.proof.Method = max(result.proof.Bound, f.Bound(found.LowerBound)), found.Method
 	return nil
 }
 

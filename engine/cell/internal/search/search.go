@@ -80,6 +80,9 @@ func (s Start) Run(ctx context.Context, options planner.Options, from *Result, i
 			result.proof = from.proof
 		}
 	}
+	if f.NeedsQuickBound() {
+		result.proof.Bound = max(result.proof.Bound, f.QuickBound())
+	}
 	if s.Settings.Overtaking {
 		began := time.Now()
 		err := s.overtaking(ctx, problem, options, result)
@@ -92,7 +95,7 @@ func (s Start) Run(ctx context.Context, options planner.Options, from *Result, i
 	}
 	result.sequence, result.places, result.Proven = plan.Sequence(), forecast.PlacesIn(problem, plan), plan.Optimal
 	result.final = plan.Optimal || !interim && ctx.Err() == nil
-	result.proof.Bound = max(result.proof.Bound, f.Free.OtherCost+plan.LowerBound)
+	result.proof.Bound = max(result.proof.Bound, f.Bound(plan.LowerBound))
 	result.proof.Method, result.proof.Elapsed = plan.Method, result.proof.Elapsed+plan.Elapsed
 	return result, nil
 }
