@@ -121,3 +121,29 @@ func TestEachHoldOnALineNamesAConstraintThatIsTight(t *testing.T) {
 		t.Errorf("only these causes came up: %v", seen)
 	}
 }
+
+func TestTheRestOfAWalkTimesItsJobsAsTheWalkWould(t *testing.T) {
+	random := rand.New(rand.NewPCG(21, 21))
+	for round := range 2000 {
+		in := shoptest.Random(random, 2+random.IntN(8))
+		if round%4 > 0 {
+			shoptest.AddLine(random, in)
+		}
+		sequence, walk := random.Perm(len(in.Jobs)), in.Walk()
+		from := random.IntN(len(sequence))
+		to := from + 1 + random.IntN(len(sequence)-from)
+		for _, j := range sequence[:from] {
+			walk.Step(j)
+		}
+		rest := walk.Rest(sequence[from:to])
+		own := rest.Walk()
+		for k, j := range sequence[from:to] {
+			if want, got := walk.Advance(j), own.Advance(k); got != want {
+				t.Fatalf("round %d, job %d of %v: %+v, want %+v", round, from+k, sequence, got, want)
+			}
+		}
+		if last := to == len(sequence); last && rest.Makespan != in.Makespan || !last && rest.Makespan != 0 {
+			t.Fatalf("round %d: the makespan weighs %d for %d of %d jobs", round, rest.Makespan, to, len(sequence))
+		}
+	}
+}

@@ -1,5 +1,7 @@
 package shop
 
+import "slices"
+
 // Walk times a sequence job by job, on an instance with or without a Line.
 type Walk struct {
 	LineState
@@ -91,4 +93,29 @@ func (w *Walk) Follow(other *Walk, jobs int) {
 	if w.gates != nil {
 		copy(w.gates[w.Position:], other.gates[w.Position:min(len(w.gates), w.Position+min(jobs, w.in.Line.Places))])
 	}
+}
+
+// Rest is the instance of some jobs, in the given order, that run next. It leaves out the makespan unless they are
+// all that are left.
+func (w *Walk) Rest(jobs []int) *Instance {
+	rest := *w.in
+	rest.Jobs, rest.Ready = make([]Job, len(jobs)), w.State
+	for i, j := range jobs {
+		rest.Jobs[i] = w.in.Jobs[j]
+	}
+	if w.Position+len(jobs) < len(w.in.Jobs) {
+		rest.Makespan = 0
+	}
+	if w.in.Line == nil {
+		return &rest
+	}
+	line := *w.in.Line
+	rest.Line, line.Jobs, line.Mounted = &line, make([]LineJob, len(jobs)), w.Mounted
+	for i, j := range jobs {
+		line.Jobs[i] = w.in.Line.Jobs[j]
+	}
+	if w.gates != nil {
+		line.FirstGates = slices.Clone(w.gates[w.Position:][:min(line.Places, len(jobs))])
+	}
+	return &rest
 }

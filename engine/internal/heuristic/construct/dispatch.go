@@ -24,6 +24,9 @@ type dispatcher struct {
 	share          float64 // how much machine 1's time counts, from 0 to 1; the rest is machine 2's
 	dueRange       float64 // this long before its due date, a job has a quarter of its lateness weight
 	makespanWeight float64 // a weight for each unit of work, which stands in for the makespan
+	// idlePenalty is how much more idle time counts than work, which has to be done anyway. It grows in a long backlog,
+	// where every later job pays for it.
+	idlePenalty float64
 }
 
 type candidate struct {
@@ -40,6 +43,7 @@ func newDispatcher(in *shop.Instance) *dispatcher {
 	work := d.share*work1 + (1-d.share)*work2 + 1
 	n := float64(len(in.Jobs))
 	d.dueRange, d.makespanWeight = (4+math.Sqrt(n))*work/n, (float64(in.Makespan)+0.01)/work
+	d.idlePenalty = 2 * math.Sqrt(max(1, n/1000))
 	return d
 }
 
@@ -114,6 +118,5 @@ func (d *dispatcher) priority(j int) float64 {
 	job := &d.in.Jobs[j]
 	after := d.walk.Peek(j)
 	taken := d.share*float64(after.Free1-d.walk.Free1) + (1-d.share)*float64(after.Free2-d.walk.Free2)
-	const idlePenalty = 2 // idle time is a pure loss, while the work has to be done anyway
-	return d.weight(job) / (taken + idlePenalty*(taken-d.work(job)))
+	return d.weight(job) / (taken + d.idlePenalty*(taken-d.work(job)))
 }

@@ -32,3 +32,15 @@ func (c *cooling) done() float64 {
 func (c *cooling) heat(done float64) float64 {
 	return c.startHeat * math.Pow(c.endHeat/c.startHeat, done)
 }
+
+// part is the cooling of a stage that takes a share of what is left of c.
+func (c *cooling) part(share float64) cooling {
+	part := *c
+	part.spent, part.used = c.run.Spent(), c.run.Used()
+	left := min(c.work-(part.spent-c.spent), math.MaxInt64/2)
+	part.work, part.finish = max(1, int64(share*float64(left))), part.used+share*(c.finish-part.used)
+	if part.finish <= part.used {
+		part.work = 1
+	}
+	return part
+}

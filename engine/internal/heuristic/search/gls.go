@@ -48,23 +48,17 @@ func Improve(in *shop.Instance, run *anytime.Run) {
 		improveOnLine(in, run)
 		return
 	}
-	// The first round is a short descent, and later rounds grow. So a run that is cut short has still gained
-	// something.
-	const descent, descentHeat, firstRound, growth = 150, 1e-3, 1000, 8
-	a, n, began := newAnnealer(in, run), int64(len(in.Jobs)), run.Used()
+	const descent, descentHeat, firstRound = 150, 1e-3, 1000 // the search begins with a short descent
+	a, n, p := newAnnealer(in, run), int64(len(in.Jobs)), pace{run, run.Used()}
 	a.annealAndCross(a.sweep, descent*n, descentHeat)
-	if a.tuning == &calendarTuning {
-		improveSoftly(in, run, began, func(sequence []int, work int64) { a.annealAndCrossFrom(sequence, a.sweep, work, softEndHeat) })
+	if hasCalendar(in) {
+		improveSoftly(in, p, func(sequence []int, work int64) { a.annealAndCrossFrom(sequence, a.sweep, work, softEndHeat) })
 	}
-	for each := int64(firstRound); !run.Over(); each = min(growth*each, a.tuning.longest) {
-		work, left := float64(each*n), workLeft(run, began)
-		if left < 3*work {
-			work *= 3 // to the end of the run: two short rounds gain less than one long one
-		}
+	for r := range p.rounds(n, firstRound, a.tuning.longest) {
 		if prefixNeedsRounds(in) {
-			a.annealPrefix(min(work, left))
+			a.annealPrefix(r.expected)
 		}
-		a.annealAndCross(a.sweep, int64(work), a.tuning.startHeat*min(1, math.Sqrt(min(work, left)/float64(n)/a.tuning.fullHeatWork)))
+		a.annealAndCross(a.sweep, r.work, a.tuning.startHeat*min(1, math.Sqrt(r.expected/float64(n)/a.tuning.fullHeatWork)))
 	}
 }
 
@@ -81,13 +75,4 @@ func (a *annealer) annealAndCrossFrom(sequence []int, sweep func(heat float64) b
 	sequence, _ = a.run.Best()
 	a.crossover(sequence, a.best)
 	a.crossover(a.best, sequence)
-}
-
-// workLeft estimates the work still to come from the pace so far.
-func workLeft(run *anytime.Run, began float64) float64 {
-	used := run.Used()
-	if used <= began || run.Spent() == 0 {
-		return math.Inf(1)
-	}
-	return max(1, float64(run.Spent())*(1-used)/(used-began))
 }

@@ -62,21 +62,13 @@ func newLineAnnealer(in *shop.Instance, run *anytime.Run) *lineAnnealer {
 // improveOnLine is Improve on a line. A short sequence settles quickly, but often with its runs in the wrong order.
 // So its rounds stop growing early, and then take turns at ever higher temperatures.
 func improveOnLine(in *shop.Instance, run *anytime.Run) {
-	const descent, descentHeat, firstRound, growth, heats = 600, 1e-3, 4000, 8, 4
-	a, n, began := newLineAnnealer(in, run), int64(len(in.Jobs)), run.Used()
-	longest := min(max(n*n*n/3, 8000), 1_000_000)
+	const descent, descentHeat, firstRound, heats = 600, 1e-3, 4000, 4
+	a, n, p := newLineAnnealer(in, run), int64(len(in.Jobs)), pace{run, run.Used()}
 	a.anneal(descent*n, descentHeat)
-	improveSoftly(in, run, began, a.finish)
-	for each, repeats := int64(firstRound), 0; !run.Over(); each = min(growth*each, longest) {
-		work, left := float64(each*n), workLeft(run, began)
-		heat := lineStartHeat * float64(int(1)<<(repeats%heats))
-		if each == longest {
-			repeats++
-		}
-		if left < 3*work {
-			work, heat = 3*work, lineStartHeat
-		}
-		a.anneal(int64(work), heat*min(1, math.Sqrt(min(work, left)/float64(n)/lineFullHeatWork)))
+	improveSoftly(in, p, a.finish)
+	for r := range p.rounds(n, firstRound, min(max(n*n*n/3, 8000), 1_000_000)) {
+		heat := lineStartHeat * float64(int(1)<<(r.repeats%heats))
+		a.anneal(r.work, heat*min(1, math.Sqrt(r.expected/float64(n)/lineFullHeatWork)))
 	}
 }
 

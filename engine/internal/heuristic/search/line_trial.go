@@ -76,9 +76,6 @@ func (t *lineTimeline) beyond(tr *lineTrial) float64 {
 }
 
 func (t *lineTimeline) apply(m move) {
-	t.spare = append(t.spare[:0], t.links[m.from:m.right]...)
-	at := m.from + copy(t.links[m.from:], t.links[m.right:m.to])
-	at += copy(t.links[at:], t.spare[m.left-m.from:])
-	copy(t.links[at:], t.spare[:m.left-m.from])
+	t.spare = rearrange(t.links, m, t.spare)
 	t.changed(m.from, m.to)
 }

@@ -6,6 +6,15 @@ import "example.com/tandem/engine/internal/shop"
 // any jobs between the two blocks stay between them.
 type move struct{ from, left, right, to int }
 
+// rearrange makes a move on a list. It returns spare, which it uses and may grow.
+func rearrange[T any](list []T, m move, spare []T) []T {
+	spare = append(spare[:0], list[m.from:m.right]...)
+	at := m.from + copy(list[m.from:], list[m.right:m.to])
+	at += copy(list[at:], spare[m.left-m.from:])
+	copy(list[at:], spare[:m.left-m.from])
+	return spare
+}
+
 // trial is a move being evaluated: the state reached so far, and the change in cost so far.
 type trial struct {
 	clockedState

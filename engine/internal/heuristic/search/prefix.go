@@ -16,7 +16,7 @@ const (
 )
 
 func prefixNeedsRounds(in *shop.Instance) bool {
-	return tuningFor(in) == &flowTuning && len(in.Jobs) > 2*prefixJobs &&
+	return !hasCalendar(in) && len(in.Jobs) > 2*prefixJobs &&
 		slices.ContainsFunc(in.Jobs, func(job shop.Job) bool { return job.Release > in.Ready.Free1 })
 }
 

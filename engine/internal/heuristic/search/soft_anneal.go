@@ -10,10 +10,10 @@ import (
 
 // The parameters of the softAnnealer. Heat and tail factor are as in tuning.
 const (
-	softStartHeat, softLineHeat, softEndHeat = 1.3, 3, 0.05 // a line starts hotter, since a changeover is a higher barrier
-	softTailFactor                           = 0.01
-	softLeastReach, softReach                = 6, 130 // of a scan; no more positions than that are timed ahead
-	softAhead                                = 70     // how many positions are timed after a move
+	softEndHeat               = 0.04
+	softTailFactor            = 0.01
+	softLeastReach, softReach = 6, 130 // of a scan; no more positions than that are timed ahead
+	softAhead                 = 70     // how many positions are timed after a move
 )
 
 // softAnnealer anneals a softProblem. With hard stops, a move that delays a well-packed shift pushes a job into the
@@ -25,6 +25,7 @@ type softAnnealer struct {
 	run     *anytime.Run
 	random  xorshift
 	reaches [256]int
+	free    block // the positions that may change
 	meanGap float64
 	skip    float64 // the share of its reach that a scan leaves out
 }
@@ -44,53 +45,74 @@ func newSoftAnnealer(in *shop.Instance, run *anytime.Run) *softAnnealer {
 	return a
 }
 
-// anneal cools a sequence, and leaves in it the best that it met.
-func (a *softAnnealer) anneal(sequence []int, c cooling) {
-	const hotSkip = 0.15 // while hot, nearly every short move would be made, and end its scan
+// anneal cools a segment of a sequence, and leaves in it the best that it met. It returns the cost.
+func (a *softAnnealer) anneal(sequence []int, segment block, c softCooling) (least shop.Cost) {
+	const (
+		hotSkip            = 0.15     // while hot, nearly every short move would be made, and end its scan
+		hotRamp, rampUntil = 1.5, 0.8 // in operations, and as a phase
+	)
 	a.load(a.in, sequence)
-	a.rates = resized(a.rates, len(a.ends))
-	a.refresh()
-	a.refresh() // the densities need the rates on both sides
+	a.rates, a.free = resized(a.rates, len(a.ends)), a.positionsOf(segment)
+	a.rates[len(a.rates)-1].price = a.later.price
+	a.refresh(block{0, a.size()})
+	a.refresh(block{0, a.size()}) // the densities need the rates on both sides
 	a.estimateMultipliers()
 	least, current := shop.Infinite, make([]int, len(sequence))
-	for done, before, going := 0.0, 0.0, true; done < 1 && going; done, before = c.done(), done {
-		a.adaptPenalties(done, done-before)
-		a.skip = hotSkip * (1 - done)
-		going = a.sweep(c.heat(done))
-		a.refresh()
-		if done > repairFrom || done > 0.5 && !slices.ContainsFunc(a.stops, func(s softStop) bool { return s.overrun > 0 }) {
+	felt := block{a.free.from, min(a.size(), a.free.to+softAhead)}
+	for phase, before, going := 0.0, 0.0, true; going; phase, before = c.phase(), phase {
+		a.adaptPenalties(phase, phase-before, felt)
+		a.skip = hotSkip * (1 - phase)
+		a.ramp = shop.Time(hotRamp * a.operation * max(0, 1-phase/rampUntil))
+		going = a.sweep(c.heat(phase)) && c.phase() < 1
+		a.refresh(felt)
+		if !going || phase > repairFrom || phase > 0.5 && !slices.ContainsFunc(a.stops, func(s softStop) bool { return s.overrun > 0 }) {
 			a.store(current)
-			a.steps += lineStep * len(current)
-			if cost := a.in.Cost(current); cost < least {
+			if cost := a.cost(current); cost < least {
 				least = cost
 				copy(sequence, current)
 			}
 		}
 	}
-	if least == shop.Infinite {
-		a.store(sequence)
-	}
+	return least
 }
 
-// refresh times and prices the whole sequence.
-func (a *softAnnealer) refresh() {
-	a.extend(a.size())
-	a.reprice(0, a.size())
+// cost is that of a sequence on the instance, with what it delays the later jobs by.
+func (a *softAnnealer) cost(sequence []int) shop.Cost {
+	walk := a.in.Walk()
+	for _, j := range sequence {
+		walk.Step(j)
+	}
+	a.steps += lineStep * len(sequence)
+	if a.later.price == 0 {
+		return walk.Cost()
+	}
+	worked := func(t shop.Time) float64 {
+		return float64(a.later.clock.Worked(t) - a.later.clock.Worked(a.in.Ready.Free1))
+	}
+	length := a.gaps.share*worked(walk.Free1) + (1-a.gaps.share)*worked(walk.Free2)
+	return walk.Cost() + shop.Cost(min(float64(shop.Infinite/4), a.later.price*length))
+}
+
+// refresh times and prices some positions. Those before them must be timed.
+func (a *softAnnealer) refresh(b block) {
+	a.horizon = b.from
+	a.extend(b.to)
+	a.reprice(b.from, b.to)
 	a.meanGap = 0
-	for i := range a.rates {
-		a.meanGap += a.rates[i].gap / float64(a.size())
+	for _, own := range a.rates[b.from+1 : b.to+1] {
+		a.meanGap += own.gap / float64(b.to-b.from)
 	}
 }
 
-// sweep goes over the whole sequence, and reports whether the run goes on.
+// sweep goes over the free positions, and reports whether the run goes on.
 func (a *softAnnealer) sweep(heat float64) bool {
 	const zone = 8
-	a.horizon = 0
-	for from := 0; from < a.size(); from += zone {
-		a.extend(min(a.size(), from+zone+softReach))
+	a.horizon = a.free.from
+	for from := a.free.from; from < a.free.to; from += zone {
+		a.extend(min(a.size(), a.free.to+softAhead, from+zone+softReach))
 		own := &a.rates[from+1]
 		temperature := heat * a.operation * (a.weight + softTailFactor*(own.price+a.stops[own.stop].multiplier))
-		for at := from; at < min(from+zone, a.size()); at++ {
+		for at := from; at < min(from+zone, a.free.to); at++ {
 			a.scanFrom(at, temperature)
 		}
 		steps := a.steps * 3 / 2 // they take longer than those of the other annealers
@@ -110,6 +132,7 @@ func (a *softAnnealer) scanFrom(at int, temperature float64) {
 		return
 	}
 	reach := a.reaches[uint8(bits>>24)]
+	end := min(a.horizon, a.free.to)
 	near, direction := 1+int(a.skip*float64(reach)), 1.0
 	if kind < carries/2 {
 		direction = -1
@@ -117,12 +140,12 @@ func (a *softAnnealer) scanFrom(at int, temperature float64) {
 	s := a.newScan(own, direction, temperature, uint8(bits>>32))
 	switch {
 	case direction < 0:
-		a.carry(&s, own.from-near, max(-1, own.from-reach-1), -1)
+		a.carry(&s, own.from-near, max(a.free.from, own.from-reach)-1, -1)
 	case kind < carries:
-		a.carry(&s, own.to+near, min(a.horizon, own.to+reach)+1, 1)
+		a.carry(&s, own.to+near, min(end, own.to+reach)+1, 1)
 	default:
 		jobs := geometric(uint8(bits>>40), own.to-own.from)
-		a.swap(&s, jobs, own.to+near, min(a.horizon-jobs, own.to+reach)+1)
+		a.swap(&s, jobs, own.to+near, min(end-jobs, own.to+reach)+1)
 	}
 }
 
@@ -131,10 +154,10 @@ func (a *softAnnealer) scanFrom(at int, temperature float64) {
 func (a *softAnnealer) blockEnd(at int, bits uint16) int {
 	const runs, longestRun = 70, 24 // runs is out of 256 blocks
 	if uint8(bits) >= runs {
-		return min(a.horizon, at+geometric(uint8(bits>>8), 1))
+		return min(a.free.to, at+geometric(uint8(bits>>8), 1))
 	}
 	wide, end := a.meanGap*float64(bits>>8+32)/96, at+1
-	for end < min(a.horizon, at+longestRun) && a.rates[end+1].gap < wide && a.slots[end].id >= 0 {
+	for end < min(a.free.to, at+longestRun) && a.rates[end+1].gap < wide && a.slots[end].id >= 0 {
 		end++
 	}
 	return end

@@ -1,6 +1,11 @@
 package search
 
-import "math"
+import (
+	"math"
+	"slices"
+
+	"example.com/tandem/engine/internal/shop"
+)
 
 // softEstimator keeps, beside a softTimeline, what it takes to estimate a move in constant time. It takes the cell for
 // one machine, on which each job needs its length and the gap before it.
@@ -8,14 +13,15 @@ type softEstimator struct {
 	softTimeline
 	gaps gapTable
 	// rates has an entry before the first position, so that of position i is rates[i+1], as in ends. The entries at
-	// both ends are zero.
+	// both ends are zero, but for the price of later jobs.
 	rates []rate
 }
 
 // rate describes one position.
 type rate struct {
 	time, gap float64 // time is the job's length plus the gap before it
-	// weight is the cost of delaying the job by one unit. price is the same for it and all later jobs, up to stop.
+	// weight is the cost of delaying the job by one unit. price is the same for it and all later jobs, without
+	// the penalty of stop.
 	weight, price float64
 	release, due  float64
 	late          float64 // what weight gains at the due date
@@ -30,7 +36,9 @@ func (e *softEstimator) reprice(from, to int) {
 	for i := to - 1; i >= from; i-- {
 		slot, own, next := &e.slots[i], &e.rates[i+1], &e.rates[i+2]
 		if slot.id < 0 {
-			*own, e.stops[-slot.id].at = rate{stop: int32(-slot.id), markers: next.markers + 1}, i
+			stop := &e.stops[-slot.id]
+			stop.at, stop.passes = i, e.passes(i)
+			*own = rate{stop: int32(-slot.id), markers: next.markers + 1, price: stop.passes * (next.price + e.stops[next.stop].slope), leader: e.leaderAt(i)}
 			e.link(i + 1)
 			continue
 		}
@@ -55,6 +63,38 @@ func (e *softEstimator) reprice(from, to int) {
 	}
 	e.link(from)
 	e.steps += (to - from) * 3 / 2
+}
+
+// leaderAt is the class as which the marker at a position leads. With changeovers, that is the class of the job before
+// it, whose product is still mounted.
+func (e *softEstimator) leaderAt(at int) uint8 {
+	for ; at >= 0 && len(e.changeovers) > 1; at-- {
+		if id := e.slots[at].id; id >= 0 {
+			return e.gaps.leader[id]
+		}
+	}
+	return 0
+}
+
+// passes is the share of a delay before the marker at a position that the later positions still feel, through a machine
+// that it does not stop.
+func (e *softEstimator) passes(at int) float64 {
+	m, next := &e.stops[-e.slots[at].id].marker, &e.slots[at+1]
+	other := slices.Index(m.start[:], shop.Never)
+	switch {
+	case other < 0 || at+1 == e.size():
+		return 0
+	case next.id < 0:
+		if e.stops[-next.id].start[other] < shop.Never {
+			return 1
+		}
+		return 0
+	}
+	job, delay := &e.jobs[next.id], shop.Time(e.operation)
+	free := [2]shop.Time{next.before.Free1, next.before.Free2}
+	free[other] += delay
+	old, delayed := job.Step(next.before.State, 0), job.Step(shop.State{Free1: free[0], Free2: free[1]}, 0)
+	return (e.gaps.share*float64(delayed.Free1-old.Free1) + (1-e.gaps.share)*float64(delayed.Free2-old.Free2)) / float64(delay)
 }
 
 // link renews the gap before a position.

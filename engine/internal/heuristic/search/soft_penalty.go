@@ -13,6 +13,7 @@ type softStop struct {
 	marker
 	at      int     // its position
 	overrun float64 // as last timed
+	passes  float64 // see softEstimator.passes
 	// multiplier estimates what one more unit of time before the stop would save.
 	multiplier float64
 	// The penalty has the slopes credit and charge on either side of zero, grows with curve, and is flat below
@@ -49,19 +50,23 @@ func (s *softStop) change(delay float64) float64 {
 // zero.
 func (s *softStop) relief() float64 { return 0.8 * (s.penalty(s.overrun) - s.slope*s.overrun) }
 
-// The phases of a round, as shares of it. Until repairFrom the multipliers are learned. Then the overruns that are
+// The phases of a round, which go from 0 to 1. Until repairFrom the multipliers are learned. Then the overruns that are
 // left are charged ever more. From noCreditFrom, unused time is worth nothing, as on the instance.
 const repairFrom, noCreditFrom = 0.7, 0.93
 
 // estimateMultipliers starts each stop's multiplier at the weight of the work that waits behind it.
 func (e *softEstimator) estimateMultipliers() {
-	price, firstRelease := 0.0, math.Inf(1)
+	const leastShare = 0.05 // for a stop that seems to hold nothing up
+	price, firstRelease := e.later.price, math.Inf(1)
+	if price > 0 {
+		firstRelease = 0
+	}
 	for i := e.size() - 1; i >= 0; i-- {
 		if id, own := e.slots[i].id, &e.rates[i+1]; id >= 0 {
 			price, firstRelease = price+max(own.weight, own.price-e.rates[i+2].price), min(firstRelease, own.release)
 		} else if stop := &e.stops[-id]; firstRelease < float64(stop.begins()) {
 			price += float64(stop.ends()-stop.begins()) * e.density(i)
-			stop.multiplier = price
+			stop.multiplier = price * max(leastShare, 1-stop.passes)
 		}
 		if firstRelease > float64(e.slots[i].before.Free2)+e.operation {
 			price = 0
@@ -69,10 +74,10 @@ func (e *softEstimator) estimateMultipliers() {
 	}
 }
 
-// adaptPenalties sets the penalties for the next sweep. done is the share of the round that is over, and elapsed the
-// share that the last sweep took. Repair closes the stops from the front, so that an overrun can still move back
+// adaptPenalties sets the penalties for the next sweep. done is the round's phase, and elapsed the part of it that the
+// last sweep took. After the first sweep, it sets only those among the timed positions. Repair closes the stops from the front, so that an overrun can still move back
 // through the later ones, to where there is room.
-func (e *softEstimator) adaptPenalties(done, elapsed float64) {
+func (e *softEstimator) adaptPenalties(done, elapsed float64, timed block) {
 	const (
 		repairRate = 70  // at which the charge grows, over a whole round
 		mostCharge = 1e4 // times the multiplier
@@ -82,6 +87,9 @@ func (e *softEstimator) adaptPenalties(done, elapsed float64) {
 	for i := 1; i < len(e.stops); i++ {
 		s := &e.stops[i]
 		scale := s.multiplier + e.weight
+		if done > 0 && (s.at < timed.from || s.at >= timed.to) {
+			continue
+		}
 		if done <= repairFrom {
 			e.learnMultiplier(i, done, elapsed)
 		} else if s.overrun > 0 {

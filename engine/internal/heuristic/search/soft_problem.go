@@ -157,6 +157,7 @@ func (p *softProblem) tabulateChangeovers(in *shop.Instance) bool {
 	for j := range p.jobs {
 		p.jobs[j].row *= int32(len(kinds))
 	}
+	p.changeovers = make([][2]uint32, 0, len(mounted)*len(kinds))
 	for _, from := range mounted {
 		for _, kind := range kinds {
 			first, second := line.Changeovers.Lengths(from, kind)

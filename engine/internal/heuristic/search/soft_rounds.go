@@ -3,48 +3,98 @@ package search
 import (
 	"math"
 
-	"example.com/tandem/engine/internal/anytime"
 	"example.com/tandem/engine/internal/shop"
 )
 
-// mostSoftJobs is the most jobs for the softAnnealer. In a longer sequence, an overrun takes too long to reach the end.
-const mostSoftJobs = 600
+const (
+	// mostSoftJobs is the most jobs that the softAnnealer takes at once. In a longer sequence, an overrun takes too long
+	// to reach the end.
+	mostSoftJobs   = 600
+	firstSoftRound = 6000 // work for each job
+	// finishShare is the part of a round, and of the run, that anneals the result on the instance itself.
+	finishShare = 0.05
+)
 
-// improveSoftly runs rounds of the softAnnealer until the run is over, or returns at once if the instance or the time
-// left does not suit it. finish anneals each round's result on the instance itself, and offers what it finds. began is
-// the share of the run that was used when the search began.
-func improveSoftly(in *shop.Instance, run *anytime.Run, began float64, finish func(sequence []int, work int64)) {
+// softSearch is the rounds of a softAnnealer.
+type softSearch struct {
+	pace
+	*softAnnealer
+	jobs float64
+	// finish anneals a sequence on the instance itself at the lowest temperature, and offers what it finds.
+	finish func(sequence []int, work int64)
+}
+
+// improveSoftly searches with soft stops until the run is over. It returns at once if they do not suit the instance or
+// the time left.
+func improveSoftly(in *shop.Instance, p pace, finish func(sequence []int, work int64)) {
+	s := softSearch{pace: p, jobs: float64(len(in.Jobs)), finish: finish}
+	if p.workLeft() < firstSoftRound*s.jobs || p.run.Over() {
+		return
+	}
+	if s.softAnnealer = newSoftAnnealer(in, p.run); s.softAnnealer == nil {
+		return
+	}
+	for s.annealWhole(); !p.run.Over(); {
+		if !s.annealSegment() {
+			sequence, _ := p.run.Best()
+			finish(sequence, int64(min(p.workLeft(), firstSoftRound*s.jobs)))
+		}
+	}
+}
+
+// annealWhole runs growing rounds over the whole sequence, which settle its outline.
+func (s *softSearch) annealWhole() {
 	const (
-		firstRound, growth, fullHeatWork = 6000, 8, 80_000 // work for each job
-		heats                            = 3               // the longest rounds take turns at so many temperatures
-		finishShare                      = 0.13
+		leastLastRound, longestRound = 25_000, 1_000_000 // work for each job
+		wholeShare                   = 0.2               // of the work left
 	)
-	n := float64(len(in.Jobs))
-	if n > mostSoftJobs || workLeft(run, began) < firstRound*n || run.Over() {
-		return
-	}
-	a := newSoftAnnealer(in, run)
-	if a == nil {
-		return
-	}
-	longest, startHeat := min(firstRound*n, 2_000_000), softStartHeat
-	if in.Line != nil {
-		startHeat = softLineHeat
-	}
-	for each, repeats := float64(firstRound), 0; !run.Over(); each = min(growth*each, longest) {
-		work, left, heat := each*n, workLeft(run, began), startHeat
-		if each == longest {
-			heat *= float64(int(1) << (repeats % heats))
-			repeats++
+	run, rolling := s.pace.run, s.jobs > mostSoftJobs
+	for each, last := float64(firstSoftRound), false; !last && !run.Over(); each *= roundGrowth {
+		left := s.workLeft() / s.jobs
+		longest := min(left, longestRound, max(leastLastRound, wholeShare*left))
+		if rolling {
+			longest = min(left, longestRound)
 		}
-		if left < 2*work || each < longest && left < growth*work {
-			work = left // two short rounds gain less than one long one
+		if last = longest < roundGrowth/2*each; last {
+			each = longest
 		}
-		c := newCooling(run, int64((1-finishShare)*work), heat*min(1, math.Sqrt(work/n/fullHeatWork)), softEndHeat)
-		c.finish -= finishShare * (c.finish - c.used) * work / left
+		c := newCooling(run, int64(each*s.jobs), 0, 0)
+		if c.finish = 1 - finishShare; left < 1.4*each { // what would be left is too little for segments
+			c.work, each = math.MaxInt64, left
+		}
 		sequence, _ := run.Best()
-		a.anneal(sequence, c)
-		run.Offer(sequence, in.Cost(sequence), Name)
-		finish(sequence, int64(finishShare*work))
+		if rolling {
+			annealRolling(s.in, sequence, c, each)
+		} else {
+			s.anneal(sequence, block{0, len(sequence)}, newSoftCooling(c, each, s.in.Line != nil, 1))
+		}
+		run.Offer(sequence, s.in.Cost(sequence), Name)
+		s.finish(sequence, int64(finishShare*each*s.jobs))
 	}
+}
+
+// annealSegment anneals a random segment of the incumbent anew, and reports whether there was time for one. Luck
+// decides how well each shift of a round ends up packed. A segment keeps what went well elsewhere, and all threads
+// build on each gain.
+func (s *softSearch) annealSegment() bool {
+	const (
+		leastJobs        = 30
+		workPerPair      = 250 // a segment's work grows with the square of its size
+		leastRounds      = 6   // of the longest segments must fit in the work left
+		frontBias        = 1.4
+		coolest, hottest = 0.65, 2.6 // times the usual heat
+	)
+	run := s.pace.run
+	least, most := min(s.jobs, leastJobs), min(s.jobs, mostSoftJobs, math.Sqrt(s.workLeft()/leastRounds/workPerPair))
+	if run.Used() > 1-finishShare || 2*most < least {
+		return false
+	}
+	size := 1 / (1/least + s.random.uniform()*(1/max(least, most)-1/least)) // each size gets the same time
+	from := min(s.jobs-size, max(0, math.Pow(s.random.uniform(), frontBias)*(s.jobs-size/2)-size/4))
+	hotter := coolest * math.Pow(hottest/coolest, s.random.uniform())
+	c := newSoftCooling(newCooling(run, int64(workPerPair*size*size), 0, 0), workPerPair*size, s.in.Line != nil, hotter)
+	sequence, _ := run.Best()
+	cost := s.anneal(sequence, block{int(from), int(from + size + 0.5)}, c)
+	run.Offer(sequence, cost, Name)
+	return true
 }

@@ -29,9 +29,9 @@ func drawSoft(t *testing.T, random *rand.Rand, jobs int, onLine bool) *softAnnea
 func (a *softAnnealer) prepare(sequence []int) {
 	a.load(a.in, sequence)
 	a.rates = resized(a.rates, len(a.ends))
-	a.refresh()
+	a.refresh(block{0, a.size()})
 	a.estimateMultipliers()
-	a.adaptPenalties(0.5, 0.01)
+	a.adaptPenalties(0.5, 0.01, block{0, a.size()})
 	a.retime(0, a.size())
 }
 
@@ -122,7 +122,7 @@ func TestSoftStopsFindATightPacking(t *testing.T) {
 		}
 		in.Calendar1, in.Calendar2 = shop.NewCalendar(stops), shop.NewCalendar(stops)
 		run, sequence := anytime.Start(t.Context(), anytime.Limits{Seed: seed}), random.Perm(len(in.Jobs))
-		newSoftAnnealer(in, run).anneal(sequence, newCooling(run, 3_000_000, softStartHeat, softEndHeat))
+		newSoftAnnealer(in, run).anneal(sequence, block{0, len(sequence)}, softRound(run, 3_000_000, len(sequence)))
 		walk := in.Walk()
 		for _, j := range sequence {
 			walk.Step(j)
@@ -136,14 +136,76 @@ func TestSoftStopsFindATightPacking(t *testing.T) {
 	}
 }
 
-func TestTheSoftAnnealerKeepsEveryJob(t *testing.T) {
-	random := rand.New(rand.NewPCG(11, 11))
-	for round := range 150 {
+func softRound(run *anytime.Run, work int64, jobs int) softCooling {
+	return newSoftCooling(newCooling(run, work, 0, 0), float64(work)/float64(jobs), false, 1)
+}
+
+func TestTheSoftAnnealerChangesOnlyItsSegment(t *testing.T) {
+	random, changed := rand.New(rand.NewPCG(11, 11)), 0
+	for round := range 200 {
 		a := drawSoft(t, random, 2+random.IntN(60), round%2 == 0)
-		sequence := random.Perm(len(a.jobs))
-		a.anneal(sequence, newCooling(a.run, 1+random.Int64N(60_000), softStartHeat, softEndHeat))
-		if !slices.Equal(slices.Sorted(slices.Values(sequence)), a.in.Identity()) {
-			t.Fatalf("round %d: %v: %s", round, sequence, shoptest.Describe(a.in))
+		before, segment := random.Perm(len(a.jobs)), block{0, len(a.jobs)}
+		if round%4 > 1 {
+			segment.from = random.IntN(len(a.jobs))
+			segment.to = segment.from + 1 + random.IntN(len(a.jobs)-segment.from)
 		}
+		after := slices.Clone(before)
+		cost := a.anneal(after, segment, softRound(a.run, 1+random.Int64N(60_000), len(after)))
+		if !slices.Equal(after[:segment.from], before[:segment.from]) || !slices.Equal(after[segment.to:], before[segment.to:]) ||
+			!slices.Equal(slices.Sorted(slices.Values(after)), a.in.Identity()) || cost != a.in.Cost(after) {
+			t.Fatalf("round %d, %v: %v became %v for %d: %s", round, segment, before, after, cost, shoptest.Describe(a.in))
+		}
+		if !slices.Equal(after, before) {
+			changed++
+		}
+	}
+	if changed < 150 {
+		t.Errorf("only %d sequences changed", changed)
+	}
+}
+
+// With a buffer, machine 1 goes on while machine 2 is stopped. Jobs that overrun that stop must not win its time back.
+func TestAStopOfOneMachineLeavesTheOtherAsItIs(t *testing.T) {
+	in := &shop.Instance{Rules: shop.Buffer, Calendar2: shop.NewCalendar([]shop.Stop{{Start: 45, End: 50}})}
+	for range 12 {
+		in.Jobs = append(in.Jobs, shop.Job{P1: 10, P2: 2, Due: shop.Never, Flow: 1})
+	}
+	a := newSoftAnnealer(in, anytime.Start(t.Context(), anytime.Limits{}))
+	a.prepare(in.Identity())
+	at := a.stops[1].at
+	if price := a.rates[at].price; price < 7 {
+		t.Errorf("a delay before the stop costs %.1f, although 8 jobs after it feel it", price)
+	}
+	a.apply(move{at, at, at + 1, at + 3})
+	if overrun, last := a.stops[1].overrun, a.slots[a.size()].before.Free1; overrun != 17 || last != 120 {
+		t.Errorf("with two more jobs before the stop, the overrun is %v and machine 1 ends at %d", overrun, last)
+	}
+}
+
+// Random packing wastes the end of each shift. The horizons must each pack theirs, and hand on the time that they save.
+func TestARollingHorizonPacksALongSequence(t *testing.T) {
+	const jobs, shift, night = 1300, 300, 100
+	random, in := rand.New(rand.NewPCG(12, 12)), &shop.Instance{Rules: shop.NoWait}
+	var work shop.Time
+	for j := range shop.Time(jobs) {
+		in.Jobs = append(in.Jobs, shop.Job{P2: 30 + shop.Time(random.IntN(40)), Release: j % 2 * 40 * j, Due: shop.Never, Flow: 1})
+		work += in.Jobs[j].P2
+	}
+	var stops []shop.Stop
+	for s := range 2 * work / shift {
+		stops = append(stops, shop.Stop{Start: s*(shift+night) + shift, End: (s + 1) * (shift + night)})
+	}
+	in.Calendar1, in.Calendar2 = shop.NewCalendar(stops), shop.NewCalendar(stops)
+	waste := func(sequence []int) shop.Time {
+		walk := in.Walk()
+		for _, j := range sequence {
+			walk.Step(j)
+		}
+		return shop.NewWorkClock(in.Calendar2).Worked(walk.Free2) - work
+	}
+	run, sequence := anytime.Start(t.Context(), anytime.Limits{}), in.Identity()
+	annealRolling(in, sequence, newCooling(run, 20_000*jobs, 0, 0), 20_000)
+	if !slices.Equal(slices.Sorted(slices.Values(sequence)), in.Identity()) || 2*waste(sequence) > waste(in.Identity()) {
+		t.Errorf("the waste went from %d to %d", waste(in.Identity()), waste(sequence))
 	}
 }

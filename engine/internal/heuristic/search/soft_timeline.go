@@ -17,6 +17,16 @@ type softTimeline struct {
 	ends    []float64 // by position plus one: the real time at which its job or marker ends
 	horizon int
 	steps   int
+	// ramp is the working time after a break over which a job's end takes on the break's length. While it is above
+	// zero, a job that slips past a night costs only a little more at first.
+	ramp  shop.Time
+	later laterJobs
+}
+
+// laterJobs stands for jobs that follow those of the problem. A delay costs them price for each unit of clock's time.
+type laterJobs struct {
+	price float64
+	clock *shop.WorkClock
 }
 
 // softSlot is one position, with the state before it and its cost.
@@ -93,6 +103,22 @@ func (t *softTimeline) store(sequence []int) {
 	}
 }
 
+// positionsOf finds a segment of the jobs among the jobs and markers. It includes the markers on either side.
+func (t *softTimeline) positionsOf(segment block) block {
+	positions, jobs := block{0, t.size()}, 0
+	for i, slot := range t.slots[:t.size()] {
+		if slot.id < 0 {
+			continue
+		}
+		if jobs++; jobs == segment.from {
+			positions.from = i + 1
+		} else if jobs == segment.to+1 {
+			positions.to = i
+		}
+	}
+	return positions
+}
+
 // seedStarts fills starts for a walk from a position.
 func (t *softTimeline) seedStarts(at int) {
 	places := len(t.firstGates)
@@ -120,6 +146,9 @@ func (t *softTimeline) step(s *softState, job *softJob) shop.Time {
 	for s.row = job.row; s.Free2 > t.pauseAt[s.pause]; {
 		s.pause++
 	}
+	if since := s.Free2 - t.pauseAt[s.pause-1]; since < t.ramp {
+		return s.Free2 + t.paused[s.pause-1] + shop.Time(float64(t.paused[s.pause]-t.paused[s.pause-1])*float64(since)/float64(t.ramp))
+	}
 	return s.Free2 + t.paused[s.pause]
 }
 
@@ -129,16 +158,18 @@ func (j *softJob) cost(end shop.Time) shop.Cost {
 }
 
 // pass moves a state past a marker, and returns by how much the jobs before it overrun it. That is negative if they
-// leave time unused. The jobs after it do not feel the overrun.
-func (t *softTimeline) pass(s *softState, m *marker) (overrun shop.Time) {
+// leave time unused. A machine that it stops goes on at its end, whatever the overrun.
+func (t *softTimeline) pass(s *softState, m *softStop) (overrun shop.Time) {
 	free := [2]shop.Time{s.Free1, s.Free2}
 	overrun = max(free[0]-m.start[0], free[1]-m.start[1])
 	for machine, start := range m.start {
 		if start == shop.Never {
-			free[machine] = max(0, free[machine]-max(0, overrun))
 			continue
 		}
 		unused := max(0, start-free[machine])
+		if m.credit > 0 {
+			unused += min(0, overrun) // time that is credited cannot serve a changeover too
+		}
 		if s.resume[machine], free[machine] = m.end[machine], m.end[machine]; m.isBreak {
 			free[machine] -= unused
 		}
@@ -164,7 +195,7 @@ func (t *softTimeline) retime(from, to int) {
 		slot := &t.slots[i]
 		if slot.before = *state; slot.id < 0 {
 			stop := &t.stops[-slot.id]
-			stop.overrun = float64(t.pass(state, &stop.marker))
+			stop.overrun = float64(t.pass(state, stop))
 			slot.cost, t.ends[i+1] = stop.cost(stop.overrun), float64(max(state.Free2, stop.ends())+t.paused[state.pause])
 			continue
 		}
@@ -202,7 +233,7 @@ func (t *softTimeline) walk(from, to int, limit shop.Cost) bool {
 		}
 		if slot.id < 0 {
 			stop := &t.stops[-slot.id]
-			tr.delta += stop.cost(float64(t.pass(&tr.softState, &stop.marker))) - slot.cost
+			tr.delta += stop.cost(float64(t.pass(&tr.softState, stop))) - slot.cost
 		} else {
 			job := &t.jobs[slot.id]
 			tr.delta += job.cost(t.step(&tr.softState, job)) - slot.cost
@@ -214,10 +245,7 @@ func (t *softTimeline) walk(from, to int, limit shop.Cost) bool {
 
 func (t *softTimeline) apply(m move) {
 	before := t.slots[m.from].before
-	t.spare = append(t.spare[:0], t.slots[m.from:m.right]...)
-	at := m.from + copy(t.slots[m.from:], t.slots[m.right:m.to])
-	at += copy(t.slots[at:], t.spare[m.left-m.from:])
-	copy(t.slots[at:], t.spare[:m.left-m.from])
+	t.spare = rearrange(t.slots, m, t.spare)
 	t.slots[m.from].before = before
 	t.retime(m.from, m.to)
 }

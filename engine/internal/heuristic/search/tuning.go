@@ -32,8 +32,11 @@ var (
 		estimateError: 0.1, margin: 40, fullHeatWork: 30_000, longest: 1_000_000}
 )
 
+// hasCalendar reports whether stops or due dates make some moments matter more than others.
+func hasCalendar(in *shop.Instance) bool { return in.Uses(shop.FeatureStops | shop.FeatureTardiness) }
+
 func tuningFor(in *shop.Instance) *tuning {
-	if in.Uses(shop.FeatureStops | shop.FeatureTardiness) {
+	if hasCalendar(in) {
 		return &calendarTuning
 	}
 	return &flowTuning
@@ -71,3 +74,6 @@ func (r *xorshift) next() uint64 {
 	*r = x
 	return uint64(x)
 }
+
+// uniform draws a number from 0 to just below 1.
+func (r *xorshift) uniform() float64 { return float64(r.next()>>40) / (1 << 24) }
