@@ -7,6 +7,7 @@ import (
 	"example.com/tandem/engine/internal/anytime"
 	"example.com/tandem/engine/internal/bound"
 	"example.com/tandem/engine/internal/bound/classic"
+	"example.com/tandem/engine/internal/bound/fluid"
 	"example.com/tandem/engine/internal/bound/lagrange"
 	"example.com/tandem/engine/internal/bound/onemachine"
 	"example.com/tandem/engine/internal/exact/flowtime"
@@ -55,6 +56,7 @@ var namedBounds = []struct {
 	{"mean-busy-time", bound.MeanBusyScope, always, func(b bounding) shop.Cost { return bound.MeanBusy(b.in, bound.MostRounds) }},
 	{"time-prices", lagrange.TimeIndexedScope, jobCostsCount, fromFirstSequence(raiseTimeIndexed)},
 	{"campaigns", lagrange.CampaignScope, lagrange.CampaignsApply, fromFirstSequence(raiseCampaigns)},
+	{"fluid", fluid.Scope, jobCostsCount, fromFirstSequence(fluid.Raise)},
 	{"job-chains", lagrange.ChainScope, jobCostsCount, fromFirstSequence(lagrange.RaiseChains)},
 	{"label-search", labels.Scope, always, fromFirstSequence(labelSearch)},
 	{classic.Johnson.Name, classic.Johnson.Scope, makespanCounts, ruleBound(classic.Johnson)},

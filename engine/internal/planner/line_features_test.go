@@ -125,7 +125,7 @@ func TestTheBoundOfALargeLineHoldsForASmallOne(t *testing.T) {
 		c := compile(new(liveProblem(random, 1+random.IntN(6))))
 		run := anytime.Start(t.Context(), anytime.Limits{Work: 200_000})
 		run.Offer(c.Identity(), c.Cost(c.Identity()), "given")
-		raiseWithoutLine(&c.Instance, run)
+		raiseOnLine(&c.Instance, run)
 		sequence, _ := run.Best()
 		if optimum := shoptest.Optimum(&c.Instance); run.Bound() > optimum || run.Cost() != c.Cost(sequence) {
 			t.Fatalf("round %d: bound %d and cost %d, optimum %d", round, run.Bound(), run.Cost(), optimum)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"example.com/tandem/engine/internal/anytime"
+	"example.com/tandem/engine/internal/bound/fluid"
 	"example.com/tandem/engine/internal/bound/lagrange"
 	"example.com/tandem/engine/internal/exact/flowtime"
 	"example.com/tandem/engine/internal/exact/labels"
@@ -14,25 +15,19 @@ import (
 
 // Shares of a thread's work.
 const (
-	searchShare      = 8
-	strongShare      = 24 // for a prover that also finds better sequences than the search
-	likelyShare      = 8  // for one that is likely to end in a proof
-	campaignShare    = 4  // for the campaign relaxation, whose rounds are slow
-	chainShare       = 7  // for the chain relaxation, which gives no bound until its multipliers are good
-	timeIndexedShare = 4  // for the time-indexed relaxation
-	boundShare       = 2  // for one that will only narrow the gap
+	searchShare     = 8
+	strongShare     = 24 // for a prover that also finds better sequences than the search
+	likelyShare     = 8  // for one that is likely to end in a proof
+	relaxationShare = 10 // for the fluid and the chain relaxation, which give no bound until their multipliers are good
+	boundShare      = 2  // for one that will only narrow the gap
 )
 
 // searchFirst is the work that the search does before a Lagrangian bound starts. The first moments gain the most for
 // the search, and the relaxations start from its sequence.
 const searchFirst = 3_000_000
 
-// The work before the first bound of the chain relaxation: above slowChains a quicker bound goes first, and above
-// uselessChains the work is left to the search.
-const (
-	slowChains    = 60_000_000
-	uselessChains = 600_000_000
-)
+// uselessChains is the work before the first bound of the chain relaxation, above which that is left to the search.
+const uselessChains = 600_000_000
 
 // The most jobs at which each prover is likely to end in a proof. labelBoundJobs is the most at which the label
 // search improves on the time-indexed bound.
@@ -56,12 +51,8 @@ func provers(in *shop.Instance, run *anytime.Run) (tasks []anytime.Task) {
 	switch n, noWait := len(in.Jobs), nowait.Scope.Takes(in); {
 	case in.Line != nil && n <= labelJobs:
 		add(likelyShare, labels.Solve)
-	case lagrange.CampaignsApply(in):
-		addLater(campaignShare, raiseWithCampaigns)
-	case in.Line != nil && lagrange.ChainsApply(in):
-		addLater(chainShare, raiseWithChains)
 	case in.Line != nil:
-		addLater(timeIndexedShare, raiseWithoutLine)
+		addLater(relaxationShare, raiseOnLine)
 	case noWait && n <= noWaitJobs:
 		add(strongShare, nowait.Solve)
 	case noWait:
@@ -81,11 +72,11 @@ func provers(in *shop.Instance, run *anytime.Run) (tasks []anytime.Task) {
 		switch {
 		case quick > cost-cost/16:
 		case lagrange.ChainsApply(in):
-			addLater(chainShare, chainsThenLabels)
+			addLater(relaxationShare, chainsThenLabels)
 		case n <= labelBoundJobs:
 			add(boundShare, labels.Solve)
 		case in.HasStops():
-			addLater(timeIndexedShare, raiseTimeIndexed)
+			addLater(relaxationShare, fluid.Raise)
 		default:
 			add(boundShare, raiseTimeIndexed)
 		}
@@ -96,31 +87,43 @@ func provers(in *shop.Instance, run *anytime.Run) (tasks []anytime.Task) {
 	return tasks
 }
 
-// raiseWithCampaigns raises the bound by the campaign relaxation. It goes on with chains if they apply, which see
-// idle time that campaigns miss, and without the line if campaigns do not fit the memory.
-func raiseWithCampaigns(in *shop.Instance, run *anytime.Run) {
-	if relaxation := lagrange.RaiseCampaigns(in, run); lagrange.ChainsApply(in) {
+// raiseOnLine raises the bound of a line that is too long for a proof. The fluid relaxation goes first, and the others
+// follow where they see more than it does.
+func raiseOnLine(in *shop.Instance, run *anytime.Run) {
+	campaigns, chains := lagrange.CampaignsApply(in), lagrange.ChainsApply(in)
+	if chains && !campaigns {
 		raiseWithChains(in, run)
-	} else if relaxation == nil {
-		raiseWithoutLine(in, run)
+		return
+	}
+	switch fluid.Raise(in, run); {
+	case campaigns && !fluid.SeesChangeovers(in):
+		lagrange.RaiseCampaigns(in, run)
+	case !campaigns && len(in.Jobs) <= labelBoundJobs:
+		raiseTimeIndexed(in.WithoutLine(), run)
+	}
+	if c := usefulChains(in, run); c != nil {
+		for c.Raise(run) {
+		}
 	}
 }
 
-// raiseWithoutLine raises the bound by the time-indexed relaxation of the instance without its line. That offers no
-// sequence, whose cost there would be too low.
-func raiseWithoutLine(in *shop.Instance, run *anytime.Run) { raiseTimeIndexed(in.WithoutLine(), run) }
+// usefulChains is nil if the chain relaxation does not apply, or is too large.
+func usefulChains(in *shop.Instance, run *anytime.Run) *lagrange.Chains {
+	if chains := lagrange.NewChains(in, run); chains != nil && chains.FirstWork() <= uselessChains {
+		return chains
+	}
+	return nil
+}
 
-// raiseWithChains raises the bound by the chain relaxation, or by the time-indexed one where that is too slow.
+// raiseWithChains raises the bound by the chain relaxation, which starts from a rough fluid one. Where chains are too
+// large, the fluid relaxation goes on instead.
 func raiseWithChains(in *shop.Instance, run *anytime.Run) {
-	chains := lagrange.NewChains(in, run)
-	if chains == nil || chains.FirstWork() > uselessChains {
-		raiseWithoutLine(in, run)
+	chains := usefulChains(in, run)
+	if chains == nil {
+		fluid.Raise(in, run)
 		return
 	}
-	if chains.FirstWork() > slowChains {
-		raiseWithoutLine(in, run.Part(run.Incumbent, chains.FirstWork()/3))
-	}
-	for chains.Raise(run) {
+	for chains.StartFrom(fluid.JobMultipliers(in, run)); chains.Raise(run); {
 	}
 }
 

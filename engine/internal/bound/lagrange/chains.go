@@ -96,6 +96,18 @@ func RaiseChains(in *shop.Instance, run *anytime.Run) {
 	}
 }
 
+// StartFrom replaces the first multipliers by better ones, which are by job. The stages before the first proof are then
+// left out. It does nothing if there are none.
+func (c *Chains) StartFrom(multipliers []float64) {
+	if multipliers == nil {
+		return
+	}
+	for j, m := range c.members {
+		c.multipliers[j] = multipliers[m.job]
+	}
+	c.stage = firstProof
+}
+
 // FirstWork is about the work that passes before the first bound.
 func (c *Chains) FirstWork() int64 { return 5 * c.proofWork(stages[firstProof].proofHalvings) }
 

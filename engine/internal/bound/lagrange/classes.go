@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sort"
 
+	"example.com/tandem/engine/internal/bound"
 	"example.com/tandem/engine/internal/shop"
 )
 
@@ -83,9 +84,9 @@ func newNetwork(whole *shop.Instance, shortest shop.Time) *network {
 			inside = append(inside, j)
 		}
 	}
-	table := newProductTable(whole, outside)
+	table := productsOf(whole, outside)
 	classOf := func(j int) class {
-		c := class{job: shop.Job{P1: in.Jobs[j].P1, P2: in.Jobs[j].P2}, product: table.productOf[j]}
+		c := class{job: shop.Job{P1: in.Jobs[j].P1, P2: in.Jobs[j].P2}, product: table.ProductOf[j]}
 		if whole.Line != nil {
 			c.wait = whole.Line.Jobs[j].MinWait
 		}
@@ -101,7 +102,7 @@ func newNetwork(whole *shop.Instance, shortest shop.Time) *network {
 		if k == 0 || compare(inside[k-1], j) != 0 {
 			c := classOf(j)
 			c.job.Release, c.column, c.from = job.Release, len(n.classes)+c.product, k
-			first := table.lengths[table.products][c.product]
+			first := table.Changeovers[table.Products][c.product]
 			c.first = shop.State{Free1: in.Ready.Free1 + first[0], Free2: in.Ready.Free2 + first[1]}
 			n.classes = append(n.classes, c)
 		}
@@ -112,9 +113,9 @@ func newNetwork(whole *shop.Instance, shortest shop.Time) *network {
 			handover: alone.Start2, end: float64(alone.End2),
 		})
 	}
-	n.products = table.products
+	n.products = table.Products
 	for _, c := range n.classes {
-		for product, changeovers := range table.lengths[c.product] {
+		for product, changeovers := range table.Changeovers[c.product] {
 			n.links = append(n.links, link{changeovers, product + sort.Search(len(n.classes), func(k int) bool {
 				next := &n.classes[k]
 				return next.product > product || next.product == product && changeovers[0]+next.reach() >= c.job.P2+changeovers[1]
@@ -126,67 +127,21 @@ func newNetwork(whole *shop.Instance, shortest shop.Time) *network {
 
 func (n *network) columns() int { return len(n.classes) + n.products }
 
-// productTable has the least changeovers between the jobs that take part in chains.
-type productTable struct {
-	products  int
-	productOf []int            // by job
-	lengths   [][][2]shop.Time // by from, to and machine; the last row is from the mounted products
-}
-
-// newProductTable numbers the products. If there are too many, all jobs count as one product without changeovers.
-// The jobs outside may run between any two others, so a changeover may lead through their products.
-func newProductTable(in *shop.Instance, outside []int) productTable {
-	t := productTable{productOf: make([]int, len(in.Jobs))}
-	made := madeProducts(in)
-	if made == nil {
-		t.products, t.lengths = 1, [][][2]shop.Time{{{}}, {{}}}
-		return t
-	}
-	t.products = len(made)
-	for range t.products + 1 {
-		t.lengths = append(t.lengths, slices.Repeat([][2]shop.Time{{shop.Never, shop.Never}}, t.products))
-	}
-	for j, job := range in.Jobs {
-		to := slices.Index(made, in.Line.Jobs[j].Product)
-		t.productOf[j] = to
-		for from, row := range t.lengths {
-			mounted := in.Line.Mounted
-			if from < t.products {
-				mounted = [2]shop.Product{made[from], made[from]}
-			}
-			for machine, length := range in.Line.ChangeoversBefore(mounted, j) {
-				if [2]shop.Time{job.P1, job.P2}[machine] > 0 {
-					row[to][machine] = min(row[to][machine], length)
-				}
-			}
-		}
-	}
-	for via := range t.products {
-		if !slices.ContainsFunc(outside, func(j int) bool { return t.productOf[j] == via }) {
+// productsOf is the table of the jobs that take part in chains. The jobs outside may run between any two others, so
+// a changeover may lead through their products.
+func productsOf(in *shop.Instance, outside []int) bound.ProductTable {
+	t := bound.NewProductTable(in, mostChainProducts)
+	for via := range t.Products {
+		if !slices.ContainsFunc(outside, func(j int) bool { return t.ProductOf[j] == via }) {
 			continue
 		}
-		for _, row := range t.lengths {
+		for _, row := range t.Changeovers {
 			for to := range row {
 				for machine := range 2 {
-					row[to][machine] = min(row[to][machine], row[via][machine]+t.lengths[via][to][machine])
+					row[to][machine] = min(row[to][machine], row[via][machine]+t.Changeovers[via][to][machine])
 				}
 			}
 		}
 	}
 	return t
-}
-
-// madeProducts lists the products of the jobs. It is nil if there are no changeovers, or too many products.
-func madeProducts(in *shop.Instance) (made []shop.Product) {
-	if !in.Uses(shop.FeatureChangeovers) {
-		return nil
-	}
-	for _, job := range in.Line.Jobs {
-		if !slices.Contains(made, job.Product) {
-			if made = append(made, job.Product); len(made) > mostChainProducts {
-				return nil
-			}
-		}
-	}
-	return made
 }

@@ -35,19 +35,13 @@ func (m *TimeIndexed) FittedAfter(whole *shop.Instance, sequence []int, done int
 	return &result
 }
 
-// restOf is the problem of the jobs after the first done of a sequence, in their order, and without gates.
+// restOf is the problem of the jobs after the first done of a sequence, in their order.
 func restOf(whole *shop.Instance, sequence []int, done int) *shop.Instance {
 	walk := whole.Walk()
 	for _, j := range sequence[:done] {
 		walk.Step(j)
 	}
-	rest, line := *whole, *whole.Line
-	rest.Jobs, rest.Ready, rest.Line = nil, walk.State, &line
-	line.Jobs, line.Mounted, line.FirstGates = nil, walk.Mounted, nil
-	for _, j := range sequence[done:] {
-		rest.Jobs, line.Jobs = append(rest.Jobs, whole.Jobs[j]), append(line.Jobs, whole.Line.Jobs[j])
-	}
-	return &rest
+	return walk.Rest(sequence[done:])
 }
 
 // average sets each rate to the mean of other's rates over its period. Before other's origin, its first rate counts.
