@@ -17,9 +17,12 @@ const (
 
 // softSearch is the rounds of a softAnnealer.
 type softSearch struct {
-	pace
+	pace pace
 	*softAnnealer
 	jobs float64
+	// current is the latest result that was near the incumbent. Going on from it lets the outline change in steps.
+	current     []int
+	currentCost shop.Cost
 	// finish anneals a sequence on the instance itself at the lowest temperature, and offers what it finds.
 	finish func(sequence []int, work int64)
 }
@@ -46,15 +49,13 @@ func improveSoftly(in *shop.Instance, p pace, finish func(sequence []int, work i
 func (s *softSearch) annealWhole() {
 	const (
 		leastLastRound, longestRound = 25_000, 1_000_000 // work for each job
-		wholeShare                   = 0.2               // of the work left
+		// The outline of a longer sequence needs more of the time. From so many jobs it gets all.
+		allTimeJobs = 450
 	)
-	run, rolling := s.pace.run, s.jobs > mostSoftJobs
+	run := s.run
 	for each, last := float64(firstSoftRound), false; !last && !run.Over(); each *= roundGrowth {
-		left := s.workLeft() / s.jobs
-		longest := min(left, longestRound, max(leastLastRound, wholeShare*left))
-		if rolling {
-			longest = min(left, longestRound)
-		}
+		left := s.pace.workLeft() / s.jobs
+		longest := min(left, longestRound, max(leastLastRound, s.jobs/allTimeJobs*left))
 		if last = longest < roundGrowth/2*each; last {
 			each = longest
 		}
@@ -63,7 +64,7 @@ func (s *softSearch) annealWhole() {
 			c.work, each = math.MaxInt64, left
 		}
 		sequence, _ := run.Best()
-		if rolling {
+		if s.jobs > mostSoftJobs {
 			annealRolling(s.in, sequence, c, each)
 		} else {
 			s.anneal(sequence, block{0, len(sequence)}, newSoftCooling(c, each, s.in.Line != nil, 1))
@@ -73,7 +74,7 @@ func (s *softSearch) annealWhole() {
 	}
 }
 
-// annealSegment anneals a random segment of the incumbent anew, and reports whether there was time for one. Luck
+// annealSegment anneals a random segment anew, and reports whether there was time for one. Luck
 // decides how well each shift of a round ends up packed. A segment keeps what went well elsewhere, and all threads
 // build on each gain.
 func (s *softSearch) annealSegment() bool {
@@ -84,8 +85,8 @@ func (s *softSearch) annealSegment() bool {
 		frontBias        = 1.4
 		coolest, hottest = 0.65, 2.6 // times the usual heat
 	)
-	run := s.pace.run
-	least, most := min(s.jobs, leastJobs), min(s.jobs, mostSoftJobs, math.Sqrt(s.workLeft()/leastRounds/workPerPair))
+	run := s.run
+	least, most := min(s.jobs, leastJobs), min(s.jobs, mostSoftJobs, math.Sqrt(s.pace.workLeft()/leastRounds/workPerPair))
 	if run.Used() > 1-finishShare || 2*most < least {
 		return false
 	}
@@ -94,7 +95,20 @@ func (s *softSearch) annealSegment() bool {
 	hotter := coolest * math.Pow(hottest/coolest, s.random.uniform())
 	c := newSoftCooling(newCooling(run, int64(workPerPair*size*size), 0, 0), workPerPair*size, s.in.Line != nil, hotter)
 	sequence, _ := run.Best()
+	if s.current != nil && s.nearIncumbent(s.currentCost) {
+		copy(sequence, s.current)
+	}
 	cost := s.anneal(sequence, block{int(from), int(from + size + 0.5)}, c)
-	run.Offer(sequence, cost, Name)
+	if run.Offer(sequence, cost, Name); s.nearIncumbent(cost) {
+		s.current, s.currentCost = sequence, cost
+	}
 	return true
+}
+
+// nearIncumbent reports whether a cost is above the incumbent's by less than that of a few jobs. The allowance falls to
+// nothing as the run goes on.
+func (s *softSearch) nearIncumbent(cost shop.Cost) bool {
+	const jobs = 3
+	run := s.run
+	return float64(cost) < float64(run.Cost())*(1+jobs/s.jobs*(1-run.Used()))
 }
