@@ -32,7 +32,7 @@ func solveAuto(in *shop.Instance, run *anytime.Run) {
 		}
 		tasks = nil
 	}
-	if len(tasks) > 0 && (run.Threads == 1 || tasks[0].Share < likelyShare) {
+	if len(tasks) > 0 && (run.Threads == 1 || tasks[0].Share < likelyShare || tasks[0].Delay > 0) {
 		tasks = append([]anytime.Task{searchBesideProvers(in)}, tasks...)
 	}
 	run.Parallel(func(thread int, run *anytime.Run) {

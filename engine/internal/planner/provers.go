@@ -15,16 +15,22 @@ import (
 
 // Shares of a thread's work.
 const (
-	searchShare     = 8
-	strongShare     = 24 // for a prover that also finds better sequences than the search
-	likelyShare     = 8  // for one that is likely to end in a proof
-	relaxationShare = 10 // for the fluid and the chain relaxation, which give no bound until their multipliers are good
-	boundShare      = 2  // for one that will only narrow the gap
+	searchShare = 8
+	strongShare = 24 // for a prover that also finds better sequences than the search
+	likelyShare = 8  // for one that is likely to end in a proof
+	boundShare  = 2  // for one that will only narrow the gap
 )
 
-// searchFirst is the work that the search does before a Lagrangian bound starts. The first moments gain the most for
-// the search, and the relaxations start from its sequence.
-const searchFirst = 3_000_000
+// relaxationTask is a task for the fluid or the chain relaxation. The search goes first, since its first moments gain
+// the most, and the relaxations start from its sequence. If other threads search too, the task then gets most of its
+// own.
+func relaxationTask(run *anytime.Run, do func(*anytime.Run)) anytime.Task {
+	share, searchFirst := int64(7), int64(3_000_000)
+	if run.Threads > 1 {
+		share, searchFirst = 56, 8_000_000
+	}
+	return anytime.Task{Share: share, Delay: searchFirst * share / searchShare, Do: do}
+}
 
 // uselessChains is the work before the first bound of the chain relaxation, above which that is left to the search.
 const uselessChains = 600_000_000
@@ -44,15 +50,14 @@ func provers(in *shop.Instance, run *anytime.Run) (tasks []anytime.Task) {
 	add := func(share int64, solve func(*shop.Instance, *anytime.Run)) {
 		tasks = append(tasks, anytime.Task{Share: share, Do: func(run *anytime.Run) { solve(in, run) }})
 	}
-	addLater := func(share int64, solve func(*shop.Instance, *anytime.Run)) {
-		add(share, solve)
-		tasks[len(tasks)-1].Delay = searchFirst * share / searchShare
+	addRelaxation := func(raise func(*shop.Instance, *anytime.Run)) {
+		tasks = append(tasks, relaxationTask(run, func(run *anytime.Run) { raise(in, run) }))
 	}
 	switch n, noWait := len(in.Jobs), nowait.Scope.Takes(in); {
 	case in.Line != nil && n <= labelJobs:
 		add(likelyShare, labels.Solve)
 	case in.Line != nil:
-		addLater(relaxationShare, raiseOnLine)
+		addRelaxation(raiseOnLine)
 	case noWait && n <= noWaitJobs:
 		add(strongShare, nowait.Solve)
 	case noWait:
@@ -72,11 +77,11 @@ func provers(in *shop.Instance, run *anytime.Run) (tasks []anytime.Task) {
 		switch {
 		case quick > cost-cost/16:
 		case lagrange.ChainsApply(in):
-			addLater(relaxationShare, chainsThenLabels)
+			addRelaxation(chainsThenLabels)
 		case n <= labelBoundJobs:
 			add(boundShare, labels.Solve)
 		case in.HasStops():
-			addLater(relaxationShare, fluid.Raise)
+			addRelaxation(fluid.Raise)
 		default:
 			add(boundShare, raiseTimeIndexed)
 		}
