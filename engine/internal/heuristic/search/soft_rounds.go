@@ -81,7 +81,7 @@ func (s *softSearch) annealSegment() bool {
 	const (
 		leastJobs        = 30
 		workPerPair      = 250 // a segment's work grows with the square of its size
-		leastRounds      = 6   // of the longest segments must fit in the work left
+		leastRounds      = 3   // of the longest segments must fit in the work left
 		frontBias        = 1.4
 		coolest, hottest = 0.65, 2.6 // times the usual heat
 	)
