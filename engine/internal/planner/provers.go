@@ -22,8 +22,8 @@ const (
 )
 
 // relaxationTask is a task for the fluid or the chain relaxation. The search goes first, since its first moments gain
-// the most, and the relaxations start from its sequence. If other threads search too, the task then gets most of its
-// own.
+// the most, and the relaxations start from its sequence. If other threads search too, the task then gets most of
+// the first thread.
 func relaxationTask(run *anytime.Run, do func(*anytime.Run)) anytime.Task {
 	share, searchFirst := int64(7), int64(3_000_000)
 	if run.Threads > 1 {

@@ -44,8 +44,8 @@ func Raise(in *shop.Instance, run *anytime.Run) {
 	}
 }
 
-// JobMultipliers raises the run's bound by a rough relaxation of an instance without a buffer. It returns for each job
-// about what the optimum would fall by without it, or nil.
+// JobMultipliers raises the run's bound by a rough relaxation of an instance in which every wait is limited. It
+// returns for each job about what the optimum would fall by without it, or nil.
 func JobMultipliers(in *shop.Instance, run *anytime.Run) []float64 {
 	if r := newRelaxation(in, run); r != nil && longestWait(in) < shop.Never {
 		return r.solve(newModel(in, busierShare(in), true), rough)
@@ -53,6 +53,7 @@ func JobMultipliers(in *shop.Instance, run *anytime.Run) []float64 {
 	return nil
 }
 
+// relaxation is what all models of one instance share.
 type relaxation struct {
 	in       *shop.Instance
 	run      *anytime.Run
@@ -87,7 +88,11 @@ func busierShare(in *shop.Instance) float64 {
 // bestShare is machine 1's part of all prices in a coarse relaxation. It is a little less, since machine 1's own price
 // can add to the share but not take from it.
 func (r *relaxation) bestShare() float64 {
-	d := r.newDual(newModel(r.in, 0, false), coarsest)
+	m := newModel(r.in, 0, false)
+	if !r.fits(m, coarsest) {
+		return 0
+	}
+	d := r.newDual(m, coarsest)
 	x := d.guess()
 	if !d.optimise(x, r.run) {
 		return 0
@@ -110,7 +115,7 @@ func (r *relaxation) newDual(m *model, samples int) *dual {
 func (r *relaxation) solve(m *model, most int) (jobs []float64) {
 	var d *dual
 	var x *multipliers
-	for samples := coarsest; samples <= most && m.bytes(samples) <= r.run.Memory/3 && !r.run.Over(); samples *= 2 {
+	for samples := coarsest; samples <= most && r.fits(m, samples) && !r.run.Over(); samples *= 2 {
 		if next := r.newDual(m, samples); d == nil {
 			d, x = next, next.guess()
 		} else {
@@ -132,11 +137,13 @@ const (
 	periodsPerSample = 12 // in the proof
 )
 
-// bytes is about the memory that a dual and its proof take.
-func (m *model) bytes(samples int) int64 {
+// fits reports whether a dual and its proof fit a third of the run's memory. The rest is for garbage, and for the dual
+// before.
+func (r *relaxation) fits(m *model, samples int) bool {
 	const perJob, perJobAndSample, perArcAndSample, perRowAndSample = 500, 6, 10, 16*stepsKept + 32*periodsPerSample
 	rows := len(m.leaders) + len(m.followers) + 3*m.Products
-	return int64(len(m.jobs))*int64(perJob+perJobAndSample*samples) + int64(samples)*int64(perArcAndSample*len(m.arcs)+perRowAndSample*rows)
+	bytes := int64(len(m.jobs))*int64(perJob+perJobAndSample*samples) + int64(samples)*int64(perArcAndSample*len(m.arcs)+perRowAndSample*rows)
+	return bytes <= r.run.Memory/3
 }
 
 // optimise improves x in rounds, each less soft than the one before. If it finishes, x is

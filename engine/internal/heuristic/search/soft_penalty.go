@@ -75,8 +75,8 @@ func (e *softEstimator) estimateMultipliers() {
 }
 
 // adaptPenalties sets the penalties for the next sweep. done is the round's phase, and elapsed the part of it that the
-// last sweep took. After the first sweep, it sets only those among the timed positions. Repair closes the stops from the front, so that an overrun can still move back
-// through the later ones, to where there is room.
+// last sweep took. After the first sweep, it sets only those among the timed positions. Repair closes the stops from
+// the front, so that an overrun can still move back through the later ones, to where there is room.
 func (e *softEstimator) adaptPenalties(done, elapsed float64, timed block) {
 	const (
 		repairRate = 70  // at which the charge grows, over a whole round
@@ -86,10 +86,10 @@ func (e *softEstimator) adaptPenalties(done, elapsed float64, timed block) {
 	closed := done > repairFrom
 	for i := 1; i < len(e.stops); i++ {
 		s := &e.stops[i]
-		scale := s.multiplier + e.weight
 		if done > 0 && (s.at < timed.from || s.at >= timed.to) {
 			continue
 		}
+		scale := s.multiplier + e.weight
 		if done <= repairFrom {
 			e.learnMultiplier(i, done, elapsed)
 		} else if s.overrun > 0 {

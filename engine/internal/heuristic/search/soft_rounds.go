@@ -74,15 +74,14 @@ func (s *softSearch) annealWhole() {
 	}
 }
 
-// annealSegment anneals a random segment anew, and reports whether there was time for one. Luck
-// decides how well each shift of a round ends up packed. A segment keeps what went well elsewhere, and all threads
-// build on each gain.
+// annealSegment anneals a random segment anew, and reports whether there was time for one. Luck decides how well each
+// shift of a round ends up packed. A segment keeps what went well elsewhere, and all threads build on each gain.
 func (s *softSearch) annealSegment() bool {
 	const (
 		leastJobs        = 30
-		workPerPair      = 250 // a segment's work grows with the square of its size
-		leastRounds      = 3   // of the longest segments must fit in the work left
-		frontBias        = 1.4
+		workPerPair      = 250       // a segment's work grows with the square of its size
+		leastRounds      = 3         // of the longest segments must fit in the work left
+		frontBias        = 1.4       // above 1, segments lie more often at the front, where a delay costs most
 		coolest, hottest = 0.65, 2.6 // times the usual heat
 	)
 	run := s.run
@@ -91,6 +90,7 @@ func (s *softSearch) annealSegment() bool {
 		return false
 	}
 	size := 1 / (1/least + s.random.uniform()*(1/max(least, most)-1/least)) // each size gets the same time
+	// A segment that would reach past an end is moved inside, so that the ends get their share.
 	from := min(s.jobs-size, max(0, math.Pow(s.random.uniform(), frontBias)*(s.jobs-size/2)-size/4))
 	hotter := coolest * math.Pow(hottest/coolest, s.random.uniform())
 	c := newSoftCooling(newCooling(run, int64(workPerPair*size*size), 0, 0), workPerPair*size, s.in.Line != nil, hotter)
