@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"fmt"
 
 	"example.com/tandem/cmd/internal/term"
 	"example.com/tandem/engine"
@@ -14,7 +15,7 @@ type boundsCommand struct {
 }
 
 func (*boundsCommand) Help() string {
-	return "Each bound has the time box to itself.\n\nExample:\n\n    tandem bounds problem.json --json"
+	return "Each bound has the time box to itself. One that has proven nothing by its end is 0.\n\nExample:\n\n    tandem bounds problem.json --json"
 }
 
 func (b *boundsCommand) Run(ctx context.Context, out *console) error {
@@ -29,6 +30,9 @@ func (b *boundsCommand) Run(ctx context.Context, out *console) error {
 	bounds, err := engine.Bounds(ctx, file.Problem, options)
 	if err != nil {
 		return err
+	}
+	if ctx.Err() != nil {
+		fmt.Fprintln(out.stderr, "tandem: stopped; these are the bounds so far")
 	}
 	values, table := map[string]float64{}, term.NewTable("bound", ">no plan costs less than")
 	for _, bound := range bounds {

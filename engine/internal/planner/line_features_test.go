@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
+	"strconv"
 	"testing"
 	"time"
 
@@ -317,5 +318,16 @@ func BenchmarkRepairWithChangeovers(b *testing.B) {
 				}
 			}
 		})
+	}
+}
+
+func TestAutoProvesALongLineOfAlikeJobs(t *testing.T) {
+	p := model.Problem{Objective: model.Objective{FlowTime: 1}, Transfer: model.Blocking}
+	for j := range 60 {
+		p.Jobs = append(p.Jobs, model.Job{ID: strconv.Itoa(j), P1: 7, P2: 1 + model.Time(j%2), MinWait: new(model.Time(100))})
+	}
+	plan, err := Solve(t.Context(), p, Options{Threads: 1, Work: 20_000_000})
+	if err != nil || !plan.Optimal {
+		t.Errorf("got %v, and a bound of %v under %v", err, plan.LowerBound, plan.Cost)
 	}
 }

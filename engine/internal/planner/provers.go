@@ -24,12 +24,13 @@ const (
 // relaxationTask is a task for the fluid or the chain relaxation. The search goes first, since its first moments gain
 // the most, and the relaxations start from its sequence. If other threads search too, the task then gets most of
 // the first thread.
-func relaxationTask(run *anytime.Run, do func(*anytime.Run)) anytime.Task {
+func relaxationTask(jobs int, run *anytime.Run, do func(*anytime.Run)) anytime.Task {
+	const searchFirstPerJob = 6000
 	share, searchFirst := int64(7), int64(3_000_000)
 	if run.Threads > 1 {
 		share, searchFirst = 56, 8_000_000
 	}
-	return anytime.Task{Share: share, Delay: searchFirst * share / searchShare, Do: do}
+	return anytime.Task{Share: share, Delay: max(searchFirst, searchFirstPerJob*int64(jobs)) * share / searchShare, Do: do}
 }
 
 // uselessChains is the work before the first bound of the chain relaxation, above which that is left to the search.
@@ -41,6 +42,7 @@ const (
 	noWaitJobs     = 300
 	networkKinds   = 150 // equal jobs count as one
 	labelJobs      = 35
+	alikeJobs      = 600 // for the label search, if many of them are alike
 	labelBoundJobs = 150
 )
 
@@ -51,7 +53,7 @@ func provers(in *shop.Instance, run *anytime.Run) (tasks []anytime.Task) {
 		tasks = append(tasks, anytime.Task{Share: share, Do: func(run *anytime.Run) { solve(in, run) }})
 	}
 	addRelaxation := func(raise func(*shop.Instance, *anytime.Run)) {
-		tasks = append(tasks, relaxationTask(run, func(run *anytime.Run) { raise(in, run) }))
+		tasks = append(tasks, relaxationTask(len(in.Jobs), run, func(run *anytime.Run) { raise(in, run) }))
 	}
 	switch n, noWait := len(in.Jobs), nowait.Scope.Takes(in); {
 	case in.Line != nil && n <= labelJobs:
@@ -92,9 +94,13 @@ func provers(in *shop.Instance, run *anytime.Run) (tasks []anytime.Task) {
 	return tasks
 }
 
-// raiseOnLine raises the bound of a line that is too long for a proof. The fluid relaxation goes first, and the others
-// follow where they see more than it does.
+// raiseOnLine raises the bound of a long line. A short label search is a proof if many jobs are alike. Then comes the
+// fluid relaxation, and the others follow where they see more than it does.
 func raiseOnLine(in *shop.Instance, run *anytime.Run) {
+	const labelWork = 2_000_000
+	if len(in.Jobs) <= alikeJobs {
+		labels.Solve(in, run.Part(run.Incumbent, labelWork))
+	}
 	campaigns, chains := lagrange.CampaignsApply(in), lagrange.ChainsApply(in)
 	if chains && !campaigns {
 		raiseWithChains(in, run)

@@ -57,12 +57,16 @@ func (d *dual) appendNets(x *multipliers, j, from, to int) (nets []float64, leas
 
 func (d *dual) netsOf(c *choice) []float64 { return d.nets[c.offset:][:c.to-c.from] }
 
-// narrow limits each job to the samples that come near its choice at x.
+// narrow limits each job to the samples that come near its choice at x. Among few samples it leaves all, since the
+// multipliers may then still be far off.
 func (d *dual) narrow(x *multipliers) {
 	const margin, lengthMargin = 2, 0.05 // times the softness, and times the mean cost for a job of mean length
 	d.derivePrices(x)
 	for j := range d.jobs {
 		c := &d.choices[j]
+		if c.from, c.to = c.earliest, d.count(); d.count() < rough {
+			continue
+		}
 		d.nets = d.nets[:0]
 		nets, least := d.appendNets(x, j, c.earliest, d.count())
 		limit := least + margin*d.softness + lengthMargin*d.jobCost*d.jobs[j].length()

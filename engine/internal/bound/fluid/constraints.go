@@ -214,14 +214,16 @@ func (d *dual) chargeLastBids() (charge float64) {
 // firstCampaign is what the first campaign adds to the dual value: the time before it, less the bids that it collects.
 func (d *dual) firstCampaign(x, gradient *multipliers) float64 {
 	values, softness := make([]float64, d.Products), 4*d.softness
+	// The first sample has only so much time to give. More would make its price grow without end.
+	wait := func(p int) float64 { return min(d.firstStarts[p], 0.9*d.after[0]) }
 	for p, cluster := range d.clusterOf {
-		values[p] = x.levels[p][0] - d.entries[p][0] - d.entries[cluster][0] + d.firstStarts[p]*d.prices[p][0]
+		values[p] = x.levels[p][0] - d.entries[p][0] - d.entries[cluster][0] + wait(p)*d.prices[p][0]
 	}
 	value, level := softLeast(values, slices.Min(values), softness)
 	for p, cluster := range d.clusterOf {
 		flow := max(0, level-values[p]) / softness
 		gradient.levels[p][0] += flow
-		d.toPrices[p][0] += flow * d.firstStarts[p]
+		d.toPrices[p][0] += flow * wait(p)
 		d.toEntries[p][0] -= flow
 		d.toEntries[cluster][0] -= flow
 	}

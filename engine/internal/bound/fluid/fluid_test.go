@@ -226,3 +226,32 @@ func TestItSeesChangeoversAndIdleTime(t *testing.T) {
 		}
 	}
 }
+
+// Weekends give a job several cheap moments far apart, and a long first changeover outlasts the first sample.
+func TestItHoldsUpOverWeekendsAndALongFirstChangeover(t *testing.T) {
+	const jobs, hour = 160, 3600
+	var stops []shop.Stop
+	for day := range shop.Time(40) {
+		stops = append(stops, shop.Stop{Start: (24*day + 16) * hour, End: 24 * (day + 1) * hour, Break: true})
+		if day%7 == 5 {
+			stops = append(stops, shop.Stop{Start: 24 * day * hour, End: 24 * (day + 2) * hour, Break: true})
+		}
+	}
+	calendar, random := shop.NewCalendar(stops), rand.New(rand.NewPCG(4, 4))
+	for _, changeover := range []shop.Time{0, 20 * hour} {
+		in := &shop.Instance{Rules: shop.Blocking, Calendar1: calendar, Calendar2: calendar}
+		in.Line = &shop.Line{Features: shop.FeatureChangeovers, Pausing: [2]*shop.Calendar{calendar, calendar}}
+		in.Line.Changeovers = shop.NewChangeovers(jobs, 3, 3, changeover, func(_ int, from shop.Product, kind int32) shop.Time {
+			return changeover * shop.Time(min(1, int32(from)^kind))
+		})
+		for j := range jobs {
+			product := 1 + int32(min(changeover, 1))*int32(j/(jobs/2))
+			in.Jobs = append(in.Jobs, shop.Job{P1: hour, P2: hour, Due: shop.Time(random.IntN(60 * hour)), Flow: 1, Late: 10})
+			in.Line.Jobs = append(in.Line.Jobs, shop.LineJob{Product: shop.Product(product), Kind: product, MaxWait: shop.Never})
+		}
+		run := startFrom(t, in, anytime.Limits{})
+		if Raise(in, run); 2*run.Bound() < run.Cost() {
+			t.Errorf("with a changeover of %d, the bound is %d under a cost of %d", changeover, run.Bound(), run.Cost())
+		}
+	}
+}

@@ -52,14 +52,22 @@ func Improve(in *shop.Instance, run *anytime.Run) {
 	a, n, p := newAnnealer(in, run), int64(len(in.Jobs)), pace{run, run.Used()}
 	a.annealAndCross(a.sweep, descent*n, descentHeat)
 	if hasCalendar(in) {
-		improveSoftly(in, p, func(sequence []int, work int64) { a.annealAndCrossFrom(sequence, a.sweep, work, softEndHeat) })
+		improveSoftly(in, p, a)
 	}
 	for r := range p.rounds(n, firstRound, a.tuning.longest) {
-		if prefixNeedsRounds(in) {
-			a.annealPrefix(r.expected)
-		}
-		a.annealAndCross(a.sweep, r.work, a.tuning.startHeat*min(1, math.Sqrt(r.expected/float64(n)/a.tuning.fullHeatWork)))
+		a.annealRound(r)
 	}
+}
+
+func (a *annealer) annealRound(r round) {
+	if prefixNeedsRounds(a.in) {
+		a.annealPrefix(r.expected)
+	}
+	a.annealAndCross(a.sweep, r.work, a.tuning.startHeat*min(1, math.Sqrt(r.expected/float64(a.size())/a.tuning.fullHeatWork)))
+}
+
+func (a *annealer) finish(sequence []int, work int64) {
+	a.annealAndCrossFrom(sequence, a.sweep, work, softEndHeat)
 }
 
 // annealAndCross anneals the incumbent, and crosses the result with whatever is the incumbent by then.

@@ -62,14 +62,19 @@ func newLineAnnealer(in *shop.Instance, run *anytime.Run) *lineAnnealer {
 // improveOnLine is Improve on a line. A short sequence settles quickly, but often with its runs in the wrong order.
 // So its rounds stop growing early, and then take turns at ever higher temperatures.
 func improveOnLine(in *shop.Instance, run *anytime.Run) {
-	const descent, descentHeat, firstRound, heats = 600, 1e-3, 4000, 4
+	const descent, descentHeat, firstRound = 600, 1e-3, 4000
 	a, n, p := newLineAnnealer(in, run), int64(len(in.Jobs)), pace{run, run.Used()}
 	a.anneal(descent*n, descentHeat)
-	improveSoftly(in, p, a.finish)
+	improveSoftly(in, p, a)
 	for r := range p.rounds(n, firstRound, min(max(n*n*n/3, 8000), 1_000_000)) {
-		heat := lineStartHeat * float64(int(1)<<(r.repeats%heats))
-		a.anneal(r.work, heat*min(1, math.Sqrt(r.expected/float64(n)/lineFullHeatWork)))
+		a.annealRound(r)
 	}
+}
+
+func (a *lineAnnealer) annealRound(r round) {
+	const heats = 4
+	heat := lineStartHeat * float64(int(1)<<(r.repeats%heats))
+	a.anneal(r.work, heat*min(1, math.Sqrt(r.expected/float64(a.size())/lineFullHeatWork)))
 }
 
 // anneal sweeps over the incumbent at a falling temperature, and offers the best sequence that it meets.

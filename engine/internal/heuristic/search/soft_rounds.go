@@ -9,38 +9,54 @@ import (
 const (
 	// mostSoftJobs is the most jobs that the softAnnealer takes at once. In a longer sequence, an overrun takes too long
 	// to reach the end.
-	mostSoftJobs   = 600
-	firstSoftRound = 6000 // work for each job
+	mostSoftJobs = 600
+	// The least work for each job in a round. A rolling horizon needs more, since an overrun that is left spoils the
+	// shifts after it.
+	leastSoftRound, leastRollingRound = 6000, 20_000
 	// finishShare is the part of a round, and of the run, that anneals the result on the instance itself.
 	finishShare = 0.05
 )
+
+// hardAnnealer anneals the instance itself, and offers what it finds.
+type hardAnnealer interface {
+	annealRound(r round)
+	// finish anneals a good sequence at the lowest temperature.
+	finish(sequence []int, work int64)
+}
 
 // softSearch is the rounds of a softAnnealer.
 type softSearch struct {
 	pace pace
 	*softAnnealer
-	jobs float64
+	jobs       float64
+	leastRound float64 // work for each job
 	// current is the latest result that was near the incumbent. Going on from it lets the outline change in steps.
 	current     []int
 	currentCost shop.Cost
-	// finish anneals a sequence on the instance itself at the lowest temperature, and offers what it finds.
-	finish func(sequence []int, work int64)
+	hard        hardAnnealer
 }
 
 // improveSoftly searches with soft stops until the run is over. It returns at once if they do not suit the instance or
 // the time left.
-func improveSoftly(in *shop.Instance, p pace, finish func(sequence []int, work int64)) {
-	s := softSearch{pace: p, jobs: float64(len(in.Jobs)), finish: finish}
-	if p.workLeft() < firstSoftRound*s.jobs || p.run.Over() {
+func improveSoftly(in *shop.Instance, p pace, hard hardAnnealer) {
+	s := softSearch{pace: p, jobs: float64(len(in.Jobs)), leastRound: leastSoftRound, hard: hard}
+	if s.jobs > mostSoftJobs {
+		s.leastRound = leastRollingRound
+	}
+	if p.workLeft() < s.leastRound*s.jobs || p.run.Over() {
 		return
 	}
 	if s.softAnnealer = newSoftAnnealer(in, p.run); s.softAnnealer == nil {
 		return
 	}
+	if s.jobs > mostSoftJobs { // on some calendars the horizons gain less than this round, whose result then stands
+		work := min(p.workLeft()/4, leastRollingRound*s.jobs)
+		hard.annealRound(round{work: int64(work), expected: work})
+	}
 	for s.annealWhole(); !p.run.Over(); {
 		if !s.annealSegment() {
 			sequence, _ := p.run.Best()
-			finish(sequence, int64(min(p.workLeft(), firstSoftRound*s.jobs)))
+			hard.finish(sequence, int64(min(p.workLeft(), leastSoftRound*s.jobs)))
 		}
 	}
 }
@@ -53,7 +69,7 @@ func (s *softSearch) annealWhole() {
 		allTimeJobs = 450
 	)
 	run := s.run
-	for each, last := float64(firstSoftRound), false; !last && !run.Over(); each *= roundGrowth {
+	for each, last := s.leastRound, false; !last && !run.Over(); each *= roundGrowth {
 		left := s.pace.workLeft() / s.jobs
 		longest := min(left, longestRound, max(leastLastRound, s.jobs/allTimeJobs*left))
 		if last = longest < roundGrowth/2*each; last {
@@ -70,7 +86,7 @@ func (s *softSearch) annealWhole() {
 			s.anneal(sequence, block{0, len(sequence)}, newSoftCooling(c, each, s.in.Line != nil, 1))
 		}
 		run.Offer(sequence, s.in.Cost(sequence), Name)
-		s.finish(sequence, int64(finishShare*each*s.jobs))
+		s.hard.finish(sequence, int64(finishShare*each*s.jobs))
 	}
 }
 
