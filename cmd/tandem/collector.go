@@ -32,8 +32,16 @@ func followLiveHeap(percent int) {
 	runtime.AddCleanup(new(*byte), followLiveHeap, percent)
 }
 
-// gcPercent lets the heap grow by leastGarbage, or by a third of its live bytes if that is more.
+// gcPercent lets a small heap grow by leastGarbage. A heap of thousands of jobs may come to double, since each request
+// there makes so much garbage that frequent collections would delay the orders.
 func gcPercent(live uint64) int {
-	const smallestHeap = 4 << 20 // the runtime applies the percentage to at least this much
-	return int(max(33, 100*leastGarbage/max(live, smallestHeap)))
+	const (
+		smallestHeap = 4 << 20 // the runtime applies the percentage to at least this much
+		smallHeap    = 16 << 20
+	)
+	garbage := leastGarbage + 3*(max(live, smallHeap)-smallHeap)
+	if live > smallHeap {
+		garbage = min(garbage, live)
+	}
+	return int(100 * garbage / max(live, smallestHeap))
 }
