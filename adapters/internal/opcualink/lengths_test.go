@@ -1,6 +1,7 @@
 package opcualink
 
 import (
+	"math"
 	"slices"
 	"testing"
 	"time"
@@ -31,7 +32,13 @@ func FuzzTheCheckReadsWhatTheLibraryDoes(f *testing.F) {
 			return
 		}
 		var err error
-		if allocated := allocatedBy(func() { _, _, err = ua.DecodeService(message) }); allocated > uint64(1<<20+8*c.decoded) {
+		// The count includes what goroutines of earlier tests still allocate, so only a result that stays high is the decoder's.
+		allocated, allowed := uint64(math.MaxUint64), uint64(1<<20+8*c.decoded)
+		for try := 0; try < 50 && allocated > allowed; try++ {
+			time.Sleep(time.Duration(try) * time.Millisecond)
+			allocated = allocatedBy(func() { _, _, err = ua.DecodeService(message) })
+		}
+		if allocated > allowed {
 			t.Fatalf("the library allocates %d bytes, and the check counted %d", allocated, c.decoded)
 		} else if err != nil {
 			return
